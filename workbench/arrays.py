@@ -1,0 +1,41 @@
+"""Names for array types, and the checks that arguments of every layer share."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[Any]
+"""Always float64. NumPy's stubs lose that through arithmetic, so it is not spelled out."""
+Ints = NDArray[np.int64]
+Words = NDArray[np.uint64]
+
+
+def whole(value: Any, name: str, least: int = 0, greatest: int | None = None) -> int:
+    """`value` as an int, or an error that names the argument and its range."""
+    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    number = operator.index(value)
+    if number < least or (greatest is not None and number > greatest):
+        allowed = f"at least {least:,}" if greatest is None else f"from {least:,} to {greatest:,}"
+        raise ValueError(f"{name} must be {allowed}, not {number:,}")
+    return number
+
+
+def one_of(value: Any, name: str, options: Any) -> None:
+    """Refuse a value that is not among `options`, and list them."""
+    if value not in list(options):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Make a cached array read-only, since every caller gets the same one."""
+    array.flags.writeable = False
+    return array
+
+
+def show_point(point: Floats) -> str:
+    """A point as it is quoted in messages."""
+    more = ", …" if len(point) > 8 else ""
+    return f"({', '.join(f'{x:.6g}' for x in point[:8])}{more})"

@@ -1,0 +1,81 @@
+"""Single machine instructions that Numba does not expose."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from workbench.kernels.jit import inline
+
+ONE = np.uint64(1)
+TOP = np.uint64(1 << 63)
+ALL = np.uint64(2**64 - 1)
+DIGITS = 52
+BELOW_ONE = 1.0 - 2.0**-53
+_EXPONENT_OF_ONE = np.uint64(0x3FF << DIGITS)
+
+
+@intrinsic
+def trailing_zeros(_context: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.cttz(words[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.int64(types.uint64), build
+
+
+@intrinsic
+def reverse_bits(_context: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.bitreverse(words[0])
+
+    return types.uint64(types.uint64), build
+
+
+@intrinsic
+def high_product(_context: Any, _left: Any, _right: Any) -> Any:
+    """The upper 64 bits of a 128-bit product."""
+
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(words[0], wide), builder.zext(words[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), build
+
+
+@intrinsic
+def as_float(_context: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.bitcast(words[0], ir.DoubleType())
+
+    return types.float64(types.uint64), build
+
+
+@intrinsic
+def as_word(_context: Any, _number: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, numbers: Any) -> Any:
+        return builder.bitcast(numbers[0], ir.IntType(64))
+
+    return types.uint64(types.float64), build
+
+
+@inline
+def one_plus(word: np.uint64) -> float:
+    """1 + the binary fraction in the top 52 bits of `word`, exactly."""
+    return as_float((word >> np.uint64(64 - DIGITS)) | _EXPONENT_OF_ONE)
+
+
+@inline
+def open_unit(word: np.uint64) -> float:
+    """The middle of the cell that the top 52 bits name: never 0 and never 1."""
+    return one_plus(word) - BELOW_ONE
+
+
+@inline
+def bit_length(number: int) -> int:
+    length = 0
+    while number >> length:
+        length += 1
+    return length

@@ -1,0 +1,92 @@
+"""How kernels are compiled: one signature each, without the GIL, cached on disk.
+
+Numba's `parallel=True` aborts the process when two threads call it under the workqueue layer, so
+kernels are serial and `pool` splits the work. Numba watches only a kernel's own file: after editing
+a helper in another file, delete `__pycache__`.
+"""
+
+import functools
+import importlib
+import pkgutil
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import event
+
+inline = numba.njit(inline="always", error_model="numpy")
+helper = numba.njit(error_model="numpy")
+
+_KERNELS: list["Kernel"] = []
+_LOCK = threading.RLock()
+_SCALARS = {"f8": types.float64, "i8": types.int64, "u8": types.uint64, "i4": types.int32, "b1": types.bool_}
+
+
+def _parse(argument: str) -> Any:
+    """'f8' is a scalar, 'f8[2]' a C-ordered input with two axes, and 'f8[2]!' one that is written."""
+    scalar, _, axes = argument.partition("[")
+    if not axes:
+        return _SCALARS[scalar]
+    return types.Array(_SCALARS[scalar], int(axes[0]), "C", readonly=not axes.endswith("!"))
+
+
+class _Announce(event.Listener):
+    """Explains the pause, once, when a kernel is not in the cache."""
+
+    said = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Announce.said:
+            _Announce.said = True
+            print("qmc-workbench: compiling kernels; this happens once for an installation.", file=sys.stderr)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+class Kernel:
+    """A function that is compiled, or loaded from the cache, when it is first called."""
+
+    def __init__(self, function: Callable[..., Any], signature: str, options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function, self._signature = function, signature
+        self._options = {"nogil": True, "error_model": "numpy"} | options
+        self._compiled: Any = None
+        _KERNELS.append(self)
+
+    def compiled(self) -> Any:
+        with _LOCK:
+            if self._compiled is None:
+                try:
+                    dispatcher = numba.njit(cache=True, **self._options)(self._function)
+                except RuntimeError:
+                    # Neither the package's folder nor the user's cache folder can be written.
+                    dispatcher = numba.njit(**self._options)(self._function)
+                with event.install_listener("numba:compile", _Announce()):
+                    dispatcher.compile(tuple(map(_parse, self._signature.split())))
+                dispatcher.disable_compile()
+                self._compiled = dispatcher
+        return self._compiled
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self.compiled())(*arguments)
+
+    def __reduce__(self) -> str:
+        return self._function.__name__
+
+
+def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Kernel]:
+    """Declare a kernel and the types of its arguments."""
+    return lambda function: Kernel(function, signature, options)
+
+
+def compile_kernels() -> None:
+    """Compile or load every kernel now, so that no later call has to wait."""
+    package = sys.modules["workbench.kernels"]
+    for module in pkgutil.iter_modules(package.__path__):
+        importlib.import_module(f"{package.__name__}.{module.name}")
+    for each in _KERNELS:
+        each.compiled()

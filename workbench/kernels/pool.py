@@ -1,0 +1,66 @@
+"""The thread pool that kernels are split over. `WORKBENCH_THREADS` sets its size."""
+
+import functools
+import itertools
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+def thread_count() -> int:
+    setting = os.environ.get("WORKBENCH_THREADS")
+    if not setting:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not setting.isdecimal() or int(setting) < 1:
+        raise ValueError(f"WORKBENCH_THREADS must be a whole number of at least 1, not {setting!r}")
+    return int(setting)
+
+
+@functools.cache
+def _pool(helpers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(helpers, thread_name_prefix="workbench")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def parallel_map(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    """`work` on every item, with the results in order.
+
+    The caller works too and never waits for a helper that has not begun, so calls can nest and a
+    busy pool delays nobody.
+    """
+    helpers = thread_count() - 1 if len(items) > 1 else 0
+    if not helpers:
+        return [work(item) for item in items]
+    results: list[Any] = [None] * len(items)
+    tickets = itertools.count()
+    stopped = False
+
+    def drain() -> None:
+        nonlocal stopped
+        try:
+            while not stopped and (ticket := next(tickets)) < len(items):
+                results[ticket] = work(items[ticket])
+        except BaseException:
+            stopped = True
+            raise
+
+    futures = [_pool(helpers).submit(drain) for _ in range(min(helpers, len(items) - 1))]
+    try:
+        drain()
+    finally:
+        for future in futures:
+            if not future.cancel():
+                future.result()
+    return results
+
+
+def split_rows(work: Callable[[int, int], Outcome], rows: int, chunk: int) -> list[Outcome]:
+    """`work(first, stop)` on runs of `chunk` rows. The runs do not depend on the number of threads."""
+    return parallel_map(lambda first: work(first, min(first + chunk, rows)), range(0, rows, chunk))

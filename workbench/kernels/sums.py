@@ -1,0 +1,70 @@
+"""Sums of a stream of terms between given edges."""
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.kernels.jit import kernel
+
+WEIGHT, EVALUATED, TOTALS = 0, 1, 2
+# Short partial sums keep rounding far below a QMC error.
+_PARTIAL = 128
+
+
+@kernel("f8[3] f8[2] b1 f8[1] f8[1]! f8[3]! f8[2]!")
+def sum_segments(
+    values: Floats,
+    weights: Floats,
+    by_weight: bool,
+    edges: Floats,
+    sizes: Floats,
+    out: Floats,
+    extremes: Floats,
+) -> None:
+    """Add each stream's terms to the segment that its size lies in, and advance `sizes`.
+
+    A term adds its weight to the size if `by_weight`, else 1. No weights means that all are 1.
+    out[stream, segment] holds the weight, the count of terms with a weight, and the totals.
+    """
+    streams, n, outputs = values.shape
+    for stream in range(streams):
+        size, first = sizes[stream], 0
+        segment = np.searchsorted(edges, size, side="right")
+        while first < n and segment < len(edges):
+            stop = min(n, first + _PARTIAL)
+            if not by_weight:
+                stop = min(stop, first + int(edges[segment] - size))
+                size += stop - first
+            weight = evaluated = float(0 if len(weights) else stop - first)
+            for i in range(first, stop if len(weights) else first):
+                weight += weights[stream, i]
+                evaluated += weights[stream, i] > 0.0
+                if by_weight:
+                    size += weights[stream, i]
+                    if size >= edges[segment]:
+                        stop = i + 1
+                        break
+            out[stream, segment, WEIGHT] += weight
+            out[stream, segment, EVALUATED] += evaluated
+            run = values[stream, first:stop]
+            for k in range(outputs):
+                total, low, high = 0.0, extremes[0, k], extremes[1, k]
+                for i in range(len(run)):
+                    total += run[i, k]
+                    low, high = min(low, run[i, k]), max(high, run[i, k])
+                out[stream, segment, TOTALS + k] += total
+                extremes[0, k], extremes[1, k] = low, high
+            first = stop
+            while segment < len(edges) and size >= edges[segment]:
+                segment += 1
+        sizes[stream] = size
+
+
+@kernel("f8[1] f8 f8[2]!")
+def drop_weights_past(sizes: Floats, goal: float, weights: Floats) -> None:
+    """Zero each stream's weights after the one that brings its size to `goal`."""
+    for stream in range(len(weights)):
+        size = sizes[stream]
+        for i in range(weights.shape[1]):
+            if size >= goal:
+                weights[stream, i] = 0.0
+            size += weights[stream, i]

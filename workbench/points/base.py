@@ -1,0 +1,129 @@
+"""What every point set shares: addressing by index, seeds, replicates and declared limits."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from workbench.arrays import Floats, Words, whole
+from workbench.errors import LimitError
+from workbench.kernels.hashing import fill_replicate_seeds
+from workbench.kernels.pool import split_rows
+from workbench.settings import GREATEST_SEED, Settings, Whole, resolve_seed
+
+GREATEST_INDEX = 2**52 - 1
+GREATEST_DIMENSION = 100_000
+GREATEST_ARRAY = 2**31
+_CHUNK = 2**18
+
+
+def dimension_up_to(greatest: int, default: int = 2) -> Any:
+    return Whole(default=default, bounds=(1, greatest), doc="The number of coordinates of a point.")
+
+
+def replicate_seeds(seed: int, count: int, first: int = 0) -> Words:
+    """The seeds of `count` independent replicates."""
+    seeds = np.empty(count, np.uint64)
+    fill_replicate_seeds(np.uint64(seed), first, seeds)
+    return seeds
+
+
+class PointSet(Settings):
+    """A recipe for points in the unit cube. A point depends on the settings, the seed and its index alone.
+
+    A construction implements `fill`, and overrides the declarations that differ from these.
+    """
+
+    dimension = dimension_up_to(GREATEST_DIMENSION)
+    seed = Whole(default=0, bounds=(0, GREATEST_SEED), doc="Drawn once, and kept here, if none is given.")
+
+    title: ClassVar[str]
+    randomizations: ClassVar[tuple[str, ...]] = ()
+    _positional: ClassVar[str | None] = "dimension"
+
+    def __init__(self, dimension: int | None = None, *, seed: int | None = None, **settings: Any) -> None:
+        if dimension is not None:
+            settings["dimension"] = dimension
+        if "randomize" in settings and not self.randomizations:
+            raise ValueError(
+                f"{type(self).__name__} is random already and takes no randomize=; give it a seed, "
+                "or randomize a sequence such as Sobol or Halton"
+            )
+        super().__init__(seed=resolve_seed(seed), **settings)
+
+    @property
+    def greatest_dimension(self) -> int:
+        return int(type(self).param.dimension.bounds[1])
+
+    @property
+    def greatest_index(self) -> int:
+        return GREATEST_INDEX
+
+    @property
+    def is_sequence(self) -> bool:
+        """Whether more points extend fewer. If not, each size is a design of its own."""
+        return True
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the points depend on the seed."""
+        return True
+
+    @property
+    def is_unbiased(self) -> bool:
+        """Whether the mean over seeds of an average is the integral, which an interval relies on."""
+        return self.is_random
+
+    def good_size(self, n: int) -> int:
+        """The least size from `n` up at which the points are at their most even."""
+        return n
+
+    def check(self) -> None:
+        if self.dimension > self.greatest_dimension:
+            raise LimitError(
+                f"this {type(self).__name__} is built for {self.greatest_dimension:,} dimensions, "
+                f"not {self.dimension:,}; Sobol() reaches 21,201"
+            )
+
+    def check_span(self, span: range) -> None:
+        """Refuse indices that this point set cannot give."""
+        if span and span[-1] > self.greatest_index:
+            raise LimitError(
+                f"index {span[-1]:,} is past this {type(self).__name__}'s greatest index, "
+                f"{self.greatest_index:,}; ask for fewer points or an earlier start"
+            )
+
+    def points(self, n: int, start: int = 0) -> Floats:
+        """Points `start` to `start + n − 1`, as an (n, dimension) array in [0, 1)."""
+        n, start = whole(n, "n"), whole(start, "start")
+        return self.part(range(start, start + n), range(start, start + n))
+
+    def part(self, indices: range, span: range) -> Floats:
+        """Some of the points of `span`, which lets a design of fixed size stream in blocks too."""
+        self.check()
+        self.check_span(span)
+        if len(indices) * self.dimension > GREATEST_ARRAY:
+            raise LimitError(
+                f"{len(indices):,} × {self.dimension:,} numbers are more than one array may hold "
+                f"({GREATEST_ARRAY:,}); take them in blocks with points(n, start=…)"
+            )
+        out = np.empty((1, len(indices), self.dimension))
+        seeds = np.array([self.seed], np.uint64)
+        split_rows(
+            lambda first, stop: self.fill(out[:, first:stop], seeds, indices.start + first, span),
+            len(indices),
+            self._rows_at_once(),
+        )
+        return out[0]
+
+    def _rows_at_once(self) -> int:
+        return max(1024, _CHUNK // self.dimension)
+
+    def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
+        """Write into out[r, i] point start + i under seeds[r]. `span` is all that the caller will ask for."""
+        raise NotImplementedError
+
+    def replicate(self, number: int) -> Self:
+        """Independent randomization `number`: the one that `integrate` and `convergence` use for that run."""
+        if not self.is_random:
+            raise ValueError(f"{self!r} is deterministic, so its replicates would be equal; set randomize=")
+        return self.replace(seed=int(replicate_seeds(self.seed, 1, whole(number, "number"))[0]))

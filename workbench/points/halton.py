@@ -1,0 +1,32 @@
+"""The Halton sequence."""
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints, Words
+from workbench.kernels.digit_nets import fill_digit_net
+from workbench.kernels.randomizations import shift_modulo_one
+from workbench.points.primes import first_primes
+from workbench.points.randomized import KERNEL_MODES, Randomizable
+
+_IDENTITIES = np.empty((0, 0, 0), np.int32)
+
+
+class Halton(Randomizable):
+    """Coordinate j is the van der Corput sequence whose base is the j-th prime.
+
+    >>> Halton(2).points(3, start=1) * [4, 9]
+    array([[2., 3.],
+           [1., 6.],
+           [3., 1.]])
+    """
+
+    title = "Halton"
+
+    @property
+    def bases(self) -> Ints:
+        return first_primes(self.dimension)
+
+    def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
+        fill_digit_net(_IDENTITIES, self.bases, KERNEL_MODES[self.randomize], seeds, start, out)
+        if self.randomize == "shift":
+            shift_modulo_one(seeds, out)

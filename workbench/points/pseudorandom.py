@@ -1,0 +1,67 @@
+"""Pseudorandom points: plain Monte Carlo as one more point set."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats, Words
+from workbench.kernels.lattices import RANDU_MODULUS, RANDU_MULTIPLIER, fill_randu
+from workbench.points.base import PointSet
+from workbench.settings import Choice
+
+_STRETCH = 2**16
+
+
+def _pcg64(seed: int, first: int, out: Floats) -> None:
+    bits = np.random.PCG64(seed)
+    bits.advance(first)
+    np.random.Generator(bits).random(out=out)
+
+
+def _in_stretches(make: Callable[[Any], Any], seed: int, first: int, out: Floats) -> None:
+    """A twister cannot skip to an index, so each stretch of 2¹⁶ numbers is seeded by its own number."""
+    done = 0
+    while done < len(out):
+        stretch, skip = divmod(first + done, _STRETCH)
+        generator = np.random.Generator(make(np.random.SeedSequence(seed, spawn_key=(stretch,) * (stretch > 0))))
+        generator.random(skip)
+        done += len(generator.random(out=out[done : done + _STRETCH - skip]))
+
+
+def _sfmt(entropy: Any) -> Any:
+    from randomgen import SFMT
+
+    return SFMT(entropy)
+
+
+def _randu(seed: int, first: int, out: Floats) -> None:
+    fill_randu((2 * seed + 1) * pow(RANDU_MULTIPLIER, first, RANDU_MODULUS) % RANDU_MODULUS, out)
+
+
+_GENERATORS: dict[str, Callable[[int, int, Floats], None]] = {
+    "pcg64": _pcg64,
+    "mt19937": partial(_in_stretches, lambda entropy: np.random.MT19937(entropy)),
+    "sfmt": partial(_in_stretches, _sfmt),
+    "randu": _randu,
+}
+
+
+class PseudoRandom(PointSet):
+    """Independent uniform points. RANDU is here as a warning: its triples lie on 15 planes.
+
+    RANDU starts from the state 2·seed + 1 and repeats after 2²⁹ numbers.
+
+    >>> bool((PseudoRandom(3, seed=7).points(5) == np.random.default_rng(7).random((5, 3))).all())
+    True
+    """
+
+    title = "pseudorandom"
+    generator = Choice(objects=list(_GENERATORS), doc="The source of random bits.")
+
+    def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
+        for seed, block in zip(seeds.tolist(), out, strict=True):
+            _GENERATORS[self.generator](seed, start * self.dimension, block.reshape(-1))
+        if out.min() == 0.0:
+            out[out == 0.0] = 2.0**-54

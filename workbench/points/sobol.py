@@ -1,0 +1,98 @@
+"""The Sobol' sequence."""
+
+import functools
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import param
+
+from workbench.arrays import Ints, Words, frozen, whole
+from workbench.kernels.generators import fill_sobol_columns
+from workbench.points.base import dimension_up_to
+from workbench.points.digital import Digital, digits_held, gray_columns
+from workbench.points.polynomials import GREATEST_DEGREE, is_primitive
+from workbench.settings import Choice
+
+_Own = tuple[tuple[int, tuple[int, ...]], ...]
+
+
+class Sobol(Digital):
+    """Sobol' points from Joe and Kuo's direction numbers, or from your own.
+
+    `polynomials` and `initial_numbers` describe coordinates 2, 3, …; the first is always van der
+    Corput's. A polynomial is the integer with its coefficients as bits: x³ + x + 1 is 0b1011.
+
+    >>> Sobol(1).points(4)[:, 0]
+    array([0.  , 0.5 , 0.25, 0.75])
+    >>> Sobol(2, polynomials=[0b1011], initial_numbers=[[1, 3, 7]]).points(1, start=4)
+    array([[0.125, 0.875]])
+    """
+
+    title = "Sobol'"
+    base = 2
+    dimension = dimension_up_to(21_201)
+    order = Choice(objects=["natural", "gray"], doc="Both orders give the same first 2^m points, as a set.")
+    polynomials: Any = param.Parameter(doc="Primitive polynomials, one a coordinate from the second on.")
+    initial_numbers: Any = param.Parameter(doc="For each polynomial of degree s, the odd m₁ … m_s, m_k < 2^k.")
+
+    def __init__(self, dimension: int | None = None, **settings: Any) -> None:
+        if dimension is None and settings.get("polynomials") is not None:
+            dimension = len(settings["polynomials"]) + 1
+        super().__init__(dimension, **settings)
+
+    @property
+    def greatest_dimension(self) -> int:
+        return super().greatest_dimension if self.polynomials is None else len(self.polynomials) + 1
+
+    def check(self) -> None:
+        if (self.polynomials is None) != (self.initial_numbers is None):
+            raise ValueError("give polynomials= and initial_numbers= together, or neither")
+        if self.polynomials is not None:
+            if len(self.polynomials) != len(self.initial_numbers):
+                raise ValueError(
+                    f"there are {len(self.polynomials)} polynomials but {len(self.initial_numbers)} "
+                    "lists of initial numbers; give one list for each"
+                )
+            super().check()
+            self._columns()
+
+    def _columns(self) -> Words:
+        own = None
+        if self.polynomials is not None:
+            pairs = zip(self.polynomials[: self.dimension - 1], self.initial_numbers, strict=False)
+            own = tuple((polynomial, tuple(numbers)) for polynomial, numbers in pairs)
+        return _direction_numbers(self.dimension, self.order, own)
+
+
+@functools.cache
+def _joe_kuo() -> tuple[Ints, Ints]:
+    with (
+        (resources.files(__package__) / "data/joe-kuo-6.21201.npz").open("rb") as file,
+        np.load(file) as data,
+    ):
+        return data["polynomials"].astype(np.int64), data["initial_numbers"].astype(np.int64)
+
+
+def _checked(own: _Own) -> tuple[Ints, Ints]:
+    table = np.zeros((len(own), GREATEST_DEGREE), np.int64)
+    for row, (polynomial, numbers) in enumerate(own):
+        where = f"coordinate {row + 2}"
+        polynomial = whole(polynomial, f"the polynomial of {where}", 2, 2 ** (GREATEST_DEGREE + 1) - 1)
+        degree = polynomial.bit_length() - 1
+        if not is_primitive(polynomial):
+            raise ValueError(f"{where}: {polynomial} is not a primitive polynomial; 3, 7, 11, 13 and 19 are")
+        if len(numbers) != degree:
+            raise ValueError(f"{where}: degree {degree} needs {degree} initial numbers, not {len(numbers)}")
+        for k, number in enumerate(numbers, 1):
+            if whole(number, f"m_{k} of {where}", 1, 2**k - 1) % 2 == 0:
+                raise ValueError(f"{where}: m_{k} must be odd, not {number}")
+        table[row, :degree] = numbers
+    return np.array([polynomial for polynomial, _ in own], np.int64), table
+
+
+@functools.lru_cache(maxsize=32)
+def _direction_numbers(dimension: int, order: str, own: _Own | None) -> Words:
+    columns = np.empty((dimension, digits_held(2)), np.uint64)
+    fill_sobol_columns(*(_joe_kuo() if own is None else _checked(own)), columns)
+    return frozen(gray_columns(columns) if order == "gray" else columns)

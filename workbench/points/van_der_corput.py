@@ -1,0 +1,31 @@
+"""The van der Corput sequence."""
+
+import numpy as np
+
+from workbench.errors import LimitError
+from workbench.points.base import dimension_up_to
+from workbench.points.digital import GREATEST_BASE, Digital, digits_held
+from workbench.settings import Whole
+
+
+class VanDerCorput(Digital):
+    """The digits of the index, mirrored about the radix point. One dimension, any base.
+
+    >>> VanDerCorput(base=3).points(4)[:, 0] * 9
+    array([0., 3., 6., 1.])
+    """
+
+    title = "van der Corput"
+    dimension = dimension_up_to(2**31, default=1)
+    base = Whole(default=2, bounds=(2, GREATEST_BASE), doc="Any base, prime or not.")
+
+    @property
+    def greatest_dimension(self) -> int:
+        return 1
+
+    def check(self) -> None:
+        if self.dimension > 1:
+            raise LimitError(f"van der Corput points have one dimension; Halton({self.dimension}) extends them")
+
+    def _matrices(self) -> np.ndarray:
+        return np.eye(digits_held(self.base), dtype=np.int32)[None]
