@@ -1,0 +1,1 @@
+"""Ways to turn uniform points into an estimate."""

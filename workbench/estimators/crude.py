@@ -1,0 +1,13 @@
+"""The plain average."""
+
+from workbench.estimators.base import Estimator, Rule, Terms
+from workbench.problems.base import Problem
+
+
+class Crude(Estimator):
+    """The mean of the integrand over the points."""
+
+    title = "crude"
+
+    def rule(self, problem: Problem) -> Rule:
+        return Rule(problem.dimension, lambda u, _: Terms(problem.evaluate(u)))

@@ -1,0 +1,1 @@
+"""Integrals, path problems, the catalogue and typed formulas."""

@@ -1,0 +1,54 @@
+"""An Asian call option under geometric Brownian motion."""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import param
+
+from workbench.arrays import Floats
+from workbench.problems.paths import GREATEST_STEPS, PathProblem
+from workbench.settings import Choice, Real, Whole
+
+_POSITIVE: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, True)}
+
+
+class AsianOption(PathProblem):
+    """The discounted price of a call on the average of the asset at the times t/m, 2t/m, …, t.
+
+    >>> round(AsianOption(steps=1).exact, 4)  # one date: the Black–Scholes price
+    10.4506
+    """
+
+    spot = Real(default=100.0, doc="The price today.", **_POSITIVE)
+    strike = Real(default=100.0, doc="The option pays what the average exceeds this by.", **_POSITIVE)
+    rate = Real(default=0.05, doc="The risk-free rate, continuously compounded.")
+    volatility = Real(default=0.2, doc="Of the log price, over one unit of time.", **_POSITIVE)
+    average = Choice(objects=["geometric", "arithmetic"], doc="Only the geometric has a closed form.")
+    steps = Whole(default=360, bounds=(1, GREATEST_STEPS), doc="m, the number of dates averaged.")
+    concurrent = param.Boolean(default=True)
+
+    @property
+    def _drift(self) -> float:
+        return self.rate - self.volatility**2 / 2
+
+    @property
+    def exact(self) -> float | None:  # type: ignore[override]
+        """The geometric average is lognormal, so its call has a Black–Scholes form."""
+        if self.average != "geometric":
+            return None
+        m, cdf = self.steps, NormalDist().cdf
+        mean = math.log(self.spot) + self._drift * self.t * (m + 1) / (2 * m)
+        spread = self.volatility * math.sqrt(self.t * (m + 1) * (2 * m + 1) / 6) / m
+        margin = (mean - math.log(self.strike)) / spread
+        payoff = math.exp(mean + spread**2 / 2) * cdf(margin + spread) - self.strike * cdf(margin)
+        return math.exp(-self.rate * self.t) * payoff
+
+    def _path_values(self, paths: Floats) -> Floats:
+        trend = self._drift * self.t * np.arange(1, self.steps + 1) / self.steps
+        if self.average == "geometric":
+            growth = np.exp(trend.mean() + self.volatility * paths[1:].mean(axis=0))
+        else:
+            growth = np.exp(trend[:, None] + self.volatility * paths[1:]).mean(axis=0)
+        return math.exp(-self.rate * self.t) * np.maximum(self.spot * growth - self.strike, 0)

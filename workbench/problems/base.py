@@ -1,0 +1,72 @@
+"""A problem is a function on the unit cube whose mean is wanted."""
+
+from typing import Any
+
+import numpy as np
+import param
+
+from workbench.arrays import Floats, show_point
+from workbench.errors import IntegrandError
+from workbench.settings import Settings, Whole
+
+
+class Problem(Settings):
+    """The base of every problem. A subclass has a `dimension` and an `exact` value, and implements `_values`."""
+
+    title = param.String(default="", doc="What plots and stored studies call it.")
+    concurrent = param.Boolean(default=False, doc="Whether several threads may call its functions at once.")
+    block = Whole(default=None, bounds=(1, 2**24), allow_None=True, doc="Points for each call and each task.")
+
+    dimension: int
+    exact: Any
+
+    @property
+    def needs_interior(self) -> bool:
+        """Whether a coordinate of 0 or 1 is mapped to infinity."""
+        return False
+
+    def _values(self, u: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _locate(self, u: Floats) -> Floats:
+        """The point that the user's function sees."""
+        return u
+
+    def evaluate(self, u: Floats) -> Floats:
+        """Values at points of the unit cube, shaped (n,) or (n, outputs). Their mean estimates the answer."""
+        u = np.ascontiguousarray(u, np.float64)
+        if u.ndim != 2 or u.shape[1] != self.dimension:
+            raise ValueError(f"the points must have shape (n, {self.dimension}), not {u.shape}")
+        with np.errstate(all="ignore"):
+            values = self._values(u)
+            finite = np.isfinite(values)
+            if not finite.all():
+                row = int(np.argmin(finite.reshape(len(u), -1).all(axis=1)))
+                bad = np.ravel(values[row])[~np.ravel(finite[row])][0]
+                raise IntegrandError(
+                    f"the integrand is {bad} at {show_point(self._locate(u[row : row + 1])[0])}{cure(u[row])}"
+                )
+        return values
+
+
+def cure(u: Floats) -> str:
+    """The end of a message about a bad value at the unit point `u`."""
+    if not u.any():
+        return (
+            ", which comes from the origin, point 0 of every unrandomized sequence; "
+            "randomize the points (randomize='owen', or 'shift' for a lattice), or start at 1 (start=1)"
+        )
+    if np.any(u * 2**20 % 1 == 0):
+        return (
+            "; unrandomized points land exactly on such round coordinates, so randomize them "
+            "(randomize='owen', or 'shift' for a lattice), or skip that point with start="
+        )
+    return "; make it finite over the whole domain, or randomize the points if it fails at single points only"
+
+
+def checked_exact(exact: Any) -> None:
+    """Refuse an `exact` that is neither None, a number nor a row of numbers."""
+    if exact is not None:
+        values = np.asarray(exact)
+        if values.dtype.kind not in "iuf" or values.ndim > 1 or not np.isfinite(values).all():
+            raise ValueError(f"exact must be a finite number, or one for each output, not {exact!r}")

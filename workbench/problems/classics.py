@@ -1,0 +1,40 @@
+"""Test integrals from the wider literature."""
+
+import math
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.problems.integral import Integral
+from workbench.problems.normals import quantiles
+
+
+class _ThroughNormals(Integral):
+    @property
+    def needs_interior(self) -> bool:
+        return True
+
+
+def keister(dimension: int) -> Integral:
+    """∫ cos‖x‖·exp(−‖x‖²) over all of space, which is π^(d/2)·₁F₁(d/2; ½; −¼)."""
+    scale = math.pi ** (dimension / 2)
+    k = np.arange(80)
+    series = 1 + math.fsum(np.cumprod((dimension / 2 + k) / (0.5 + k) * -0.25 / (k + 1)))
+
+    def radial_wave(u: Floats) -> Floats:
+        z = quantiles(u)
+        return scale * np.cos(np.sqrt(np.einsum("ij,ij->i", z, z) / 2))
+
+    return _ThroughNormals(radial_wave, dimension, exact=scale * series)
+
+
+def g_function(dimension: int) -> Integral:
+    """Sobol's product of kinks, with a_j = (j − 1)/2: each coordinate matters less than the last."""
+    a = np.arange(dimension) / 2
+    return Integral(lambda x: np.prod((np.abs(4 * x - 2) + a) / (1 + a), axis=1), dimension, exact=1.0)
+
+
+def simplex(dimension: int) -> Integral:
+    """The indicator of x₁ + … + x_d < 1."""
+    ones = np.ones(dimension)
+    return Integral(lambda x: x @ ones < 1, dimension, exact=1 / math.factorial(dimension))

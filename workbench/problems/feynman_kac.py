@@ -1,0 +1,63 @@
+"""Feynman–Kac integrals."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import param
+
+from workbench.arrays import Floats
+from workbench.problems.base import checked_exact
+from workbench.problems.calling import call_elementwise
+from workbench.problems.paths import PathProblem
+
+_POSITIONS_AT_ONCE = 2**14
+
+
+class FeynmanKac(PathProblem):
+    """u(x, t), where ∂u/∂t = ½ ∂²u/∂x² + v·u and u(x, 0) = f(x), as a mean over Brownian paths.
+
+    `initial` is f(x) and `potential` is v(x, t); x is an array and t one number. Every position in
+    `x` is an output, and all share the same paths. The integral of v along a path is taken by the
+    trapezoidal rule, whose bias shrinks with `steps` and is no part of any error bar.
+
+    >>> heat = FeynmanKac(initial=np.square, x=[0.0, 2.0], t=0.5, steps=4)
+    >>> heat.evaluate(np.full((1, 4), 0.5))
+    array([[0., 4.]])
+    """
+
+    initial: Any = param.Parameter(doc="f(x).")
+    potential: Any = param.Parameter(doc="v(x, t), or None for the heat equation.")
+    x: Any = param.Parameter(default=0.0, doc="One position, or a list of them.")
+    exact: Any = param.Parameter(doc="The true u at each position, if it is known.")
+
+    def __init__(
+        self, initial: Callable[..., Any], potential: Callable[..., Any] | None = None, **settings: Any
+    ) -> None:
+        super().__init__(initial=initial, potential=potential, **settings)
+
+    def check(self) -> None:
+        if not callable(self.initial) or not (self.potential is None or callable(self.potential)):
+            raise TypeError("initial must be a function f(x), and potential a function v(x, t) or None")
+        x = np.asarray(self.x)
+        if x.dtype.kind not in "iuf" or x.ndim > 1 or x.size == 0 or not np.isfinite(x).all():
+            raise ValueError(f"x must be a finite position or a list of them, not {self.x!r}")
+        checked_exact(self.exact)
+
+    def _path_values(self, paths: Floats) -> Floats:
+        positions = np.atleast_1d(np.asarray(self.x, np.float64))
+        values = np.empty((paths.shape[1], len(positions)))
+        group = max(1, _POSITIONS_AT_ONCE // paths.shape[1])
+        for first in range(0, len(positions), group):
+            values[:, first : first + group] = self._from(positions[first : first + group, None], paths).T
+        return values if np.ndim(self.x) else values[:, 0]
+
+    def _from(self, positions: Floats, paths: Floats) -> Floats:
+        exponent = np.zeros(len(positions) * paths.shape[1])
+        for step, offsets in enumerate(paths if self.potential is not None else ()):
+            # The potential runs backwards in time along the path.
+            time = self.t * (self.steps - step) / self.steps
+            rate = call_elementwise(self.potential, "the potential", (positions + offsets).ravel(), time)
+            exponent += rate if 0 < step < self.steps else rate / 2
+        end = call_elementwise(self.initial, "the initial condition", (positions + paths[-1]).ravel())
+        return (end * np.exp(exponent * (self.t / self.steps))).reshape(len(positions), -1)

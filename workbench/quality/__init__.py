@@ -1,0 +1,1 @@
+"""Measures of any set of points."""

@@ -1,0 +1,143 @@
+"""Error against N, for several methods."""
+
+import time
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import one_of, whole
+from workbench.errors import LimitError, WorkbenchWarning
+from workbench.problems.base import Problem
+from workbench.settings import resolve_seed
+from workbench.studies.checkpoints import Checkpoint
+from workbench.studies.methods import Method, as_method, as_problem
+from workbench.studies.progress import Progress
+from workbench.studies.running import advance, as_executor
+from workbench.studies.series import Series
+from workbench.studies.study import Study
+
+DEFAULT_SIZES = tuple(2**k for k in range(6, 15))
+GREATEST_ESTIMATES = 10**6
+_CHECKPOINT_SECONDS = 2.0
+
+
+def _methods(methods: Any) -> dict[str, Method]:
+    if not isinstance(methods, Mapping) or not methods or not all(isinstance(label, str) for label in methods):
+        raise TypeError('methods must map labels to methods: {"Halton": (wb.Halton(), wb.Crude())}')
+    pairs = {label: m if isinstance(m, tuple | list) else (m, None) for label, m in methods.items()}
+    for label, pair in pairs.items():
+        if len(pair) != 2:
+            raise TypeError(f"method {label!r} must be (points, estimator), or a point set alone")
+    return {label: as_method(*pair) for label, pair in pairs.items()}
+
+
+class Convergence:
+    """A study that is done in short steps and can be read between any two."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        methods: Mapping[str, Any],
+        sizes: Iterable[int],
+        runs: int,
+        seed: int | None,
+        *,
+        start: int | None = None,
+        count: str = "n",
+    ) -> None:
+        if not isinstance(sizes, Iterable):
+            raise TypeError(f"sizes must be a list of sizes, such as [64, 256, 1024], not {sizes!r}")
+        self.sizes = sorted({whole(size, "each size", 1) for size in sizes})
+        self.problem, self.runs, self.seed = problem, whole(runs, "runs", 1), resolve_seed(seed)
+        self.start, self.count = None if start is None else whole(start, "start"), count
+        one_of(count, "count", ("n", "evaluations"))
+        if not self.sizes:
+            raise ValueError("sizes is empty; give at least one, such as [64, 256, 1024]")
+        if runs * len(self.sizes) > GREATEST_ESTIMATES:
+            raise LimitError(f"runs × sizes may be at most {GREATEST_ESTIMATES:,}; lower one of them")
+        if runs == 1 and problem.exact is None:
+            raise ValueError("with no exact value the error is the spread of the runs, so runs must be at least 2")
+        self.series = {
+            label: Series(problem, method, self.sizes, runs, self.seed, self.start, count == "evaluations")
+            for label, method in _methods(methods).items()
+        }
+        # Small sizes first, so that every curve begins at once.
+        self.jobs = sorted((job for each in self.series.values() for job in each.jobs), key=lambda job: job.edges[0])
+
+    def steps(self, executor: Executor | None = None) -> Iterator[float]:
+        """Do the work, yielding the fraction done."""
+        for _ in advance(self.jobs, executor, self.problem.concurrent):
+            yield sum(job.fraction * job.goal * len(job.seeds) for job in self.jobs) / sum(
+                job.goal * len(job.seeds) for job in self.jobs
+            )
+
+    def study(self, work: dict[str, Any] | None = None) -> Study:
+        """All that has been finished."""
+        curves = {label: series.curve() for label, series in self.series.items()}
+        exact = None if self.problem.exact is None else np.atleast_1d(np.asarray(self.problem.exact, float))
+        for curve in curves.values():
+            if exact is not None and len(curve.sizes) and len(exact) not in (1, curve.estimates.shape[2]):
+                raise ValueError(f"exact has {len(exact)} values for {curve.estimates.shape[2]} outputs")
+        title = self.problem.title or f"{type(self.problem).__name__} in {self.problem.dimension} dimensions"
+        return Study(title, exact, self.runs, self.seed, curves, all(job.finished for job in self.jobs), work)
+
+
+def convergence(
+    problem: Any,
+    methods: Mapping[str, Any],
+    sizes: Iterable[int] = DEFAULT_SIZES,
+    runs: int = 75,
+    seed: int | None = None,
+    *,
+    dimension: int | None = None,
+    bounds: Any = None,
+    start: int | None = None,
+    count: str = "n",
+    checkpoint: str | Path | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> Study:
+    """Run each of `methods`, a label for each (points, estimator), `runs` times at every size.
+
+    Random points are replicated by fresh randomizations from `seed`. A deterministic sequence is cut
+    into successive blocks from index `start`: by default 0, or 1 where the problem maps the origin to
+    infinity; `study.replication` says which. With `count="evaluations"`, a rule with several nodes
+    takes as many samples as fit in each size. A method that fails keeps its message in
+    `study.failures`, and the others go on. With `checkpoint`, the study is saved to that file as it
+    runs, and the same call resumes from it.
+
+    >>> import workbench as wb
+    >>> methods = {"random": wb.PseudoRandom(), "Sobol'": wb.Sobol(randomize="owen")}
+    >>> study = convergence(wb.catalogue["genz-gaussian"], methods, runs=20, seed=1)
+    >>> round(study.rates["random"], 1), study.rates["Sobol'"] > 1
+    (0.5, True)
+    """
+    problem, executor = as_problem(problem, dimension=dimension, bounds=bounds), as_executor(executor)
+    file = None if checkpoint is None else Checkpoint(checkpoint)
+    if file and seed is None:
+        seed = file.seed
+    work = Convergence(problem, methods, sizes, runs, seed, start=start, count=count)
+    if file:
+        file.attach(problem, work.series, [work.sizes, runs, work.seed, work.start, count])
+        work.study(file.state()).save(file.path)
+    saved = time.monotonic()
+    try:
+        with Progress("convergence", progress) as bar:
+            for fraction in work.steps(executor):
+                bar.update(fraction)
+                if file and time.monotonic() - saved > _CHECKPOINT_SECONDS:
+                    work.study(file.state()).save(file.path)
+                    saved = time.monotonic()
+    except KeyboardInterrupt:
+        warnings.warn("interrupted: the study holds the sizes that were finished", WorkbenchWarning, stacklevel=2)
+    finally:
+        study = work.study(file.state() if file else None)
+        if file:
+            study.save(file.path)
+    for label, message in study.failures.items():
+        warnings.warn(f"{label}: {message}", WorkbenchWarning, stacklevel=2)
+    return study

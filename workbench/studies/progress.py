@@ -1,0 +1,35 @@
+"""A progress bar for terminals and notebooks."""
+
+import sys
+import time
+from typing import Any, Self
+
+_PATIENCE_SECONDS = 2.0
+
+
+class Progress:
+    """`show=None` draws the bar once work has taken two seconds, if someone is there to see it."""
+
+    def __init__(self, label: str, show: bool | None) -> None:
+        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        wait = 0.0 if show else _PATIENCE_SECONDS if show is None and watched else float("inf")
+        self._label, self._due = label, time.monotonic() + wait
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def update(self, fraction: float, detail: str = "") -> None:
+        if self._bar is None and time.monotonic() >= self._due:
+            from tqdm import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+            self._bar = tqdm(total=1.0, desc=self._label, bar_format=layout, miniters=0)
+        if self._bar is not None:
+            self._bar.set_postfix_str(detail, refresh=False)
+            self._bar.n = min(fraction, 1.0)
+            self._bar.update(0)

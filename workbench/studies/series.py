@@ -1,0 +1,98 @@
+"""One method at every size of a study."""
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
+from workbench.points.base import replicate_seeds
+from workbench.problems.base import Problem
+from workbench.studies.jobs import Job
+from workbench.studies.methods import Method, counts_weight, size_advice
+from workbench.studies.study import Curve
+
+
+class Series:
+    """Random points: a stream for each run, whose prefixes serve all sizes. A deterministic sequence:
+    one stream, whose successive blocks are the runs. A design of fixed size: a job for each size."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: Method,
+        sizes: list[int],
+        runs: int,
+        seed: int,
+        start: int | None,
+        count_evaluations: bool,
+    ) -> None:
+        points, estimator = method
+        self.description = f"{points.replace(seed=0)!r}, {estimator!r}"
+        self.runs, self.sizes = runs, sizes
+        self.jobs: list[Job] = []
+        self.replication = self._refusal = self._advice = ""
+        self._finished: list[tuple[float, Floats]] = []
+        try:
+            self._plan(problem, method, seed, start, count_evaluations)
+        except ValueError as error:
+            self.jobs, self._refusal = [], str(error)
+
+    def _plan(self, problem: Problem, method: Method, seed: int, start: int | None, count_evaluations: bool) -> None:
+        rule = method[1].rule(problem)
+        points = method[0].replace(dimension=rule.dimension, seed=seed)
+        if count_evaluations:
+            self.sizes = sorted({size // rule.nodes for size in self.sizes} - {0})
+            if not self.sizes:
+                raise ValueError(f"one sample takes {rule.nodes:,} evaluations, more than the greatest size")
+        self._in_blocks, by_weight = not points.is_random, counts_weight(rule, points)
+        skips_origin = start is None and self._in_blocks and problem.needs_interior
+        first = int(skips_origin) if start is None else start
+        seeds, sizes = replicate_seeds(seed, self.runs), np.array(self.sizes, float)
+        if self._in_blocks:
+            if not points.is_sequence and self.runs > 1:
+                raise ValueError(f"this {points.title} has a fixed size and no successive blocks; set randomize=")
+            why = ", since the origin maps to infinity here" if skips_origin else ""
+            self.replication = f"successive blocks of one sequence, from index {first}{why}"
+            seeds, groups = seeds[:1], [np.unique(np.outer(sizes, np.arange(1, self.runs + 1)))]
+        else:
+            self.replication = "independent randomizations"
+            groups = [sizes] if points.is_sequence else list(sizes[:, None])
+        if rule.acceptance is not None and not by_weight:
+            self.replication += "; N counts trial points"
+        self.jobs = [
+            Job(rule, points, seeds, edges, start=first, by_weight=by_weight, block=problem.block) for edges in groups
+        ]
+        if not by_weight and not count_evaluations:
+            self._advice = next(filter(None, (size_advice(points, n) for n in self.sizes)), "")
+
+    def _run_sums(self, job: Job, n: int) -> Floats | None:
+        """Each run's sums at size `n`, once all of them are in."""
+        ends = n * np.arange(1, (self.runs if self._in_blocks else 1) + 1)
+        if job.reached < ends[-1]:
+            return None
+        stops = np.searchsorted(job.edges, ends) + 1
+        sums = np.add.reduceat(job.tally.sums[:, : stops[-1]], np.r_[0, stops[:-1]], axis=1)
+        return sums.reshape(self.runs, -1)
+
+    def curve(self) -> Curve:
+        failure = self._refusal or next((str(job.failure) for job in self.jobs if job.failure), "")
+        for position in range(len(self._finished), len(self.sizes) if self.jobs else 0):
+            job, n = self.jobs[min(position, len(self.jobs) - 1)], self.sizes[position]
+            sums = self._run_sums(job, n)
+            if sums is None:
+                break
+            if not sums[:, WEIGHT].all():
+                failure = f"a run of {n} trial points accepted none; begin at a greater size"
+                break
+            weights = n if job.rule.divides_by_n and job.by_weight else sums[:, WEIGHT, None]
+            evaluations = sums[:, EVALUATED].mean() * job.rule.nodes + job.rule.fixed_nodes
+            self._finished.append((evaluations, sums[:, TOTALS:] / weights))
+        finished = self._finished
+        return Curve(
+            self.description,
+            self.replication,
+            np.array(self.sizes[: len(finished)], np.int64),
+            np.array([evaluations for evaluations, _ in finished]),
+            np.array([estimates for _, estimates in finished]) if finished else np.empty((0, self.runs, 0)),
+            failure,
+            self._advice,
+        )

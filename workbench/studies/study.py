@@ -1,0 +1,146 @@
+"""What `convergence` returns: the estimates of every run, and the errors and rates that follow."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("method", "n", "evaluations", "mean", "rmse", "sd", "bias")
+# Errors within this many roundings of the value measure the arithmetic, not the method.
+_ROUNDINGS = 32
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One method's runs at the sizes that it has finished."""
+
+    description: str
+    replication: str
+    sizes: Ints
+    evaluations: Floats
+    """For one run, on average."""
+    estimates: Floats
+    """Indexed by size, run and output."""
+    failure: str = ""
+    advice: str = ""
+
+    def errors(self, exact: Floats | None) -> dict[str, Floats]:
+        """By size. Several outputs are joined by a root mean square, as in the papers' L² error."""
+        if not len(self.sizes):
+            return {name: np.empty(0) for name in COLUMNS[3:]}
+        _, runs, outputs = self.estimates.shape
+        means = self.estimates.mean(axis=1)
+        missing = np.full(len(self.sizes), np.nan)
+        errors = {"mean": means.mean(axis=1), "rmse": missing, "sd": missing, "bias": missing}
+        if runs > 1:
+            errors["sd"] = _root_mean_square(self.estimates - means[:, None]) * np.sqrt(runs / (runs - 1))
+        if exact is not None:
+            errors["rmse"] = _root_mean_square(self.estimates - exact)
+            errors["bias"] = (means - exact)[:, 0] if outputs == 1 else _root_mean_square(means - exact)
+        return errors
+
+    def resolved(self, errors: Floats) -> np.ndarray:
+        """Which errors stand above rounding."""
+        return errors > _ROUNDINGS * np.finfo(float).eps * np.abs(self.estimates).max(axis=(1, 2), initial=0)
+
+
+def _root_mean_square(deviations: Floats) -> Floats:
+    flat = deviations.reshape(len(deviations), -1)
+    scale = np.abs(flat).max(axis=1).clip(np.finfo(float).tiny)
+    return scale * np.sqrt(np.square(flat / scale[:, None]).mean(axis=1))
+
+
+def fit_rate(sizes: Any, errors: Floats) -> float:
+    """α in error ≈ c·N^−α, by least squares on logarithms; NaN with fewer than two sizes."""
+    if len(errors) < 2:
+        return float("nan")
+    centred = np.log(sizes) - np.log(sizes).mean()
+    return float(-(centred @ np.log(errors)) / (centred @ centred))
+
+
+@dataclass(frozen=True)
+class Study:
+    """Error against N for several methods."""
+
+    problem: str
+    exact: Floats | None
+    runs: int
+    seed: int
+    curves: dict[str, Curve] = field(repr=False)
+    complete: bool = True
+    work: dict[str, Any] | None = field(default=None, repr=False)
+    """What a stored study needs in order to be resumed."""
+
+    @property
+    def measure(self) -> str:
+        """'rmse', or 'sd' where there is no exact value to measure against."""
+        return "sd" if self.exact is None else "rmse"
+
+    @cached_property
+    def errors(self) -> dict[str, dict[str, Floats]]:
+        """The columns of `table`, by method, without pandas."""
+        return {label: curve.errors(self.exact) for label, curve in self.curves.items()}
+
+    def rate(self, label: str, measure: str | None = None) -> float:
+        """The fitted α of one method's 'rmse' or 'sd'. Sizes with no error above rounding are left out."""
+        curve, errors = self.curves[label], self.errors[label][measure or self.measure]
+        kept = curve.resolved(errors)
+        return fit_rate(curve.sizes[kept], errors[kept])
+
+    @property
+    def rates(self) -> dict[str, float]:
+        """α in RMSE ≈ c·N^−α, by method."""
+        return {label: self.rate(label) for label in self.curves}
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """The message of each method that could not finish."""
+        return {label: curve.failure for label, curve in self.curves.items() if curve.failure}
+
+    @property
+    def replication(self) -> dict[str, str]:
+        """How each method's runs were made."""
+        return {label: curve.replication for label, curve in self.curves.items()}
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """The rows of `table`."""
+        return [
+            (label, *row)
+            for label, curve in self.curves.items()
+            for row in zip(
+                *(column.tolist() for column in (curve.sizes, curve.evaluations, *self.errors[label].values())),
+                strict=True,
+            )
+        ]
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for each method and size."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows(), columns=list(COLUMNS))
+
+    def plot(self, against: str = "n", measure: str | None = None) -> Any:
+        """The log-log plot of 'rmse' or 'sd' against 'n' or 'evaluations'."""
+        from workbench.plots.convergence import study_plot
+
+        return study_plot(self, against, measure)
+
+    def save(self, path: str | Path) -> None:
+        """Write versioned JSON, which `load_study` reads back whole."""
+        from workbench.studies.store import save_study
+
+        save_study(self, path)
+
+    def to_csv(self, path: str | Path) -> None:
+        """Write `table` for a spreadsheet."""
+        from workbench.studies.store import save_table
+
+        save_table(self, path)
