@@ -1,0 +1,31 @@
+"""Starts JupyterLab on copies of the notebooks."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbench.kernels.jit import compile_kernels
+
+
+def copy_notebooks(folder: Path) -> list[Path]:
+    """Copy the notebooks that `folder` lacks, and return the copies. What is there is never touched."""
+    package = Path(__file__).parent
+    # A wheel carries the notebooks inside the package; a checkout has them beside it.
+    shipped = next(place for place in (package / "notebooks", package.parent / "notebooks") if place.is_dir())
+    copies = []
+    for notebook in sorted(shipped.glob("*.ipynb")):
+        try:
+            with open(folder / notebook.name, "xb") as copy:
+                copy.write(notebook.read_bytes())
+            copies.append(folder / notebook.name)
+        except FileExistsError:
+            pass
+    return copies
+
+
+def start_lab(options: Sequence[str]) -> None:
+    for copy in copy_notebooks(Path.cwd()):
+        print(f"copied {copy.name}", flush=True)
+    compile_kernels()
+    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *options])

@@ -1,0 +1,53 @@
+"""Workarounds for particular versions of Panel and JupyterLab, each with its reason."""
+
+import base64
+import functools
+from typing import Any
+
+import panel as pn
+import param
+from panel.io import resources
+
+
+def detach_busy_flag(page: Any) -> None:
+    """On Panel 1.9 a Page follows the busy flag of the whole process, so one visitor's callback would
+    send an update to every visitor."""
+    if "busy" in page._param__private.refs:
+        with param.parameterized.edit_constant(page):
+            page.param.busy.readonly = False
+            page.busy = False
+
+
+def answer_at_once(widget: Any) -> None:
+    """Panel waits 50 ms for further changes before it passes one on. The workers drop stale work themselves."""
+    widget._debounce = 0
+
+
+@functools.cache
+def _as_data(url: str) -> str:
+    file = resources.DIST_DIR / url.removeprefix(resources.CDN_DIST).partition("?")[0]
+    return f"data:text/css;base64,{base64.b64encode(file.read_bytes()).decode()}" if file.is_file() else url
+
+
+def _embed_stylesheet(stylesheet: Any, dist_url: str) -> None:
+    resources.patch_stylesheet(stylesheet, dist_url)
+    if stylesheet.url.startswith(resources.CDN_DIST):
+        stylesheet.url = _as_data(stylesheet.url)
+
+
+def _keep_stylesheets_local() -> None:
+    """Even with `inline=True`, Panel links the stylesheets of bare plots, and on 1.9 of updates, to its CDN."""
+    vars(pn.reactive)["patch_stylesheet"] = vars(pn.theme.base)["patch_stylesheet"] = _embed_stylesheet
+
+
+def extension() -> None:
+    """Prepare a notebook for Viewers and plots, with nothing fetched from the internet."""
+    import holoviews as hv
+    import panel_material_ui  # noqa: F401  (its components must be known before the extension loads)
+
+    from workbench.kernels.jit import compile_kernels
+
+    compile_kernels()
+    _keep_stylesheets_local()
+    pn.config.inline = True  # type: ignore[misc]
+    hv.extension("bokeh", inline=True, logo=False)

@@ -1,0 +1,104 @@
+"""The `convergence` page: error against N, for several point sets."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from workbench.estimators.crude import Crude
+from workbench.pages import shared
+from workbench.pages.model import PageModel, Preset, View, checklist, menu, seed_setting, slider
+from workbench.pages.scene import Scene
+from workbench.pages.viewer import PageViewer
+from workbench.plots.styles import sampler_style
+from workbench.points.registry import SAMPLERS
+from workbench.problems.catalogue import ENTRIES, catalogue
+from workbench.studies.convergence import Convergence
+from workbench.studies.methods import Method
+
+LEAST_N = 32
+# N × dimension in one run: with 200 runs and every method, the most that one visitor can ask for.
+MOST_NUMBERS = 2**21
+
+
+class ConvergenceModel(PageModel):
+    route, title = "convergence", "Convergence"
+    claim = r"""Random points cut the error as $N^{-1/2}$, whatever the integrand. Even points reach $N^{-1}$, and
+    scrambled nets $N^{-3/2}$, if the integrand is smooth and few coordinates matter."""
+    explanation = r"""
+    ## Reading the plot
+
+    Each method estimates the same integral $I$, many times over, at each $N$. The plot shows the
+    root-mean-square error of those $R$ runs, and the legend the rate $\alpha$ of a least-squares line:
+
+    $$\text{RMSE} = \sqrt{\frac{1}{R} \sum_{r=1}^{R} (I_r - I)^2} \approx c N^{-\alpha}$$
+
+    A steeper line is a better rate. With $\alpha = 1/2$ another digit costs a hundred times the points, and
+    with $\alpha = 1$ ten times. Randomized methods get a fresh randomization for each run. A deterministic
+    sequence has only one beginning, so its runs are successive blocks of it; these are not independent and
+    give no error bar. In the table, *sd* is the spread of the runs and *bias* the error of their mean.
+
+    In Genz's families the coefficients $a_j$ fall as $1/j$, so the first coordinates matter most.
+    """
+    views = {"error": View("Error against N", slider="dimension")}  # noqa: RUF012
+    presets = (
+        Preset(
+            "Smooth: rate 3/2",
+            {"dimension": 2},
+            "On a smooth integrand the errors within a scrambled net's cells cancel, which beats even 1/N.",
+        ),
+        Preset(
+            "Break it: a jump",
+            {"problem": "simplex", "dimension": 4},
+            "Cells that a slanted jump cuts behave like random ones, and the rate falls to ½ + 1/(2d).",
+        ),
+        Preset(
+            "Break it: 100 dimensions",
+            {"problem": "keister", "dimension": 100, "runs": 10},
+            "When every coordinate matters, Halton's large bases do worse than random points.",
+        ),
+        Preset(
+            "Repair: scramble Halton",
+            {"problem": "keister", "dimension": 100, "runs": 10, "methods": ["halton", "halton-permutation"]},
+            "Permuting the digits removes the correlations between large bases.",
+        ),
+    )
+
+    problem = menu(
+        "Problem", "genz-gaussian", {name: e.title for name, e in ENTRIES.items()}, "Its true value is known."
+    )
+    dimension = slider(
+        "Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100, 128, 256, 360, 1024], "Variables of the integrand."
+    )
+    methods = checklist(
+        "Methods",
+        ["halton", "sobol-owen"],
+        {name: title for name, title in shared.SAMPLER_TITLES.items() if name != "random"},
+        "Pseudorandom points are always drawn too.",
+    )
+    n = shared.greatest_n_setting(2**13, 18)
+    runs = shared.runs_setting(30, folded=False)
+    seed = seed_setting()
+
+    def narrowed(self, name: str) -> Any:
+        greatest_n = 2 ** ((MOST_NUMBERS // self.dimension).bit_length() - 1)
+        return {"dimension": ENTRIES[self.problem].dimensions, "n": (1, greatest_n)}.get(name)
+
+    def _methods(self) -> dict[str, Method]:
+        return {SAMPLERS[name].title: (SAMPLERS[name].build(), Crude()) for name in ("random", *self.methods)}
+
+    def error_view(self) -> Iterator[Scene]:
+        problem = catalogue.at(self.problem, self.dimension)
+        work = Convergence(problem, self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed)
+        styles = {sampler.title: sampler_style(sampler) for sampler in SAMPLERS.values()}
+        remark = f"The integrand, with d = {self.dimension}: {ENTRIES[self.problem].formula}."
+        return shared.error_scenes(work, styles, remarks=lambda _: [remark])
+
+    def code(self) -> str:
+        return f"{shared.IMPORT}problem = wb.catalogue.at({self.problem!r}, {self.dimension})\n" + shared.study_source(
+            self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed
+        )
+
+
+class ConvergenceViewer(PageViewer):
+    """The `convergence` dashboard."""
+
+    model_type = ConvergenceModel

@@ -1,0 +1,66 @@
+"""Buttons that download a file which is made off the event loop."""
+
+import asyncio
+import io
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from workbench.pages.markup import notice_html
+from workbench.pages.model import PageModel
+from workbench.pages.stage import html_pane, wrap
+
+REPORT_SECONDS = 300
+# One file at a time, so that a class of downloads leaves a core for the sliders.
+_QUEUE = ThreadPoolExecutor(1, thread_name_prefix="workbench-download")
+
+
+def download_button(label: str, filename: str, model: PageModel, make: Callable[[Any], bytes]) -> Any:
+    """`make` gets a snapshot of the model. If it refuses, its message shows under the button."""
+    message = html_pane()
+    button = pmui.Button(label=label, variant="outlined", size="small", sizing_mode="stretch_width", margin=(4, 10))
+    carrier = pn.widgets.FileDownload(filename=filename, auto=True, visible=False)
+
+    async def download(_: Any) -> None:
+        button.param.update(disabled=True, label="Preparing…")
+        message.object = wrap("")
+        try:
+            content = await asyncio.wrap_future(_QUEUE.submit(make, model.snapshot()))
+            carrier.file = io.BytesIO(content)
+            carrier._transfer()
+        except ValueError as error:
+            message.object = wrap(notice_html(str(error)))
+        finally:
+            button.param.update(disabled=False, label=label)
+
+    button.on_click(download)
+    return pn.Column(button, carrier, message, sizing_mode="stretch_width")
+
+
+def _report(model: PageModel) -> bytes:
+    """A process of its own draws the report: HoloViews is not thread-safe, and would hold the GIL."""
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder, "report.html")
+        command = [sys.executable, "-m", "workbench", "report", model.route, "-o", str(target)]
+        command += [f"--set={name}={text}" for name, text in model.as_text().items()]
+        if upload := getattr(model, "upload", None):
+            Path(folder, "upload").write_bytes(upload.content)
+            command += [f"--file={Path(folder, 'upload')}", f"--file-name={upload.name}"]
+        try:
+            done = subprocess.run(command, capture_output=True, timeout=REPORT_SECONDS, check=False)
+        except subprocess.TimeoutExpired:
+            raise ValueError(f"The report took more than {REPORT_SECONDS} s; lower N or the runs.") from None
+        if done.returncode:
+            raise ValueError(f"The report failed. {done.stderr.decode(errors='replace')[-500:]}")
+        return target.read_bytes()
+
+
+def report_button(model: PageModel) -> Any:
+    return download_button("Download report", f"{model.route}-report.html", model, _report)

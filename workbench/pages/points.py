@@ -1,0 +1,234 @@
+"""The `points` page: a sequence beside pseudorandom points."""
+
+import io
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from workbench.arrays import Floats
+from workbench.files.writing import write_csv
+from workbench.pages import shared
+from workbench.pages.downloads import download_button
+from workbench.pages.model import PageModel, Preset, View, powers_of_two, seed_setting, slider
+from workbench.pages.scene import Scene, Table
+from workbench.pages.viewer import PageViewer
+from workbench.plots import projections
+from workbench.plots.projections import coordinate
+from workbench.plots.styles import sampler_style
+from workbench.points.base import PointSet
+from workbench.points.registry import Sampler, make_points
+from workbench.quality.moments import UNIFORM_MOMENTS, collinear_pairs, empty_cells, moments
+
+MOST_NUMBERS = 2**25
+MOST_DOWNLOADED = 2**21
+MOST_PLAYED = 1024
+_MATRIX_SIDE, _MATRIX_POINTS = 6, 1024
+
+_HALTON_LINES = {"sequence": "halton", "dimension": 30, "n": 256, "x": 29, "y": 30}
+_POOR_SOBOL = {"dimension": 32, "n": 1024, "x": 25, "y": 32}
+
+
+class PointsModel(PageModel):
+    route, title = "points", "Points"
+    claim = """Random points leave gaps and clumps. A low-discrepancy sequence puts each new point where the
+    earlier ones left room, though not in every pair of coordinates."""
+    explanation = r"""
+    ## How the points are made
+
+    Write the index in base $b$ and mirror its digits about the point. This *radical inverse* is van der
+    Corput's sequence:
+
+    $$i = a_0 + a_1 b + a_2 b^2 + \dots \quad\mapsto\quad \frac{a_0}{b} + \frac{a_1}{b^2} + \frac{a_2}{b^3} + \dots$$
+
+    **Halton** gives each coordinate a prime base of its own. **Sobol'**, **Faure** and **Niederreiter** keep
+    one base and mix the digits with a different matrix for each coordinate. A **lattice** takes multiples of
+    one vector modulo 1. All of them begin at the origin, which has index 0.
+
+    **Randomizing** moves or scrambles the points so that each one is uniform while the set stays even.
+    Independent copies then give an error bar. **Latin hypercube** and **stratified** points are designs of
+    a fixed size: ask for more, and all of them move.
+    """
+    views = {  # noqa: RUF012
+        "projection": View("Projection", ("added", "angle"), "n"),
+        "pairs": View("All pairs", ("added", "angle"), "n"),
+        "player": View("One at a time", ("angle",), "added"),
+        "cube": View("Turn the cube", ("added",), "angle"),
+        "moments": View("Moments", ("added", "angle", "y"), "n"),
+    }
+    presets = (
+        Preset("Halton's lines", _HALTON_LINES, "Bases 109 and 113 climb almost in step until N is far past both."),
+        Preset(
+            "Halton, scrambled",
+            _HALTON_LINES | {"randomize": "permutation"},
+            "Permuting the digits of each base breaks the lines up.",
+        ),
+        Preset(
+            "A poor Sobol' pair",
+            _POOR_SOBOL,
+            "The leading digits of these two coordinates are tied together, which leaves whole blocks empty.",
+        ),
+        Preset(
+            "Sobol', scrambled",
+            _POOR_SOBOL | {"randomize": "owen"},
+            "Scrambling moves the empty blocks but cannot fill them. More points do: raise N.",
+        ),
+        Preset(
+            "RANDU's planes",
+            {"sequence": "randu", "dimension": 3, "n": 4096, "view": "cube", "angle": 146},
+            "This once popular generator looks random from most angles, but its triples lie on 15 planes.",
+        ),
+    )
+
+    sequence = shared.sequence_setting()
+    randomize = shared.randomize_setting()
+    dimension = slider("Dimension", 8, [*range(1, 41), 50, 64, 100, 200, 500, 1000], "Coordinates in each point.")
+    n = slider("N", 256, powers_of_two(0, 20), "How many points.")
+    x = slider("Coordinate across", 1, range(1, 1001), "The coordinate on the horizontal axis.")
+    y = slider("Coordinate up", 2, range(1, 1001), "The coordinate on the vertical axis.")
+    added = slider("Points added", 16, range(1, MOST_PLAYED + 1), "Press play under the plots to add them one by one.")
+    angle = slider("Angle", 30, range(181), "Degrees of turn about the upright axis.")
+    seed = seed_setting()
+    base = slider("Base", 2, range(2, 17), "The base of van der Corput's digits.")
+    start = slider("First index", 0, [0, 1, 2, 16, 1000, 1024, 4096], "Index 0 is the origin.", folded=True)
+
+    def narrowed(self, name: str) -> Any:
+        declared = shared.declaration(self.sequence)
+        return {
+            "randomize": shared.randomizations_of(self.sequence),
+            "dimension": (1, declared.greatest_dimension),
+            "n": (1, 2 ** ((MOST_NUMBERS // self.dimension).bit_length() - 1)),
+            "x": (1, self.dimension),
+            "y": (1, self.dimension),
+            "added": (1, self.n),
+            "start": (0, declared.greatest_index + 1 - self.n if declared.is_sequence else 0),
+        }.get(name)
+
+    def is_relevant(self, name: str) -> bool:
+        return self.sequence == "van-der-corput" if name == "base" else super().is_relevant(name)
+
+    def point_set(self) -> PointSet:
+        extra = {"base": self.base} if self.is_relevant("base") else {}
+        return make_points(self.sequence, self.dimension, self.randomize, seed=self.seed, **extra)
+
+    def _both(self, numbers: list[int], most: int = 2**20) -> Generator[Scene, None, list[tuple[Floats, str, str]]]:
+        """Those coordinates of the chosen points and of pseudorandom ones, each with a title and a colour."""
+        chosen, sampler = self.point_set(), Sampler(self.sequence, self.randomize)
+        n = min(self.n, most) if chosen.is_sequence else self.n
+        x = yield from shared.gather(chosen, range(self.start, self.start + n), [j - 1 for j in numbers])
+        # A design lists its cells in order, so a fair part of it has to be drawn from all over.
+        x = x if len(x) <= most else x[np.random.default_rng(self.seed).choice(len(x), most, replace=False)]
+        random = shared.RANDOM.build(len(numbers), self.seed + 1).points(len(x))
+        return [
+            (x, sampler.title, sampler_style(sampler).color),
+            (random, "pseudorandom", sampler_style(shared.RANDOM).color),
+        ]
+
+    def _plane(
+        self, most: int = 2**20
+    ) -> Generator[Scene, None, tuple[list[tuple[Floats, str, str]], tuple[str, str]]]:
+        """One coordinate alone is plotted against the index."""
+        if self.x != self.y:
+            return (yield from self._both([self.x, self.y], most)), (coordinate(self.x), coordinate(self.y))
+        sets = yield from self._both([self.x], most)
+        sets = [(np.column_stack([x, np.arange(len(x)) / len(x)]), *rest) for x, *rest in sets]  # type: ignore[misc]
+        return sets, (coordinate(self.x), "index / N")
+
+    def _line_notes(self) -> list[str]:
+        chosen = self.point_set()
+        if self.n > 1024 or self.dimension > 200 or not (pairs := collinear_pairs(chosen.points(self.n, self.start))):
+            return []
+        listed = "; ".join(f"{i} and {j}" for i, j in pairs[:4]) + ("; and more" if len(pairs) > 4 else "")
+        return [f"These coordinates lie on one straight line: {listed}. Raise N or scramble."]
+
+    def projection_view(self) -> Iterator[Scene]:
+        sets, names = yield from self._plane()
+        notes = self._line_notes()
+        side, empty, expected = empty_cells(sets[0][0])
+        if side > 1:
+            notes.append(
+                f"Of {side} × {side} equal cells, {empty:,} are empty. Random points leave about {expected:.2g}."
+            )
+        if self.n > projections.MOST_DOTS:
+            notes.append(f"Past {projections.MOST_DOTS:,} points the plots count the points in each small cell.")
+        yield Scene([projections.projection_chart(*each, names) for each in sets], notes)
+
+    def pairs_view(self) -> Iterator[Scene]:
+        if self.dimension == 1:
+            yield from self.projection_view()
+            return
+        nearest = sorted(range(1, self.dimension + 1), key=lambda j: min(abs(j - self.x), abs(j - self.y)))
+        numbers = sorted(nearest[:_MATRIX_SIDE])
+        sets = yield from self._both(numbers, _MATRIX_POINTS)
+        note = f"The {len(numbers)} coordinates nearest to the chosen two, with {len(sets[0][0]):,} of the points."
+        charts = [projections.matrix_chart(x, numbers, title, color) for x, title, color in sets]
+        yield Scene(charts, [*self._line_notes(), note])
+
+    def player_view(self) -> Iterator[Scene]:
+        sets, names = yield from self._plane(MOST_PLAYED)
+        newest = ", ".join(f"{value:.6g}" for value in sets[0][0][self.added - 1])
+        charts = [projections.growth_chart(x[: self.added], len(x), title, color, names) for x, title, color in sets]
+        yield Scene(charts, [f"The ring marks the newest of {self.added:,} points, at ({newest})."])
+
+    def cube_view(self) -> Iterator[Scene]:
+        others = [j for j in range(1, self.dimension + 1) if j not in (self.x, self.y)]
+        if self.x == self.y or not others:
+            sets, axes = yield from self._plane()
+            charts = [projections.projection_chart(*each, axes) for each in sets]
+            yield Scene(charts, ["A cube needs two different coordinates and a dimension of at least 3."])
+            return
+        numbers = [self.x, self.y, next((j for j in others if j > max(self.x, self.y)), others[-1])]
+        sets = yield from self._both(numbers, projections.MOST_DOTS)
+        names = [coordinate(j) for j in numbers]
+        charts = [projections.turned_chart(x, self.angle, title, color, names) for x, title, color in sets]
+        yield Scene(charts, [f"{len(sets[0][0]):,} points, seen from the side. The grey lines are the cube's edges."])
+
+    def moments_view(self) -> Iterator[Scene]:
+        sets = yield from self._both([self.x])
+        chosen, random = (moments(x[:, 0]) for x, _, _ in sets)
+        rows = [(name, exact, chosen[name], random[name]) for name, exact in UNIFORM_MOMENTS.items()]
+        charts = [projections.histogram_chart(x[:, 0], title, color, coordinate(self.x)) for x, title, color in sets]
+        yield Scene(charts, tables=[Table([coordinate(self.x), "uniform law", sets[0][1], "pseudorandom"], rows, 6)])
+
+    def csv(self) -> bytes:
+        """The points, with every coordinate."""
+        if self.n * self.dimension > MOST_DOWNLOADED:
+            raise ValueError(
+                f"A download holds at most {MOST_DOWNLOADED:,} numbers. Lower N or the dimension, "
+                "or run `qmc-workbench points`, which has no such limit."
+            )
+        file = io.BytesIO()
+        write_csv(file, self.point_set(), range(self.start, self.start + self.n))
+        return file.getvalue()
+
+    def code(self) -> str:
+        return f"{shared.IMPORT}x = {shared.source(self.point_set())}.points({self.n}, start={self.start})\n"
+
+
+class PointsViewer(PageViewer):
+    """The `points` dashboard."""
+
+    model_type = PointsModel
+
+    def extras(self) -> list[Any]:
+        model = self.model
+        player = pn.widgets.Player(
+            start=1,
+            interval=250,
+            show_loop_controls=False,
+            visible_buttons=["first", "previous", "pause", "play", "next"],
+            sizing_mode="stretch_width",
+            height=70,
+        )
+
+        def follow(*_: Any) -> None:
+            player.param.update(
+                end=max(2, model.allowed("added")[1]), value=model.added, visible=model.view == "player"
+            )
+
+        follow()
+        model.param.watch(follow, ["added", "n", "view"])
+        player.param.watch(lambda event: model.change(added=min(event.new, model.n)), "value")
+        self.stage.layout.insert(3, player)
+        return [download_button("Download CSV", "points.csv", model, PointsModel.csv)]

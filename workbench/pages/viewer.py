@@ -1,0 +1,199 @@
+"""The Viewer that every dashboard is: a claim, presets, controls, and the open view."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from html import escape
+from typing import Any, ClassVar
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.io.state import set_curdoc
+
+from workbench.pages import markup
+from workbench.pages.controls import Control
+from workbench.pages.downloads import report_button
+from workbench.pages.model import PageModel, Preset
+from workbench.pages.scene import Scene
+from workbench.pages.stage import Stage, html_pane, wrap
+from workbench.pages.workers import CACHE, Worker
+
+_REDRAW_SECONDS = 0.25
+_PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
+
+# The clipboard API is missing where a class reaches the server by plain HTTP, so this selects and copies.
+_COPY_BUTTON = """<button type="button" onclick="const t = document.createElement('textarea');
+t.value = this.nextElementSibling.innerText; document.body.append(t); t.select();
+document.execCommand('copy'); t.remove(); this.textContent = 'Copied'">Copy</button>"""
+
+
+class PageViewer(pn.viewable.Viewer):
+    """Shows a PageModel. Give it a model, or settings for a new one; `model` stays live."""
+
+    model_type: ClassVar[type[PageModel]]
+
+    def __init__(self, model: PageModel | None = None, **settings: Any) -> None:
+        super().__init__()
+        self.model: Any = model or self.model_type()
+        self.model.change(**settings)
+        self.stage = Stage()
+        self._worker, self._post = Worker(self._receive), _poster()
+        self._key: Any = None
+        self._waiting: tuple[Scene, int] | None = None
+        self._drawn_at, self._drawn_request = 0.0, 0
+        self._lesson = html_pane()
+        self._code = html_pane()
+        self._controls = [Control(self.model, name) for name in self.model.linked_names() if name != "view"]
+        self._layout = self._arrange()
+        self.model.param.watch(self._follow, self.model.setting_names())
+        if _served() and not CACHE.get(self.model.key()):
+            self.stage.show_progress(0)
+            pn.state.onload(partial(self._request, wait=False))
+        else:
+            self._request(wait=True)
+
+    def __panel__(self) -> Any:
+        return self._layout
+
+    def extras(self) -> list[Any]:
+        """Widgets of this page alone, under the controls."""
+        return []
+
+    def close(self) -> None:
+        """Stop all work for this viewer."""
+        self._worker.show(None)
+
+    def _arrange(self) -> Any:
+        model = self.model
+        self._tabs = pmui.TabMenu(
+            items=[view.title for view in model.views.values()],
+            active=list(model.views).index(model.view),
+            variant="scrollable",
+            scroll_buttons="auto",
+            sizing_mode="stretch_width",
+            margin=(0, 10),
+            sx=_PLAIN_CASE,
+        )
+        self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
+        self._code_fold = _fold("Python code that repeats this", self._code)
+        self._code_fold.param.watch(lambda _: self._show_code(), "collapsed")
+        folded = [control.layout for control in self._controls if control.folded]
+        side = pn.Column(
+            *(control.layout for control in self._controls if not control.folded),
+            *([_fold("More settings", *folded)] if folded else []),
+            *self.extras(),
+            report_button(model),
+            sizing_mode="stretch_width",
+            styles={"flex": "1 1 290px", "min-width": "0"},
+        )
+        main = pn.Column(
+            self._tabs, self.stage.layout, sizing_mode="stretch_width", styles={"flex": "100 1 480px", "min-width": "0"}
+        )
+        return pn.Column(
+            html_pane(f"<h1>{escape(model.title)}</h1>{markup.prose(model.claim)}"),
+            pn.Row(*map(self._preset_button, model.presets), sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
+            self._lesson,
+            # On a narrow screen the controls wrap under the plot.
+            pn.Row(main, side, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
+            html_pane(markup.prose(model.explanation)),
+            self._code_fold,
+            sizing_mode="stretch_width",
+        )
+
+    def _preset_button(self, preset: Preset) -> Any:
+        def apply(_: Any) -> None:
+            self.model.apply_preset(preset)
+            self._lesson.object = wrap(f"<p><b>{escape(preset.label)}.</b> {escape(preset.lesson)}</p>")
+
+        return pmui.Button(
+            label=preset.label, on_click=apply, variant="outlined", size="small", margin=(2, 0, 4, 10), sx=_PLAIN_CASE
+        )
+
+    def _show_code(self) -> None:
+        if not self._code_fold.collapsed:
+            self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.code()))
+
+    def _follow(self, *_: Any) -> None:
+        with _one_message():
+            for control in self._controls:
+                control.follow()
+            self._tabs.active = list(self.model.views).index(self.model.view)
+            self._lesson.object = wrap("")
+            self._show_code()
+            self._request(wait=self._post is None)
+
+    def _request(self, wait: bool) -> None:
+        if (key := self.model.key()) == self._key:
+            return
+        self._key = key
+        if scene := CACHE.get(key) or (self.model.scene() if wait else None):
+            self._worker.show(None)
+            CACHE.put(key, scene)
+            self._draw(scene)
+        else:
+            self._worker.show(self.model.snapshot())
+
+    def _receive(self, scene: Scene, request: int) -> None:
+        """From a worker thread. A first picture and a last are drawn at once; those between, now and then."""
+        first = request != self._drawn_request and not scene.is_blank
+        if self._post and (first or scene.progress >= 1 or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
+            self._drawn_at, self._waiting = time.monotonic(), (scene, request)
+            self._drawn_request = request if first else self._drawn_request
+            self._post(self._draw_waiting)
+
+    def _draw_waiting(self) -> None:
+        waiting = self._waiting
+        if waiting and waiting[1] == self._worker.request and waiting[0] is not self.stage.scene:
+            self._draw(waiting[0])
+
+    def _draw(self, scene: Scene) -> None:
+        with _one_message():
+            self.stage.show(scene)
+        if not _served():
+            pn.io.push_notebook(self._layout)
+
+
+def _fold(title: str, *content: Any) -> Any:
+    return pmui.Card(
+        *content,
+        title=title,
+        sx={
+            "& .MuiCardHeader-root *": {"fontSize": "14px !important"},
+            "& .MuiCardHeader-root": {"padding": "4px 12px"},
+        },
+        collapsed=True,
+        outlined=True,
+        elevation=0,
+        sizing_mode="stretch_width",
+        margin=(6, 10),
+    )
+
+
+def _served() -> bool:
+    return bool(pn.state.curdoc and pn.state.curdoc.session_context)
+
+
+def _one_message() -> AbstractContextManager[Any]:
+    """Sends all changes to the browser together, so that it repaints once."""
+    return pn.io.unlocked() if _served() else nullcontext()
+
+
+def _poster() -> Callable[[Callable[[], None]], Any] | None:
+    """How a worker thread has something run where this viewer lives, if it has an event loop."""
+    if _served():
+        return partial(_post_to_session, pn.state.curdoc)
+    try:
+        return asyncio.get_running_loop().call_soon_threadsafe
+    except RuntimeError:
+        return None
+
+
+def _post_to_session(document: Any, callback: Callable[[], None]) -> None:
+    def in_session() -> None:
+        with set_curdoc(document):
+            callback()
+
+    if document.session_context:
+        document.add_next_tick_callback(in_session)

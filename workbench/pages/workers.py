@@ -1,0 +1,121 @@
+"""Runs every visitor's views off the event loop, a short step at a time, and shares finished ones."""
+
+import itertools
+import logging
+import queue
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from workbench.kernels.pool import thread_count
+from workbench.pages.model import PageModel
+from workbench.pages.scene import Scene
+
+CACHE_BYTES = 64 * 2**20
+
+_log = logging.getLogger("workbench")
+
+
+class SceneCache:
+    """Finished scenes by their settings; the least recently used go first."""
+
+    def __init__(self, capacity: int) -> None:
+        self._scenes: OrderedDict[Any, tuple[Scene, int]] = OrderedDict()
+        self._lock, self._capacity, self.size = threading.Lock(), capacity, 0
+
+    def get(self, key: Any) -> Scene | None:
+        with self._lock:
+            if key not in self._scenes:
+                return None
+            self._scenes.move_to_end(key)
+            return self._scenes[key][0]
+
+    def put(self, key: Any, scene: Scene) -> None:
+        with self._lock:
+            if key not in self._scenes:
+                self._scenes[key] = scene, scene.size
+                self.size += scene.size
+            while self.size > self._capacity:
+                self.size -= self._scenes.popitem(last=False)[1][1]
+
+
+class _Pool:
+    """The step whose view has had the least time goes first, so heavy studies never hold up light ones."""
+
+    def __init__(self) -> None:
+        self._steps: queue.PriorityQueue[tuple[float, int, Callable[[], None]]] = queue.PriorityQueue()
+        self._tickets, self._lock, self._started = itertools.count(), threading.Lock(), False
+
+    def submit(self, seconds_had: float, step: Callable[[], None]) -> None:
+        with self._lock:
+            if not self._started:
+                self._started = True
+                for _ in range(thread_count() + 1):
+                    threading.Thread(target=self._serve, name="workbench-page", daemon=True).start()
+        self._steps.put((seconds_had, next(self._tickets), step))
+
+    def _serve(self) -> None:
+        while True:
+            try:
+                self._steps.get()[2]()
+            except Exception:
+                _log.exception("a scene could not be delivered")
+
+
+CACHE = SceneCache(CACHE_BYTES)
+_POOL = _Pool()
+
+
+class Worker:
+    """One visitor's work. It has one step under way at most, and drops a view when another is asked for.
+
+    `deliver(scene, request)` is called from a worker thread.
+    """
+
+    def __init__(self, deliver: Callable[[Scene, int], None]) -> None:
+        self._deliver, self._lock = deliver, threading.Lock()
+        self.request = 0
+        self._wanted: PageModel | None = None
+        self._stepping = False
+
+    def show(self, model: PageModel | None) -> None:
+        """Work on `model` in place of whatever came before; None stops all work."""
+        with self._lock:
+            self.request += 1
+            self._wanted = model
+            if model is None or self._stepping:
+                return
+            self._stepping = True
+        _POOL.submit(0.0, self._begin)
+
+    def _begin(self) -> None:
+        with self._lock:
+            model, request = self._wanted, self.request
+            if model is None:
+                self._stepping = False
+                return
+            self._wanted = None
+        self._step(model.key(), model.scenes(), request, 0.0)
+
+    def _step(self, key: Any, scenes: Iterator[Scene], request: int, seconds_had: float) -> None:
+        if request != self.request:
+            self._begin()
+            return
+        began, scene = time.perf_counter(), CACHE.get(key)
+        try:
+            scene = scene or next(scenes)
+            if scene.progress >= 1:
+                CACHE.put(key, scene)
+        except Exception as error:
+            _log.exception("a view failed")
+            scene = Scene(problem=f"This view failed, which is a fault of the workbench: {error!r}")
+        seconds_had += time.perf_counter() - began
+        try:
+            self._deliver(scene, request)
+        finally:
+            if scene.progress >= 1:
+                _POOL.submit(0.0, self._begin)
+            else:
+                _POOL.submit(seconds_had, lambda: self._step(key, scenes, request, seconds_had))

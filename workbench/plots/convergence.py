@@ -1,0 +1,117 @@
+"""Log-log plots of error against work."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats, one_of
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart, Layer
+from workbench.plots.styles import GREY, MONTE_CARLO, Style, nth_style
+from workbench.studies.study import Study
+
+MEASURES = {"rmse": "root-mean-square error", "sd": "spread of the runs (standard deviation)"}
+
+
+def curve(x: Any, y: Any, label: str, style: Style) -> list[Layer]:
+    """A line with markers, as one entry of the legend."""
+    return [
+        chart.line(x, y, label, color=style.color, line_dash=style.dash, line_width=2),
+        chart.points(x, y, label, color=style.color, marker=style.marker, size=8),
+    ]
+
+
+def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
+    """Lines of slope −½ and −1 through `anchor`."""
+    if anchor is None:
+        ends, heights = np.empty(0), np.empty((2, 0))
+    else:
+        ends = np.array([anchor[0], x.high / (x.high / x.low) ** 0.045])
+        heights = anchor[1] * (ends / ends[0]) ** -np.array([[0.5], [1.0]])
+    words = ["slope −½", "slope −1"] if anchor else []
+    return [
+        chart.line(ends, heights, color=GREY, line_width=1, line_dash="dotted"),
+        chart.text(
+            np.repeat(ends[1:], 2),
+            heights[:, 1:].ravel(),
+            words,
+            text_color=GREY,
+            text_font_size="11px",
+            text_align="right",
+            text_baseline="top",
+        ),
+    ]
+
+
+def log_log_chart(
+    title: str, x: Axis, y_label: str, curves: list[tuple[Floats, Floats, str, Style]], hover: tuple[str, str]
+) -> Chart:
+    """Curves with guide lines, and room under them for the legend."""
+    anchor = max(((float(xs[0]), float(ys[0])) for xs, ys, _, _ in curves if len(xs)), key=lambda p: p[1], default=None)
+    layers = guides(x, anchor) + [layer for each in curves for layer in curve(*each)]
+    heights = [layer.columns["y"] for layer in layers]
+    return Chart(title, x, Axis.around(y_label, *heights, log=True, room_below=0.03 * len(curves)), layers, hover=hover)
+
+
+def _legend(study: Study, label: str, measure: str) -> str:
+    rate, method = study.rate(label, measure), study.curves[label]
+    if np.isfinite(rate):
+        return f"{label}: α = {rate:.2f}"
+    if method.failure:
+        return f"{label}: failed"
+    exact = len(method.sizes) and not method.resolved(study.errors[label][measure]).any()
+    return f"{label}: no error" if exact else label
+
+
+def study_chart(
+    study: Study,
+    against: str = "n",
+    measure: str | None = None,
+    styles: Mapping[str, Style] | None = None,
+    reach: tuple[float, float] | None = None,
+) -> Chart:
+    """`reach` holds the axis still while a study fills in."""
+    measure = measure or study.measure
+    one_of(against, "against", ("n", "evaluations"))
+    one_of(measure, "measure", MEASURES if study.exact is not None else ("sd",))
+    curves = []
+    for position, (label, method) in enumerate(study.curves.items()):
+        errors = study.errors[label][measure]
+        shown = method.resolved(errors)
+        plain = method.description.startswith("PseudoRandom(") and method.description.endswith("), Crude()")
+        style = styles[label] if styles else MONTE_CARLO if plain else nth_style(position)
+        work = method.sizes if against == "n" else method.evaluations
+        curves.append((work[shown], errors[shown], _legend(study, label, measure), style))
+    name = "N" if against == "n" else "evaluations"
+    x = Axis.around(name, reach or [], *(each[0] for each in curves), log=True)
+    title = f"{study.problem}, {study.runs} runs"
+    return log_log_chart(title, x, MEASURES[measure], curves, (name, measure))
+
+
+def study_notes(study: Study, measure: str | None = None) -> list[str]:
+    """What a reader of the plot has to be told."""
+    notes = [f"{label} stopped: {message}." for label, message in study.failures.items()]
+    for label, method in study.curves.items():
+        errors = study.errors[label][measure or study.measure]
+        if hidden := int((~method.resolved(errors) & np.isfinite(errors)).sum()):
+            notes.append(f"{label}: at {hidden} of the sizes the error is zero, to rounding, and cannot be drawn.")
+        if method.advice:
+            notes.append(f"{label}: {method.advice}.")
+    for replication in dict.fromkeys(study.replication.values()):
+        if replication not in ("", "independent randomizations"):
+            labels = [label for label, how in study.replication.items() if how == replication]
+            notes.append(f"{'; '.join(labels)}: the runs are {replication}.")
+    return notes
+
+
+def study_plot(study: Study, against: str, measure: str | None) -> Any:
+    from dataclasses import replace
+
+    from workbench.plots.drawing import to_holoviews
+
+    drawn = study_chart(study, against, measure)
+    blocks = [label for label, how in study.replication.items() if how.startswith("successive")]
+    return to_holoviews(
+        replace(drawn, title=f"{drawn.title} (successive blocks for {', '.join(blocks)})") if blocks else drawn
+    )

@@ -1,0 +1,50 @@
+"""An interval closing as the points double."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.convergence import curve
+from workbench.plots.styles import BLUE, GREEN, MONTE_CARLO, Style
+from workbench.studies.result import Result
+
+
+def _steps(result: Result) -> np.ndarray:
+    """Evaluations, value and half-width of the first output at each doubling."""
+    rows = [
+        (step.evaluations, np.ravel(step.value)[0], np.ravel(step.half_width)[0] if step.interval else 0.0)
+        for step in (*result.history, result)
+    ]
+    return np.array(rows).T
+
+
+def interval_chart(result: Result) -> Chart:
+    work, value, width = _steps(result)
+    ends = np.column_stack([value - width, value + width])
+    layers = [
+        chart.line(work[:, None], ends, color=BLUE, line_width=4, alpha=0.6),
+        chart.points(work, value, color=BLUE, marker="square", size=8),
+    ]
+    x = Axis.around("evaluations", work, work[0] / 1.5, work[-1] * 1.5, log=True)
+    title = f"The estimate and its {100 * result.confidence:g}% interval"
+    return Chart(title, x, Axis.around("value", ends), layers, hover=("evaluations", "value"))
+
+
+def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, tolerance: float) -> Chart:
+    (work, _, width), (random_work, _, random_width) = _steps(result), _steps(monte_carlo)
+    x = Axis.around("evaluations", work, random_work, work[0] / 1.5, work[-1] * 1.5, log=True)
+    layers = [
+        *curve(random_work, random_width, "pseudorandom", MONTE_CARLO),
+        *curve(work, width, label, style),
+        chart.line([x.low, x.high], tolerance, "tolerance", color=GREEN, line_dash="dashed"),
+    ]
+    y = Axis.around("half-width", width, random_width, tolerance, log=True, room_below=0.3)
+    return Chart("The half-width against the tolerance", x, y, layers, hover=("evaluations", "half-width"))
+
+
+def interval_plot(result: Result) -> Any:
+    from workbench.plots.drawing import to_holoviews
+
+    return to_holoviews(interval_chart(result))

@@ -1,0 +1,89 @@
+"""Points of the unit cube, seen two or three coordinates at a time."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart, Layer
+from workbench.plots.styles import GREY, ORANGE, VERMILION
+
+MOST_DOTS = 2**15
+_PIXELS = 128
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def coordinate(number: int) -> str:
+    """x₁, x₂, …"""
+    return f"x{number}".translate(_SUBSCRIPTS)
+
+
+def dots(x: Any, y: Any, color: str, label: str = "", count: int | None = None) -> Layer:
+    """Points sized to their number. There are few sizes, since a new one means drawing anew."""
+    count = len(x) if count is None else count
+    size = 7 if count <= 128 else 4 if count <= 1024 else 2.5 if count <= 8192 else 1.5
+    layer = chart.points(x, y, label, color=color, size=size, line_color=None)
+    # Single precision is finer than any screen and halves what is sent.
+    layer.columns.update({name: column.astype(np.float32) for name, column in layer.columns.items()})
+    return layer
+
+
+def projection_chart(x: Floats, title: str, color: str, names: tuple[str, str]) -> Chart:
+    """Dots, or past `MOST_DOTS` the count in each cell of a grid."""
+    if len(x) <= MOST_DOTS:
+        return Chart(title, Axis(names[0]), Axis(names[1]), [dots(x[:, 0], x[:, 1], color)], square=True)
+    cells = (x[:, 1] * _PIXELS).astype(np.int32) * _PIXELS + (x[:, 0] * _PIXELS).astype(np.int32)
+    density = np.bincount(cells, minlength=_PIXELS**2).reshape(_PIXELS, _PIXELS) * (_PIXELS**2 / len(x))
+    layer = chart.image(density, cmap="cividis", clim=(0, 2), colorbar=True, colorbar_opts={"width": 10})
+    return Chart(f"{title}: density by cell (1 is even)", Axis(names[0]), Axis(names[1]), [layer], square=True)
+
+
+def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
+    newest = chart.points(x[-1, 0], x[-1, 1], color=VERMILION, size=16, fill_alpha=0, line_width=2, hover=False)
+    layers = [dots(x[:, 0], x[:, 1], color, count=min(total, 1024)), newest]
+    return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
+
+
+def matrix_chart(x: Floats, numbers: list[int], title: str, color: str) -> Chart:
+    """Every pair of the columns of `x`, as the lower triangle of one plot."""
+    side, pitch = len(numbers) - 1, 1.08
+    across, up = np.array(list(itertools.combinations(range(side + 1), 2))).T
+    left, bottom = across * pitch, (side - up) * pitch
+    places = np.arange(side) * pitch + 0.5
+    margin = np.full(side, -0.06 * side)
+    layers = [
+        chart.boxes(left, bottom, left + 1, bottom + 1, fill_alpha=0, line_color=GREY),
+        dots((x[:, across] + left).ravel(), (x[:, up] + bottom).ravel(), color, count=len(x) * side**2),
+        chart.text(
+            np.r_[places, margin],
+            np.r_[margin, places],
+            [coordinate(number) for number in (*numbers[:-1], *numbers[:0:-1])],
+            text_color=GREY,
+            text_font_size="13px",
+        ),
+    ]
+    layers[1].style["hover"] = False
+    axis = Axis("", -0.12 * side, side * pitch)
+    return Chart(title, axis, axis, layers, square=True, axes=False)
+
+
+def turned_chart(x: Floats, degrees: float, title: str, color: str, names: list[str]) -> Chart:
+    """Three coordinates, turned about the third."""
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    across = (x[:, 0] - 0.5) * cosine + (x[:, 1] - 0.5) * sine
+    edges = np.array([[cosine + sine], [cosine - sine], [sine - cosine], [-cosine - sine]]) / 2
+    layers = [chart.line(edges, [0, 1], color=GREY, line_width=1), dots(across, x[:, 2], color)]
+    return Chart(title, Axis(f"{names[0]} and {names[1]}, turned", -0.73, 0.73), Axis(names[2]), layers, square=True)
+
+
+def histogram_chart(values: Floats, title: str, color: str, name: str, low: float = 0.0) -> Chart:
+    """The density of `values` on [low, 1], with the uniform law's as a line."""
+    density, edges = np.histogram(values, 16, (low, 1), density=True)
+    layers = [
+        chart.boxes(edges[:-1], 0, edges[1:], density, color=color, line_color="white", fill_alpha=0.8),
+        chart.line([low, 1], 1 / (1 - low), "uniform law", color=ORANGE, line_dash="dashed", line_width=2),
+    ]
+    y = Axis("density", 0, max(2 / (1 - low), 1.15 * float(density.max())))
+    return Chart(title, Axis(name, low - 0.02), y, layers, square=True, legend="top_right")
