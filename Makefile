@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+PORT ?= 5006
+BIN = $(VENV)/bin
+
+.PHONY: serve lab test test-browser bench pictures
+
+serve: $(VENV)/installed
+	$(BIN)/qmc-workbench serve --port $(PORT)
+
+lab: $(VENV)/installed
+	cd notebooks && $(abspath $(BIN))/qmc-workbench lab
+
+test: $(VENV)/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m tests.chromium
+	$(BIN)/pytest -n 2 --dist loadfile
+
+test-browser: $(VENV)/installed-test
+	$(BIN)/python -m tests.chromium
+	$(BIN)/pytest -n 2 --dist loadfile -m browser
+
+bench: $(VENV)/installed-bench
+	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m benchmarks $(ONLY)
+
+pictures: $(VENV)/installed-test
+	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m docs.take_pictures
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12 …")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,82 @@
+"""Time from a key press on a slider to the repaint, in Chromium, beside a bare Panel app."""
+
+import statistics
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.timing import print_table
+from tests.browsing import Visitor, serving
+from tests.chromium import launch
+
+MOVES = 9
+
+# Notes the key press, and the end of each frame in which a figure painted new data.
+_WATCH = """() => {
+  window.timing ??= (addEventListener("keydown", (e) => { timing.pressed = e.timeStamp }, true), {});
+  timing.paints = [];
+  const figure = Object.getPrototypeOf([...Bokeh.index.all_views()].find((view) => view.model.type == "Figure"));
+  const data = (view) => view.model.renderers.map((renderer) => renderer.data_source.data);
+  for (const view of Bokeh.index.all_views()) if (view.model.type == "Figure") view.painted = data(view);
+  if (figure.watched) return;
+  const paint = (figure.watched = figure._actual_paint);
+  figure._actual_paint = function () {
+    paint.call(this);
+    const now = data(this);
+    if (!this.painted || now.some((columns, i) => columns !== this.painted[i]))
+      setTimeout(() => timing.paints.push(performance.now() - timing.pressed));
+    this.painted = now;
+  };
+}"""
+
+
+def _time_moves(visitor, url, label, moves=MOVES, keys=("ArrowRight",)):
+    """Median times of the first and the last repaint. Each move goes to a setting that is not cached."""
+    visitor.open(url)
+    slider = visitor.slider(label) if label else visitor.page.get_by_role("slider")
+    slider.focus()
+    firsts, lasts = [], []
+    for move in range(moves + 1):
+        visitor.page.wait_for_timeout(500)
+        visitor.page.evaluate(_WATCH)
+        visitor.page.keyboard.press(keys[move % len(keys)])
+        visitor.page.wait_for_function("timing.paints.length", polling=100)
+        visitor.page.wait_for_timeout(700)
+        visitor.settle()
+        visitor.page.wait_for_timeout(300)
+        paints = visitor.page.evaluate("timing.paints")
+        # Figures that stand side by side paint in one frame, and the repaint is over when both have.
+        firsts.append(max(paint for paint in paints if paint < paints[0] + 30))
+        lasts.append(paints[-1])
+    return statistics.median(firsts[1:]), statistics.median(lasts[1:])
+
+
+CASES = [
+    ("points, 4,096 points", "points?n=4096&dimension=16", "Coordinate up", MOVES, (1.3, 1.3)),
+    ("points, 2²⁰ points", "points?n=1048576&dimension=16", "Coordinate up", MOVES, None),
+    ("convergence", "convergence?dimension=2", "Dimension", MOVES, (3, 10)),
+]
+
+
+def main():
+    bare_app = [sys.executable, "-m", "panel", "serve", str(Path(__file__).with_name("bare_app.py"))]
+    bare_app += ["--address", "127.0.0.1"]
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        with serving(bare_app) as server:
+            bare, _ = _time_moves(Visitor(browser), server.url.replace("127.0.0.1", "localhost") + "/bare_app", None)
+        rows = [("bare Panel app, 4,096 points", f"{bare:.0f} ms", "", "")]
+        with serving() as server:
+            for name, path, label, moves, goals in CASES:
+                visitor = Visitor(browser)
+                times = _time_moves(visitor, f"{server.url}/{path}", label, moves)
+                visitor.close()
+                met = goals and all(time <= goal * bare for time, goal in zip(times, goals, strict=True))
+                goal = f"{goals[0]}× and {goals[1]}×: {'met' if met else 'NOT MET'}" if goals else ""
+                rows.append((name, *(f"{time:.0f} ms ({time / bare:.2f}×)" for time in times), goal))
+    print_table(("slider on", "first repaint", "complete", "goal"), rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+# conda env create -f environment.yml, from a checkout. A test keeps this in step with pyproject.toml.
+name: qmc-workbench
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - bokeh>=3.9
+  - cloudpickle>=3.0
+  - holoviews>=1.23
+  - jupyterlab>=4.4
+  - markdown-it-py>=3.0
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - panel>=1.9.6
+  - panel-material-ui>=0.16
+  - param>=2.5
+  - scipy>=1.15
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - latex2mathml>=3.77
+      - randomgen>=2.1
+      - --editable .

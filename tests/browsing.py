@@ -1,0 +1,127 @@
+"""Starts servers on loopback, and drives their pages as a visitor would."""
+
+import contextlib
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from urllib.parse import parse_qsl, urlsplit
+
+WORKBENCH = [sys.executable, "-m", "workbench"]
+PATIENCE_MS = 60_000
+
+# The data of every glyph that is on screen, figure by figure.
+PLOTTED = """() => [...(window.Bokeh?.index?.all_views() ?? [])]
+  .filter((view) => view.model.type == "Figure" && view.el.getClientRects().length)
+  .sort((a, b) => a.el.getBoundingClientRect().top - b.el.getBoundingClientRect().top)
+  .map((view) => view.model.renderers.map((renderer) => Object.fromEntries(
+    Object.entries(renderer.data_source.data).map(([name, column]) => [
+      name, Array.from(name == "image" ? column[0] : column, (v) => Number.isNaN(v) ? null : v)]))))"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    def __init__(self, url, process, log):
+        self.url, self.process, self._log = url, process, log
+
+    def output(self):
+        with open(self._log.name, errors="replace") as file:
+            return file.read()
+
+
+@contextlib.contextmanager
+def serving(command=(*WORKBENCH, "serve"), ready="/static/js/bokeh.min.js", **options):
+    port = free_port()
+    with tempfile.NamedTemporaryFile() as log:
+        process = subprocess.Popen([*command, "--port", str(port)], stdout=log, stderr=log, **options)
+        server = Server(f"http://127.0.0.1:{port}", process, log)
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        try:
+            deadline = time.monotonic() + 300
+            while True:
+                try:
+                    direct.open(server.url + ready, timeout=300).close()
+                    break
+                except OSError:
+                    if process.poll() is not None or time.monotonic() > deadline:
+                        raise RuntimeError(f"the server did not start:\n{server.output()}") from None
+                    time.sleep(0.2)
+            yield server
+        finally:
+            process.terminate()
+            try:
+                process.wait(20)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+class Visitor:
+    """A browser tab that notes every console error, and blocks and notes every request to the outside."""
+
+    def __init__(self, browser, width=1366, height=768, **options):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.page, self.faults = self.context.new_page(), []
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.context.route(lambda url: not _is_local(url), self._block)
+
+    def _block(self, route):
+        self.faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def open(self, url):
+        self.page.goto(url)
+        return self.settle()
+
+    def plotted(self):
+        return self.page.evaluate(PLOTTED)
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not (result := condition()):
+            assert time.monotonic() < deadline, f"gave up waiting; faults: {self.faults}"
+            self.page.wait_for_timeout(50)
+        return result
+
+    def settle(self, unlike=None):
+        """The plotted data, once there is some, it is not `unlike`, and no work is under way."""
+
+        def finished():
+            busy = self.page.get_by_role("progressbar", name="Computing").count()
+            data = None if busy else self.plotted()
+            return data if data != unlike else None
+
+        return self.until(finished)
+
+    def slider(self, label):
+        return self.page.get_by_role("slider", name=label, exact=True)
+
+    def nudge(self, label, key="ArrowRight"):
+        """Move a slider one stop with the keyboard, and return the data that it leads to."""
+        before = self.plotted()
+        self.slider(label).press(key)
+        return self.settle(unlike=before)
+
+    def click(self, role, name):
+        before = self.plotted()
+        self.page.get_by_role(role, name=name, exact=True).click()
+        return self.settle(unlike=before)
+
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query, keep_blank_values=True))
+
+    def close(self):
+        self.context.close()
+
+
+def _is_local(url):
+    parts = urlsplit(url)
+    return parts.scheme in ("file", "data", "blob") or parts.hostname in ("127.0.0.1", "localhost")

@@ -1,0 +1,111 @@
+"""The served pages, in Chromium. The `visitor` fixture fails on any console error or outside request."""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from tests.browsing import Visitor, serving
+from workbench.pages.registry import PAGES
+
+pytestmark = pytest.mark.browser
+ROOT = Path(__file__).parent.parent
+
+
+def first_plot(data):
+    return np.column_stack([data[0][0]["x"], data[0][0]["y"]])
+
+
+@pytest.mark.parametrize("route", PAGES)
+def test_every_view_draws_and_follows_its_slider(server, visitor, route):
+    model = PAGES[route].model_type
+    visitor.open(f"{server.url}/{route}")
+    for number, (name, view) in enumerate(model.views.items()):
+        if number:
+            visitor.click("tab", view.title)
+        before = visitor.query()
+        visitor.nudge(model.declared(view.slider).label, "ArrowLeft")
+        visitor.until(lambda before=before, view=view: visitor.query().get(view.slider) != before.get(view.slider))
+        assert visitor.query()["view"] == name
+        assert visitor.page.get_by_role("alert").count() == 0
+
+
+def test_sliders_and_menus_show_the_points_that_the_library_makes(server, visitor):
+    assert np.array_equal(first_plot(visitor.open(f"{server.url}/points")), wb.Sobol(2).points(256))
+    assert np.array_equal(first_plot(visitor.nudge("N")), wb.Sobol(2).points(512))
+    before = visitor.nudge("Coordinate up")
+    assert np.array_equal(first_plot(before), wb.Sobol(3).points(512)[:, [0, 2]])
+    visitor.page.get_by_role("combobox", name="Sequence").click()
+    visitor.page.locator("li", has_text="Faure").click()
+    shown = visitor.settle(unlike=before)
+    np.testing.assert_allclose(first_plot(shown), wb.Faure(8).points(512)[:, [0, 2]], atol=1e-7)
+    shown = visitor.click("button", "Halton's lines")
+    np.testing.assert_allclose(first_plot(shown), wb.Halton(30).points(256)[:, 28:], atol=1e-7)
+
+
+def test_a_link_repeats_the_view_and_visitors_share_no_state(server, visitor, browser):
+    visitor.open(f"{server.url}/points?randomize=owen&seed=42")
+    shown = visitor.nudge("Coordinate across", "End")
+    visitor.until(lambda: visitor.query().get("x") == "8")
+    assert set(visitor.query()) == set(PAGES["points"].model_type.linked_names())
+    other = Visitor(browser)
+    assert other.open(visitor.page.url) == shown
+    other.nudge("N")
+    assert visitor.plotted() == shown
+    other.close()
+
+
+def test_a_bad_value_in_a_link_gives_a_notice_and_the_good_ones_apply(server, visitor):
+    data = visitor.open(f"{server.url}/points?dimension=<b>many</b>&n=100&sequence=halton")
+    np.testing.assert_allclose(first_plot(data), wb.Halton(2).points(100), atol=1e-7)
+    assert "dimension=<b>many</b>: dimension must be a whole number" in visitor.page.get_by_role("alert").inner_text()
+
+
+def test_a_study_fills_in_and_is_dropped_when_a_control_moves(server, visitor, browser):
+    visitor.page.goto(f"{server.url}/convergence?problem=feynman-kac&dimension=8&n=262144&runs=200")
+    partial = visitor.until(lambda: (data := visitor.plotted()) and data[0][-1]["x"])
+    assert len(partial) < 14 and visitor.page.get_by_role("progressbar", name="Computing").count() == 1
+    other = Visitor(browser)
+    other.open(f"{server.url}/points?seed=5")
+    assert len(other.nudge("N")[0][0]["x"]) == 512
+    other.close()
+    assert visitor.nudge("Greatest N", "Home")[0][-1]["x"] == [32, 64, 128]
+    visitor.page.wait_for_timeout(1000)
+    assert visitor.plotted()[0][-1]["x"] == [32, 64, 128]
+
+
+def test_the_player_adds_points(server, visitor):
+    visitor.open(f"{server.url}/points?view=player&added=1")
+    visitor.page.locator("button.play").click()
+    visitor.until(lambda: len(visitor.plotted()[0][0]["x"]) >= 4)
+    visitor.page.locator("button.pause").click()
+    shown = first_plot(visitor.settle())
+    assert np.array_equal(shown, wb.Sobol(2).points(len(shown)))
+
+
+def test_csv_download(server, visitor):
+    visitor.open(f"{server.url}/points?sequence=halton&randomize=owen&seed=3")
+    for _ in range(2):
+        with visitor.page.expect_download() as download:
+            visitor.page.get_by_role("button", name="Download CSV").click()
+        saved = np.loadtxt(io.BytesIO(Path(download.value.path()).read_bytes()), delimiter=",", skiprows=1)
+        assert np.array_equal(saved, wb.Halton(8, randomize="owen", seed=3).points(256))
+
+
+def test_the_home_page_leads_to_every_page(server, visitor):
+    visitor.page.goto(server.url)
+    visitor.until(lambda: visitor.page.locator(".tour a").count() == len(PAGES))
+    visitor.page.locator(".tour a").first.click()
+    assert len(visitor.settle()) == 2
+
+
+def test_panel_serve_runs_the_apps(visitor):
+    apps = sorted(ROOT.glob("apps/*.py"))
+    assert {app.stem for app in apps} == {"home", *PAGES}
+    with serving([sys.executable, "-m", "panel", "serve", *apps, "--address", "127.0.0.1"]) as server:
+        visitor.open(f"{server.url.replace('127.0.0.1', 'localhost')}/points")
+        assert len(visitor.nudge("N")[0][0]["x"]) == 512
+        visitor.page.close()

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from scipy import integrate, special
+from scipy.stats import qmc
+
+import workbench as wb
+from workbench.problems.catalogue import ENTRIES
+
+
+@pytest.mark.parametrize("name", wb.catalogue)
+@pytest.mark.parametrize("which", ["least", "usual", "high"])
+def test_exact_values_against_scipys_points(name, which):
+    least, greatest = ENTRIES[name].dimensions
+    dimension = {"least": least, "usual": min(ENTRIES[name].dimension, 32), "high": min(greatest, 12)}[which]
+    problem = wb.catalogue.at(name, dimension)
+    means = [problem.evaluate(qmc.Sobol(dimension, bits=52, rng=r).random(2**13)).mean(axis=0) for r in range(12)]
+    # The Feynman–Kac value is that of the equation, and few steps leave a bias.
+    slack = 1e-3 / dimension**2 if name == "feynman-kac" else 1e-12
+    assert np.all(np.abs(np.mean(means, axis=0) - problem.exact) < 5 * np.std(means, axis=0) / 12**0.5 + slack)
+
+
+@pytest.mark.parametrize("name", [name for name in wb.catalogue if "genz" in name and "continuous" not in name])
+def test_smooth_genz_values_to_ten_digits(name):
+    problem = wb.catalogue.at(name, 3)
+    assert integrate.cubature(problem.evaluate, [0] * 3, [1] * 3, rtol=1e-11).estimate == pytest.approx(
+        problem.exact, 1e-10
+    )
+
+
+@pytest.mark.parametrize("dimension", [1, 9, 25, 100])
+def test_keisters_value(dimension):
+    exact = np.pi ** (dimension / 2) * special.hyp1f1(dimension / 2, 0.5, -0.25)
+    assert wb.catalogue.at("keister", dimension).exact == pytest.approx(exact, rel=1e-11)
+
+
+def test_the_papers_values():
+    example = wb.catalogue["rejection-example"]
+    found = [example.exact, example.ceiling, wb.catalogue["shaking-f1"].exact, wb.catalogue["shaking-f2"].exact]
+    found += [wb.catalogue.at("two-normals", d).exact for d in (5, 10)]
+    known = [0.7517292307916477, 3.7260580152559131, 7.559526299369239, 1.836903118709237]
+    np.testing.assert_allclose(found, [*known, 0.2168632901458865, 0.02387005792252589], rtol=1e-13)
+
+
+def test_look_ups_are_private_and_mistakes_are_explained():
+    wb.catalogue["keister"].exact = 0.0
+    assert wb.catalogue["keister"].exact != 0
+    assert "kiester" not in wb.catalogue
+    with pytest.raises(ValueError, match="from 7 to 7"):
+        wb.catalogue.at("rejection-example", 3)

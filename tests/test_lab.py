@@ -1,0 +1,43 @@
+import os
+
+import pytest
+
+from tests.browsing import WORKBENCH, serving
+from workbench.lab import copy_notebooks
+
+FIRST = "1-why-not-random-points.ipynb"
+
+
+def test_copying_never_overwrites(tmp_path):
+    assert tmp_path / FIRST in copy_notebooks(tmp_path)
+    (tmp_path / FIRST).write_text("my own work")
+    assert copy_notebooks(tmp_path) == []
+    assert (tmp_path / FIRST).read_text() == "my own work"
+
+
+@pytest.mark.browser
+def test_a_slider_in_jupyterlab_changes_the_plot(visitor, tmp_path):
+    command = [
+        *(*WORKBENCH, "lab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--IdentityProvider.token=test"),
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    private = {f"JUPYTER{name}_DIR": str(tmp_path / name) for name in ("_CONFIG", "_RUNTIME", "LAB_WORKSPACES")}
+    with serving(command, ready="/api", cwd=tmp_path, env=os.environ | private) as server:
+        page = visitor.page
+        page.set_viewport_size({"width": 1366, "height": 4200})
+        page.goto(f"{server.url}/lab/tree/{FIRST}?token=test")
+        page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'")
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        # Two projections, the study's plot, and the convergence Viewer's.
+        visitor.until(lambda: len(visitor.plotted()) == 4)
+        before = visitor.plotted()
+        assert len(before[0][0]["x"]) == 256
+        visitor.slider("N").first.press("ArrowRight")
+        visitor.until(lambda: len(visitor.plotted()[0][0]["x"]) == 512)
+        visitor.slider("Runs").press("ArrowLeft")
+        visitor.until(lambda: visitor.plotted()[3] != before[3])
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+        page.close()

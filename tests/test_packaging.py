@@ -1,0 +1,44 @@
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+import urllib.request
+from pathlib import Path
+
+import yaml
+
+from tests.browsing import serving
+
+ROOT = Path(__file__).parent.parent
+
+
+def test_conda_gets_the_same_dependencies():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    expected = {*project["dependencies"], f"python{project['requires-python']}", "pip", "--editable ."}
+    assert {*conda, *by_pip["pip"]} == expected
+
+
+def test_importing_the_library_loads_nothing_heavy():
+    heavy = "panel", "holoviews", "bokeh", "pandas", "scipy.stats", "scipy.special"
+    script = f"import sys, workbench; print([name for name in {heavy} if name in sys.modules])"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_the_wheel_serves_from_an_empty_folder(tmp_path):
+    site, empty = tmp_path / "site", tmp_path / "empty"
+    empty.mkdir()
+    install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*install, "--target", site, ROOT], check=True)
+    assert (site / "workbench/points/data/joe-kuo-licence.txt").exists()
+    # Numba trusts a cache whose source has the same time stamp, which saves compiling all over again.
+    shutil.copytree(ROOT / "workbench/kernels", site / "workbench/kernels", dirs_exist_ok=True)
+    elsewhere = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(site)}}
+    script = "from workbench import lab; import pathlib; lab.copy_notebooks(pathlib.Path()); print(lab.__file__)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, **elsewhere).startswith(str(site))
+    assert {file.name for file in empty.iterdir()} == {file.name for file in ROOT.glob("notebooks/*.ipynb")}
+    with serving([sys.executable, site / "bin/qmc-workbench", "serve"], **elsewhere) as server:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{server.url}/points") as page:
+            assert b"<title>Points" in page.read()
+        assert "Traceback" not in server.output()
