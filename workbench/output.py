@@ -11,19 +11,24 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 
+def check_target(path: str | Path) -> None:
+    """Refuse a path that cannot become a file; worth calling before long work."""
+    if Path(path).is_dir():
+        raise IsADirectoryError(f"{path} is a folder; give the name of a file")
+    if not Path(path).parent.is_dir():
+        raise FileNotFoundError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+
+
 @contextlib.contextmanager
 def write_atomically(path: str | Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole."""
-    if Path(path).is_dir():
-        raise IsADirectoryError(f"{path} is a folder; give the name of a file")
+    check_target(path)
     if Path(path).exists() and not Path(path).is_file():
         # A pipe or a device cannot be replaced, and holds nothing to lose.
         with open(path, "wb") as stream:
             yield stream
         return
     target = Path(path).resolve()
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {path}: the folder {target.parent} does not exist")
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
         with open(draft, "xb") as file:

@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from workbench.arrays import Floats
+from workbench.errors import IntegrandError
 from workbench.problems.base import Problem
 from workbench.settings import Settings
 
@@ -45,3 +48,20 @@ class Estimator(Settings):
     def rule(self, problem: Problem) -> Rule:
         """Bind to `problem`, or say why this estimator does not apply to it."""
         raise NotImplementedError
+
+
+def check_acceptance(trials: int, acceptance: float, goal: float, reached: float) -> None:
+    """Stop a run that has made far more trials than its goal should take."""
+    if trials * acceptance > 20 * goal + 1000:
+        raise IntegrandError(
+            f"these points are almost never accepted: {trials:,} trials gave a weight of {reached:.3g}; "
+            "use points that fill the cube, such as Sobol(randomize='owen')"
+        )
+
+
+def mean_over_nodes(problem: Problem, nodes: Floats, weights: Floats | None = None) -> Floats:
+    """For (n, m, d) nodes in the unit cube, the mean of each row's values, or their sum by (n, m) `weights`."""
+    n, m, d = nodes.shape
+    values = problem.evaluate(nodes.reshape(n * m, d))
+    values = values.reshape(n, m, *values.shape[1:])
+    return np.einsum("nm...->n...", values) / m if weights is None else np.einsum("nm...,nm->n...", values, weights)

@@ -122,6 +122,14 @@ class PointSet(Settings):
         """Write into out[r, i] point start + i under seeds[r]. `span` is all that the caller will ask for."""
         raise NotImplementedError
 
+    def scipy_engine(self) -> Any:
+        """This sequence as a `scipy.stats.qmc.QMCEngine`, which keeps a cursor of its own."""
+        from workbench.points.scipy_engine import Engine
+
+        if not self.is_sequence:
+            raise ValueError(f"an engine extends its points, but {self!r} is a design of fixed size; use a sequence")
+        return Engine(self.replace())
+
     def replicate(self, number: int) -> Self:
         """Independent randomization `number`: the one that `integrate` and `convergence` use for that run."""
         if not self.is_random:

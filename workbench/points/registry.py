@@ -12,6 +12,7 @@ from workbench.points.halton import Halton
 from workbench.points.lattice import Lattice
 from workbench.points.niederreiter import Niederreiter
 from workbench.points.pseudorandom import PseudoRandom
+from workbench.points.shaken import ShakenSobol
 from workbench.points.sobol import Sobol
 from workbench.points.van_der_corput import VanDerCorput
 
@@ -33,6 +34,7 @@ SEQUENCES = {
     "van-der-corput": Entry("van der Corput", VanDerCorput, ()),
     "latin-hypercube": Entry("Latin hypercube", LatinHypercube),
     "stratified": Entry("stratified", Stratified),
+    "shaken": Entry("shaken Sobol' (ρ = 0.01)", partial(ShakenSobol, rho=0.01), ()),
     "mt19937": Entry("Mersenne Twister", partial(PseudoRandom, generator="mt19937")),
     "sfmt": Entry("SFMT", partial(PseudoRandom, generator="sfmt")),
     "randu": Entry("RANDU", partial(PseudoRandom, generator="randu")),

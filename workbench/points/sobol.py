@@ -76,11 +76,12 @@ def _joe_kuo() -> tuple[Ints, Ints]:
 
 def _checked(own: _Own) -> tuple[Ints, Ints]:
     table = np.zeros((len(own), GREATEST_DEGREE), np.int64)
+    known = set(_joe_kuo()[0].tolist())
     for row, (polynomial, numbers) in enumerate(own):
         where = f"coordinate {row + 2}"
         polynomial = whole(polynomial, f"the polynomial of {where}", 2, 2 ** (GREATEST_DEGREE + 1) - 1)
         degree = polynomial.bit_length() - 1
-        if not is_primitive(polynomial):
+        if polynomial not in known and not is_primitive(polynomial):
             raise ValueError(f"{where}: {polynomial} is not a primitive polynomial; 3, 7, 11, 13 and 19 are")
         if len(numbers) != degree:
             raise ValueError(f"{where}: degree {degree} needs {degree} initial numbers, not {len(numbers)}")

@@ -10,6 +10,7 @@ from workbench.arrays import Floats
 from workbench.points.base import dimension_up_to
 from workbench.problems.base import Problem, checked_exact
 from workbench.problems.calling import call_on_points, check_rows_independent
+from workbench.problems.formulas import Formula
 from workbench.problems.measures import Box, Gaussian, Marginals, domain_of, implied_dimension
 from workbench.settings import Real
 
@@ -50,6 +51,8 @@ class Integral(Problem):
     def _forget(self) -> None:
         self._domain: Box | Marginals | Gaussian | None = None
         self._probed = False
+        # The ceiling under which the importance function last passed its checks.
+        self.checked_importance: float | None = None
 
     def check(self) -> None:
         if not callable(self.f):
@@ -57,6 +60,8 @@ class Integral(Problem):
             raise TypeError(f"the integrand must be a function of an (n, d) array, not {self.f!r}{hint}")
         if self.importance is not None and not callable(self.importance):
             raise TypeError(f"importance must be a function of an (n, d) array, not {self.importance!r}")
+        if isinstance(self.f, Formula):
+            self.f.check_dimension(self.dimension)
         checked_exact(self.exact)
         self._forget()
         self._domain = domain_of(self.bounds, self.measure, self.dimension)

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.problems.normals import quantiles
+from workbench.quality.checks import box_sides
 
 
 @dataclass(frozen=True)
@@ -19,22 +20,7 @@ class Box:
 
     @classmethod
     def of(cls, bounds: Any, dimension: int) -> "Box":
-        try:
-            lower, upper = (
-                np.broadcast_to(np.asarray(side, np.float64), dimension)
-                for side in ((0, 1) if bounds is None else bounds)
-            )
-        except (TypeError, ValueError):
-            raise ValueError(
-                f"bounds must be (lower, upper), each one number or {dimension} of them; got {bounds!r}"
-            ) from None
-        if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
-            raise ValueError("bounds must be finite; for an unbounded domain give a distribution as measure=")
-        if not (lower < upper).all():
-            j = int(np.argmin(lower < upper))
-            raise ValueError(
-                f"bounds are (lower, upper), but coordinate {j + 1} would run from {lower[j]:g} to {upper[j]:g}"
-            )
+        lower, upper = box_sides(bounds, dimension)
         with np.errstate(over="ignore"):
             volume = float(np.prod(upper - lower))
         if not 0 < volume < np.inf:

@@ -48,7 +48,12 @@ class Convergence:
         *,
         start: int | None = None,
         count: str = "n",
+        variants: Mapping[str, Problem] | None = None,
+        in_turn: bool = False,
     ) -> None:
+        """`variants` gives some methods a form of the problem of their own, with the same answer.
+        With `in_turn`, a few methods finish before the next begin."""
+        self._together = 4 if in_turn else None
         if not isinstance(sizes, Iterable):
             raise TypeError(f"sizes must be a list of sizes, such as [64, 256, 1024], not {sizes!r}")
         self.sizes = sorted({whole(size, "each size", 1) for size in sizes})
@@ -62,7 +67,15 @@ class Convergence:
         if runs == 1 and problem.exact is None:
             raise ValueError("with no exact value the error is the spread of the runs, so runs must be at least 2")
         self.series = {
-            label: Series(problem, method, self.sizes, runs, self.seed, self.start, count == "evaluations")
+            label: Series(
+                (variants or {}).get(label, problem),
+                method,
+                self.sizes,
+                runs,
+                self.seed,
+                self.start,
+                count == "evaluations",
+            )
             for label, method in _methods(methods).items()
         }
         # Small sizes first, so that every curve begins at once.
@@ -70,7 +83,7 @@ class Convergence:
 
     def steps(self, executor: Executor | None = None) -> Iterator[float]:
         """Do the work, yielding the fraction done."""
-        for _ in advance(self.jobs, executor, self.problem.concurrent):
+        for _ in advance(self.jobs, executor, self.problem.concurrent, self._together):
             yield sum(job.fraction * job.goal * len(job.seeds) for job in self.jobs) / sum(
                 job.goal * len(job.seeds) for job in self.jobs
             )
@@ -95,6 +108,7 @@ def convergence(
     *,
     dimension: int | None = None,
     bounds: Any = None,
+    measure: Any = None,
     start: int | None = None,
     count: str = "n",
     checkpoint: str | Path | None = None,
@@ -116,7 +130,7 @@ def convergence(
     >>> round(study.rates["random"], 1), study.rates["Sobol'"] > 1
     (0.5, True)
     """
-    problem, executor = as_problem(problem, dimension=dimension, bounds=bounds), as_executor(executor)
+    problem, executor = as_problem(problem, dimension=dimension, bounds=bounds, measure=measure), as_executor(executor)
     file = None if checkpoint is None else Checkpoint(checkpoint)
     if file and seed is None:
         seed = file.seed

@@ -8,6 +8,9 @@ from workbench.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.kernels.sums import TOTALS, WEIGHT
 
+# Values are lopsided if their mean lies within 1/12 of their range of one end. The allowance for them was
+# set on the singular integrands of benchmarks/coverage.py.
+_LOPSIDED, _TAIL_POINTS = 12, 0.7
 _ROUNDING = 16 * np.finfo(float).eps
 
 
@@ -29,13 +32,22 @@ def pooled(sums: Floats) -> Spread:
     return Spread(value, spread / np.sqrt(len(sums)))
 
 
-def half_width(error: Floats, sums: Floats, extremes: Floats, confidence: float) -> Floats:
-    """Student's half-width, kept above what replicates that agree by accident could hide."""
+def student_factor(replicates: int, confidence: float) -> float:
     from scipy.special import stdtrit
 
-    replicates, (low, high) = len(sums), extremes
-    width = stdtrit(replicates - 1, (1 + confidence) / 2) * error
+    return float(stdtrit(replicates - 1, (1 + confidence) / 2))
+
+
+def half_width(error: Floats, sums: Floats, extremes: Floats, confidence: float) -> Floats:
+    """Student's half-width, kept above what replicates that agree by accident could hide, or a long tail."""
+    low, high = extremes
+    width = student_factor(len(sums), confidence) * error
     rounding = _ROUNDING * np.maximum(np.abs(low), np.abs(high))
     # If all replicates tie, one more could still differ by a whole jump at one point: the rule of three.
-    hidden = -np.log1p(-confidence) * (high - low) / sums[:, WEIGHT].sum()
-    return np.maximum(width + np.where(error <= rounding, hidden, 0.0), rounding)
+    one_point = (high - low) / sums[:, WEIGHT].sum()
+    hidden = np.where(error <= rounding, -np.log1p(-confidence) * one_point, 0.0)
+    # A long tail on one side skews the replicates, and those that missed it look precise.
+    place = sums[:, TOTALS:].sum(axis=0) / sums[:, WEIGHT].sum() - low
+    lopsided = np.minimum(place, high - low - place) * _LOPSIDED < high - low
+    tail = np.where(lopsided, np.minimum(_TAIL_POINTS * one_point, width / 2), 0.0)
+    return np.maximum(width + hidden + tail, rounding)

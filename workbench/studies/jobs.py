@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.arrays import Floats, Words
 from workbench.errors import IntegrandError
-from workbench.estimators.base import Rule
+from workbench.estimators.base import Rule, check_acceptance
 from workbench.kernels.sums import TOTALS, drop_weights_past, sum_segments
 from workbench.points.base import PointSet
 
@@ -132,7 +132,8 @@ class Job:
             indices = range(self.start + offset, self.start + offset + length)
             span = indices if self.by_weight else range(self.start, self.start + int(self.goal))
             if self.by_weight:
-                self._check_progress(indices)
+                self.points.check_span(indices)
+                check_acceptance(offset, self._acceptance, self.goal, self.reached)
             batch = max(1, self._rows // length)
             for first in range(stream, len(self.seeds), batch):
                 streams = range(first, min(first + batch, len(self.seeds)))
@@ -155,14 +156,6 @@ class Job:
             if self.by_weight:
                 return
             offset, stream = offset + length, 0
-
-    def _check_progress(self, indices: range) -> None:
-        self.points.check_span(indices)
-        if (indices.start - self.start) * self._acceptance > 20 * self.goal + 1000:
-            raise IntegrandError(
-                f"these points are almost never accepted: {indices.start - self.start:,} trials gave a weight "
-                f"of {self.reached:.3g}; use points that fill the cube, such as Sobol(randomize='owen')"
-            )
 
     def absorb(self, task: Task, outcome: Outcome) -> None:
         """Add the outcome of the first task that is still open."""

@@ -1,6 +1,7 @@
 """What `convergence` returns: the estimates of every run, and the errors and rates that follow."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -108,6 +109,10 @@ class Study:
     def replication(self) -> dict[str, str]:
         """How each method's runs were made."""
         return {label: curve.replication for label, curve in self.curves.items()}
+
+    def only(self, labels: Iterable[str]) -> "Study":
+        """The same study with some of its methods."""
+        return replace(self, curves={label: self.curves[label] for label in labels}, work=None)
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The rows of `table`."""

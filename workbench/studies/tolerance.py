@@ -22,6 +22,7 @@ LEAST_SAMPLES = 2**13
 LEAST_IF_CONSTANT = 2**17
 # No scrambled net's error falls faster than N^−3/2; a steeper drop in the spread is luck.
 _FASTEST_FALL = 2**-1.5
+_MEMORY = 3
 # Stopping at the first narrow interval favours spreads that are small by chance.
 _MARGIN = 1.1
 
@@ -65,6 +66,7 @@ class ToTolerance(Integration):
         self.job = Job(rule, points, replicate_seeds(points.seed, replicates), edges, start=start, block=problem.block)
         self.job.goal = edges[1]
         self.history: list[Result] = []
+        self._earlier: dict[int, Floats] = {}
         self.stopped: Reason | None = None
 
     def _allowed(self, value: Floats, width: Floats) -> Floats:
@@ -79,9 +81,11 @@ class ToTolerance(Integration):
         if not sums[:, WEIGHT].any():
             return None
         value, error = pooled(sums)
-        error_at_half = pooled(np.concatenate(halves)).error * np.sqrt(2)
-        error = _MARGIN * np.maximum(error, _FASTEST_FALL * error_at_half)
-        width = half_width(error, sums, tally.extremes, self.confidence)
+        # Each half of a replicate is a replicate of half the size, which shows the spread one doubling ago.
+        self._earlier[level] = pooled(np.concatenate(halves)).error * np.sqrt(2)
+        for back in range(_MEMORY):
+            error = np.maximum(error, self._earlier.get(level - back, 0.0) * _FASTEST_FALL ** (back + 1))
+        width = half_width(_MARGIN * error, sums, tally.extremes, self.confidence)
         return self._package(value, width, int(self.job.goal), "running")
 
     def _shortfall(self) -> float:

@@ -1,0 +1,63 @@
+"""Antithetic variates: each point together with its mirror images."""
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.errors import LimitError
+from workbench.estimators.base import Estimator, Rule, Terms, mean_over_nodes
+from workbench.problems.base import Problem
+from workbench.settings import Choice, Whole
+
+GREATEST_MIRRORED = 16
+_NUMBERS_AT_ONCE = 2**20
+
+
+class Antithetic(Estimator):
+    """Mirror through the centre (2 nodes), in all coordinates separately (2^d), or in the first k (2^k).
+
+    >>> Antithetic(kind="first", k=1).nodes(np.array([[0.125, 0.25]]))
+    array([[[0.125, 0.25 ],
+            [0.875, 0.25 ]]])
+    """
+
+    title = "antithetic"
+    kind = Choice(objects=["center", "full", "first"], doc="Which mirror images are taken.")
+    k = Whole(default=None, bounds=(1, None), allow_None=True, doc="For kind='first': how many coordinates.")
+
+    def check(self) -> None:
+        if (self.kind == "first") != (self.k is not None):
+            raise ValueError("kind='first' and k= go together, as in Antithetic(kind='first', k=3)")
+        if self.k is not None:
+            self._count(self.k)
+
+    def _count(self, dimension: int) -> int:
+        if self.kind == "center":
+            return 2
+        mirrored = self.k or dimension
+        if mirrored > dimension:
+            raise ValueError(f"k = {mirrored} is more than the problem's {dimension} coordinates")
+        if mirrored > GREATEST_MIRRORED:
+            raise LimitError(
+                f"mirroring {mirrored} coordinates takes 2^{mirrored} nodes, and the limit is 2^{GREATEST_MIRRORED}; "
+                "use kind='first' with a smaller k, or kind='center'"
+            )
+        return 2**mirrored
+
+    def nodes(self, u: Floats, images: range | None = None) -> Floats:
+        """The orbit of each free node in the unit cube: (n, nodes, d)."""
+        d = u.shape[1]
+        numbers = np.array(images or range(self._count(d)))[:, None]
+        flipped = numbers if self.kind == "center" else numbers >> np.arange(d).clip(max=GREATEST_MIRRORED) & 1
+        return np.where(flipped.astype(bool), 1 - u[:, None], u[:, None])
+
+    def rule(self, problem: Problem) -> Rule:
+        self.check()
+        images = range(self._count(problem.dimension))
+
+        def terms(u: Floats, _: object) -> Terms:
+            step = max(1, _NUMBERS_AT_ONCE // u.size)
+            parts = [images[first : first + step] for first in images[::step]]
+            means = [mean_over_nodes(problem, self.nodes(u, part)) * (len(part) / len(images)) for part in parts]
+            return Terms(np.sum(means, axis=0))
+
+        return Rule(problem.dimension, terms, nodes=len(images))

@@ -1,0 +1,43 @@
+"""The estimators that menus offer. One line here adds one to all of them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from workbench.estimators.antithetic import Antithetic
+from workbench.estimators.base import Estimator
+from workbench.estimators.crude import Crude
+from workbench.estimators.fixed_node import FixedNodeRule
+from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
+from workbench.estimators.six_node import SixNodeRule
+from workbench.problems.base import Problem
+
+
+class Entry(NamedTuple):
+    title: str
+    build: Callable[[], Estimator]
+
+
+ESTIMATORS = {
+    "crude": Entry(Crude.title, Crude),
+    "center": Entry("antithetic, centre", Antithetic),
+    "full": Entry("antithetic, all coordinates", partial(Antithetic, kind="full")),
+    "six-node": Entry(SixNodeRule.title, SixNodeRule),
+    "fixed-node": Entry(FixedNodeRule.title, FixedNodeRule),
+    "rejection": Entry(Rejection.title, Rejection),
+    "smoothed": Entry(SmoothedRejection.title, SmoothedRejection),
+    "b-spline": Entry(BSplineRejection.title, BSplineRejection),
+    "weighted-uniform": Entry(WeightedUniform.title, WeightedUniform),
+}
+
+
+def applicable(problem: Problem, most_nodes: int, skip: tuple[str, ...] = ()) -> list[str]:
+    """The estimators that take `problem`, with at most so many evaluations for a sample."""
+
+    def takes(entry: Entry) -> bool:
+        try:
+            return entry.build().rule(problem).nodes <= most_nodes
+        except ValueError:
+            return False
+
+    return [name for name, entry in ESTIMATORS.items() if name not in skip and takes(entry)]

@@ -1,0 +1,167 @@
+"""The rejection family: Caflisch and Moskowitz's three methods, and Lei's.
+
+Each gives a trial point x a weight w and estimates the integral as Σ w·f/p ÷ Σ w, where p is the
+problem's importance function. p must integrate to 1, which is checked.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.arrays import Floats, show_point, whole
+from workbench.errors import IntegrandError, LimitError
+from workbench.estimators.base import Estimator, Rule, Terms, Trim, check_acceptance
+from workbench.estimators.importance import Density
+from workbench.estimators.samples import Sample
+from workbench.kernels.sums import drop_weights_past
+from workbench.kernels.weights import fill_weights
+from workbench.points.base import GREATEST_ARRAY, PointSet
+from workbench.points.sobol import Sobol
+from workbench.problems.base import Problem
+from workbench.problems.integral import Integral
+from workbench.settings import Choice, Real
+
+
+class _Weighting(Estimator):
+    _decides: ClassVar[bool] = True
+    """Whether a trial has a last coordinate y that decides its weight."""
+
+    def weights(self, q: Any, y: Any) -> Floats:
+        """The weight of a trial at level `y`, where the density is at the share `q` of its ceiling."""
+        raise NotImplementedError
+
+    @property
+    def _printed(self) -> bool:
+        return False
+
+    def _weigh(self, density: Density, u: Floats) -> tuple[Floats, Floats]:
+        p = density(u[:, : density.dimension])
+        return (self.weights(p / density.ceiling, u[:, -1]) if self._decides else p), p
+
+    def rule(self, problem: Problem) -> Rule:
+        density = Density(problem, self.title, self._decides)
+
+        def terms(u: Floats, trim: Trim) -> Terms:
+            weights, p = self._weigh(density, u)
+            trim(weights)
+            rows = np.flatnonzero(weights != 0)
+            if not len(rows):
+                return Terms(np.empty((len(u), 0)), weights)
+            x, p = u.take(rows, axis=0)[:, : problem.dimension], p[rows]
+            if not p.all():
+                raise IntegrandError(
+                    f"the printed form gives weight to {show_point(density.box.from_unit(x)[np.argmin(p)])}, "
+                    "where the density is 0; use form='repaired'"
+                )
+            accepted = problem.evaluate(x)
+            values = np.zeros((len(u), *accepted.shape[1:]))
+            values[rows] = (accepted.T * (weights[rows] / p)).T
+            return Terms(values, weights)
+
+        return Rule(
+            problem.dimension + self._decides,
+            terms,
+            acceptance=1 / density.ceiling if self._decides else None,
+            divides_by_n=self._printed,
+            bias="the printed form has a bias that no spread shows; use form='repaired'" * self._printed,
+        )
+
+    def sample(
+        self,
+        density: Problem | Callable[..., Any],
+        n: int,
+        *,
+        points: PointSet | None = None,
+        seed: int | None = None,
+        start: int = 0,
+        **domain: Any,
+    ) -> Sample:
+        """Draw until the weights add up to `n`; weighted uniform sampling, or a design of fixed size, makes n trials.
+
+        `density` is an Integral with an importance function, or that function with `dimension`,
+        `ceiling` and `bounds`. By default the points are scrambled Sobol'.
+        """
+        if isinstance(density, Problem) and domain:
+            raise TypeError(f"{' and '.join(domain)} can go with a plain function only")
+        problem = density if isinstance(density, Problem) else Integral(density, importance=density, **domain)
+        checked, n = Density(problem, self.title, self._decides), whole(n, "n", 1)
+        if n * problem.dimension > GREATEST_ARRAY // 8:
+            raise LimitError(f"a sample may hold {GREATEST_ARRAY // 8:,} numbers; integrate streams any number")
+        points = points or Sobol(randomize="linear")
+        points = points.replace(dimension=problem.dimension + self._decides, seed=points.seed if seed is None else seed)
+        by_weight = self._decides and points.is_sequence
+        kept, total, trials = [], 0.0, 0
+        while (total < n) if by_weight else not trials:
+            check_acceptance(trials, 1 / checked.ceiling, n, total)
+            room = max(1, points.greatest_index + 1 - start - trials)
+            u = points.points(min(max(1024, min(trials, 2**16)), room) if by_weight else n, start + trials)
+            weights = self._weigh(checked, u)[0]
+            if by_weight:
+                drop_weights_past(np.array([total]), n, weights[None])
+                total = np.cumsum(np.append(total, weights))[-1]
+            rows = np.flatnonzero(weights)
+            trials += rows[-1] + 1 if by_weight and total >= n else len(u)
+            kept.append((checked.box.from_unit(u[rows, : problem.dimension]), weights[rows]))
+        x, weights = map(np.concatenate, zip(*kept, strict=True))
+        return Sample(x, weights, int(trials), points.seed, checked)
+
+
+class Rejection(_Weighting):
+    """Accept a trial (x, y) if y < p(x)/γ. N counts the accepted points."""
+
+    title = "rejection"
+
+    def weights(self, q: Any, y: Any) -> Floats:
+        return np.less(y, q).astype(float)
+
+
+class _Smoothed(_Weighting):
+    form = Choice(
+        objects=["repaired", "printed"],
+        doc="As printed, the ramp is cut off at 0 and 1 and the sum is divided by N; both add error.",
+    )
+
+    @property
+    def _printed(self) -> bool:
+        return self.form == "printed"
+
+    def _smooth(self, q: Any, y: Any, width: float, spline: bool) -> Floats:
+        heights, levels = (np.array(each, float, order="C") for each in np.broadcast_arrays(q, y))
+        out = np.empty(heights.shape)
+        fill_weights(heights.reshape(-1), levels.reshape(-1), width, spline, not self._printed, out.reshape(-1))
+        return out
+
+
+class SmoothedRejection(_Smoothed):
+    """The weight falls from 1 to 0 along a straight ramp of width δ. N counts the accepted weight.
+
+    >>> SmoothedRejection(delta=0.2).weights(0.5, [0.4, 0.45, 0.5, 0.6]).round(3)
+    array([1.  , 0.75, 0.5 , 0.  ])
+    """
+
+    title = "smoothed rejection"
+    delta = Real(default=0.2, bounds=(0, 1), inclusive_bounds=(False, True), doc="δ, the width of the ramp.")
+
+    def weights(self, q: Any, y: Any) -> Floats:
+        return self._smooth(q, y, self.delta, spline=False)
+
+
+class BSplineRejection(_Smoothed):
+    """Lei's weight, which has a continuous slope and falls over a width of 3h. N counts the accepted weight."""
+
+    title = "B-spline rejection"
+    h = Real(default=0.1, bounds=(0, 0.5), inclusive_bounds=(False, True), doc="h, a third of the ramp's width.")
+
+    def weights(self, q: Any, y: Any) -> Floats:
+        return self._smooth(q, y, self.h, spline=True)
+
+
+class WeightedUniform(_Weighting):
+    """Σ f / Σ p over uniform points: no decision and no ceiling, at the price of a bias of order 1/N."""
+
+    title = "weighted uniform"
+    _decides = False
+
+    def weights(self, q: Any, y: Any) -> Floats:
+        return np.broadcast_arrays(np.asarray(q, float), y)[0].copy()

@@ -1,0 +1,46 @@
+"""Weighted samples from a density."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.estimators.importance import Density
+from workbench.quality.f_discrepancy import f_discrepancy
+
+_CELLS = {1: 2**16, 2: 2**10}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Points whose weighted distribution follows a density. It unpacks as `points, weights`."""
+
+    points: Floats
+    weights: Floats
+    trials: int
+    seed: int
+    density: Density = field(repr=False)
+
+    def __iter__(self) -> Iterator[Floats]:
+        return iter((self.points, self.weights))
+
+    def f_discrepancy(self, cdf: Callable[[Floats], Any] | None = None) -> float:
+        """The F-discrepancy against `cdf`. In one or two dimensions it can be left out: the density is
+        then integrated on a grid, which is good to about 1e-6 if it is smooth."""
+        box = self.density.box
+        return f_discrepancy(self.points, cdf or self._cdf_on_grid(), self.weights, upper=box.lower + box.width)
+
+    def _cdf_on_grid(self) -> Callable[[Floats], Floats]:
+        from scipy.ndimage import map_coordinates
+
+        d = self.density.dimension
+        if d not in _CELLS:
+            raise ValueError(f"in {d} dimensions f_discrepancy needs the distribution function: give cdf=")
+        middles = (np.indices([_CELLS[d]] * d).reshape(d, -1).T + 0.5) / _CELLS[d]
+        mass = np.pad(self.density(middles).reshape([_CELLS[d]] * d), (1, 0))
+        for axis in range(d):
+            mass = mass.cumsum(axis)
+        mass /= mass.max()
+        return lambda x: map_coordinates(mass, self.density.box.to_unit(x).T * _CELLS[d], order=1, mode="nearest")

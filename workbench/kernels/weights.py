@@ -1,0 +1,32 @@
+"""Acceptance weights of the rejection family."""
+
+import math
+
+from workbench.arrays import Floats
+from workbench.kernels.jit import inline, kernel
+
+# Below this height the difference of two ramps would cancel to noise, so it is scaled down from here.
+_LEAST_HEIGHT = 2.0**-20
+
+
+@inline
+def _ramp(gap: float, spline: bool) -> float:
+    """The smoothed step, at `gap` widths below the density."""
+    if not spline:
+        return min(max(gap + 0.5, 0.0), 1.0)
+    gap = min(max(gap, -1.5), 1.5)
+    bend = max(abs(gap) - 0.5, 0.0)
+    return 0.5 + gap / 2 - math.copysign(bend * bend / 4, gap)
+
+
+@kernel("f8[1] f8[1] f8 b1 b1 f8[1]!")
+def fill_weights(heights: Floats, levels: Floats, width: float, spline: bool, reflect: bool, out: Floats) -> None:
+    """Weights of trial points at `levels` y under `heights` q. Reflecting at 0 and 1 makes ∫ w dy = q."""
+    steep = 1.0 / width
+    for i in range(len(out)):
+        q, y = max(heights[i], _LEAST_HEIGHT) if reflect else heights[i], levels[i]
+        weight = _ramp((q - y) * steep, spline)
+        if reflect:
+            weight += _ramp((q + y - 2.0) * steep, spline) - _ramp((-q - y) * steep, spline)
+            weight *= min(heights[i] / _LEAST_HEIGHT, 1.0)
+        out[i] = min(max(weight, 0.0), 1.0)

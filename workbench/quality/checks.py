@@ -1,0 +1,62 @@
+"""What every measure asks of its points."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats, show_point
+
+
+def as_points(x: Any, least: int = 1) -> Floats:
+    """`x` as a finite (n, d) array; a flat one is n points on a line."""
+    try:
+        if np.iscomplexobj(x):
+            raise TypeError
+        points = np.asarray(x, np.float64, order="C")
+    except (TypeError, ValueError):
+        hint = "; call its points(n)" if hasattr(x, "points") else ""
+        raise TypeError(
+            f"the points must be an (n, d) array of real numbers, not this {type(x).__name__}{hint}"
+        ) from None
+    points = points[:, None] if points.ndim == 1 else points
+    if points.ndim != 2 or len(points) < least or not points.shape[1]:
+        raise ValueError(f"the points must have shape (n, d) with n at least {least}, not {points.shape}")
+    if not np.isfinite(points).all():
+        row = int(np.argmin(np.isfinite(points).all(axis=1)))
+        raise ValueError(f"point {row} is {show_point(points[row])}; every coordinate must be finite")
+    return points
+
+
+def box_sides(bounds: Any, dimension: int) -> tuple[Floats, Floats]:
+    """The lower and upper corners of `bounds`; None is the unit cube."""
+    try:
+        lower, upper = (
+            np.broadcast_to(np.asarray(side, np.float64), dimension) for side in ((0, 1) if bounds is None else bounds)
+        )
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"bounds must be (lower, upper), each one number or {dimension} of them; got {bounds!r}"
+        ) from None
+    if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
+        raise ValueError("bounds must be finite; an integral over an unbounded domain takes a distribution as measure=")
+    if not (lower < upper).all():
+        j = int(np.argmin(lower < upper))
+        raise ValueError(
+            f"bounds are (lower, upper), but coordinate {j + 1} would run from {lower[j]:g} to {upper[j]:g}"
+        )
+    return lower, upper
+
+
+def unit_points(x: Any, bounds: Any = None, least: int = 1) -> Floats:
+    """`x` in the closed unit cube, rescaled from `bounds` if they are given."""
+    points = as_points(x, least)
+    lower, upper = box_sides(bounds, points.shape[1])
+    outside = (points < lower) | (points > upper)
+    if outside.any():
+        row, j = np.argwhere(outside)[0]
+        cure = "; to rescale from a box, give bounds=(lower, upper)" if bounds is None else ""
+        raise ValueError(
+            f"coordinate {j + 1} of point {row} is {float(points[row, j])!r}, "
+            f"outside [{lower[j]:g}, {upper[j]:g}]{cure}"
+        )
+    return points if bounds is None else (points - lower) / (upper - lower)

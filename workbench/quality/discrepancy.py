@@ -1,0 +1,25 @@
+"""One function for every kind of discrepancy."""
+
+from typing import Any
+
+from workbench.arrays import one_of
+from workbench.quality import l2
+from workbench.quality.checks import unit_points
+from workbench.quality.star import worst_box
+
+KINDS = ("star", *l2.KINDS)
+
+
+def discrepancy(x: Any, kind: str = "star", *, bounds: Any = None) -> float:
+    """How far (n, d) points are from filling the unit cube, or the box `bounds`, evenly. Never squared.
+
+    "star" is exact, and refuses sizes past its reach. The others are "l2-star", "centered",
+    "wrap-around" and "mixture"; compare them with `expected_discrepancy`.
+
+    >>> discrepancy([[0.5]]), round(discrepancy([[0.5]], "centered"), 6)
+    (0.5, 0.288675)
+    """
+    one_of(kind, "kind", KINDS)
+    return (
+        worst_box(x, bounds=bounds).discrepancy if kind == "star" else l2.l2_discrepancy(unit_points(x, bounds), kind)
+    )

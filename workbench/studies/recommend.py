@@ -1,0 +1,209 @@
+"""A race between the methods that apply to a problem."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, whole
+from workbench.errors import IntegrandError
+from workbench.estimators.base import Estimator, Rule
+from workbench.estimators.registry import ESTIMATORS, applicable
+from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
+from workbench.points.base import PointSet, replicate_seeds
+from workbench.points.registry import SAMPLERS
+from workbench.problems.base import Problem
+from workbench.problems.paths import DISCRETIZATIONS, PathProblem
+from workbench.settings import resolve_seed
+from workbench.studies.jobs import Job
+from workbench.studies.methods import as_problem
+from workbench.studies.progress import Progress
+from workbench.studies.running import advance, as_executor
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RUNS = 32
+_SAMPLERS = ("sobol-owen", "random", "halton-permutation", "lattice-shift", "latin-hypercube")
+_MOST_NODES = 16
+_MOST_TRIALS_AN_EVALUATION = 64
+_COLUMNS = ("method", "error", "low", "high", "value", "evaluations", "tied_with")
+
+
+class Entrant(NamedTuple):
+    """A method, ready for `integrate(problem, points=, estimator=)`, and how it did."""
+
+    method: str
+    problem: Problem
+    points: PointSet
+    estimator: Estimator
+    error: float = math.nan
+    """The standard deviation of one run, at the cost that all are compared at."""
+    low: float = math.nan
+    high: float = math.nan
+    value: Any = math.nan
+    evaluations: float = math.nan
+    tied_with: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The methods from least error to most. `low` and `high` bound each error at 95%."""
+
+    entrants: tuple[Entrant, ...]
+    cost: int
+    """The evaluations of one run, at which the errors are compared."""
+    evaluations: int
+    seed: int
+    failures: dict[str, str]
+
+    @property
+    def best(self) -> Entrant:
+        return self.entrants[0]
+
+    @property
+    def advice(self) -> str:
+        best = self.best
+        if not self.entrants[-1].error:
+            return "Every run of every method gave the same value, so none can be told apart."
+        ties = f" It cannot be told apart from: {'; '.join(best.tied_with)}." if best.tied_with else ""
+        return f"Least error at {self.cost:,} evaluations: {best.method}.{ties}"
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.entrants)[list(_COLUMNS)]
+
+    def __str__(self) -> str:
+        lines = [
+            f"{rank}. {e.method}: {e.error:.2g} ({e.low:.2g} to {e.high:.2g})"
+            for rank, e in enumerate(self.entrants, 1)
+        ]
+        return "\n".join([self.advice, *lines])
+
+
+def _entrants(problem: Problem) -> list[Entrant]:
+    crude, sobol = ESTIMATORS["crude"].build(), SAMPLERS[_SAMPLERS[0]]
+    found = [Entrant(SAMPLERS[name].title, problem, SAMPLERS[name].build(), crude) for name in _SAMPLERS]
+    # A spread says little about a rule whose variance is infinite.
+    for name in applicable(problem, _MOST_NODES, skip=("crude", "fixed-node")):
+        found.append(
+            Entrant(f"{sobol.title} + {ESTIMATORS[name].title}", problem, sobol.build(), ESTIMATORS[name].build())
+        )
+    for other in DISCRETIZATIONS if isinstance(problem, PathProblem) else ():
+        if other != problem.settings()["discretization"]:
+            found.append(
+                Entrant(f"{sobol.title} + {other} paths", problem.replace(discretization=other), sobol.build(), crude)
+            )
+    return found
+
+
+def _trials(rule: Rule, cost: int) -> int:
+    """The greatest power of two of trial points whose evaluations fit in `cost`."""
+    share = 1.0
+    if rule.acceptance is not None:
+
+        def count_and_drop(weights: Floats) -> None:
+            nonlocal share
+            share = max(min(1.0, 1.1 * float((weights > 0).mean())), 1 / _MOST_TRIALS_AN_EVALUATION)
+            weights[:] = 0
+
+        rule.terms(SAMPLERS[_SAMPLERS[0]].build(rule.dimension).points(2**13), count_and_drop)
+    return 1 << (int(cost / (rule.nodes * share)).bit_length() - 1)
+
+
+def _measured(entrant: Entrant, job: Job, cost: int) -> Entrant:
+    sums = job.tally.sums.cumsum(axis=1)
+    if not sums[:, -1, WEIGHT].all():
+        raise IntegrandError("some runs accepted no point; raise the budget")
+    runs = sums[..., TOTALS:] / sums[..., WEIGHT, None].clip(1e-300)
+    squares = np.square(runs - runs.mean(axis=0)).mean(axis=2)
+    spreads = np.sqrt(squares.sum(axis=0) / (RUNS - 1))
+    value, evaluations = runs[:, -1].mean(axis=0), float(sums[:, -1, EVALUATED].mean()) * job.rule.nodes
+    done = entrant._replace(value=value if job.tally.several else float(value[0]), evaluations=evaluations)
+    if spreads[-1] <= 8 * np.finfo(float).eps * np.abs(value).max():
+        return done._replace(error=0.0, low=0.0, high=0.0)
+    # A method that could not use its whole share is credited with the rest at its own rate.
+    rate = np.clip(np.log(max(spreads[0] / spreads[-1], 1)) / np.log(4), 0.5, 1.5)
+    error = float(spreads[-1] * (evaluations / cost) ** rate)
+    # The uncertainty of a standard deviation grows with the kurtosis, taken as no less than the normal's.
+    kurtosis = max(3.0, float(np.square(squares[:, -1] / squares[:, -1].mean()).mean()))
+    factor = math.exp(2.04 * math.sqrt((kurtosis - 1) / (RUNS - 1)) / 2)
+    return done._replace(error=error, low=error / factor, high=error * factor)
+
+
+def _tied(a: Entrant, b: Entrant) -> bool:
+    if not (a.error and b.error):
+        return a.error == b.error
+    return abs(math.log(a.error / b.error)) <= math.hypot(math.log(a.high / a.error), math.log(b.high / b.error))
+
+
+class Race:
+    """The work of `recommend`, in short steps."""
+
+    def __init__(self, problem: Problem, budget: int, seed: int | None) -> None:
+        self.problem, self.seed, entrants = problem, resolve_seed(seed), _entrants(problem)
+        budget = whole(budget, "budget", 4 * _MOST_NODES * RUNS * len(entrants))
+        self.cost = 1 << ((budget // (RUNS * len(entrants))).bit_length() - 1)
+        self.jobs: list[tuple[Entrant, Job]] = []
+        self.failures: dict[str, str] = {}
+        for number, entrant in enumerate(entrants):
+            try:
+                rule = entrant.estimator.rule(entrant.problem)
+                points, n = entrant.points.replace(dimension=rule.dimension), _trials(rule, self.cost)
+                edges = np.array([n / 4, n] if points.is_sequence else [n], float)
+                seeds = replicate_seeds(self.seed, RUNS, first=number * RUNS)
+                self.jobs.append((entrant, Job(rule, points, seeds, edges, start=0, block=problem.block)))
+            except ValueError as error:
+                self.failures[entrant.method] = str(error)
+
+    def steps(self, executor: Executor | None = None) -> Iterator[float]:
+        jobs = [job for _, job in self.jobs]
+        for _ in advance(jobs, executor, self.problem.concurrent):
+            yield sum(job.fraction for job in jobs) / len(jobs)
+
+    def result(self) -> Ranking:
+        done, failures = [], dict(self.failures)
+        for entrant, job in self.jobs:
+            try:
+                if job.failure:
+                    raise job.failure
+                done.append(_measured(entrant, job, self.cost))
+            except ValueError as error:
+                failures[entrant.method] = str(error)
+        if not done:
+            raise IntegrandError(f"no method could finish: {next(iter(failures.values()))}")
+        done.sort(key=lambda entrant: entrant.error)
+        ranked = tuple(a._replace(tied_with=tuple(b.method for b in done if b is not a and _tied(a, b))) for a in done)
+        spent = sum(int(job.tally.sums[..., EVALUATED].sum()) * job.rule.nodes for _, job in self.jobs)
+        return Ranking(ranked, self.cost, spent, self.seed, failures)
+
+
+def recommend(
+    problem: Any,
+    budget: int = 2**21,
+    *,
+    dimension: int | None = None,
+    bounds: Any = None,
+    measure: Any = None,
+    seed: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> Ranking:
+    """Rank the randomized methods that apply by the spread of 32 runs at equal cost. No exact value is needed.
+
+    `budget` is the number of evaluations that the whole race may spend.
+
+    >>> import workbench as wb
+    >>> recommend(wb.catalogue["genz-gaussian"], seed=1).entrants[-1].method
+    'pseudorandom'
+    """
+    race = Race(as_problem(problem, dimension=dimension, bounds=bounds, measure=measure), budget, seed)
+    with Progress("racing", progress) as bar:
+        for fraction in race.steps(as_executor(executor)):
+            bar.update(fraction)
+    return race.result()
