@@ -1,9 +1,10 @@
 """The `convergence` page: error against N, for several point sets."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
-from workbench.estimators.crude import Crude
+from workbench.estimators.registry import ESTIMATORS, applicable
 from workbench.pages import shared
 from workbench.pages.model import PageModel, Preset, View, checklist, menu, seed_setting, slider
 from workbench.pages.scene import Scene
@@ -17,6 +18,12 @@ from workbench.studies.methods import Method
 LEAST_N = 32
 # N × dimension in one run: with 200 runs and every method, the most that one visitor can ask for.
 MOST_NUMBERS = 2**21
+
+
+@functools.cache
+def _estimators_for(problem: str, dimension: int) -> list[str]:
+    # The fixed-node rule evaluates d corners to begin with, too slow for a menu in high dimensions.
+    return applicable(catalogue.at(problem, dimension), most_nodes=16, skip=("fixed-node",) * (dimension > 32))
 
 
 class ConvergenceModel(PageModel):
@@ -74,16 +81,26 @@ class ConvergenceModel(PageModel):
         {name: title for name, title in shared.SAMPLER_TITLES.items() if name != "random"},
         "Pseudorandom points are always drawn too.",
     )
+    estimator = menu(
+        "Estimator",
+        "crude",
+        {name: entry.title for name, entry in ESTIMATORS.items()},
+        "How values at the points become an estimate.",
+        folded=True,
+    )
     n = shared.greatest_n_setting(2**13, 18)
     runs = shared.runs_setting(30, folded=False)
     seed = seed_setting()
 
     def narrowed(self, name: str) -> Any:
+        if name == "estimator":
+            return _estimators_for(self.problem, self.dimension)
         greatest_n = 2 ** ((MOST_NUMBERS // self.dimension).bit_length() - 1)
         return {"dimension": ENTRIES[self.problem].dimensions, "n": (1, greatest_n)}.get(name)
 
     def _methods(self) -> dict[str, Method]:
-        return {SAMPLERS[name].title: (SAMPLERS[name].build(), Crude()) for name in ("random", *self.methods)}
+        estimator = ESTIMATORS[self.estimator].build()
+        return {SAMPLERS[name].title: (SAMPLERS[name].build(), estimator) for name in ("random", *self.methods)}
 
     def error_view(self) -> Iterator[Scene]:
         problem = catalogue.at(self.problem, self.dimension)

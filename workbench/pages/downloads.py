@@ -18,8 +18,12 @@ from workbench.pages.model import PageModel
 from workbench.pages.stage import html_pane, wrap
 
 REPORT_SECONDS = 300
-# One file at a time, so that a class of downloads leaves a core for the sliders.
-_QUEUE = ThreadPoolExecutor(1, thread_name_prefix="workbench-download")
+# Two files at a time, so that a class of downloads leaves time for the sliders.
+_QUEUE = ThreadPoolExecutor(2, thread_name_prefix="workbench-download")
+
+
+async def in_background(work: Callable[..., Any], *arguments: Any) -> Any:
+    return await asyncio.wrap_future(_QUEUE.submit(work, *arguments))
 
 
 def download_button(label: str, filename: str, model: PageModel, make: Callable[[Any], bytes]) -> Any:
@@ -32,7 +36,7 @@ def download_button(label: str, filename: str, model: PageModel, make: Callable[
         button.param.update(disabled=True, label="Preparing…")
         message.object = wrap("")
         try:
-            content = await asyncio.wrap_future(_QUEUE.submit(make, model.snapshot()))
+            content = await in_background(make, model.snapshot())
             carrier.file = io.BytesIO(content)
             carrier._transfer()
         except ValueError as error:

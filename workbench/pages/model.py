@@ -48,9 +48,14 @@ def typed(label: str, default: str, doc: str, folded: bool = False) -> Any:
     return param.String(default=default, label=label, doc=doc, metadata={"folded": folded})
 
 
-def seed_setting() -> Any:
+def switch(label: str, titles: tuple[str, str], doc: str, folded: bool = False) -> Any:
+    """A menu of 'no' and 'yes', with a title for each."""
+    return menu(label, "no", dict(zip(("no", "yes"), titles, strict=True)), doc, folded)
+
+
+def seed_setting(folded: bool = False) -> Any:
     doc = "The same seed repeats every random choice."
-    return Whole(default=1, bounds=(0, 2**53 - 1), label="Seed", doc=doc, metadata={"folded": False})
+    return Whole(default=1, bounds=(0, 2**53 - 1), label="Seed", doc=doc, metadata={"folded": folded})
 
 
 def powers_of_two(least: int, greatest: int) -> list[int]:
@@ -159,9 +164,8 @@ class PageModel(Settings):
             super().__setattr__(name, value)
 
     def apply_preset(self, preset: Preset) -> None:
-        defaults = {name: self.declared(name).default for name in self.setting_names() if name != "seed"}
         fresh = type(self)(**preset.settings)
-        self.change(**{name: getattr(fresh, name) for name in defaults})
+        self.change(**{name: getattr(fresh, name) for name in self.linked_names() if name != "seed"})
 
     def _parse(self, name: str, text: str) -> Any:
         declared = self.declared(name)
@@ -219,6 +223,12 @@ class PageModel(Settings):
         for last in self.scenes():  # noqa: B007
             pass
         return last
+
+    def shown_code(self) -> str:
+        try:
+            return self.code()
+        except ValueError:
+            return "# These settings cannot be computed with."
 
     def code(self) -> str:
         """Python that repeats the computation with the public interface."""

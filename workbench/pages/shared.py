@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.estimators.crude import Crude
 from workbench.files.writing import blocks
 from workbench.pages.model import menu, powers_of_two, slider
 from workbench.pages.scene import Scene, Table
@@ -54,6 +55,15 @@ def randomizations_of(sequence: str) -> tuple[str, ...]:
     return declaration(sequence).randomizations or ("none",)
 
 
+def papers_start(sampler: str) -> int:
+    """The papers begin a deterministic sequence at index 1."""
+    return int(not SAMPLERS[sampler].build().is_random)
+
+
+def sentence(note: str) -> str:
+    return f"{note[:1].upper() if note[:2] not in ('t ', 't-') else 't'}{note[1:]}."
+
+
 def doubling(least: int, greatest: int) -> list[int]:
     """least, 2·least, … up to `greatest`."""
     return [least << k for k in range((greatest // least).bit_length())]
@@ -73,6 +83,7 @@ def recipe(points: PointSet) -> str:
 
 def study_source(methods: Mapping[str, Any], sizes: list[int], runs: int, seed: int, extra: str = "") -> str:
     """The Python for a study of a `problem` that earlier lines define."""
+    methods = {label: method if isinstance(method, tuple) else (method, Crude()) for label, method in methods.items()}
     lines = [
         f"    {label!r}: ({recipe(points)}, wb.{estimator!r}),\n" for label, (points, estimator) in methods.items()
     ]
@@ -90,13 +101,23 @@ def gather(points: PointSet, span: range, columns: list[int]) -> Generator[Scene
     return np.concatenate(parts)
 
 
-def stepping(work: Convergence, draw: Callable[[Study, float], Scene] | None = None) -> Generator[Scene, None, Study]:
-    """Run a study, showing it as it fills in if `draw` is given."""
+def progress_of(steps: Iterator[float], first: float = 0.0, share: float = 1.0) -> Iterator[Scene]:
+    """Progress alone, for work that takes `share` of a view's time from `first` on."""
+    return (Scene(progress=min(first + share * fraction, 0.99)) for fraction in steps)
+
+
+def finish(work: Convergence, first: float = 0.0, share: float = 1.0) -> Generator[Scene, None, Study]:
+    yield from progress_of(work.steps(), first, share)
+    return work.study()
+
+
+def stepping(work: Convergence, draw: Callable[[Study, float], Scene]) -> Generator[Scene, None, Study]:
+    """Run a study, showing it as it fills in."""
     for fraction in work.steps():
         if fraction < 1:
-            study = work.study() if draw else None
-            begun = study and any(len(curve.sizes) for curve in study.curves.values())
-            yield draw(study, fraction) if draw and study and begun else Scene(progress=fraction)
+            study = work.study()
+            begun = any(len(curve.sizes) for curve in study.curves.values())
+            yield draw(study, fraction) if begun else Scene(progress=fraction)
     return work.study()
 
 
@@ -106,11 +127,12 @@ def error_scenes(
     against: str = "n",
     measure: str | None = None,
     remarks: Callable[[Study], list[str]] = lambda _: [],
+    floor: float | None = None,
 ) -> Iterator[Scene]:
     """The log-log plot filling in; at the end, its table and `remarks`."""
 
     def draw(study: Study, progress: float) -> Scene:
-        chart = study_chart(study, against, measure, styles, reach=(work.sizes[0], work.sizes[-1]))
+        chart = study_chart(study, against, measure, styles, reach=(work.sizes[0], work.sizes[-1]), floor=floor)
         notes = study_notes(study, measure)
         if progress < 1:
             return Scene([chart], notes, progress=progress)

@@ -113,7 +113,7 @@ class PageViewer(pn.viewable.Viewer):
 
     def _show_code(self) -> None:
         if not self._code_fold.collapsed:
-            self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.code()))
+            self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.shown_code()))
 
     def _follow(self, *_: Any) -> None:
         with _one_message():

@@ -20,6 +20,7 @@ class Axis(NamedTuple):
     log: bool = False
     whole: bool = False
     """Whether only whole numbers are worth a tick."""
+    ticks: bool = True
 
     @classmethod
     def around(
@@ -84,13 +85,12 @@ class Chart:
     square: bool = False
     legend: str = "bottom_left"
     hover: tuple[str, str] = ("x", "y")
-    axes: bool = True
 
     @property
     def shape(self) -> Any:
         """All that cannot change without drawing anew."""
         layers = [(each.kind, tuple(each.columns), each.style, bool(each.label)) for each in self.layers]
-        return self.x[3:], self.y[3:], self.square, self.legend, self.hover, self.axes, layers
+        return self.x[3:], self.y[3:], self.square, self.legend, self.hover, layers
 
     @property
     def size(self) -> int:

@@ -1,6 +1,7 @@
 """Log-log plots of error against work."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from workbench.arrays import Floats, one_of
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
-from workbench.plots.styles import GREY, MONTE_CARLO, Style, nth_style
+from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
 from workbench.studies.study import Study
 
 MEASURES = {"rmse": "root-mean-square error", "sd": "spread of the runs (standard deviation)"}
@@ -51,7 +52,7 @@ def log_log_chart(
     anchor = max(((float(xs[0]), float(ys[0])) for xs, ys, _, _ in curves if len(xs)), key=lambda p: p[1], default=None)
     layers = guides(x, anchor) + [layer for each in curves for layer in curve(*each)]
     heights = [layer.columns["y"] for layer in layers]
-    return Chart(title, x, Axis.around(y_label, *heights, log=True, room_below=0.03 * len(curves)), layers, hover=hover)
+    return Chart(title, x, Axis.around(y_label, *heights, log=True, room_below=0.04 * len(curves)), layers, hover=hover)
 
 
 def _legend(study: Study, label: str, measure: str) -> str:
@@ -70,8 +71,9 @@ def study_chart(
     measure: str | None = None,
     styles: Mapping[str, Style] | None = None,
     reach: tuple[float, float] | None = None,
+    floor: float | None = None,
 ) -> Chart:
-    """`reach` holds the axis still while a study fills in."""
+    """`reach` holds the axis still while a study fills in; `floor` is a bias that no N removes."""
     measure = measure or study.measure
     one_of(against, "against", ("n", "evaluations"))
     one_of(measure, "measure", MEASURES if study.exact is not None else ("sd",))
@@ -86,7 +88,13 @@ def study_chart(
     name = "N" if against == "n" else "evaluations"
     x = Axis.around(name, reach or [], *(each[0] for each in curves), log=True)
     title = f"{study.problem}, {study.runs} runs"
-    return log_log_chart(title, x, MEASURES[measure], curves, (name, measure))
+    drawn = log_log_chart(title, x, MEASURES[measure], curves, (name, measure))
+    if floor is None:
+        return drawn
+    level = chart.line([x.low, x.high], floor, f"bias of the time steps: {floor:.1e}", color=PINK, line_dash="dotdash")
+    # A floor far below every curve is named in the legend, and does not flatten the plot.
+    low = min(drawn.y.low, floor / 2) if floor > drawn.y.low / 10 else drawn.y.low
+    return replace(drawn, y=drawn.y._replace(low=low), layers=[*drawn.layers, level])
 
 
 def study_notes(study: Study, measure: str | None = None) -> list[str]:
@@ -106,8 +114,6 @@ def study_notes(study: Study, measure: str | None = None) -> list[str]:
 
 
 def study_plot(study: Study, against: str, measure: str | None) -> Any:
-    from dataclasses import replace
-
     from workbench.plots.drawing import to_holoviews
 
     drawn = study_chart(study, against, measure)

@@ -50,7 +50,7 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
     figure = plot.state
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
-    figure.min_border_bottom = 62 if chart.axes else 5
+    figure.min_border_bottom = 62 if chart.x.ticks else 5
     figure.toolbar.logo, figure.toolbar.autohide = None, True
     figure.title.update(text_font_size="13px", text_font_style="normal")
     figure.axis.axis_label_text_font_style = "normal"
@@ -90,7 +90,8 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -
         active_tools=["box_zoom"],
         hooks=[functools.partial(_finish, chart, on_figure)],
         **scales,
-        **({} if chart.axes else {"xaxis": None, "yaxis": None}),
+        xaxis="bottom" if chart.x.ticks else None,
+        yaxis="left" if chart.y.ticks else None,
     )
 
 

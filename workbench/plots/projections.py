@@ -65,8 +65,8 @@ def matrix_chart(x: Floats, numbers: list[int], title: str, color: str) -> Chart
         ),
     ]
     layers[1].style["hover"] = False
-    axis = Axis("", -0.12 * side, side * pitch)
-    return Chart(title, axis, axis, layers, square=True, axes=False)
+    axis = Axis("", -0.12 * side, side * pitch, ticks=False)
+    return Chart(title, axis, axis, layers, square=True)
 
 
 def turned_chart(x: Floats, degrees: float, title: str, color: str, names: list[str]) -> Chart:
@@ -87,3 +87,10 @@ def histogram_chart(values: Floats, title: str, color: str, name: str, low: floa
     ]
     y = Axis("density", 0, max(2 / (1 - low), 1.15 * float(density.max())))
     return Chart(title, Axis(name, low - 0.02), y, layers, square=True, legend="top_right")
+
+
+def surface_chart(values: Floats, title: str, **style: Any) -> Chart:
+    """A function on the unit square, as colour."""
+    style = {"cmap": "cividis", "clim": (float(values.min()), float(values.max()))} | style
+    layer = chart.image(values, colorbar=True, colorbar_opts={"width": 10}, **style)
+    return Chart(title, Axis("x₁", 0, 1), Axis("x₂", 0, 1), [layer], square=True)

@@ -49,6 +49,20 @@ _RANDOMIZED = {
 }
 
 
+# Where a page varies the estimator or the path and keeps the points, these take the points' place.
+VARIANTS = {
+    "rejection": Style(PINK, "inverted_triangle", "dashed"),
+    "smoothed": Style(PURPLE, "star"),
+    "b-spline": Style(TEAL, "hex", "dashdot"),
+    "weighted-uniform": Style(OLIVE, "plus", "dotted"),
+    "standard": Style(ORANGE, "inverted_triangle", "dashed"),
+    "bridge": Style(GREEN, "hex"),
+    "pca": Style(SKY, "plus", "dashdot"),
+    "rule": Style(PURPLE, "square_pin"),
+    "rule, pseudorandom": Style(GREY, "square_pin", "dashed"),
+}
+
+
 def nth_style(position: int) -> Style:
     turn, place = divmod(position, len(CYCLE))
     return CYCLE[place]._replace(dash=("solid", "dashed", "dotted")[turn % 3])

@@ -1,0 +1,252 @@
+"""The `bridge` page: Feynman–Kac integrals, and the order in which a path is built."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import LimitError
+from workbench.estimators.crude import Crude
+from workbench.pages import shared
+from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, typed
+from workbench.pages.scene import Scene, Table
+from workbench.pages.viewer import PageViewer
+from workbench.plots import variance
+from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style
+from workbench.plots.variance import DISCRETIZATION_TITLES
+from workbench.points.registry import SAMPLERS
+from workbench.problems.feynman_kac import FeynmanKac
+from workbench.problems.formulas import formula
+from workbench.problems.normals import inverse_normal
+from workbench.problems.papers import feynman_kac_example
+from workbench.problems.paths import DISCRETIZATIONS, brownian_paths, variance_by_dimension
+from workbench.problems.splitting import mean_on_grid
+from workbench.studies.convergence import Convergence
+from workbench.studies.result import with_error
+from workbench.studies.sensitivity import Sensitivity, SobolIndices
+
+INITIAL = "1/(x^2 + 1)"
+POTENTIAL = "1/(t + 1) + 1/(x^2 + 1) - 4*x^2/(x^2 + 1)^2"
+MOST_NUMBERS = 2**20
+MOST_OPERATIONS = 2**16
+MOST_INDICES = 64
+_SAMPLING = ("n", "runs", "sampler")
+_PROBLEM = ("initial", "potential", "normals")
+
+
+class BridgeModel(PageModel):
+    route, title = "bridge", "The Brownian bridge"
+    claim = """A path of $m$ steps is a point in $m$ dimensions, too many for QMC. Build its coarse shape first, and a
+    few coordinates carry nearly all of the variance."""
+    explanation = r"""
+    ## From an equation to an integral
+
+    The Feynman–Kac formula solves $\partial_t u = \frac{1}{2} \partial_x^2 u + v u$ with $u(x, 0) = f(x)$ by a
+    mean over Brownian paths $\xi$ that start at $x$:
+
+    $$u(x, T) = E \left[ f(\xi(T)) \exp \left( \int_0^T v(\xi(\tau), T - \tau) d\tau \right) \right]$$
+
+    Each of a point's $m$ coordinates becomes one normal variable. The **standard** way spends them on the steps,
+    left to right. The **bridge** spends the first on the end of the path, the second on its middle, and so on.
+    **PCA** spends them on sine waves, longest first. The paths have the same law in all three, so random points
+    cannot tell them apart; but even points are most even in their first coordinates.
+
+    The example is Caflisch and Moskowitz's, with solution $(T + 1)/(x^2 + 1)$; the error is the root mean square
+    over eight positions. Their Table 1 prints 1.6875 for the bridge's second coordinate, where 0.6875 is right.
+    The integral along a path uses the trapezoidal rule, whose bias only more steps can lower.
+    """
+    views = {  # noqa: RUF012
+        "error": View("Error against N", ("built",), "steps"),
+        "path": View("Building a path", (*_SAMPLING, *_PROBLEM), "built"),
+        "variance": View(
+            "Variance by dimension", ("built", "discretization", "t", "seed", *_SAMPLING, *_PROBLEM), "steps"
+        ),
+        "effective": View("Effective dimension", ("built", *_SAMPLING), "steps"),
+        "solution": View("The solution", ("built", "runs"), "n"),
+    }
+    presets = (
+        Preset(
+            "Break it: step by step",
+            {"discretization": "standard", "steps": 128},
+            "With the variance spread over 128 coordinates, Halton points do no better than random ones.",
+        ),
+        Preset("Repair: the bridge", {"steps": 128}, "The same points and the same law of paths, and a rate near 1."),
+        Preset(
+            "The paper's Figure 1",
+            {"n": 2**14, "runs": 75},
+            "T = 0.08, m = 32, and 75 successive blocks of Halton points. This takes a few seconds.",
+        ),
+        Preset(
+            "Too few steps",
+            {"steps": 2, "t": 0.64, "n": 2**14},
+            "The error stops at the trapezoidal rule's bias. More points cannot help; raise m.",
+        ),
+    )
+
+    discretization = menu("Discretization", "bridge", DISCRETIZATION_TITLES, "The order in which a path is built.")
+    steps = slider(
+        "Steps m", 32, [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 128, 256, 360, 512, 1024], "Also the dimension."
+    )
+    t = slider("Time T", 0.08, [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64, 1.0, 2.0], "How long the paths run.")
+    built = slider("Coordinates used", 3, range(1, 1025), "The later ones are held at zero.")
+    n = shared.greatest_n_setting(2**11)
+    sampler = shared.sampler_setting("halton")
+    seed = seed_setting()
+    runs = shared.runs_setting(10)
+    normals = menu(
+        "Normals",
+        "inverse-cdf",
+        {"inverse-cdf": "inverse CDF", "box-muller": "Box–Muller"},
+        "Box–Muller is not monotone, which costs QMC accuracy.",
+        folded=True,
+    )
+    initial = typed("Initial condition f(x)", INITIAL, "A formula in x. Press Enter to apply it.", folded=True)
+    potential = typed("Potential v(x, t)", POTENTIAL, "A formula in x and t.", folded=True)
+
+    def narrowed(self, name: str) -> Any:
+        return {
+            "steps": (1, MOST_INDICES) if self.view == "effective" else None,
+            "built": (1, self.steps),
+            "n": (1, 2 ** ((MOST_NUMBERS // self.steps).bit_length() - 1)),
+        }.get(name)
+
+    @property
+    def _is_example(self) -> bool:
+        return (self.initial, self.potential) == (INITIAL, POTENTIAL)
+
+    def problem(self, discretization: str) -> FeynmanKac:
+        example = feynman_kac_example(self.steps, self.t, discretization=discretization, normals=self.normals)
+        # Small blocks keep each step short when paths are long.
+        example.param.update(
+            title=f"Feynman–Kac, m = {self.steps}", block=max(64, 2**16 // self.steps) if self.steps > 4 else None
+        )
+        if self._is_example:
+            return example
+        initial, potential = formula(self.initial, ("x",)), formula(self.potential, ("x", "t"))
+        if potential.work() * self.steps > MOST_OPERATIONS:
+            raise LimitError(f"This potential is too long for {self.steps} steps here; shorten it or lower m.")
+        return example.replace(initial=initial, potential=potential, exact=None)
+
+    def _contest(self) -> dict[str, tuple[str, str, Style]]:
+        """By label: the sampler, the discretization and the style."""
+        contest = {"pseudorandom": ("random", self.discretization, MONTE_CARLO)}
+        for name in dict.fromkeys(("standard", self.discretization)):
+            contest[f"{SAMPLERS[self.sampler].title}, {DISCRETIZATION_TITLES[name]}"] = (
+                self.sampler,
+                name,
+                VARIANTS[name],
+            )
+        return contest
+
+    def _study(self, sizes: list[int], runs: int) -> tuple[Convergence, dict[str, Style]]:
+        contest = self._contest()
+        methods = {label: (SAMPLERS[sampler].build(), Crude()) for label, (sampler, _, _) in contest.items()}
+        variants = {label: self.problem(name) for label, (_, name, _) in contest.items()}
+        work = Convergence(variants["pseudorandom"], methods, sizes, runs, self.seed, variants=variants)
+        return work, {label: style for label, (_, _, style) in contest.items()}
+
+    def error_view(self) -> Iterator[Scene]:
+        work, styles = self._study(shared.doubling(32, self.n), self.runs)
+        if not self._is_example:
+            note = (
+                "With no exact solution the plot shows the spread of the runs, which hides the bias of the time steps."
+            )
+            return shared.error_scenes(work, styles, remarks=lambda _: [note])
+        problem = self.problem("standard")
+        return shared.error_scenes(
+            work, styles, floor=float(np.sqrt(np.square(mean_on_grid(problem) - problem.exact).mean()))
+        )
+
+    def path_view(self) -> Iterator[Scene]:
+        normals = inverse_normal(shared.RANDOM.build(self.steps, self.seed).points(1))
+        kept = np.arange(self.steps) < np.array([[self.built - 1], [self.built], [self.steps]])
+        names = dict.fromkeys((self.discretization, "bridge" if self.discretization == "standard" else "standard"))
+        charts = [variance.path_chart(brownian_paths(normals * kept, name, self.t), self.t, name) for name in names]
+        shares = (f"{DISCRETIZATION_TITLES[name]} {_shares(self.steps, name)[self.built - 1]:.0%}" for name in names)
+        yield Scene(
+            charts, [f"Share of the path's variance in {self.built} of {self.steps} coordinates: {', '.join(shares)}."]
+        )
+
+    def variance_view(self) -> Iterator[Scene]:
+        columns = [variance_by_dimension(self.steps, name).round(12).tolist() for name in DISCRETIZATIONS]
+        rows = [(str(j), *row) for j, row in enumerate(zip(*columns, strict=True), 1)][:64]
+        shares = {name: _shares(self.steps, name) for name in DISCRETIZATIONS}
+        table = Table(
+            ["coordinate", *DISCRETIZATION_TITLES.values()], [*rows, ("all", *(round(sum(c), 8) for c in columns))], 5
+        )
+        note = "The table gives the variance that a coordinate adds, summed over the path's steps, in units of T."
+        yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
+
+    def effective_view(self) -> Iterator[Scene]:
+        found: dict[str, SobolIndices] = {}
+        names = list(dict.fromkeys(("standard", self.discretization)))
+        for name in names:
+            work = Sensitivity(self.problem(name), 64, self.seed)
+            yield from shared.progress_of(work.steps(), len(found) / len(names), 1 / len(names))
+            found[name] = work.result()
+        rows = [
+            (
+                DISCRETIZATION_TITLES[name],
+                "{1} ({0} to {2})".format(*each.truncation_range()),
+                with_error(*each.mean_dimension),
+            )
+            for name, each in found.items()
+        ]
+        shares, errors = ({name: each.cumulative[part] for name, each in found.items()} for part in (0, 1))
+        note = (
+            "The truncation dimension is the fewest leading coordinates that explain 99% of the integrand's variance."
+        )
+        yield Scene(
+            [variance.cumulative_chart("Cumulative variance of the integrand", shares, errors)],
+            [note],
+            [Table(["discretization", "truncation dimension", "mean dimension"], rows)],
+            headline="Truncation dimension: "
+            + ", ".join(f"{each.truncation_dimension} ({DISCRETIZATION_TITLES[name]})" for name, each in found.items()),
+        )
+
+    def solution_view(self) -> Iterator[Scene]:
+        work, styles = self._study([self.n], 2)
+        study, problem = (yield from shared.finish(work)), self.problem("standard")
+        estimates = {
+            label: (curve.estimates[0, 0], styles[label]) for label, curve in study.curves.items() if len(curve.sizes)
+        }
+        if not estimates:
+            raise ValueError(next(iter(study.failures.values())))
+        if self._is_example:
+            grid = np.linspace(-3, 3, 121)
+            name, reference, smooth = "exact", problem.exact, (grid, (1 + self.t) * problem.initial(grid))
+        else:
+            reference = study.curves[list(estimates)[-1]].estimates[0, 1]
+            name, smooth = "another run", (problem.x, reference)
+        notes = [
+            f"One run of {self.n:,} paths.",
+            *(f"{label} stopped: {why}." for label, why in study.failures.items()),
+        ]
+        yield Scene(variance.solution_charts(problem.x, estimates, reference, smooth, name), notes)
+
+    def code(self) -> str:
+        exact = f"    exact=({self.t} + 1) / (x**2 + 1),\n" * self._is_example
+        setup = (
+            f"import numpy as np\n{shared.IMPORT}x = np.linspace(-3, 3, 8)\nproblem = wb.FeynmanKac(\n"
+            f"    initial=wb.formula({self.initial!r}, variables=('x',)),\n"
+            f"    potential=wb.formula({self.potential!r}, variables=('x', 't')),\n{exact}"
+            f"    x=x, t={self.t}, steps={self.steps},\n"
+            f"    discretization={self.discretization!r}, normals={self.normals!r},\n)\n"
+        )
+        if self.view == "effective":
+            return f"{setup}print(wb.sobol_indices(problem, n=64, seed={self.seed}).table)\n"
+        if self.view in ("variance", "path"):
+            return f"{setup}print(wb.variance_by_dimension({self.steps}, {self.discretization!r}))\n"
+        methods = {SAMPLERS[name].title: (SAMPLERS[name].build(), Crude()) for name in ("random", self.sampler)}
+        return setup + shared.study_source(methods, shared.doubling(32, self.n), self.runs, self.seed)
+
+
+def _shares(steps: int, discretization: str) -> np.ndarray:
+    running = variance_by_dimension(steps, discretization).cumsum()
+    return running / running[-1]
+
+
+class BridgeViewer(PageViewer):
+    """The `bridge` dashboard."""
+
+    model_type = BridgeModel

@@ -1,0 +1,202 @@
+"""The `cubature` page: rules that make several nodes of one free node."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.estimators.antithetic import Antithetic
+from workbench.estimators.crude import Crude
+from workbench.estimators.fixed_node import FixedNodeRule, sample_errors
+from workbench.estimators.region_mapping import RegionMapping
+from workbench.estimators.registry import ESTIMATORS
+from workbench.estimators.six_node import SixNodeRule, successive_terms
+from workbench.pages import shared
+from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider
+from workbench.pages.scene import Scene, Table
+from workbench.pages.viewer import PageViewer
+from workbench.plots import cubature as plots
+from workbench.plots.projections import histogram_chart
+from workbench.plots.styles import GREY, MONTE_CARLO, PINK, VARIANTS, sampler_style
+from workbench.points.registry import SAMPLERS
+from workbench.problems.catalogue import catalogue
+from workbench.studies.convergence import Convergence
+from workbench.studies.methods import Method
+
+MOST_SAMPLES_DRAWN = 2**13
+_RULES = {
+    "center": ESTIMATORS["center"].title,
+    "full": ESTIMATORS["full"].title,
+    "first": "antithetic, first k",
+    "mapping": "region mapping, Jacobian ≠ 1",
+    "fixed-node": ESTIMATORS["fixed-node"].title,
+    "six-node": ESTIMATORS["six-node"].title,
+}
+# (1 − u)/(1 + u), which is its own inverse on [0, 1], moved to [−1, 1].
+_MAPPING = RegionMapping([lambda x: -(1 + 3 * x) / (3 + x)], jacobians=[lambda x: (8 / (3 + x) ** 2).prod(axis=1)])
+_MAPPING_SOURCE = "RegionMapping([lambda x: -(1 + 3*x) / (3 + x)], jacobians=[lambda x: (8 / (3 + x)**2).prod(axis=1)])"
+
+
+class CubatureModel(PageModel):
+    route, title = "cubature", "Symmetry and cubature"
+    claim = """Average over a point and its mirror images, and whole families of terms cancel exactly. But every node
+    costs an evaluation, and even points cancel much of the same error by themselves."""
+    explanation = r"""
+    ## One free node, several evaluations
+
+    Antonov and Ermakov take a free node $x$ and a finite group of maps $T_i$ with Jacobians $\Phi_i$. For a uniform $x$
+    in a region $D$, this is unbiased:
+
+    $$\int_D f \approx |D| \frac{\sum f(T_i x) |\Phi_i|}{\sum |\Phi_i|}$$
+
+    **Antithetic** rules mirror $x$ through the centre (2 nodes), or in each of $k$ coordinates ($2^k$ nodes).
+    The **fixed-node rule** integrates the linear function through $x$ and $d$ corners. Its weight $1/(1 - a)$, where
+    $a$ is the first coordinate of $x$, makes the variance infinite. The **six-node rule** gives each coordinate a point
+    on a sphere, and is exact for each $x_k^2$ and every odd term.
+
+    The paper finds that Halton points do not converge with the last two. They do, slowly for the fixed nodes. What
+    fails is to take successive terms of *one* sequence as if they were independent: each uniform needs a coordinate
+    of its own. The integrand is the sum of two normal densities on $[-1, 1]^d$.
+    """
+    views = {  # noqa: RUF012
+        "orbit": View("A node and its orbit", ("n", "runs"), "node"),
+        "error": View("Error against evaluations", ("node",), "dimension"),
+        "border": View("Nodes near the border", ("rule", "k", "node", "runs"), "n"),
+        "trap": View("The wrong distribution", ("rule", "k", "node", "runs", "dimension"), "n"),
+    }
+    presets = (
+        Preset(
+            "Symmetry helps",
+            {"view": "error", "rule": "six-node", "dimension": 2},
+            "With random points, six tied nodes are worth several times six independent ones.",
+        ),
+        Preset(
+            "Break it: 1,024 mirrors",
+            {"view": "error", "rule": "full", "dimension": 10, "n": 2**16},
+            "One sample costs 1,024 evaluations, so only a handful of free nodes are ever tried.",
+        ),
+        Preset(
+            "Repair: two nodes",
+            {"view": "error", "rule": "center", "dimension": 10, "n": 2**16},
+            "The centre alone cancels every odd term, at the price of one extra evaluation.",
+        ),
+        Preset(
+            "Infinite variance",
+            {"view": "error", "rule": "fixed-node"},
+            "A few nodes near one face carry the error, and Halton's rate drops to about ½.",
+        ),
+    )
+
+    rule = menu("Rule", "six-node", _RULES, "How a free node becomes several.")
+    dimension = slider("Dimension", 5, range(2, 13), "The picture shows the first two coordinates.")
+    k = slider("k", 2, range(1, 13), "How many coordinates are mirrored.")
+    node = slider("Free node", 8, range(1, 65), "Its index in the sequence.")
+    n = slider("N", 2**13, [2**k for k in range(8, 19)], "Evaluations of the integrand.")
+    sampler = shared.sampler_setting("halton")
+    seed = seed_setting()
+    runs = shared.runs_setting(20)
+
+    def narrowed(self, name: str) -> Any:
+        if name == "n" and self.view == "error":
+            return {"full": 2 << self.dimension, "first": 2 << self.k}.get(self.rule, 1), 2**18
+        return {"k": (1, self.dimension), "n": (1, MOST_SAMPLES_DRAWN)}.get(name)
+
+    def is_relevant(self, name: str) -> bool:
+        return super().is_relevant(name) and (name != "k" or self.rule == "first")
+
+    def estimator(self) -> Any:
+        if self.rule == "first":
+            return Antithetic(kind="first", k=self.k)
+        return _MAPPING if self.rule == "mapping" else ESTIMATORS[self.rule].build()
+
+    def _uniforms(self, dimension: int, n: int) -> Iterator[tuple[np.ndarray, str, str]]:
+        for name in (self.sampler, "random"):
+            sampler = SAMPLERS[name]
+            u = sampler.build(dimension, self.seed).points(n, shared.papers_start(name))
+            yield u, sampler.title, sampler_style(sampler).color
+
+    def orbit_view(self) -> Iterator[Scene]:
+        estimator, box = self.estimator(), {"bounds": (-1, 1)} if self.rule == "mapping" else {}
+        rule = estimator.rule(catalogue.at("two-normals", self.dimension))
+        # Mirroring a later coordinate moves nothing in this picture.
+        drawn: Any = Antithetic(kind="first", k=2) if rule.nodes > 6 else estimator
+        charts = [
+            plots.orbit_chart(drawn.nodes(u, **box), title, color)
+            for u, title, color in self._uniforms(rule.dimension, self.node)
+        ]
+        fixed = f", and {rule.fixed_nodes} corners are evaluated once" * bool(rule.fixed_nodes)
+        notes = [
+            "The ring marks the free node, squares all nodes of its sample, and dots those of earlier samples.",
+            f"Evaluations for each sample: {rule.nodes:,}{fixed}.",
+        ]
+        yield Scene(charts, notes)
+
+    def _methods(self) -> dict[str, Method]:
+        points, random, name = SAMPLERS[self.sampler].build(), shared.RANDOM.build(), SAMPLERS[self.sampler].title
+        methods: dict[str, Method] = {
+            "crude, pseudorandom": (random, Crude()),
+            "rule, pseudorandom": (random, self.estimator()),
+        }
+        return methods | {f"crude, {name}": (points, Crude()), f"rule, {name}": (points, self.estimator())}
+
+    def error_view(self) -> Iterator[Scene]:
+        problem, methods, start = (
+            catalogue.at("two-normals", self.dimension),
+            self._methods(),
+            shared.papers_start(self.sampler),
+        )
+        work = Convergence(
+            problem, methods, shared.doubling(64, self.n), self.runs, self.seed, start=start, count="evaluations"
+        )
+        looks = MONTE_CARLO, VARIANTS["rule, pseudorandom"], sampler_style(SAMPLERS[self.sampler]), VARIANTS["rule"]
+        return shared.error_scenes(work, dict(zip(methods, looks, strict=False)), "evaluations")
+
+    def border_view(self) -> Iterator[Scene]:
+        problem, charts, rows = catalogue.at("two-normals", self.dimension), [], []
+        for u, title, color in self._uniforms(self.dimension, self.n):
+            errors, first = sample_errors(problem, u), 2 * FixedNodeRule.free_nodes(u)[:, 0] - 1
+            worst = np.argsort(-np.abs(errors))[: max(1, self.n // 100)]
+            charts.append(plots.border_chart(first, errors, worst, f"Fixed-node rule, {title}", color))
+            rows.append(
+                (
+                    title,
+                    f"{np.square(errors[worst]).sum() / np.square(errors).sum():.0%}",
+                    float(np.median(first[worst])),
+                )
+            )
+        note = "The weight 1/(1 − a) explodes near a = 1, for random points as for even ones."
+        yield Scene(
+            charts, [note], [Table(["points", "squared error in the worst 1% of samples", "their median a"], rows, 3)]
+        )
+
+    def trap_view(self) -> Iterator[Scene]:
+        (own, title, color), (random, _, _) = self._uniforms(2, self.n)
+        sources = (
+            (successive_terms(self.n), "wrong: terms of one sequence", PINK),
+            (own, f"right: {title}", color),
+            (random, "pseudorandom", GREY),
+        )
+        charts = [
+            histogram_chart(
+                2 * SixNodeRule().nodes(u)[:, 1, 0] - 1, name, shade, "a coordinate of the second node", -1.0
+            )
+            for u, name, shade in sources
+        ]
+        note = (
+            "A point on the sphere takes two uniforms. On the left they are neighbouring terms of van der Corput's "
+            "sequence, which are tied together, so no N makes the node uniform. In the middle each has a coordinate "
+            "of its own."
+        )
+        yield Scene(charts, [note])
+
+    def code(self) -> str:
+        extra = f", start={shared.papers_start(self.sampler)}, count='evaluations'"
+        study = shared.study_source(self._methods(), shared.doubling(64, self.n), self.runs, self.seed, extra)
+        setup = f"{shared.IMPORT}problem = wb.catalogue.at('two-normals', {self.dimension})\n"
+        return setup + study.replace(repr(_MAPPING), _MAPPING_SOURCE)
+
+
+class CubatureViewer(PageViewer):
+    """The `cubature` dashboard."""
+
+    model_type = CubatureModel

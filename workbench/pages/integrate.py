@@ -1,0 +1,224 @@
+"""The `integrate` page: a typed integrand, to a tolerance."""
+
+import functools
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from workbench.errors import LimitError
+from workbench.pages import shared
+from workbench.pages.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.pages.scene import Scene, Table
+from workbench.pages.viewer import PageViewer
+from workbench.plots.intervals import interval_chart, width_chart
+from workbench.plots.styles import sampler_style
+from workbench.plots.variance import indices_chart, ranking_chart
+from workbench.points.registry import SAMPLERS
+from workbench.problems.formulas import Formula, constants
+from workbench.problems.integral import Integral
+from workbench.studies.integrate import plan_integration
+from workbench.studies.recommend import Race
+from workbench.studies.result import Result, with_error
+from workbench.studies.sensitivity import Sensitivity
+
+# Evaluations × operations of the formula and coordinates of a point.
+MOST_WORK = 2**32
+_RACE_BUDGET = 2**19
+_INDEX_POINTS = 256
+_TOLERANCE = ("tolerance", "kind", "confidence", "sampler", "budget")
+_SAMPLERS = {
+    name: sampler.title for name, sampler in SAMPLERS.items() if sampler.randomize != "none" or name == "random"
+}
+_parsed = functools.lru_cache(maxsize=128)(Formula)
+_SPIKE = {"formula": "1 + 1e9*exp(-1e6*sum((x - 0.3)^2))", "dimension": 3, "tolerance": 0.01}
+
+
+class IntegrateModel(PageModel):
+    route, title = "integrate", "Your own integral"
+    claim = """Scramble the same points sixteen times, and the spread of the sixteen answers is an honest error bar.
+    Double the points until it is narrow enough."""
+    explanation = r"""
+    ## The interval
+
+    Each of $R = 16$ independent randomizations gives an unbiased estimate. With their mean $m$ and standard
+    deviation $s$, Student's interval is
+
+    $$m \pm t s / \sqrt{R}$$
+
+    The points double, and all earlier ones are kept, until the half-width is within the tolerance. Replicates can
+    agree by accident, so at least 8,192 points are tried, and the spread may not fall faster than theory allows.
+    **No sampling method sees what no point hits**: a narrow spike is missed, with a small error bar.
+
+    ## Formulas
+
+    Coordinates are `x1`, `x2`, … Use `+ - * /`, `^` or `**`, `pi`, `e`, `|x1|`, and `exp ln sqrt abs sin cos tan erf
+    min max norminv`. A comparison such as `(x1 + x2 < 1)` is 1 or 0. In `sum( )`, `prod( )`, `mean( )` and `norm( )`,
+    `x` is each coordinate and `i` its number; `d` is the dimension.
+    """
+    views = {  # noqa: RUF012
+        "interval": View("The interval", slider="tolerance"),
+        "variance": View("Variance by dimension", _TOLERANCE, "dimension"),
+        "ranking": View("Which method?", _TOLERANCE, "dimension"),
+    }
+    presets = (
+        Preset(
+            "Volume of a ball",
+            {"formula": "norm(x) < 1", "dimension": 3, "lower": "-1", "tolerance": 0.003},
+            "The answer is 4π/3 = 4.18879. The jump at the surface makes each digit dearer.",
+        ),
+        Preset(
+            "A rare event",
+            {"formula": "(sum(x) < 0.18)", "dimension": 3, "tolerance": 0.03, "kind": "rel_tol"},
+            "About 1 point in 1,000 counts: the answer is 0.18³/6 = 0.000972.",
+        ),
+        Preset(
+            "Break it: a hidden spike",
+            _SPIKE,
+            "The answer is 1 + π√π = 6.568, but no point lands on the spike, and the interval is confidently wrong.",
+        ),
+        Preset(
+            "Repair: say where it is",
+            _SPIKE | {"lower": "0.295", "upper": "0.305"},
+            "Over a box around the spike, its share of π√π = 5.568 appears.",
+        ),
+    )
+
+    formula = typed("Formula", "exp(-sum(x^2 / i)) * cos(x1 + x2)", "The integrand. Press Enter to apply it.")
+    dimension = slider("Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100], "How many variables.")
+    lower = typed("Lower bounds", "0", "One for all, or one for each: 0, -1, pi/2")
+    upper = typed("Upper bounds", "1", "Likewise.")
+    tolerance = slider(
+        "Tolerance", 1e-5, [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)], "The half-width to reach."
+    )
+    kind = menu(
+        "Tolerance is",
+        "abs_tol",
+        {"abs_tol": "absolute", "rel_tol": "relative"},
+        "Relative to the value, or not.",
+        True,
+    )
+    confidence = slider("Confidence", 0.95, [0.8, 0.9, 0.95, 0.99, 0.999], "How often the interval should hold.", True)
+    sampler = menu("Sequence", "sobol-linear", _SAMPLERS, "An interval needs randomized points.", True)
+    budget = slider("Most evaluations", 2**22, powers_of_two(14, 26), "Work stops here, converged or not.", True)
+    seed = seed_setting(folded=True)
+
+    def narrowed(self, name: str) -> Any:
+        """The dimension follows the formula, and the budget its length."""
+        try:
+            integrand = _parsed(self.formula) if name in ("dimension", "budget") else None
+        except ValueError:
+            return None
+        if integrand is None:
+            return None
+        if name == "budget":
+            return 1, 2 ** max(14, (MOST_WORK // self._work(integrand)).bit_length() - 1)
+        return min(integrand.least_dimension, 100), 1 if integrand.on_a_line else 100
+
+    def _work(self, integrand: Formula) -> int:
+        return integrand.work(self.dimension) + self.dimension
+
+    def _bounds(self) -> tuple[Any, Any]:
+        return constants(self.lower), constants(self.upper)
+
+    def problem(self, evaluations: int) -> Integral:
+        integrand = _parsed(self.formula)
+        problem = Integral(integrand, self.dimension, bounds=self._bounds())
+        work = self._work(integrand)
+        if evaluations * work > MOST_WORK:
+            raise LimitError(
+                f"This page allows such a formula {MOST_WORK // work:,} evaluations, and these settings may take "
+                f"{evaluations:,}. Lower the dimension, or use the Python code below."
+            )
+        # A long formula takes fewer points at a time, so that each step stays short.
+        problem.block = None if work < 256 else max(16, 2**21 // work)
+        return problem
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            self.kind: self.tolerance,
+            "confidence": self.confidence,
+            "max_evaluations": self.budget,
+            "seed": self.seed,
+        }
+
+    def _monte_carlo(self, problem: Integral) -> Generator[Scene, None, Result]:
+        arguments: dict[str, Any] = self._arguments() | {self.kind: 1e-300, "max_evaluations": min(self.budget, 2**15)}
+        work = plan_integration(problem, points=shared.RANDOM.build(), **arguments)
+        yield from shared.progress_of(work.steps(None), share=0.05)
+        return work.result()
+
+    def interval_view(self) -> Iterator[Scene]:
+        problem, sampler = self.problem(self.budget), SAMPLERS[self.sampler]
+        work = plan_integration(problem, points=sampler.build(), **self._arguments())
+        random = yield from self._monte_carlo(problem)
+
+        def draw(result: Result, progress: float) -> Scene:
+            tolerance = self.tolerance * (abs(result.value) if self.kind == "rel_tol" else 1)
+            charts = [
+                interval_chart(result),
+                width_chart(result, sampler.title, sampler_style(sampler), random, tolerance),
+            ]
+            if progress < 1:
+                return Scene(
+                    charts, headline=f"{with_error(result.value, result.half_width)} so far", progress=progress
+                )
+            notes = list(map(shared.sentence, result.notes))
+            if tolerance and random.half_width > tolerance:
+                needed = random.evaluations * min(random.half_width / tolerance, 1e100) ** 2
+                notes.append(f"Pseudorandom points would need about {needed:.1e} evaluations.")
+            return Scene(charts, notes, headline=str(result))
+
+        for fraction in work.steps(None):
+            result, progress = work.result(), min(max(fraction, 0.05), 0.99)
+            yield draw(result, progress) if result.interval else Scene(progress=progress)
+        yield draw(work.result(), 1.0)
+
+    def variance_view(self) -> Iterator[Scene]:
+        work = Sensitivity(self.problem(16 * _INDEX_POINTS * (2 * self.dimension + 1)), _INDEX_POINTS, self.seed)
+        yield from shared.progress_of(work.steps())
+        found = work.result()
+        shares = (map("{:.4f} ± {:.4f}".format, *each) for each in (found.first_order, found.total, found.cumulative))
+        rows = [(j, *row) for j, row in enumerate(zip(*shares, strict=True), 1)]
+        notes = [
+            "The truncation dimension is the fewest leading coordinates that explain 99% of the variance: "
+            "{1} (between {0} and {2}).".format(*found.truncation_range()),
+            "The mean dimension is how many coordinates act together, on average. QMC does best when it is near 1.",
+        ]
+        headline = (
+            f"Mean dimension {with_error(*found.mean_dimension)}; truncation dimension {found.truncation_dimension}"
+        )
+        table = Table(["coordinate", "first order", "total", "it and all before it"], rows)
+        yield Scene([indices_chart(found)], notes, [table], headline)
+
+    def ranking_view(self) -> Iterator[Scene]:
+        race = Race(self.problem(_RACE_BUDGET), _RACE_BUDGET, self.seed)
+        yield from shared.progress_of(race.steps())
+        ranking = race.result()
+        places = {each.method: place for place, each in enumerate(ranking.entrants, 1)}
+        rows = [
+            (places[each.method], each.method, each.error, ", ".join(str(places[name]) for name in each.tied_with))
+            for each in ranking.entrants
+        ]
+        notes = [ranking.advice, *(f"{method} stopped: {why}." for method, why in ranking.failures.items())]
+        yield Scene(
+            [ranking_chart(ranking)], notes, [Table(["place", "method", "error", "cannot be told from"], rows, 2)]
+        )
+
+    def code(self) -> str:
+        block = self.problem(0).block
+        setup = (
+            f"{shared.IMPORT}problem = wb.Integral(wb.formula({self.formula!r}), {self.dimension}, "
+            f"bounds={self._bounds()!r}{f', block={block}' * bool(block)})\n"
+        )
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
+        call = {
+            "interval": f"wb.integrate(problem, points={shared.recipe(SAMPLERS[self.sampler].build())}, {arguments})",
+            "variance": f"wb.sobol_indices(problem, n={_INDEX_POINTS}, seed={self.seed}).table",
+            "ranking": f"wb.recommend(problem, budget={_RACE_BUDGET}, seed={self.seed})",
+        }[self.view]
+        return f"{setup}result = {call}\nprint(result)\n"
+
+
+class IntegrateViewer(PageViewer):
+    """The `integrate` dashboard."""
+
+    model_type = IntegrateModel

@@ -1,0 +1,383 @@
+"""The `nets` page: how even is a point set, exactly?"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+import param
+
+from workbench.arrays import Floats
+from workbench.files.uploads import GREATEST_UPLOAD, read_upload
+from workbench.pages import shared
+from workbench.pages.downloads import in_background
+from workbench.pages.markup import notice_html
+from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, typed
+from workbench.pages.scene import Scene, Table
+from workbench.pages.stage import html_pane, wrap
+from workbench.pages.viewer import PageViewer
+from workbench.plots import nets as plots
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.convergence import log_log_chart
+from workbench.plots.projections import MOST_DOTS, coordinate, growth_chart, projection_chart
+from workbench.plots.styles import BLUE, GREY, Style, sampler_style
+from workbench.points.base import PointSet
+from workbench.points.digital import Digital
+from workbench.points.halton import Halton
+from workbench.points.registry import SAMPLERS, SEQUENCES, Sampler, make_points
+from workbench.points.working import work_out
+from workbench.problems.formulas import constants
+from workbench.quality import l2
+from workbench.quality.cells import interval_counts
+from workbench.quality.checks import unit_points
+from workbench.quality.nets import fill_pairwise_t_values, judge_net
+from workbench.quality.projections import worst_projections
+from workbench.quality.star import local_discrepancy, worst_box
+from workbench.studies.assessment import TITLES, Assessment, natural_base
+from workbench.studies.study import fit_rate
+
+MOST_POINTS = 4096
+MOST_CELLS = 1024
+_SHAPE, _PAIR, _DIGITS = ("across", "up"), ("x", "y"), ("index",)
+_BASES = [2, 3, 5, 7, 11, 13]
+_FILE = "file"
+_LESSON = {"dimension": 2, "m": 4, "across": 2, "up": 2}
+
+
+def _digits_within(limit: int, base: int) -> int:
+    return next(m for m in range(64) if base ** (m + 1) > limit)
+
+
+class NetsModel(PageModel):
+    route, title = "nets", "Nets and discrepancy"
+    claim = """A net puts exactly its share of points in every box of a whole family, long and thin or square.
+    Lose one point, or shift them all, and that is gone."""
+    explanation = r"""
+    ## Two measures of evenness
+
+    An **elementary interval** in base $b$ cuts each axis into $b^k$ equal parts, with a $k$ for each axis, and takes
+    one half-open part of each. $N = b^m$ points form a **$(t, m, s)$-net** if each such box of volume $b^{t - m}$ holds
+    exactly $b^t$ of them. The least such $t$ is the $t$-value, and 0 is the best. Scrambling digits only swaps boxes
+    for others of the same shape, so it keeps $t$.
+
+    The **star discrepancy** is the worst gap between the share of the points in a box from the origin and its volume:
+
+    $$D^* = \sup_y \left| \frac{\text{points in } [0, y)}{N} - y_1 y_2 \cdots y_s \right|$$
+
+    By the Koksma–Hlawka inequality, an integration error is at most $D^*$ times the variation of the integrand.
+    The $L^2$ discrepancies take a mean square in place of the worst case, and are quick in any dimension.
+
+    **Your own file** may hold points (CSV, TSV, text or .npy) or a generator (Joe–Kuo, `dnet` or `lattice`).
+    """
+    views = {  # noqa: RUF012
+        "intervals": View("Intervals", ("kind", *_DIGITS), "across"),
+        "pairs": View("t by pair", ("kind", *_SHAPE, *_PAIR, *_DIGITS), "m"),
+        "local": View("Worst box", ("kind", *_SHAPE, *_DIGITS), "m"),
+        "decay": View("Discrepancy against N", ("m", "base", "start", *_SHAPE, *_PAIR, *_DIGITS), "dimension"),
+        "digits": View("Digits", ("m", "kind", "start", "randomize", "seed", *_SHAPE), "index"),
+        "measures": View("All measures", ("kind", *_SHAPE, *_DIGITS), "m"),
+    }
+    presets = (
+        Preset(
+            "Drop the first point",
+            _LESSON | {"start": 1},
+            "Point 16 cannot stand in for the origin: one cell is empty.",
+        ),
+        Preset("Scramble", _LESSON | {"randomize": "owen"}, "The points are random now, and every shape still holds."),
+        Preset(
+            "Shift modulo 1",
+            _LESSON | {"randomize": "shift"},
+            "A shift moves points across cell walls, and the net breaks.",
+        ),
+        Preset(
+            "Faure, base 3",
+            {"sequence": "faure", "dimension": 3, "m": 3, "across": 2, "up": 1},
+            "t = 0 in every dimension.",
+        ),
+        Preset(
+            "The advantage fades",
+            {"view": "decay", "dimension": 64},
+            "In 64 dimensions, a few thousand even points are hardly more even than random ones.",
+        ),
+    )
+
+    upload: Any = param.Parameter(doc="The visitor's file, once it has been read.")
+    sequence = menu(
+        "Sequence",
+        "sobol",
+        {name: e.title for name, e in SEQUENCES.items()} | {_FILE: "your file"},
+        "The points to judge.",
+    )
+    randomize = shared.randomize_setting()
+    dimension = slider("Dimension", 8, [*range(1, 17), 20, 24, 32, 48, 64], "Coordinates in each point.")
+    base = slider("Base b", 2, _BASES, "The base of the intervals.")
+    m = slider("m", 6, range(13), "There are bᵐ points.")
+    across = slider("Digits across", 3, range(11), "k digits make bᵏ columns.")
+    up = slider("Digits up", 3, range(11), "And these make the rows.")
+    index = slider("Index", 13, range(256), "The point to work out.")
+    kind = menu("Discrepancy", "centered", {kind: kind for kind in l2.KINDS}, "Each takes other boxes.")
+    x = slider("Coordinate across", 1, range(1, 65), "On the horizontal axis.", folded=True)
+    y = slider("Coordinate up", 2, range(1, 65), "On the vertical axis.", folded=True)
+    start = slider("First index", 0, [0, 1, 2, 4, 8, 16, 64], "Index 0 is the origin.", folded=True)
+    seed = seed_setting(folded=True)
+    lower = typed("Lower bounds", "0", "The box that your points are rescaled from.", folded=True)
+    upper = typed("Upper bounds", "1", "One for all coordinates, or one for each.", folded=True)
+
+    def _declared(self) -> Any:
+        """The construction, or the uploaded array."""
+        return self.upload.source if self.sequence == _FILE else shared.declaration(self.sequence)
+
+    @property
+    def _is_array(self) -> bool:
+        return not isinstance(self._declared(), PointSet)
+
+    def _extent(self) -> tuple[int, int]:
+        """How many points and coordinates there are to take from."""
+        declared = self._declared()
+        return declared.shape if self._is_array else (declared.greatest_index + 1, declared.greatest_dimension)
+
+    def _own_base(self) -> int | None:
+        if self.sequence in ("niederreiter", "van-der-corput") or not isinstance(self._declared(), Digital):
+            return None
+        return int(
+            self._declared().base if self.sequence == _FILE else self._declared().replace(dimension=self.dimension).base
+        )
+
+    @property
+    def net_base(self) -> int:
+        return self._own_base() or self.base
+
+    def narrowed(self, name: str) -> Any:
+        if name == "sequence":
+            sources = {name: shared.declaration(name) for name in SEQUENCES} | (
+                {_FILE: self.upload.source} if self.upload else {}
+            )
+            order = sorted(sources, key=lambda name: name != "sobol")
+            return [name for name in order if self.view != "digits" or isinstance(sources[name], Digital | Halton)]
+        if name in ("randomize", "dimension", "index"):
+            count, dimension = self._extent()
+            randomizations = getattr(self._declared(), "randomizations", ()) or ("none",)
+            return {"randomize": randomizations, "dimension": (1, dimension), "index": (0, count - 1)}[name]
+        if name in ("m", "across", "up", "start"):
+            base, count = self.net_base, self._extent()[0]
+            digits = min(self.m, _digits_within(MOST_CELLS, base))
+            movable = self._is_array or self._declared().is_sequence
+            return {
+                "m": (0, _digits_within(min(MOST_POINTS, count), base)),
+                "across": (0, digits),
+                "up": (0, digits - self.across),
+                "start": (0, count - base**self.m if movable else 0),
+            }[name]
+        return (1, self.dimension) if name in _PAIR else None
+
+    def is_relevant(self, name: str) -> bool:
+        if name == "base":
+            chosen = self.view not in ("decay", "digits") or self.sequence in ("niederreiter", "van-der-corput")
+            return chosen and not self._own_base()
+        if name in ("lower", "upper"):
+            return self._is_array
+        whole_file = self.view == "measures" and self._is_array and name in ("m", "start", "dimension")
+        return super().is_relevant(name) and not whole_file
+
+    def key(self) -> tuple[Any, ...]:
+        return *super().key(), self.upload.digest if self.sequence == _FILE else None
+
+    def open_file(self, upload: Any) -> None:
+        """Show a file that `read_upload` has read, as much of it as the controls reach."""
+        self.change(upload=upload, view="intervals" if self.view == "digits" else self.view, sequence=_FILE, start=0)
+        self.change(dimension=min(self.allowed("dimension")[1], 64 if self._is_array else 8))
+        if self._is_array:
+            self.change(base=min(natural_base(len(upload.source)), _BASES[-1]))
+            self.change(m=self.allowed("m")[1])
+
+    def point_set(self) -> PointSet:
+        if self.sequence == _FILE:
+            return self.upload.source.replace(dimension=self.dimension, randomize=self.randomize, seed=self.seed)
+        extra = {"base": self.base} if self.sequence in ("niederreiter", "van-der-corput") else {}
+        return make_points(self.sequence, self.dimension, self.randomize, seed=self.seed, **extra)
+
+    def _file_points(self) -> Floats:
+        bounds = constants(self.lower), constants(self.upper)
+        try:
+            return unit_points(self.upload.source, None if bounds == (0, 1) else bounds)
+        except ValueError as error:
+            raise ValueError(
+                f"{str(error).partition('; to rescale')[0]}. Set the bounds under More settings."
+            ) from None
+
+    def _points(self, n: int, start: int) -> Floats:
+        if self._is_array:
+            return self._file_points()[start : start + n, : self.dimension]
+        return self.point_set().points(n, start)
+
+    def _look(self) -> tuple[str, Style]:
+        if self.sequence == _FILE:
+            return self.upload.name, Style(BLUE, "star")
+        return (sampler := Sampler(self.sequence, self.randomize)).title, sampler_style(sampler)
+
+    def _both(self) -> list[tuple[Floats, str, str]]:
+        x, (title, style) = self._points(self.net_base**self.m, self.start), self._look()
+        return [
+            (x, title, style.color),
+            (shared.RANDOM.build(self.dimension, self.seed + 1).points(len(x)), "pseudorandom", GREY),
+        ]
+
+    @property
+    def _pair(self) -> tuple[list[int], tuple[str, str]]:
+        return [self.x - 1, self.y - 1], (coordinate(self.x), coordinate(self.y))
+
+    def intervals_view(self) -> Iterator[Scene]:
+        (columns, names), base, sets = self._pair, self.net_base, self._both()
+        counts = [interval_counts(x[:, columns], base, self.m, self.across, self.up) for x, _, _ in sets]
+        charts = [
+            plots.intervals_chart(x[:, columns], c, title, color, names)
+            for (x, title, color), c in zip(sets, counts, strict=True)
+        ]
+        share, (t, doubt) = (
+            base ** (self.m - self.across - self.up),
+            judge_net(sets[0][0][:, sorted(set(columns))], base),
+        )
+        failing = int((counts[0] != share).sum())
+        headline = (
+            f"t = {t} for this pair. Cells that miss their share of {share:,}: {failing:,} of {counts[0].size:,}."
+        )
+        note = f"{base**self.m:,} points in base {base}. Shapes of up to m − t = {self.m - (t or 0)} digits are even."
+        yield Scene(charts, [note, *[shared.sentence(doubt)] * bool(doubt)], headline=headline)
+
+    def pairs_view(self) -> Iterator[Scene]:
+        charts: list[Chart] = []
+        sets = self._both()
+        for x, title, _ in sets:
+            table = np.empty((self.dimension, self.dimension), np.int64)
+            yield from shared.progress_of(fill_pairwise_t_values(x, self.net_base, table), len(charts) / 2, 0.5)
+            charts.append(plots.t_chart(table, f"{title}: t by pair"))
+        t, doubt = judge_net(sets[0][0], self.net_base, most_work=2**27)
+        ranked = worst_projections(sets[0][0][:1024], 5)
+        rows = [("{} and {}".format(*np.add(each.coordinates, 1)), each.against_random) for each in ranked]
+        tables = [
+            Table([f"worst pairs, on {len(sets[0][0][:1024]):,} points", "discrepancy ÷ random's"], rows, 3)
+        ] * bool(rows)
+        whole = "" if t is None else f"t = {t} for all {self.dimension} coordinates together."
+        yield Scene(charts, [shared.sentence(doubt)] * bool(doubt), tables, whole)
+
+    def local_view(self) -> Iterator[Scene]:
+        (columns, names), charts, notes = self._pair, [], []
+        for x, title, _ in self._both():
+            box = worst_box(x[:, columns])
+            charts.append(plots.local_chart(x[:, columns], local_discrepancy(x[:, columns], 128), box, title, names))
+            notes.append(
+                f"{title}: the {'closed' if box.closed else 'open'} box to ({box.corner[0]:.4f}, {box.corner[1]:.4f}) "
+                f"holds {box.inside:,} points, where its volume asks for {box.volume * len(x):.2f}."
+            )
+        legend = (
+            "Colour is the gap of the box from the origin to there, over D*: red has too many points, blue too few."
+        )
+        yield Scene(charts, [legend, *notes])
+
+    def decay_view(self) -> Iterator[Scene]:
+        sizes, (title, style) = np.array(shared.doubling(8, 2048)), self._look()
+        rivals = [SAMPLERS[name] for name in ("random", "sobol-owen", "halton-permutation", "lattice-shift")]
+        sources = {
+            rival.title: (rival.build(self.dimension, self.seed).points, sampler_style(rival)) for rival in rivals
+        }
+        sources[title] = lambda n, start=0: self._points(n, start), style
+        expected = np.array([l2.expected_discrepancy(n, self.dimension, self.kind) for n in sizes])
+        curves, gains = [(sizes, expected, "random, expected", Style(GREY, "dot", "dashed"))], []
+        for label, (make, look) in sources.items():
+            own = sizes[sizes <= self._extent()[0]] if label == title else sizes
+            values = np.array([l2.l2_discrepancy(make(n), self.kind) for n in own])
+            curves.append((own, values, f"{label}: α = {fit_rate(own, values):.2f}", look))
+            gains += [(label, int(own[-1]), float(expected[len(own) - 1] / values[-1]))] if len(own) else []
+            yield Scene(progress=len(curves) / (len(sources) + 2))
+        chart = log_log_chart(
+            f"Dimension {self.dimension}",
+            Axis.around("N", sizes, log=True),
+            f"{self.kind} discrepancy",
+            curves,
+            ("N", "D"),
+        )
+        yield Scene([chart], tables=[Table(["points", "N", "times better than random"], gains, 3)])
+
+    def digits_view(self) -> Iterator[Scene]:
+        points, (columns, names) = self.point_set().replace(randomize="none"), self._pair
+        work, name = work_out(points, self.index, self.y - 1), names[1]
+        rows = [
+            (
+                f"a{c} = {digit}",
+                *(
+                    " ".join(map(str, part)) + f"  ({work.value(part)})"
+                    for part in (work.matrix[:, c], work.partial_sums[:, c])
+                ),
+            )
+            for c, digit in enumerate(work.index_digits)
+        ]
+        column = {
+            "sobol": "The columns are Sobol's direction numbers, and adding modulo 2 is exclusive or.",
+            "faure": f"The matrix is Pascal's triangle to the power {self.y - 1}, modulo {work.base}.",
+            "halton": "The matrix is the identity, so this is the radical inverse: the digits are mirrored.",
+        }.get(self.sequence.replace("van-der-corput", "halton"), "The columns are those of the generating matrix.")
+        notes = [
+            f"In base {work.base}, lowest digit first, {self.index} is {' '.join(map(str, work.index_digits))}.",
+            f"Each digit says how often to add one column, digit by digit modulo {work.base}. {column}",
+            "The last sum gives the digits after the point. Choose another coordinate under More settings.",
+        ]
+        value = work.value(work.partial_sums[:, -1])
+        chart = growth_chart(
+            points.points(self.index + 1)[:, columns], 256, f"Points 0 to {self.index}", self._look()[1].color, names
+        )
+        table = Table(["digit of the index", "column (as a fraction)", "sum so far (as a fraction)"], rows)
+        yield Scene([chart], notes, [table], f"{name} of point {self.index} is {value} = {float(value):.6g}")
+
+    def measures_view(self) -> Iterator[Scene]:
+        (x, title, color), (columns, names) = self._both()[0], self._pair
+        x = self._file_points() if self._is_array else x
+        assessment = Assessment(x, self.net_base, self.seed, most_work=2**30, effort=1)
+        yield from shared.progress_of(assessment.steps())
+        chart = projection_chart(x[:MOST_DOTS, columns], title, color, names)
+        notes = list(map(shared.sentence, assessment.remarks()))
+        yield Scene([chart], notes, [Table(TITLES, assessment.rows())], f"{len(x):,} points in {x.shape[1]} dimensions")
+
+    def code(self) -> str:
+        n, lines = self.net_base**self.m, shared.IMPORT
+        if self._is_array:
+            lines += f"x = wb.read_points({self.upload.name!r})[{self.start}:{self.start + n}, :{self.dimension}]\n"
+            lines += f"lower, upper = {constants(self.lower)!r}, {constants(self.upper)!r}\n"
+            lines = f"import numpy as np\n{lines}x = (x - lower) / np.subtract(upper, lower)\n"
+        elif self.sequence == _FILE:
+            variant = f"dimension={self.dimension}, randomize={self.randomize!r}, seed={self.seed}"
+            lines += f"x = wb.read_generator({self.upload.name!r}).replace({variant}).points({n}, start={self.start})\n"
+        else:
+            lines += f"x = {shared.source(self.point_set())}.points({n}, start={self.start})\n"
+        return (
+            f"{lines}print(wb.pairwise_t_values(x, base={self.net_base}))\n"
+            f"print(wb.worst_box(x[:, {self._pair[0]}]), wb.discrepancy(x, {self.kind!r}))\n"
+        )
+
+
+class NetsViewer(PageViewer):
+    """The `nets` dashboard."""
+
+    model_type = NetsModel
+
+    def extras(self) -> list[Any]:
+        message = html_pane()
+        chooser = pmui.FileInput(
+            label="Upload points or a generator",
+            max_file_size=GREATEST_UPLOAD,
+            variant="outlined",
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(4, 10),
+        )
+
+        async def read(_: Any) -> None:
+            if chooser.value is None:
+                return
+            try:
+                self.model.open_file(await in_background(read_upload, str(chooser.filename), chooser.value))
+                message.object = wrap("")
+            except ValueError as error:
+                message.object = wrap(notice_html(str(error)))
+
+        chooser.param.watch(read, "value", onlychanged=False)
+        return [chooser, message]

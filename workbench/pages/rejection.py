@@ -1,0 +1,284 @@
+"""The `rejection` page: smoothing the decision to accept."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import LimitError
+from workbench.estimators.crude import Crude
+from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
+from workbench.pages import shared
+from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, typed
+from workbench.pages.scene import Scene, Table
+from workbench.pages.viewer import PageViewer
+from workbench.plots import rejection as plots
+from workbench.plots.convergence import MEASURES
+from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
+from workbench.points.registry import SAMPLERS
+from workbench.problems.catalogue import catalogue
+from workbench.problems.formulas import formula
+from workbench.problems.integral import Integral
+from workbench.studies.convergence import Convergence
+from workbench.studies.densities import Survey, survey
+from workbench.studies.methods import Method
+from workbench.studies.study import Study
+
+MOST_TRIALS_DRAWN = 4096
+MOST_CEILING = 200
+MOST_OPERATIONS = 500
+_TYPED = ("density", "integrand", "dimension")
+_STUDY = ("runs", "against", "measure")
+_DELTAS = np.array([0.02, 0.05, 0.1, 0.2, 0.5, 1.0])
+_PEAK = {"problem": "narrow-peak", "against": "evaluations", "delta": 0.01, "h": 0.005, "n": 2048}
+
+
+@functools.lru_cache(maxsize=64)
+def _survey(density: str, dimension: int) -> Survey:
+    if formula(density).work(dimension) > MOST_OPERATIONS:
+        raise LimitError(f"A density may take {MOST_OPERATIONS} operations a point here; shorten it.")
+    found = survey(formula(density), dimension)
+    if found.ceiling > MOST_CEILING:
+        raise LimitError(f"This density accepts 1 trial in {found.ceiling:,.0f}; the page goes to 1 in {MOST_CEILING}.")
+    return found
+
+
+@functools.cache
+def _from_catalogue(name: str) -> Any:
+    """Shared, so that its density is checked once."""
+    return catalogue[name]
+
+
+class RejectionModel(PageModel):
+    route, title = "rejection", "Smoothed rejection"
+    claim = """Accepting or rejecting a point is a jump, and jumps slow QMC down. Let the weight fall gradually from 1
+    to 0, and much of the rate comes back."""
+    explanation = r"""
+    ## Four ways to follow a density
+
+    To integrate $f$ with points that follow a density $p \le \gamma$, draw a trial point $x$ and one more
+    coordinate $y$, and compare $y$ with $q = p(x)/\gamma$. Each method gives the trial a weight $w$:
+
+    $$\int f \approx \frac{\sum w f / p}{\sum w}$$
+
+    **Rejection** has $w = 1$ if $y < q$, else 0. **Smoothed rejection** (Caflisch and Moskowitz) falls along a ramp of
+    width $\delta$, and **B-spline rejection** (Lei) along a curve of width $3h$. For these, $N$ is the total weight.
+    **Weighted uniform sampling** takes $w = q$ and needs no $y$. The integrand is evaluated only where $w > 0$.
+
+    **As printed**, both ramps are cut off at 0 and 1, which biases the density, and the sum is divided by $N$ and
+    not by the weights, which adds an error of order $1/N$. The **repaired** forms reflect the ramp $K$ at both ends:
+
+    $$w = K(q - y) - K(-q - y) + 1 - K(2 - q - y)$$
+
+    **Symbols.** Here $h$ is Lei's smoothing width. Caflisch and Moskowitz write $h$ for the density, which is $p$ on
+    this page. And $\delta$ is the ramp's width, not the least distance of the shaking page.
+    """
+    views = {  # noqa: RUF012
+        "trials": View("Trial points", ("q", *_STUDY), "delta"),
+        "weights": View("Weights", ("problem", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"),
+        "error": View("Error against work", ("q",), "delta"),
+        "widths": View("Error against δ and h", ("q", "delta", "h", "form", "against"), "n"),
+    }
+    presets = (
+        Preset(
+            "Break it: as printed",
+            {"view": "error", "delta": 0.5, "form": "printed", "n": 2**14},
+            "The cut-off ramp biases the density, and the error stalls at a floor.",
+        ),
+        Preset(
+            "Hide the bias",
+            {"view": "error", "delta": 0.5, "form": "printed", "n": 2**14, "measure": "sd"},
+            "The same runs by their spread, which is Lei's measure: the floor has vanished from sight.",
+        ),
+        Preset(
+            "Repair: reflect the ramp",
+            {"view": "error", "delta": 0.5, "n": 2**14},
+            "With no bias, a wide ramp is nearly as good as weighted uniform sampling.",
+        ),
+        Preset(
+            "Mostly unimportant",
+            {"view": "error"} | _PEAK,
+            "Uniform points spend their evaluations where nothing happens; a narrow ramp spends them on the peak.",
+        ),
+    )
+
+    problem = menu(
+        "Problem",
+        "rejection-example",
+        {"rejection-example": "the papers' example", "narrow-peak": "narrow peak", "typed": "type your own"},
+        "An integrand, and a density that resembles it.",
+    )
+    density = typed("Density p", "exp(-8*sum((x - 0.4)^2))", "Any shape that is not negative; the page normalizes it.")
+    integrand = typed("Integrand f", "exp(-8*sum((x - 0.4)^2)) * cos(x1)", "Press Enter to apply a formula.")
+    dimension = slider("Dimension", 2, range(1, 9), "Variables of the two formulas.")
+    delta = slider(
+        "Ramp width δ", 0.2, [0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0], "Of smoothed rejection."
+    )
+    h = slider(
+        "Spline width h", 0.1, [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5], "Its ramp is 3h wide."
+    )
+    q = slider("Height q", 0.5, [k / 20 for k in range(21)], "The density as a share of its ceiling.")
+    form = menu("Form", "repaired", {"repaired": "repaired", "printed": "as printed"}, "Of both smoothed methods.")
+    n = slider("N", 1024, [2**k for k in range(7, 17)], "Trial points drawn, or the greatest weight of a run.")
+    sampler = shared.sampler_setting("halton")
+    against = menu(
+        "Against", "n", {"n": "N", "evaluations": "evaluations of f"}, "A ramp costs extra evaluations.", True
+    )
+    measure = menu("Error", "rmse", {"rmse": "RMSE", "sd": "standard deviation"}, "The spread hides any bias.", True)
+    runs = shared.runs_setting(20)
+    seed = seed_setting(folded=True)
+
+    def narrowed(self, name: str) -> Any:
+        return {
+            "measure": ["sd"] if self.problem == "typed" else None,
+            "n": (1, MOST_TRIALS_DRAWN if self.view == "trials" or self.problem != "rejection-example" else 2**16),
+        }.get(name)
+
+    def is_relevant(self, name: str) -> bool:
+        return super().is_relevant(name) and (name not in _TYPED or self.problem == "typed")
+
+    def integral(self) -> Integral:
+        if self.problem != "typed":
+            return _from_catalogue(self.problem)
+        shape, (mass, ceiling) = formula(self.density), _survey(self.density, self.dimension)
+        return Integral(
+            formula(self.integrand),
+            self.dimension,
+            importance=lambda x: shape(x) / mass,
+            ceiling=ceiling,
+            title="Your integrand",
+        )
+
+    def _family(self) -> dict[str, tuple[str, Any]]:
+        return {
+            "rejection": ("rejection", Rejection()),
+            "smoothed": ("smoothed", SmoothedRejection(delta=self.delta, form=self.form)),
+            "B-spline": ("b-spline", BSplineRejection(h=self.h, form=self.form)),
+            "weighted uniform": ("weighted-uniform", WeightedUniform()),
+        }
+
+    def _methods(self) -> dict[str, Method]:
+        points = SAMPLERS[self.sampler].build()
+        family = {label: (points, estimator) for label, (_, estimator) in self._family().items()}
+        return {"crude, pseudorandom": (shared.RANDOM.build(), Crude()), "crude": (points, Crude())} | family
+
+    def trials_view(self) -> Iterator[Scene]:
+        problem, family, sampler = self.integral(), self._family(), SAMPLERS[self.sampler]
+        probes = SAMPLERS["halton"].build(problem.dimension).points(4096)
+        peak = probes[np.nanargmax(problem.importance(probes))]
+
+        def height(first: np.ndarray) -> np.ndarray:
+            x = np.column_stack([first, np.tile(peak[1:], (len(first), 1))])
+            return np.nan_to_num(problem.importance(x) / problem.ceiling).clip(0, 1)
+
+        grid, charts, rows = np.linspace(0, 1, 201), [], []
+        for label, source in (("rejection", shared.RANDOM), ("smoothed", sampler), ("B-spline", sampler)):
+            u = source.build(2, self.seed).points(self.n)
+            weights = family[label][1].weights(height(u[:, 0]), u[:, 1])
+            charts.append(
+                plots.trials_chart(
+                    u, weights, (grid, height(grid)), label + ", pseudorandom" * (source is shared.RANDOM)
+                )
+            )
+            rows.append((label, source.title, round(float(weights.sum()), 1), int((weights > 0).sum())))
+        note = "The curve is q = p/γ along x₁, with any other coordinates held near the density's peak."
+        yield Scene(charts, [note], [Table(["method", "points", "total weight", "evaluations"], rows, 5)])
+
+    def weights_view(self) -> Iterator[Scene]:
+        grid, middles = np.linspace(0, 1, 201), (np.arange(1000) + 0.5) / 1000
+        curves = {
+            label: (
+                VARIANTS[key],
+                method.weights(self.q, grid),
+                method.weights(grid[:, None], middles).mean(axis=1) - grid,
+            )
+            for label, (key, method) in self._family().items()
+        }
+        note = (
+            "Points follow the density only if the weight integrates to q. Set the form to 'as printed' to see it fail."
+        )
+        yield Scene(plots.weight_charts(grid, self.q, curves), [note])
+
+    def _per_evaluation(self, study: Study) -> list[str]:
+        """Compare at a number of evaluations that every curve reaches."""
+        curves = {label: curve for label, curve in study.curves.items() if len(curve.sizes) > 1}
+        cost = min((curve.evaluations[-1] for curve in curves.values()), default=0)
+        errors = {
+            label: np.exp(
+                np.interp(np.log(cost), np.log(c.evaluations), np.log(study.errors[label][self.measure].clip(1e-300)))
+            )
+            for label, c in curves.items()
+            if c.evaluations[0] <= cost
+        }
+        ranking = "; ".join(f"{label} {errors[label]:.2g}" for label in sorted(errors, key=errors.__getitem__))
+        return [f"The error at {cost:,.0f} evaluations, least first: {ranking}."] if errors else []
+
+    def error_view(self) -> Iterator[Scene]:
+        work = Convergence(
+            self.integral(), self._methods(), shared.doubling(64, self.n), self.runs, self.seed, start=self._start
+        )
+        styles = {label: VARIANTS[key] for label, (key, _) in self._family().items()}
+        styles |= {"crude, pseudorandom": MONTE_CARLO, "crude": sampler_style(SAMPLERS[self.sampler])}
+        return shared.error_scenes(work, styles, self.against, self.measure, self._per_evaluation)
+
+    @property
+    def _start(self) -> int:
+        return shared.papers_start(self.sampler)
+
+    def widths_view(self) -> Iterator[Scene]:
+        points, forms = SAMPLERS[self.sampler].build(), ("repaired", "printed")
+        sweeps: dict[str, Any] = {
+            "smoothed": ("δ", _DELTAS, SmoothedRejection, "delta"),
+            "b-spline": ("h", _DELTAS / 2, BSplineRejection, "h"),
+        }
+        levels = {"rejection": (points, Rejection()), "rejection, pseudorandom": (shared.RANDOM.build(), Rejection())}
+        methods = levels | {
+            f"{symbol} = {width:g}, {form}": (points, kind(form=form, **{name: width}))
+            for symbol, widths, kind, name in sweeps.values()
+            for form in forms
+            for width in widths
+        }
+
+        def draw(study: Study, progress: float) -> Scene:
+            error = {
+                label: (found[self.measure][0] if len(found["sd"]) else 0) or np.nan
+                for label, found in study.errors.items()
+            }
+            charts = [
+                plots.widths_chart(
+                    key,
+                    symbol,
+                    widths,
+                    {form: np.array([error[f"{symbol} = {width:g}, {form}"] for width in widths]) for form in forms},
+                    {label: error[label] for label in levels},
+                    MEASURES[self.measure],
+                    f"{kind.title}, N = {self.n:,}",
+                )
+                for key, (symbol, widths, kind, _) in sweeps.items()
+            ]
+            stopped = [f"{label} stopped: {why}." for label, why in study.failures.items()][:2]
+            return Scene(charts, [f"{self.runs} runs for each width.", *stopped], progress=progress)
+
+        work = Convergence(self.integral(), methods, [self.n], self.runs, self.seed, start=self._start, in_turn=True)
+        yield draw((yield from shared.stepping(work, draw)), 1.0)
+
+    def code(self) -> str:
+        setup = f"problem = wb.catalogue[{self.problem!r}]\n"
+        if self.problem == "typed":
+            mass, ceiling = _survey(self.density, self.dimension)
+            setup = (
+                f"shape = wb.formula({self.density!r})\nproblem = wb.Integral(\n"
+                f"    wb.formula({self.integrand!r}), {self.dimension},\n"
+                f"    importance=lambda x: shape(x) / {mass!r}, ceiling={ceiling!r},\n)\n"
+            )
+        study = shared.study_source(
+            self._methods(), shared.doubling(64, self.n), self.runs, self.seed, f", start={self._start}"
+        )
+        return shared.IMPORT + setup + study
+
+
+class RejectionViewer(PageViewer):
+    """The `rejection` dashboard."""
+
+    model_type = RejectionModel

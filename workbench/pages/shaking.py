@@ -1,0 +1,200 @@
+"""The `shaking` page: Sobol' points moved at random over small spheres."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.pages import shared
+from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, switch
+from workbench.pages.scene import Scene, Table
+from workbench.pages.viewer import PageViewer
+from workbench.plots import shaking as plots
+from workbench.plots.chart import Chart
+from workbench.plots.projections import MOST_DOTS, projection_chart
+from workbench.plots.styles import GREY
+from workbench.points.pseudorandom import PseudoRandom
+from workbench.points.registry import Sampler
+from workbench.points.shaken import ShakenSobol
+from workbench.points.sobol import Sobol
+from workbench.problems.catalogue import ENTRIES, catalogue
+from workbench.quality.distances import min_distance
+from workbench.studies.convergence import Convergence
+from workbench.studies.study import Study
+
+PAPER_SIZES = [10, 100, 1000, 10_000, 30_000, 50_000]
+_SIZES = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 50_000]
+_KAPPAS = np.array([0.001, 0.003, 0.009, 0.03, 0.09, 0.2, 0.45, 1.0])
+_INTEGRANDS = ("shaking-f1", "shaking-f2", "genz-gaussian", "genz-discontinuous")
+_RADIUS = ("radius_by", "kappa", "rho")
+_BIAS = {"view": "error", "integrand": "shaking-f2", "n": 100}
+
+
+class ShakingModel(PageModel):
+    route, title = "shaking", "Shaken Sobol' points"
+    claim = """Moving each Sobol' point a little, at random, steps around a singularity and keeps the points even.
+    Its authors prove it unbiased; it is so only if the centres are random too."""
+    explanation = r"""
+    ## Shaking
+
+    Dimov and Georgieva move each Sobol' point $x_i$ onto a sphere of radius $\rho$ around it:
+
+    $$\xi_i = x_i + \rho \omega_i, \quad \rho = \kappa \delta$$
+
+    The direction $\omega_i$ is uniformly random, and $\delta$ is the least distance between the $N$ points (not the
+    ramp width $\delta$ of the rejection page). Below $\kappa = 1/2$ no two spheres meet. A point that leaves the
+    cube is reflected back. As in the paper, the centres are in Gray order and begin at index 1.
+
+    **The unbiasedness theorem does not hold.** Around fixed centres the mean of the estimate is an average over the
+    spheres, which is not the integral, and the spread of repeated runs says nothing of that gap. Randomized centres
+    remove it. Shaking in **± pairs** cancels the linear part of each move, which lowers the spread.
+
+    The paper's $f_1 = \sum |x_j - 1/2|^{-1/3}$ is infinite at the Sobol' point $(1/2, \dots, 1/2)$.
+    Its $f_2$ is smooth.
+    """
+    views = {  # noqa: RUF012
+        "spheres": View("Spheres", ("runs",), "kappa"),
+        "radii": View("δ and ρ", ("runs", "n", "centres", "pairs"), "dimension"),
+        "error": View("Error against ρ", _RADIUS, "n"),
+        "comparison": View("The paper's comparison", ("integrand", "dimension"), "kappa"),
+    }
+    presets = (
+        Preset(
+            "Break it: fixed centres", _BIAS, "The error is nearly all bias. A small ρ only makes the runs agree on it."
+        ),
+        Preset(
+            "Repair: random centres",
+            _BIAS | {"centres": "owen"},
+            "The bias falls to the noise of the mean, and the spread is now an honest measure of the error.",
+        ),
+        Preset(
+            "The paper's table",
+            {"view": "radii", "dimension": 4, "kappa": 0.09},
+            "The δ of the paper's table, which a k-d tree finds in a fraction of a second.",
+        ),
+        Preset(
+            "Against scrambling",
+            {"view": "comparison", "kappa": 0.03, "n": 10_000},
+            "Shaking beats plain Sobol' points on f₁, and so does scrambling, which gives an error bar too.",
+        ),
+    )
+
+    integrand = menu(
+        "Integrand", "shaking-f1", {name: ENTRIES[name].title for name in _INTEGRANDS}, "f₂ has four dimensions."
+    )
+    dimension = slider("Dimension", 2, range(2, 9), "Above 2, the picture is a projection.")
+    n = slider("N", 100, _SIZES, "How many points.")
+    radius_by = menu("Radius", "kappa", {"kappa": "as κδ", "rho": "as ρ itself"}, "κδ shrinks as N grows.")
+    kappa = slider(
+        "κ", 0.45, [0.001, 0.009, 0.03, 0.09, 0.2, 0.3, 0.4, 0.45, 0.5, 0.7, 1.0], "The radius as a share of δ."
+    )
+    rho = slider("ρ", 0.02, [0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2], "The radius of the spheres.")
+    centres = menu(
+        "Centres", "none", {"none": "fixed", "shift": "shifted", "owen": "scrambled"}, "Random ones remove the bias."
+    )
+    pairs = switch("Shaking", ("one point a centre", "in ± pairs"), "Pairs use half as many centres.", folded=True)
+    runs = shared.runs_setting(50)
+    seed = seed_setting(folded=True)
+
+    def narrowed(self, name: str) -> Any:
+        return ENTRIES[self.integrand].dimensions if name == "dimension" else None
+
+    def is_relevant(self, name: str) -> bool:
+        return super().is_relevant(name) and (name not in ("kappa", "rho") or name == self.radius_by)
+
+    def point_set(self, **radius: float) -> ShakenSobol:
+        radius = radius or {self.radius_by: getattr(self, self.radius_by)}
+        settings: Any = {
+            "order": "gray",
+            "randomize": self.centres,
+            "symmetric": self.pairs == "yes",
+            "seed": self.seed,
+        }
+        return ShakenSobol(self.dimension, **settings, **radius)
+
+    @property
+    def _start(self) -> int:
+        """Centre 1, which is point 2 when a centre makes two points."""
+        return 2 if self.pairs == "yes" else 1
+
+    def spheres_view(self) -> Iterator[Scene]:
+        points, shown = self.point_set(), min(self.n, MOST_DOTS // 4)
+        radius, span = points.radius(self.n, self._start), range(self._start, self._start + self.n)
+        picture = plots.spheres_chart(points.centres(shown, self._start), points.part(span[:shown], span), radius)
+        random = projection_chart(shared.RANDOM.build(2, self.seed).points(shown), "pseudorandom", GREY, ("x₁", "x₂"))
+        notes = [f"δ = {points.least_distance(self.n, self._start):.5f} and ρ = {radius:.5f}."]
+        if shown > plots.MOST_SPHERES:
+            notes.append(f"Spheres are drawn for up to {plots.MOST_SPHERES} points. Points shown: {shown:,}.")
+        yield Scene([picture, random], notes)
+
+    def radii_view(self) -> Iterator[Scene]:
+        points, rows = self.point_set().replace(symmetric=False), []
+        for n in PAPER_SIZES:
+            random = min_distance(shared.RANDOM.build(self.dimension, self.seed).points(n))
+            rows.append((n, points.least_distance(n, 1), points.radius(n, 1), random))
+            yield Scene(progress=n / 60_000)
+        _, sobol, _, random_distances = np.array(rows).T
+        table = Table(["N", "δ", "ρ", "δ of pseudorandom points"], rows)
+        yield Scene([plots.distance_chart(PAPER_SIZES, sobol, random_distances)], tables=[table])
+
+    def error_view(self) -> Iterator[Scene]:
+        problem = catalogue.at(self.integrand, self.dimension)
+        shaken = {f"{kappa:g}": self.point_set(kappa=kappa) for kappa in _KAPPAS}
+        work = Convergence(
+            problem, shaken | {"random": PseudoRandom()}, [self.n], self.runs, self.seed, start=self._start
+        )
+        study = yield from shared.finish(work)
+        errors = {
+            name: np.array([study.errors[k][name][0] for k in shaken]) / problem.exact
+            for name in ("rmse", "bias", "sd")
+        }
+        radii = np.array([points.radius(self.n, self._start) for points in shaken.values()])
+        title = f"{problem.title}, N = {self.n:,}, {self.runs} runs"
+        chart = plots.radius_chart(radii, errors, study.errors["random"]["rmse"][0] / problem.exact, title)
+        columns = _KAPPAS, radii, errors["bias"], errors["sd"] / self.runs**0.5, errors["sd"], errors["rmse"]
+        table = Table(["κ", "ρ", "bias", "its standard error", "sd", "RMSE"], np.transpose(columns).tolist(), 3)
+        yield Scene([chart], ["Errors are relative. A bias within about two standard errors may be noise."], [table])
+
+    def _rivals(self) -> dict[str, Any]:
+        return {
+            "SFMT": PseudoRandom(generator="sfmt"),
+            "shaken": self.point_set(),
+            "scrambled Sobol'": Sobol(randomize="owen"),
+        }
+
+    def comparison_view(self) -> Iterator[Scene]:
+        sizes = [n for n in _SIZES if n <= max(self.n, 100)]
+        names = Sampler("sfmt"), Sampler("shaken"), Sampler("sobol", "owen"), Sampler("sobol")
+        samplers = dict(zip([*self._rivals(), "plain Sobol'"], names, strict=True))
+        charts: list[Chart] = []
+        for name, first in (("shaking-f1", 2), ("shaking-f2", 1)):
+            problem, plain = catalogue[name], {"plain Sobol'": Sobol(order="gray")}
+            works = (
+                Convergence(problem, self._rivals(), sizes, self.runs, self.seed, start=self._start),
+                Convergence(problem, plain, sizes, 1, self.seed, start=first),
+            )
+            studies: list[Study] = []
+            for work in works:
+                studies.append((yield from shared.finish(work, len(charts) / 2 + 0.45 * len(studies), 0.45)))
+            charts.append(plots.relative_chart(problem.title, studies, samplers, sizes[-1]))
+        notes = [
+            f"Random methods show the RMSE of {self.runs} runs, and plain Sobol' its one run.",
+            "On f₁, plain Sobol' begins at index 2, because f₁ is infinite at point 1, (½, ½, ½, ½).",
+        ]
+        yield Scene(charts, notes)
+
+    def code(self) -> str:
+        return (
+            f"{shared.IMPORT}points = {shared.source(self.point_set())}\n"
+            f"x = points.points({self.n}, start={self._start})\n"
+            f"problem = wb.catalogue.at({self.integrand!r}, {self.dimension})\n"
+            + shared.study_source(
+                self._rivals(), [n for n in _SIZES if n <= self.n], self.runs, self.seed, f", start={self._start}"
+            )
+        )
+
+
+class ShakingViewer(PageViewer):
+    """The `shaking` dashboard."""
+
+    model_type = ShakingModel

@@ -1,0 +1,113 @@
+"""Variance by dimension, and Brownian paths."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart, Layer
+from workbench.plots.convergence import curve
+from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, VARIANTS, VERMILION, Style
+from workbench.studies.recommend import Ranking
+from workbench.studies.sensitivity import SobolIndices
+
+DISCRETIZATION_TITLES = {"standard": "standard", "bridge": "Brownian bridge", "pca": "PCA"}
+
+
+def error_bars(x: Floats, value: Floats, error: Floats, color: str) -> Layer:
+    return chart.line(np.asarray(x)[:, None], np.column_stack([value - error, value + error]), color=color)
+
+
+def cumulative_chart(title: str, shares: Mapping[str, Floats], errors: Mapping[str, Floats] | None = None) -> Chart:
+    """By discretization, the share of a variance that the leading coordinates carry."""
+    layers = []
+    for name, share in shares.items():
+        counts = np.arange(1, len(share) + 1)
+        layers += curve(counts, share, DISCRETIZATION_TITLES[name], VARIANTS[name])
+        layers += [error_bars(counts, share, errors[name], VARIANTS[name].color)] if errors else []
+    x = Axis.around("leading coordinates", 1, max(map(len, shares.values())), 2, log=True)
+    return Chart(title, x, Axis("share of the variance", -0.02, 1.04), layers, legend="bottom_right")
+
+
+def indices_chart(indices: SobolIndices) -> Chart:
+    j = np.arange(1, len(indices.total.value) + 1)
+    layers = [
+        chart.boxes(j - 0.4, 0, j, indices.first_order.value, "alone (first order)", color=BLUE, line_color=None),
+        chart.boxes(
+            j, 0, j + 0.4, indices.total.value, "with others (total)", color=ORANGE, fill_alpha=0.35, line_color=ORANGE
+        ),
+        error_bars(j - 0.2, *indices.first_order, GREY),
+        error_bars(j + 0.2, *indices.total, GREY),
+    ]
+    top = float(np.max(indices.total.value + indices.total.error))
+    x, y = Axis("coordinate", 0.4, len(j) + 0.6, whole=True), Axis("share of the variance", -0.02 * top, 1.3 * top)
+    return Chart("Sobol' indices, with 95% intervals", x, y, layers, legend="top_right")
+
+
+def ranking_chart(ranking: Ranking) -> Chart:
+    rows = -np.arange(len(ranking.entrants), dtype=float)
+    error, low, high = np.array([(each.error, each.low, each.high) for each in ranking.entrants]).T
+    x = Axis.around("standard deviation of one run", low, high, log=True)
+    names = [each.method + " (no error)" * (not each.error) for each in ranking.entrants]
+    shown = error > 0
+    layers = [
+        chart.line(np.column_stack([low, high])[shown], rows[shown, None], color=BLUE, line_width=3),
+        chart.points(error[shown], rows[shown], color=BLUE, size=9),
+        chart.text(
+            np.full(len(rows), x.low * (x.high / x.low) ** 0.01),
+            rows + 0.4,
+            names,
+            text_color=GREY,
+            text_align="left",
+            text_font_size="12px",
+        ),
+    ]
+    y = Axis("", rows[-1] - 0.5, 0.9, ticks=False)
+    return Chart(f"Error at {ranking.cost:,} evaluations, with 95% intervals", x, y, layers, hover=("error", "place"))
+
+
+def path_chart(stages: Floats, t: float, discretization: str) -> Chart:
+    """`stages` holds the path before and after its newest coordinate, and when it is finished."""
+    times, color = np.linspace(0, t, stages.shape[1] + 1), VARIANTS[discretization].color
+    before, after, whole = np.pad(stages, ((0, 0), (1, 0)))
+    peak = np.argmax(np.abs(after - before))
+    layers = [
+        chart.line(times, whole, "all coordinates", color=GREY, line_width=1),
+        chart.line(times, before, "one fewer", color=color, line_dash="dashed", line_width=1.5),
+        chart.line(times, after, "so far", color=color, line_width=3),
+        chart.points(times[peak], after[peak], color=VERMILION, size=12, fill_alpha=0, line_width=2),
+    ]
+    y = Axis.around("position", whole, after, 1.5 * t**0.5, -1.5 * t**0.5, room_below=0.25)
+    return Chart(
+        f"One path: {DISCRETIZATION_TITLES[discretization]}",
+        Axis.around("time", times),
+        y,
+        layers,
+        hover=("time", "position"),
+    )
+
+
+def solution_charts(
+    x: Floats,
+    estimates: Mapping[str, tuple[Floats, Style]],
+    reference: Floats,
+    smooth: tuple[Floats, Floats],
+    name: str,
+) -> list[Chart]:
+    """Estimates on the solution, and their errors, which are too small to see there."""
+    across = Axis.around("x", x)
+    on_curve = [chart.line(*smooth, name, color=GREY, line_width=1.5)]
+    errors = [chart.line([across.low, across.high], 0, color=GREY, line_width=1)]
+    for label, (values, style) in estimates.items():
+        hollow = {"size": 14, "fill_alpha": 0} if style == MONTE_CARLO else {"size": 8}
+        on_curve.append(chart.points(x, values, label, color=style.color, marker=style.marker, **hollow))
+        errors += curve(x, values - reference, label, style)
+
+    def upright(label: str, layers: list[Layer]) -> Axis:
+        return Axis.around(label, *(layer.columns["y"] for layer in layers), room_below=0.4)
+
+    return [
+        Chart("The solution at time T", across, upright("u(x, T)", on_curve), on_curve),
+        Chart(f"Estimate minus {name}", across, upright("error", errors), errors),
+    ]

@@ -1,0 +1,230 @@
+"""Dimov and Georgieva: shaken Sobol' points."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.pages.scene import Scene, Table
+from workbench.plots import shaking
+from workbench.plots.projections import projection_chart, surface_chart
+from workbench.plots.styles import BLUE
+from workbench.points.pseudorandom import PseudoRandom
+from workbench.points.registry import Sampler
+from workbench.points.shaken import ShakenSobol
+from workbench.points.sobol import Sobol
+from workbench.problems.catalogue import catalogue
+from workbench.quality.distances import min_distance
+from workbench.quality.moments import empty_cells
+from workbench.reproduce.claims import Plan, Section, figures, gain, tested
+from workbench.studies.study import Study
+
+TITLE = "Dimov and Georgieva: A Monte Carlo method based on ΛΠτ sequences"
+SECTIONS = 4
+_SIZES = [10, 100, 1000, 10_000, 30_000, 50_000]
+_COLUMNS = ["SFMT", "plain Sobol'", "κ = 0.03", "κ = 0.45"]
+# The printed relative errors, by column; the table of f₂ begins at n = 100.
+_PRINTED = {
+    "shaking-f1": [
+        [0.0001, 0.0114, 0.0023, 0.0006, 0.0002, 0.0009],
+        [0.2813, 0.0565, 0.0114, 0.0023, 0.0011, 0.0008],
+        [0.0438, 0.0038, 0.0016, 4e-05, 0.0002, 0.0002],
+        [0.0509, 0.0050, 0.0004, 0.0002, 0.0003, 2e-05],
+    ],
+    "shaking-f2": [
+        [0.0350, 0.0045, 0.0016, 0.0006, 0.0004],
+        [0.0155, 0.0023, 0.0002, 0.0001, 6e-05],
+        [0.0160, 0.0025, 0.0003, 0.0002, 0.0001],
+        [0.0264, 0.0058, 0.0016, 0.0011, 0.0008],
+    ],
+}
+_PRINTED_GAINS = {
+    0.009: [0.07709, 0.03594, 0.01014, 0.00197, 0.00102, 0.00077],
+    0.03: [0.23746, 0.05277, 0.00976, 0.00225, 0.00094, 0.00062],
+    0.2: [0.20639, 0.05214, 0.00940, 0.00228, 0.00084, 0.00077],
+    0.45: [0.23037, 0.05155, 0.01099, 0.00212, 0.00079, 0.00078],
+}
+
+
+def _shaken(kappa: float, randomize: str = "none") -> ShakenSobol:
+    return ShakenSobol(4, kappa=kappa, order="gray", randomize=randomize)
+
+
+def _radii(plan: Plan) -> Section:
+    sizes, began = [10, 100, 1000, 10_000, 50_000], time.perf_counter()
+    deltas = [min_distance(Sobol(4, order="gray").points(n, 1)) for n in sizes]
+    seconds = time.perf_counter() - began
+    printed = {
+        1.0: "0.43301 0.13166 0.06392 0.02812 0.01400",
+        0.001: "0.00043 0.00013 0.00006 0.00003 0.00001",
+        0.09: "0.03897 0.01185 0.00575 0.00253 0.00126",
+        0.4: "0.17321 0.05266 0.02557 0.01125 0.00560",
+    }
+    claims = [
+        figures(
+            f"{'δ' if kappa == 1 else f'ρ at κ = {kappa}'} for n = 10, 10², 10³, 10⁴, 5·10⁴",
+            text,
+            [kappa * d for d in deltas],
+        )
+        for kappa, text in printed.items()
+    ]
+    poor = Sobol(32).points(1024)[:, [24, 31]]
+    side, empty, expected = empty_cells(poor)
+    claims.append(
+        tested(
+            "Sobol' points have poor projections in high dimensions",
+            "a figure",
+            f"{empty} of {side * side} cells are empty",
+            empty > 4 * expected,
+            f"Coordinates 25 and 32 of 1,024 points; random points leave about {expected:.0f}.",
+        )
+    )
+    flat = ShakenSobol(2, kappa=0.4, order="gray", seed=plan.seed)
+    charts = [
+        shaking.spheres_chart(flat.centres(16, 1), flat.points(16, 1), flat.radius(16, 1)),
+        projection_chart(poor, "A poor projection", BLUE, ("x₂₅", "x₃₂")),
+    ]
+    note = f"A k-d tree found all five δ in {seconds:.2f} s; the paper's method takes 75 s at the last size."
+    return Section("The spheres and their radii", Scene(charts, [note]), claims)
+
+
+def _comparison(plan: Plan, name: str, kappas: list[float], first: int) -> tuple[Study, Scene]:
+    problem, sizes = catalogue[name], _SIZES[-len(_PRINTED[name][0]) :]
+    methods = {"SFMT": PseudoRandom(generator="sfmt"), "scrambled Sobol'": Sobol(randomize="owen")}
+    study = plan.study(problem, methods | {f"κ = {kappa}": _shaken(kappa) for kappa in kappas}, sizes)
+    plain = plan.study(problem, {"plain Sobol'": Sobol(order="gray")}, sizes, runs=1, start=first)
+    study.curves.update(plain.curves)
+    computed = {label: (study.errors[label]["rmse"] / problem.exact).tolist() for label in study.curves}
+    rows = [
+        (
+            n,
+            *(
+                v
+                for label, printed in zip(_COLUMNS, _PRINTED[name], strict=True)
+                for v in (printed[i], computed[label][i])
+            ),
+            computed["scrambled Sobol'"][i],
+        )
+        for i, n in enumerate(sizes)
+    ]
+    header = ["n", *(text for label in _COLUMNS for text in (f"{label}, printed", "computed")), "scrambled Sobol'"]
+    samplers = {
+        "SFMT": Sampler("sfmt"),
+        "plain Sobol'": Sampler("sobol"),
+        "κ = 0.03": Sampler("shaken"),
+        "scrambled Sobol'": Sampler("sobol", "owen"),
+    }
+    grid = (np.indices((96, 96)).reshape(2, -1).T[:, ::-1] + 0.5) / 96
+    surface = problem.evaluate(np.column_stack([grid, np.full_like(grid, 0.25)])).reshape(96, 96)
+    charts = [
+        surface_chart(surface, f"{problem.title}, x₃ = x₄ = ¼"),
+        shaking.relative_chart(problem.title, [study.only(samplers)], samplers, sizes[-1]),
+    ]
+    note = f"Relative errors. The paper prints single draws; computed values are the RMSE of {plan.runs} runs."
+    return study, Scene(charts, [note], [Table(header, rows, 2)])
+
+
+def _singular(plan: Plan) -> Section:
+    study, scene = _comparison(plan, "shaking-f1", list(_PRINTED_GAINS), first=2)
+    exact = catalogue["shaking-f1"].exact
+    error = {label: study.errors[label]["rmse"] / exact for label in study.curves}
+    plain, shaken = error["plain Sobol'"], error["κ = 0.03"]
+    rows = [
+        (
+            n,
+            *(
+                v
+                for kappa, printed in _PRINTED_GAINS.items()
+                for v in (printed[i], float(plain[i] - error[f"κ = {kappa}"][i]))
+            ),
+        )
+        for i, n in enumerate(_SIZES)
+    ]
+    gains = Table(
+        ["Sobol' error minus shaken; n", *(t for k in _PRINTED_GAINS for t in (f"κ = {k}, printed", "computed"))],
+        rows,
+        2,
+    )
+    with np.errstate(divide="ignore"):
+        at_point_1 = float(catalogue["shaking-f1"].f(Sobol(4).points(1, 1))[0])  # type: ignore[attr-defined]
+    over_sobol, over_sfmt, over_scrambled = (
+        gain(study, "κ = 0.03", k) for k in ("plain Sobol'", "SFMT", "scrambled Sobol'")
+    )
+    claims = [
+        figures("S(f₁)", "7.55953", [exact]),
+        tested(
+            "Plain Sobol' has the printed errors on f₁",
+            "0.0565, 0.0114, 0.0023 at n = 10², 10³, 10⁴",
+            f"f₁ is {at_point_1} at point 1; from index 2: " + ", ".join(f"{e:.4f}" for e in plain[1:4]),
+            np.isfinite(at_point_1),
+            "The sequence's second point is (½, ½, ½, ½).",
+            "The paper does not say how it treats that point. Without it the errors are of the printed size.",
+        ),
+        tested(
+            "On f₁ shaking beats plain Sobol' and SFMT",
+            "has advantages",
+            f"by {over_sobol:.1f} and {over_sfmt:.1f} times; by {over_scrambled:.1f} over scrambled Sobol'",
+            min(over_sobol, over_sfmt) > 1,
+            "κ = 0.03, over the sizes.",
+        ),
+        tested(
+            "At n = 100 the gain is more than tenfold",
+            "0.0038 against 0.0565",
+            f"{shaken[1]:.4f} against {plain[1]:.4f}",
+            plain[1] > 10 * shaken[1],
+            f"By the RMSE of {plan.runs} runs.",
+            "The printed figure is one lucky draw.",
+        ),
+    ]
+    return Section("The singular integrand f₁", Scene(scene.charts, scene.notes, [*scene.tables, gains]), claims)
+
+
+def _smooth(plan: Plan) -> Section:
+    study, scene = _comparison(plan, "shaking-f2", [0.03, 0.45], first=1)
+    lead = gain(study, "κ = 0.03", "SFMT")
+    claims = [
+        figures("S(f₂)", "1.83690", [catalogue["shaking-f2"].exact]),
+        tested(
+            "On f₂ shaking beats SFMT",
+            "a significant advantage",
+            f"by {lead:.1f} times",
+            lead > 2,
+            "At least twice, with κ = 0.03.",
+        ),
+    ]
+    return Section("The smooth integrand f₂", scene, claims)
+
+
+def _bias(plan: Plan) -> Section:
+    kappas, charts = np.array([0.001, 0.009, 0.03, 0.09, 0.2, 0.45]), []
+    for name, n in (("shaking-f1", 1000), ("shaking-f2", 100)):
+        problem = catalogue[name]
+        shaken = {f"{kappa:g}": _shaken(kappa) for kappa in kappas}
+        study = plan.study(problem, shaken | {"random": PseudoRandom(), "scrambled": _shaken(0.03, "owen")}, [n])
+        errors = {
+            key: {label: found[key][0] / problem.exact for label, found in study.errors.items()}
+            for key in ("rmse", "bias", "sd")
+        }
+        by_radius = {key: np.array([found[label] for label in shaken]) for key, found in errors.items()}
+        radii = kappas * _shaken(1.0).least_distance(n, 1)
+        charts.append(shaking.radius_chart(radii, by_radius, errors["rmse"]["random"], f"{problem.title}, n = {n:,}"))
+    claims = [
+        tested(
+            f"The estimate is unbiased, {centres}",
+            printed,
+            f"relative bias {errors['bias'][label]:.2g}, standard error {errors['sd'][label] / plan.runs**0.5:.1g}",
+            abs(errors["bias"][label]) < 4 * errors["sd"][label] / plan.runs**0.5,
+            "Within four standard errors, on f₂ with n = 100 and κ = 0.03.",
+            "The mean is an average over spheres around the centres, not the integral.",
+        )
+        for centres, printed, label in (
+            ("with fixed centres", "a theorem", "0.03"),
+            ("with scrambled centres", "not in the paper", "scrambled"),
+        )
+    ]
+    return Section("The error against the radius, and the theorem", Scene(charts), claims)
+
+
+def sections(plan: Plan) -> Iterator[Section]:
+    for section in (_radii, _singular, _smooth, _bias):
+        yield section(plan)
