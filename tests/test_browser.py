@@ -109,3 +109,52 @@ def test_panel_serve_runs_the_apps(visitor):
         visitor.open(f"{server.url.replace('127.0.0.1', 'localhost')}/points")
         assert len(visitor.nudge("N")[0][0]["x"]) == 512
         visitor.page.close()
+
+
+def upload(visitor, name, content):
+    visitor.page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": content}
+    )
+
+
+def test_the_nets_presets_break_and_keep_the_net(server, visitor):
+    visitor.open(f"{server.url}/nets")
+    for preset, holds in (("Drop the first point", False), ("Scramble", True), ("Shift modulo 1", False)):
+        failing_cells = visitor.click("button", preset)[0][0]["left"]
+        assert (failing_cells == []) == holds == ("t = 0" in visitor.page.locator(".headline").inner_text())
+
+
+def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path):
+    name, x = "<img src=x onerror=window.ran=1>.csv", wb.Faure(3).points(27)
+    before = visitor.open(f"{server.url}/nets")
+    upload(visitor, name, b"0.5,0.5\n0.25,oops\n")
+    assert f"{name}: line 2" in visitor.page.get_by_role("alert").inner_text()
+    upload(visitor, name, "\n".join(";".join(f"{v:.4f}" for v in row) for row in x).replace(".", ",").encode("utf-16"))
+    shown = visitor.settle(unlike=before)
+    np.testing.assert_allclose(shown[0][3]["y"], x[:, 1], atol=1e-4)
+    assert "t = 0" in visitor.page.locator(".headline").inner_text()
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("button", name="Download report").click()
+    download.value.save_as(tmp_path / "report.html")
+    upload(visitor, "lattice.txt", b"# lattice\n2\n64\n1\n19\n")
+    assert visitor.settle(unlike=shown)[0][3]["y"] == wb.Lattice(vector=[1, 19], size=64).points(8)[:, 1].tolist()
+    assert visitor.open((tmp_path / "report.html").as_uri()) == shown
+    assert name in visitor.page.inner_text("body") and visitor.page.evaluate("window.ran") is None
+
+
+def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor):
+    before = visitor.open(f"{server.url}/integrate")
+    box = visitor.page.get_by_role("textbox", name="Formula")
+    box.fill("<b>x1</b>")
+    box.press("Enter")
+    assert "<b>x1</b>\n^" in visitor.page.get_by_role("alert").inner_text()
+    box.fill("x1 * x6^2")
+    box.press("Enter")
+    visitor.settle(unlike=before)
+    visitor.page.get_by_text("Python code that repeats this").click()
+    visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visitor.page.get_by_role("button", name="Copy").click()
+    names = {}
+    exec(visitor.page.evaluate("navigator.clipboard.readText()"), names)
+    assert visitor.page.locator(".headline").inner_text() == str(names["result"])
+    assert names["result"].value == pytest.approx(1 / 6, abs=1e-5)

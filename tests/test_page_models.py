@@ -181,3 +181,15 @@ def test_the_cache_is_bounded_and_keeps_what_is_in_use():
         cache.put(key, Scene())
         cache.get(0)
     assert [key for key in range(10) if cache.get(key)] == [0, 8, 9]
+
+
+def test_typed_potentials_and_densities():
+    bridge = PAGES["bridge"].model_type(view="solution", initial="cos(x)", potential="t", t=1.0, n=4096)
+    estimates = bridge.scene().charts[0].layers[-1].columns
+    # The potential's factor e^(t²/2) and the diffusion's e^(−t/2) cancel at t = 1.
+    np.testing.assert_allclose(estimates["y"], np.cos(estimates["x"]), atol=3e-3)
+    rejection = PAGES["rejection"].model_type(view="error", problem="typed", density="7*x1", integrand="x1^2", n=256)
+    means = [float(row[3]) for row in rejection.scene().tables[0].rows if row[1] == 256 and "random" not in row[0]]
+    assert means == pytest.approx([1 / 3] * 5, abs=0.003)
+    rejection.density = "x1 - 0.5"
+    assert "negative at" in rejection.scene().problem
