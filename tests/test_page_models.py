@@ -13,7 +13,8 @@ from workbench.pages.points import PointsModel
 from workbench.pages.registry import PAGES
 from workbench.pages.scene import Scene, Table
 from workbench.pages.workers import SceneCache, Worker
-from workbench.plots.drawing import refresh, to_holoviews
+from workbench.plots.drawing import to_holoviews
+from workbench.plots.figures import new_figure, refresh
 
 MODELS = [viewer.model_type for viewer in PAGES.values()]
 VIEWS = [pytest.param(model, view, id=f"{model.route}-{view}") for model in MODELS for view in model.views]
@@ -41,7 +42,14 @@ def drawn(figure):
     data = [{name: np.array(column).tolist() for name, column in r.data_source.data.items()} for r in figure.renderers]
     labels = [item.label.value for legend in figure.legend for item in legend.items]
     ranges = [(span.start, span.end) for span in (figure.x_range, figure.y_range)]
-    return repr((figure.title.text, labels, np.round(ranges, 12).tolist(), [sorted(each.items()) for each in data]))
+    names = "size", "marker", "fill_color", "line_color", "line_dash"
+    styles = [
+        [v for n in names if isinstance(v := getattr(r.glyph, n, None), str | float | int | list)]
+        for r in figure.renderers
+    ]
+    return repr(
+        (styles, figure.title.text, labels, np.round(ranges, 12).tolist(), [sorted(each.items()) for each in data])
+    )
 
 
 @pytest.mark.parametrize(("model", "preset"), PRESETS)
@@ -74,11 +82,13 @@ def test_any_setting_that_the_controls_allow_draws(model, view, data):
 def test_refreshing_a_figure_equals_drawing_it_anew(model, view):
     first, second = small(model(view=view)), small(model(view=view, seed=2))
     second.change(**{model.views[view].slider: second.stops(model.views[view].slider)[2]})
+    if "sequence" in second.settings():
+        second.change(sequence="niederreiter")
     for before, after in zip(first.scene().charts, small(second).scene().charts, strict=True):
-        figure = hv.render(to_holoviews(before))
-        if before.shape == after.shape:
-            refresh(figure, after, before)
-            assert drawn(figure) == drawn(hv.render(to_holoviews(after)))
+        # A new shape would mean a slow redraw at each move of the view's main slider.
+        assert before.shape == after.shape
+        refresh(figure := new_figure(before), after, before)
+        assert drawn(figure) == drawn(hv.render(to_holoviews(after)))
 
 
 @pytest.mark.parametrize(("model", "view"), VIEWS)

@@ -5,7 +5,6 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-import holoviews as hv
 from bokeh.embed import json_item
 from bokeh.util.paths import static_path
 
@@ -13,7 +12,8 @@ from workbench.errors import LimitError
 from workbench.output import write_atomically
 from workbench.pages import markup
 from workbench.pages.scene import Scene
-from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH, to_holoviews
+from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
+from workbench.plots.figures import new_figure
 
 GREATEST_SIZE = 8 * 10**6
 
@@ -85,7 +85,7 @@ class Document:
         boxes = []
         for chart in scene.charts:
             name = f"chart-{len(self._items)}"
-            self._items[name] = json_item(hv.render(to_holoviews(chart), backend="bokeh"))
+            self._items[name] = json_item(new_figure(chart))
             picture = f'<img alt="{escape(chart.title)}">'
             boxes.append(f'<div class="chart{" square" * chart.square}"><div id="{name}"></div>{picture}</div>')
         return f'{markup.above_charts(scene)}<div class="charts">{"".join(boxes)}</div>{markup.below_charts(scene)}'

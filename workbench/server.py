@@ -1,5 +1,6 @@
 """Serves every dashboard from one process."""
 
+import gc
 import ipaddress
 import sys
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ from workbench.kernels.jit import compile_kernels
 from workbench.pages.registry import PAGES
 from workbench.pages.shell import page, page_title
 from workbench.pages.workers import CACHE
+from workbench.plots.figures import new_figure
 
 
 def _is_loopback(address: str) -> bool:
@@ -26,12 +28,17 @@ def _app(route: str) -> Callable[[], Any]:
 
 
 def _warm_up() -> None:
-    """Compile, compute each opening view and draw it once, so that no visitor waits for any of that."""
+    """Compile, compute each view as it opens and draw it once, so that no visitor waits for any of that."""
     compile_kernels()
     for viewer in PAGES.values():
-        model = viewer.model_type()
-        CACHE.put(model.key(), model.scene())
-        viewer(model).__panel__().get_root()
+        for view in viewer.model_type.views:
+            model = viewer.model_type(view=view)
+            CACHE.put(model.key(), scene := model.scene())
+            for chart in scene.charts:
+                new_figure(chart)
+    # What has been loaded stays for good, so the collector need not stop every visitor to look through it.
+    gc.collect()
+    gc.freeze()
 
 
 def serve(port: int, address: str, hosts: Sequence[str], show: bool) -> None:

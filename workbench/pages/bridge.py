@@ -68,7 +68,7 @@ class BridgeModel(PageModel):
         Preset(
             "Break it: step by step",
             {"discretization": "standard", "steps": 128},
-            "With the variance spread over 128 coordinates, Halton points do no better than random ones.",
+            "With the variance spread over 128 coordinates, Halton points do worse than random ones.",
         ),
         Preset("Repair: the bridge", {"steps": 128}, "The same points and the same law of paths, and a rate near 1."),
         Preset(
@@ -85,7 +85,10 @@ class BridgeModel(PageModel):
 
     discretization = menu("Discretization", "bridge", DISCRETIZATION_TITLES, "The order in which a path is built.")
     steps = slider(
-        "Steps m", 32, [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 128, 256, 360, 512, 1024], "Also the dimension."
+        "Steps m",
+        32,
+        [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 128, 256, 360, 512, 1024],
+        "Time steps, and so the dimension.",
     )
     t = slider("Time T", 0.08, [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64, 1.0, 2.0], "How long the paths run.")
     built = slider("Coordinates used", 3, range(1, 1025), "The later ones are held at zero.")
@@ -175,7 +178,9 @@ class BridgeModel(PageModel):
             ["coordinate", *DISCRETIZATION_TITLES.values()], [*rows, ("all", *(round(sum(c), 8) for c in columns))], 5
         )
         note = "The table gives the variance that a coordinate adds, summed over the path's steps, in units of T."
-        yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
+        yield Scene(
+            [variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table], side_by_side=True
+        )
 
     def effective_view(self) -> Iterator[Scene]:
         found: dict[str, SobolIndices] = {}

@@ -48,7 +48,7 @@ class ConvergenceModel(PageModel):
     views = {"error": View("Error against N", slider="dimension")}  # noqa: RUF012
     presets = (
         Preset(
-            "Smooth: rate 3/2",
+            "Smooth: nearly 3/2",
             {"dimension": 2},
             "On a smooth integrand the errors within a scrambled net's cells cancel, which beats even 1/N.",
         ),

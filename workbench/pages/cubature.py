@@ -76,9 +76,9 @@ class CubatureModel(PageModel):
             "One sample costs 1,024 evaluations, so only a handful of free nodes are ever tried.",
         ),
         Preset(
-            "Repair: two nodes",
+            "Repair: only two nodes",
             {"view": "error", "rule": "center", "dimension": 10, "n": 2**16},
-            "The centre alone cancels every odd term, at the price of one extra evaluation.",
+            "Free nodes are plentiful again. Still, crude sampling is as good: little of this variance is odd.",
         ),
         Preset(
             "Infinite variance",
@@ -88,7 +88,7 @@ class CubatureModel(PageModel):
     )
 
     rule = menu("Rule", "six-node", _RULES, "How a free node becomes several.")
-    dimension = slider("Dimension", 5, range(2, 13), "The picture shows the first two coordinates.")
+    dimension = slider("Dimension", 5, range(2, 13), "Variables of the integrand.")
     k = slider("k", 2, range(1, 13), "How many coordinates are mirrored.")
     node = slider("Free node", 8, range(1, 65), "Its index in the sequence.")
     n = slider("N", 2**13, [2**k for k in range(8, 19)], "Evaluations of the integrand.")
@@ -126,7 +126,7 @@ class CubatureModel(PageModel):
         ]
         fixed = f", and {rule.fixed_nodes} corners are evaluated once" * bool(rule.fixed_nodes)
         notes = [
-            "The ring marks the free node, squares all nodes of its sample, and dots those of earlier samples.",
+            "The ring marks the free node, squares its sample's nodes, and dots those of earlier samples.",
             f"Evaluations for each sample: {rule.nodes:,}{fixed}.",
         ]
         yield Scene(charts, notes)

@@ -36,9 +36,9 @@ def _picture(route: str) -> str:
 
 
 @functools.cache
-def home_html() -> str:
+def home_html(link_suffix: str) -> str:
     cards = "".join(
-        f'<a href="./{route}">{_picture(route)}<div><h2>{number}. {escape(viewer.model_type.title)}</h2>'
+        f'<a href="./{route}{link_suffix}">{_picture(route)}<div><h2>{number}. {escape(viewer.model_type.title)}</h2>'
         f"{prose(viewer.model_type.claim)}</div></a>"
         for number, (route, viewer) in enumerate(PAGES.items(), 1)
     )

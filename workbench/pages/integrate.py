@@ -85,9 +85,9 @@ class IntegrateModel(PageModel):
     formula = typed("Formula", "exp(-sum(x^2 / i)) * cos(x1 + x2)", "The integrand. Press Enter to apply it.")
     dimension = slider("Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100], "How many variables.")
     lower = typed("Lower bounds", "0", "One for all, or one for each: 0, -1, pi/2")
-    upper = typed("Upper bounds", "1", "Likewise.")
+    upper = typed("Upper bounds", "1", "The other end of each range.")
     tolerance = slider(
-        "Tolerance", 1e-5, [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)], "The half-width to reach."
+        "Tolerance", 1e-6, [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)], "The half-width to reach."
     )
     kind = menu(
         "Tolerance is",

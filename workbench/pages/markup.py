@@ -25,8 +25,9 @@ STYLE = """
 .wb .notice { border-left: 4px solid #E69F00; background: #E69F0022; padding: 6px 12px; margin: 4px 0; }
 .wb .notice pre { background: none; padding: 0; margin: 0; white-space: pre-wrap; }
 .wb .scroll { overflow: auto; max-height: 430px; margin: 8px 0; }
+@media screen and (max-width: 600px) { .wb .scroll { max-height: 190px; } }
 .wb table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 13px; color: inherit; }
-.wb th, .wb td { padding: 3px 12px; border-bottom: 1px solid #8884; text-align: left; vertical-align: top; }
+.wb th, .wb td { padding: 3px 10px; border-bottom: 1px solid #8884; text-align: left; vertical-align: top; }
 .wb .number { text-align: right; white-space: nowrap; }
 .wb pre { background: #8882; padding: 10px; overflow-x: auto; font-size: 12.5px; }
 """

@@ -92,12 +92,12 @@ class NetsModel(PageModel):
         Preset(
             "Faure, base 3",
             {"sequence": "faure", "dimension": 3, "m": 3, "across": 2, "up": 1},
-            "t = 0 in every dimension.",
+            "With a base as large as the dimension, t is 0 for every pair.",
         ),
         Preset(
             "The advantage fades",
-            {"view": "decay", "dimension": 64},
-            "In 64 dimensions, a few thousand even points are hardly more even than random ones.",
+            {"view": "decay", "dimension": 48, "randomize": "owen"},
+            "In 48 dimensions, a few thousand even points are hardly more even than random ones.",
         ),
     )
 
@@ -112,10 +112,10 @@ class NetsModel(PageModel):
     dimension = slider("Dimension", 8, [*range(1, 17), 20, 24, 32, 48, 64], "Coordinates in each point.")
     base = slider("Base b", 2, _BASES, "The base of the intervals.")
     m = slider("m", 6, range(13), "There are bᵐ points.")
-    across = slider("Digits across", 3, range(11), "k digits make bᵏ columns.")
-    up = slider("Digits up", 3, range(11), "And these make the rows.")
+    across = slider("Digits across", 3, range(11), "k digits cut the square into bᵏ columns.")
+    up = slider("Digits up", 3, range(11), "Likewise for rows; m digits in all, at most.")
     index = slider("Index", 13, range(256), "The point to work out.")
-    kind = menu("Discrepancy", "centered", {kind: kind for kind in l2.KINDS}, "Each takes other boxes.")
+    kind = menu("Discrepancy", "centered", {kind: kind for kind in l2.KINDS}, "They differ in the boxes that they try.")
     x = slider("Coordinate across", 1, range(1, 65), "On the horizontal axis.", folded=True)
     y = slider("Coordinate up", 2, range(1, 65), "On the vertical axis.", folded=True)
     start = slider("First index", 0, [0, 1, 2, 4, 8, 16, 64], "Index 0 is the origin.", folded=True)
@@ -238,10 +238,9 @@ class NetsModel(PageModel):
             judge_net(sets[0][0][:, sorted(set(columns))], base),
         )
         failing = int((counts[0] != share).sum())
-        headline = (
-            f"t = {t} for this pair. Cells that miss their share of {share:,}: {failing:,} of {counts[0].size:,}."
-        )
-        note = f"{base**self.m:,} points in base {base}. Shapes of up to m − t = {self.m - (t or 0)} digits are even."
+        verdict = f"{failing:,} of {counts[0].size:,} do not" if failing else "all do"
+        headline = f"t = {t} for this pair. Each cell should hold {share:,}: {verdict}."
+        note = f"{base**self.m:,} points in base {base}. A shape is even if its digits add up to m − t or less."
         yield Scene(charts, [note, *[shared.sentence(doubt)] * bool(doubt)], headline=headline)
 
     def pairs_view(self) -> Iterator[Scene]:
@@ -326,7 +325,9 @@ class NetsModel(PageModel):
             points.points(self.index + 1)[:, columns], 256, f"Points 0 to {self.index}", self._look()[1].color, names
         )
         table = Table(["digit of the index", "column (as a fraction)", "sum so far (as a fraction)"], rows)
-        yield Scene([chart], notes, [table], f"{name} of point {self.index} is {value} = {float(value):.6g}")
+        yield Scene(
+            [chart], notes, [table], f"{name} of point {self.index} is {value} = {float(value):.6g}", side_by_side=True
+        )
 
     def measures_view(self) -> Iterator[Scene]:
         (x, title, color), (columns, names) = self._both()[0], self._pair
@@ -335,7 +336,13 @@ class NetsModel(PageModel):
         yield from shared.progress_of(assessment.steps())
         chart = projection_chart(x[:MOST_DOTS, columns], title, color, names)
         notes = list(map(shared.sentence, assessment.remarks()))
-        yield Scene([chart], notes, [Table(TITLES, assessment.rows())], f"{len(x):,} points in {x.shape[1]} dimensions")
+        yield Scene(
+            [chart],
+            notes,
+            [Table(TITLES, assessment.rows())],
+            f"{len(x):,} points in {x.shape[1]} dimensions",
+            side_by_side=True,
+        )
 
     def code(self) -> str:
         n, lines = self.net_base**self.m, shared.IMPORT

@@ -148,7 +148,7 @@ class PointsModel(PageModel):
         side, empty, expected = empty_cells(sets[0][0])
         if side > 1:
             notes.append(
-                f"Of {side} × {side} equal cells, {empty:,} are empty. Random points leave about {expected:.2g}."
+                f"Of {side} × {side} equal cells, empty: {empty:,}. Random points leave about {expected:,.1f}."
             )
         if self.n > projections.MOST_DOTS:
             notes.append(f"Past {projections.MOST_DOTS:,} points the plots count the points in each small cell.")

@@ -10,7 +10,7 @@ from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
 from workbench.pages import shared
-from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, typed
+from workbench.pages.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.pages.scene import Scene, Table
 from workbench.pages.viewer import PageViewer
 from workbench.plots import rejection as plots
@@ -25,7 +25,6 @@ from workbench.studies.densities import Survey, survey
 from workbench.studies.methods import Method
 from workbench.studies.study import Study
 
-MOST_TRIALS_DRAWN = 4096
 MOST_CEILING = 200
 MOST_OPERATIONS = 500
 _TYPED = ("density", "integrand", "dimension")
@@ -75,10 +74,10 @@ class RejectionModel(PageModel):
     this page. And $\delta$ is the ramp's width, not the least distance of the shaking page.
     """
     views = {  # noqa: RUF012
-        "trials": View("Trial points", ("q", *_STUDY), "delta"),
-        "weights": View("Weights", ("problem", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"),
-        "error": View("Error against work", ("q",), "delta"),
-        "widths": View("Error against δ and h", ("q", "delta", "h", "form", "against"), "n"),
+        "trials": View("Trial points", ("q", "n", *_STUDY), "delta"),
+        "weights": View("Weights", ("problem", "trials", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"),
+        "error": View("Error against work", ("q", "trials"), "delta"),
+        "widths": View("Error against δ and h", ("q", "trials", "delta", "h", "form", "against"), "n"),
     }
     presets = (
         Preset(
@@ -113,14 +112,26 @@ class RejectionModel(PageModel):
     integrand = typed("Integrand f", "exp(-8*sum((x - 0.4)^2)) * cos(x1)", "Press Enter to apply a formula.")
     dimension = slider("Dimension", 2, range(1, 9), "Variables of the two formulas.")
     delta = slider(
-        "Ramp width δ", 0.2, [0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0], "Of smoothed rejection."
+        "Ramp width δ",
+        0.2,
+        [0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0],
+        "How gradually smoothed rejection decides.",
     )
     h = slider(
-        "Spline width h", 0.1, [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5], "Its ramp is 3h wide."
+        "Spline width h",
+        0.1,
+        [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5],
+        "The B-spline's ramp is 3h wide.",
     )
     q = slider("Height q", 0.5, [k / 20 for k in range(21)], "The density as a share of its ceiling.")
-    form = menu("Form", "repaired", {"repaired": "repaired", "printed": "as printed"}, "Of both smoothed methods.")
-    n = slider("N", 1024, [2**k for k in range(7, 17)], "Trial points drawn, or the greatest weight of a run.")
+    form = menu(
+        "Form",
+        "repaired",
+        {"repaired": "repaired", "printed": "as printed"},
+        "The papers' ramps, or the reflected ones.",
+    )
+    n = slider("N", 4096, powers_of_two(7, 16), "The accepted weight that a run goes up to.")
+    trials = slider("Trials", 1024, powers_of_two(6, 12), "How many points are drawn.")
     sampler = shared.sampler_setting("halton")
     against = menu(
         "Against", "n", {"n": "N", "evaluations": "evaluations of f"}, "A ramp costs extra evaluations.", True
@@ -132,7 +143,7 @@ class RejectionModel(PageModel):
     def narrowed(self, name: str) -> Any:
         return {
             "measure": ["sd"] if self.problem == "typed" else None,
-            "n": (1, MOST_TRIALS_DRAWN if self.view == "trials" or self.problem != "rejection-example" else 2**16),
+            "n": (1, 2**16 if self.problem == "rejection-example" else 2**12),
         }.get(name)
 
     def is_relevant(self, name: str) -> bool:
@@ -174,7 +185,7 @@ class RejectionModel(PageModel):
 
         grid, charts, rows = np.linspace(0, 1, 201), [], []
         for label, source in (("rejection", shared.RANDOM), ("smoothed", sampler), ("B-spline", sampler)):
-            u = source.build(2, self.seed).points(self.n)
+            u = source.build(2, self.seed).points(self.trials)
             weights = family[label][1].weights(height(u[:, 0]), u[:, 1])
             charts.append(
                 plots.trials_chart(

@@ -24,6 +24,8 @@ class Scene:
     problem: str = ""
     """Why there is nothing to draw."""
     progress: float = 1.0
+    side_by_side: bool = False
+    """Whether the notes and tables matter as much as the chart, and go beside it."""
 
     @property
     def is_blank(self) -> bool:

@@ -80,10 +80,13 @@ class ShakingModel(PageModel):
     )
 
     integrand = menu(
-        "Integrand", "shaking-f1", {name: ENTRIES[name].title for name in _INTEGRANDS}, "f₂ has four dimensions."
+        "Integrand",
+        "shaking-f1",
+        {name: ENTRIES[name].title for name in _INTEGRANDS},
+        "What the errors are measured on.",
     )
     dimension = slider("Dimension", 2, range(2, 9), "Above 2, the picture is a projection.")
-    n = slider("N", 100, _SIZES, "How many points.")
+    n = slider("N", 15, sorted([15, *_SIZES]), "How many points.")
     radius_by = menu("Radius", "kappa", {"kappa": "as κδ", "rho": "as ρ itself"}, "κδ shrinks as N grows.")
     kappa = slider(
         "κ", 0.45, [0.001, 0.009, 0.03, 0.09, 0.2, 0.3, 0.4, 0.45, 0.5, 0.7, 1.0], "The radius as a share of δ."
@@ -97,7 +100,8 @@ class ShakingModel(PageModel):
     seed = seed_setting(folded=True)
 
     def narrowed(self, name: str) -> Any:
-        return ENTRIES[self.integrand].dimensions if name == "dimension" else None
+        least_n = {"comparison": 1000, "error": 30}.get(self.view, 1)
+        return {"dimension": ENTRIES[self.integrand].dimensions, "n": (least_n, _SIZES[-1])}.get(name)
 
     def is_relevant(self, name: str) -> bool:
         return super().is_relevant(name) and (name not in ("kappa", "rho") or name == self.radius_by)
@@ -163,7 +167,7 @@ class ShakingModel(PageModel):
         }
 
     def comparison_view(self) -> Iterator[Scene]:
-        sizes = [n for n in _SIZES if n <= max(self.n, 100)]
+        sizes = [n for n in _SIZES if n <= self.n]
         names = Sampler("sfmt"), Sampler("shaken"), Sampler("sobol", "owen"), Sampler("sobol")
         samplers = dict(zip([*self._rivals(), "plain Sobol'"], names, strict=True))
         charts: list[Chart] = []

@@ -1,68 +1,50 @@
 """The frame that a served page sits in: navigation, the theme, and the URL."""
 
-from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
 
+from workbench.arrays import one_of
 from workbench.kernels.jit import compile_kernels
 from workbench.pages.compatibility import detach_busy_flag
 from workbench.pages.home import home_html
 from workbench.pages.markup import notice_html
 from workbench.pages.registry import PAGES
-from workbench.pages.stage import html_pane
+from workbench.pages.stage import html_pane, is_served, wrap
 from workbench.pages.viewer import PageViewer
 
 _NAVIGATION_STYLE = """
-nav { display: flex; overflow-x: auto; white-space: nowrap; font-size: 14px; scrollbar-width: thin; }
+nav { display: flex; overflow-x: auto; white-space: nowrap; font-size: 14px; scrollbar-width: thin;
+      max-width: calc(100vw - 110px); }
 nav a, nav a:visited { color: #fff; padding: 9px 11px; text-decoration: none; border-bottom: 3px solid transparent; }
 nav a:hover, nav a:focus-visible { background: #fff3; }
 nav a[aria-current] { border-color: #fff; font-weight: 500; }
 """
-_REPLACE_URL = """
-const theme = new URLSearchParams(location.search).get("theme");
-history.replaceState(null, "", `?${cb_obj.value}${theme ? "&theme=" + encodeURIComponent(theme) : ""}`);
-"""
+_REPLACE_URL = "history.replaceState(null, '', '?' + cb_obj.value)"
 _THEME = {
     "light": {"chart_style": "standard", "palette": {"primary": {"main": "#0f629b"}}},
-    "dark": {"chart_style": "standard", "palette": {"primary": {"main": "#3a93cf"}}},
+    "dark": {"chart_style": "standard", "palette": {"primary": {"main": "#5aabe3"}}},
 }
 
 
-def _navigation(route: str) -> Any:
+def _navigation_html(route: str, suffix: str) -> str:
     links = {"home": "QMC Workbench"} | {name: name.capitalize() for name in PAGES}
     current = ' aria-current="page"'
-    html = "".join(f'<a href="./{name}"{current * (name == route)}>{escape(text)}</a>' for name, text in links.items())
-    return pn.pane.HTML(
-        f'<nav aria-label="Pages">{html}</nav>',
-        stylesheets=[_NAVIGATION_STYLE],
-        sizing_mode="stretch_width",
-        margin=0,
-        styles={"min-width": "0"},
-    )
+    html = "".join(f'<a href="./{name}{suffix}"{current * (name == route)}>{text}</a>' for name, text in links.items())
+    return f'<nav aria-label="Pages">{html}</nav>'
 
 
-def _linked_viewer(viewer_type: type[PageViewer]) -> list[Any]:
-    """A viewer that starts from the URL, and keeps the URL up to date."""
+def _linked_viewer(viewer_type: type[PageViewer], arguments: dict[str, str]) -> tuple[PageViewer, list[Any]]:
+    """A viewer that starts from the URL's arguments, and what to show: it, under any notices."""
     model = viewer_type.model_type()
-    arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     refused = model.apply_text({k: v for k, v in arguments.items() if k != "theme" and not k.startswith("bokeh-")})
     viewer = viewer_type(model)
-    # Panel's own Location would add an entry to the browser's history for every move of a slider.
-    query = pn.widgets.TextInput(visible=False)
-    query.jscallback(value=_REPLACE_URL)
-
-    def write_url(*_: Any) -> None:
-        query.value = urlencode(model.as_text(), safe=",")
-
-    model.param.watch(write_url, model.linked_names())
-    pn.state.onload(write_url)
-    if pn.state.curdoc and pn.state.curdoc.session_context:
+    if is_served():
         pn.state.on_session_destroyed(lambda _: viewer.close())
     notices = "".join(notice_html(f"Ignored in the link: {message}") for message in refused[:10])
-    return [*([html_pane(notices)] if refused else []), viewer, query]
+    return viewer, [html_pane(notices), viewer] if refused else [viewer]
 
 
 def page_title(route: str) -> str:
@@ -71,14 +53,41 @@ def page_title(route: str) -> str:
 
 def page(route: str) -> Any:
     """The dashboard `route`, or 'home', ready to be served."""
+    one_of(route, "the page", ("home", *PAGES))
     compile_kernels()
-    content = [html_pane(home_html())] if route == "home" else _linked_viewer(PAGES[route])
+    arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    viewer, content = (None, [html_pane()]) if route == "home" else _linked_viewer(PAGES[route], arguments)
+    navigation = pn.pane.HTML(
+        stylesheets=[_NAVIGATION_STYLE], sizing_mode="stretch_width", margin=0, styles={"min-width": "0"}
+    )
+    # Panel's own Location would add an entry to the browser's history for every move of a slider.
+    query = pn.widgets.TextInput(visible=False)
+    query.jscallback(value=_REPLACE_URL)
     shell = pmui.Page(
-        header=[_navigation(route)],
-        main=[pn.Column(*content, sizing_mode="stretch_width", margin=(8, 4))],
+        header=[navigation],
+        main=[pn.Column(*content, query, sizing_mode="stretch_width", margin=(8, 4))],
         theme_config=_THEME,
+        dark_theme=arguments.get("theme") == "dark",
+        sx={"& .MuiAppBar-root": {"background": "#0f629b"}},
         busy_indicator=None,
         meta_title=page_title(route),
     )
     detach_busy_flag(shell)
+
+    def write_links(*_: Any) -> None:
+        suffix = "?theme=dark" * shell.dark_theme
+        navigation.object = _navigation_html(route, suffix)
+        if viewer is None:
+            content[0].object = wrap(home_html(suffix))
+
+    def write_url(*_: Any) -> None:
+        settings = (viewer.model.as_text() if viewer else {}) | ({"theme": "dark"} if shell.dark_theme else {})
+        query.value = urlencode(settings, safe=",")
+
+    write_links()
+    shell.param.watch(write_links, "dark_theme")
+    shell.param.watch(write_url, "dark_theme")
+    if viewer:
+        viewer.model.param.watch(write_url, viewer.model.linked_names())
+    pn.state.onload(write_url)
     return shell

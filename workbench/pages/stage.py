@@ -8,7 +8,13 @@ import panel as pn
 from workbench.pages import markup
 from workbench.pages.scene import Scene
 from workbench.plots.chart import Chart
-from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH, refresh, to_holoviews
+from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH, to_holoviews
+from workbench.plots.figures import new_figure, refresh
+
+
+def is_served() -> bool:
+    """Whether this runs for a visitor of a server, as opposed to in a notebook or a script."""
+    return bool(pn.state.curdoc and pn.state.curdoc.session_context)
 
 
 def html_pane(html: str = "", **layout: Any) -> pn.pane.HTML:
@@ -25,16 +31,19 @@ class LiveChart:
 
     def __init__(self, chart: Chart) -> None:
         self.chart = self._first = chart
-        # A notebook may show one Viewer several times.
         self._figures: weakref.WeakSet[Any] = weakref.WeakSet()
-        self.pane = pn.pane.HoloViews(
-            to_holoviews(chart, self._adopt),
-            linked_axes=False,
-            sizing_mode="stretch_width",
-            height=HEIGHT,
+        layout: dict[str, Any] = {"sizing_mode": "stretch_width", "height": HEIGHT, "margin": 0}
+        if is_served():
+            self._figures.add(figure := new_figure(chart))
+            plot: Any = pn.pane.Bokeh(figure, **layout)
+        else:
+            # A notebook may show one Viewer several times, and each showing needs a figure of its own.
+            plot = pn.pane.HoloViews(to_holoviews(chart, self._adopt), linked_axes=False, **layout)
+        self.pane = pn.Column(
+            plot,
             max_width=SQUARE_WIDTH if chart.square else None,
-            margin=0,
             styles={"flex": f"1 1 {300 if chart.square else 380}px", "min-width": "0"},
+            **layout,
         )
 
     def _adopt(self, figure: Any) -> None:
@@ -54,6 +63,7 @@ class Stage:
         self._live: list[LiveChart] = []
         self._bar = html_pane(height=4)
         self._above, self._below = html_pane(), html_pane()
+        self._beside = html_pane(styles={"flex": "1 1 330px", "min-width": "0"})
         self._charts = pn.Row(sizing_mode="stretch_width", min_height=HEIGHT, styles={"flex-wrap": "wrap"})
         self.layout = pn.Column(self._bar, self._above, self._charts, self._below, sizing_mode="stretch_width")
 
@@ -71,7 +81,9 @@ class Stage:
             return
         self.scene = scene
         self._above.object = wrap(markup.above_charts(scene))
-        self._below.object = wrap(markup.below_charts(scene))
+        text = markup.below_charts(scene)
+        self._below.object = wrap("" if scene.side_by_side else text)
+        self._beside.object = wrap(text if scene.side_by_side else "")
         live = []
         for position, chart in enumerate(scene.charts):
             if position < len(self._live) and self._live[position].chart.shape == chart.shape:
@@ -79,6 +91,6 @@ class Stage:
                 live.append(self._live[position])
             else:
                 live.append(LiveChart(chart))
-        if live != self._live or not live:
-            self._live = live
-            self._charts.param.update(objects=[each.pane for each in live], min_height=HEIGHT if live else 0)
+        self._live, panes = live, [each.pane for each in live] + [self._beside] * scene.side_by_side
+        if panes != self._charts.objects or not live:
+            self._charts.param.update(objects=panes, min_height=HEIGHT if live else 0)

@@ -17,7 +17,7 @@ from workbench.pages.controls import Control
 from workbench.pages.downloads import report_button
 from workbench.pages.model import PageModel, Preset
 from workbench.pages.scene import Scene
-from workbench.pages.stage import Stage, html_pane, wrap
+from workbench.pages.stage import Stage, html_pane, is_served, wrap
 from workbench.pages.workers import CACHE, Worker
 
 _REDRAW_SECONDS = 0.25
@@ -48,7 +48,7 @@ class PageViewer(pn.viewable.Viewer):
         self._controls = [Control(self.model, name) for name in self.model.linked_names() if name != "view"]
         self._layout = self._arrange()
         self.model.param.watch(self._follow, self.model.setting_names())
-        if _served() and not CACHE.get(self.model.key()):
+        if is_served() and not CACHE.get(self.model.key()):
             self.stage.show_progress(0)
             pn.state.onload(partial(self._request, wait=False))
         else:
@@ -79,10 +79,11 @@ class PageViewer(pn.viewable.Viewer):
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
         self._code_fold = _fold("Python code that repeats this", self._code)
         self._code_fold.param.watch(lambda _: self._show_code(), "collapsed")
-        folded = [control.layout for control in self._controls if control.folded]
+        self._more = _fold("More settings", *(control.layout for control in self._controls if control.folded))
+        self._show_more()
         side = pn.Column(
             *(control.layout for control in self._controls if not control.folded),
-            *([_fold("More settings", *folded)] if folded else []),
+            self._more,
             *self.extras(),
             report_button(model),
             sizing_mode="stretch_width",
@@ -111,6 +112,9 @@ class PageViewer(pn.viewable.Viewer):
             label=preset.label, on_click=apply, variant="outlined", size="small", margin=(2, 0, 4, 10), sx=_PLAIN_CASE
         )
 
+    def _show_more(self) -> None:
+        self._more.visible = any(layout.visible for layout in self._more)
+
     def _show_code(self) -> None:
         if not self._code_fold.collapsed:
             self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.shown_code()))
@@ -121,6 +125,7 @@ class PageViewer(pn.viewable.Viewer):
                 control.follow()
             self._tabs.active = list(self.model.views).index(self.model.view)
             self._lesson.object = wrap("")
+            self._show_more()
             self._show_code()
             self._request(wait=self._post is None)
 
@@ -151,7 +156,7 @@ class PageViewer(pn.viewable.Viewer):
     def _draw(self, scene: Scene) -> None:
         with _one_message():
             self.stage.show(scene)
-        if not _served():
+        if not is_served():
             pn.io.push_notebook(self._layout)
 
 
@@ -171,18 +176,14 @@ def _fold(title: str, *content: Any) -> Any:
     )
 
 
-def _served() -> bool:
-    return bool(pn.state.curdoc and pn.state.curdoc.session_context)
-
-
 def _one_message() -> AbstractContextManager[Any]:
     """Sends all changes to the browser together, so that it repaints once."""
-    return pn.io.unlocked() if _served() else nullcontext()
+    return pn.io.unlocked() if is_served() else nullcontext()
 
 
 def _poster() -> Callable[[Callable[[], None]], Any] | None:
     """How a worker thread has something run where this viewer lives, if it has an event loop."""
-    if _served():
+    if is_served():
         return partial(_post_to_session, pn.state.curdoc)
     try:
         return asyncio.get_running_loop().call_soon_threadsafe

@@ -12,6 +12,9 @@ import numpy as np
 
 from workbench.arrays import Floats
 
+# Styles that a drawn figure can take on, and the glyph properties that each sets.
+CHANGEABLE = {"size": ["size"], "marker": ["marker"], "color": ["fill_color", "line_color"], "line_dash": ["line_dash"]}
+
 
 class Axis(NamedTuple):
     label: str
@@ -23,17 +26,22 @@ class Axis(NamedTuple):
     ticks: bool = True
 
     @classmethod
-    def around(
-        cls, label: str, *values: Any, log: bool = False, room_below: float = 0.0, whole: bool = False
-    ) -> "Axis":
-        """An axis that shows all of `values`, with `room_below` as a share of it left free for a legend."""
+    def around(cls, label: str, *values: Any, log: bool = False) -> "Axis":
+        """An axis that shows all of `values`."""
         flat = np.concatenate([np.empty(0), *map(np.ravel, values)])
         flat = flat[np.isfinite(flat) & (flat > 0 if log else True)]
         scaled = np.log10(flat) if log else flat
         low, high = (scaled.min(), scaled.max()) if len(flat) else (0.0, 1.0)
         margin = 0.05 * (high - low) or 0.1 * abs(high) or 0.5
-        low, high = low - margin - room_below * (high - low), high + margin
-        return cls(label, float(10**low if log else low), float(10**high if log else high), log, whole)
+        low, high = low - margin, high + margin
+        return cls(label, float(10**low if log else low), float(10**high if log else high), log)
+
+    def log_ticks(self) -> list[float]:
+        """Bokeh's own turn linear, and bunch up, on a range of under two decades."""
+        low, high = np.log10([self.low, self.high])
+        leads = (1,) if high - low > 2.5 else (1, 2, 5) if high - low > 0.7 else range(1, 10)
+        powers = range(int(np.floor(low)), int(np.ceil(high)) + 1, 1 + int((high - low) / 10))
+        return [float(f"{lead}e{power}") for power in powers for lead in leads]
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,10 @@ class Layer:
     columns: dict[str, Any]
     style: dict[str, Any]
     label: str = ""
+
+    @property
+    def fixed_style(self) -> dict[str, Any]:
+        return {name: value for name, value in self.style.items() if name not in CHANGEABLE}
 
 
 def _numbers(**columns: Any) -> dict[str, Floats]:
@@ -83,14 +95,17 @@ class Chart:
     y: Axis
     layers: list[Layer] = field(repr=False)
     square: bool = False
-    legend: str = "bottom_left"
     hover: tuple[str, str] = ("x", "y")
 
     @property
     def shape(self) -> Any:
         """All that cannot change without drawing anew."""
-        layers = [(each.kind, tuple(each.columns), each.style, bool(each.label)) for each in self.layers]
-        return self.x[3:], self.y[3:], self.square, self.legend, self.hover, layers
+        labels = ["", *(each.label for each in self.layers)]
+        # Layers with equal labels share one entry of the legend.
+        layers = [
+            (e.kind, tuple(e.columns), e.fixed_style, sorted(e.style), labels.index(e.label)) for e in self.layers
+        ]
+        return self.x[3:], self.y[3:], self.square, self.hover, layers
 
     @property
     def size(self) -> int:

@@ -48,11 +48,11 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
 def log_log_chart(
     title: str, x: Axis, y_label: str, curves: list[tuple[Floats, Floats, str, Style]], hover: tuple[str, str]
 ) -> Chart:
-    """Curves with guide lines, and room under them for the legend."""
-    anchor = max(((float(xs[0]), float(ys[0])) for xs, ys, _, _ in curves if len(xs)), key=lambda p: p[1], default=None)
+    """Curves with guide lines."""
+    anchor = next(((float(xs[0]), float(ys[0])) for xs, ys, _, _ in curves if len(xs)), None)
     layers = guides(x, anchor) + [layer for each in curves for layer in curve(*each)]
     heights = [layer.columns["y"] for layer in layers]
-    return Chart(title, x, Axis.around(y_label, *heights, log=True, room_below=0.04 * len(curves)), layers, hover=hover)
+    return Chart(title, x, Axis.around(y_label, *heights, log=True), layers, hover=hover)
 
 
 def _legend(study: Study, label: str, measure: str) -> str:
@@ -109,7 +109,7 @@ def study_notes(study: Study, measure: str | None = None) -> list[str]:
     for replication in dict.fromkeys(study.replication.values()):
         if replication not in ("", "independent randomizations"):
             labels = [label for label, how in study.replication.items() if how == replication]
-            notes.append(f"{'; '.join(labels)}: the runs are {replication}.")
+            notes.append(f"The runs are {replication}, for: {'; '.join(labels)}.")
     return notes
 
 

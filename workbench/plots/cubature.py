@@ -26,7 +26,7 @@ def border_chart(first: Floats, errors: Floats, worst: np.ndarray, title: str, c
     """The relative error of each sample against its free node's first coordinate."""
     layers = [
         chart.points(first, errors, color=color, size=3, alpha=0.6, line_color=None),
-        chart.points(first[worst], errors[worst], "worst 1%", color=VERMILION, size=9, fill_alpha=0),
+        chart.points(first[worst], errors[worst], "worst 1%", color=VARIANTS["rule"].color, size=9, fill_alpha=0),
     ]
     y = Axis.around("relative error of one sample", errors)
     return Chart(
@@ -34,6 +34,5 @@ def border_chart(first: Floats, errors: Floats, worst: np.ndarray, title: str, c
         Axis("a, the free node's first coordinate", -1.04, 1.04),
         y,
         layers,
-        legend="top_left",
         hover=("a", "error"),
     )

@@ -1,20 +1,31 @@
-"""Draws a Chart with HoloViews, and puts another's numbers into the figure that came of it."""
+"""Draws a Chart with HoloViews."""
 
 import functools
 from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
-import numpy as np
-from bokeh.core.properties import value
+from bokeh.models import CustomJSTickFormatter, FixedTicker
 
-from workbench.plots.chart import Axis, Chart, Layer
+from workbench.plots.chart import Chart, Layer
 
 HEIGHT = 420
 SQUARE_WIDTH = 440
 
+_LEGEND_STYLE = """
+:host { border: none !important; background: none !important; }
+.bk-grid { display: flex !important; flex-wrap: wrap; gap: 0 14px !important; max-width: calc(100cqw - 75px); }
+.bk-item, .bk-label { font-size: 13px !important; }
+"""
+_LOG_LABEL = """
+const [lead, power] = tick.toExponential(0).split("e").map(Number);
+if (power >= -2 && power <= 4) return tick.toLocaleString("en");
+const raised = [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("");
+return `${lead == 1 ? "" : lead + "×"}10${raised}`;
+"""
 
-def _plain(words: str) -> str:
+
+def plain_text(words: str) -> str:
     """Bokeh would typeset what stands between TeX delimiters."""
     return words.replace("$$", "$\u200b$").replace("\\(", "\\\u200b(").replace("\\[", "\\\u200b[")
 
@@ -24,7 +35,7 @@ def _element(layer: Layer, chart: Chart) -> Any:
     values = ["value"] if "value" in columns else []
     if values:
         style["color"] = "value"
-    label = _plain(layer.label)
+    label = plain_text(layer.label)
     if layer.kind == "points":
         if style.pop("hover", True):
             tips = [
@@ -51,15 +62,22 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
     figure.min_border_bottom = 62 if chart.x.ticks else 5
+    figure.styles = {"container-type": "inline-size"}
     figure.toolbar.logo, figure.toolbar.autohide = None, True
     figure.title.update(text_font_size="13px", text_font_style="normal")
     figure.axis.axis_label_text_font_style = "normal"
-    for legend in figure.legend:
-        legend.update(label_text_font_size="12px", spacing=0, padding=5, margin=5, label_height=16, glyph_height=16)
-        legend.update(glyph_width=30, background_fill_alpha=0.75, border_line_alpha=0)
+    for legend in list(figure.legend):
+        # Under the plot and wrapped like text, a legend hides no data at any width.
+        legend.update(location="top_left", orientation="horizontal", margin=0, padding=2, stylesheets=[_LEGEND_STYLE])
+        figure.center.remove(legend)
+        figure.add_layout(legend, "below")
     for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
-        if axis.whole and not axis.log:
+        if axis.log:
+            drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=_LOG_LABEL))
+        elif axis.whole:
             drawn.ticker.update(min_interval=1, num_minor_ticks=0)
+    for grid in figure.grid:
+        grid.update(ticker=None, axis=(figure.xaxis, figure.yaxis)[grid.dimension][0])
     if on_figure:
         on_figure(figure)
 
@@ -74,7 +92,7 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -
         for number, layer in enumerate(chart.layers)
     ]
     return hv.Overlay(elements).opts(
-        title=_plain(chart.title).replace("{", "{{").replace("}", "}}"),
+        title=plain_text(chart.title).replace("{", "{{").replace("}", "}}"),
         xlabel=chart.x.label,
         ylabel=chart.y.label,
         xlim=chart.x[1:3],
@@ -82,7 +100,6 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -
         responsive=True,
         height=HEIGHT,
         max_width=SQUARE_WIDTH if chart.square else None,
-        legend_position=chart.legend,
         show_grid=not chart.square,
         shared_axes=False,
         toolbar="right",
@@ -93,34 +110,3 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -
         xaxis="bottom" if chart.x.ticks else None,
         yaxis="left" if chart.y.ticks else None,
     )
-
-
-def _same(old: dict[str, Any], new: dict[str, Any]) -> bool:
-    return all(np.array_equal(old[name], column) for name, column in new.items())
-
-
-def _move(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
-    drawn.axis_label = axis.label
-    # An unchanged range is left alone, which keeps the reader's zoom.
-    if axis[1:3] != before[1:3]:
-        span.update(start=axis.low, end=axis.high, reset_start=axis.low, reset_end=axis.high)
-
-
-def refresh(figure: Any, chart: Chart, before: Chart) -> None:
-    """Make a figure that shows `before` show `chart`, which has the same shape."""
-    figure.title.text = _plain(chart.title)
-    _move(chart.x, before.x, figure.x_range, figure.xaxis[0])
-    _move(chart.y, before.y, figure.y_range, figure.yaxis[0])
-    for renderer in figure.renderers:
-        layer = chart.layers[renderer.tags[0]]
-        if not _same(before.layers[renderer.tags[0]].columns, layer.columns):
-            source = renderer.data_source
-            columns = dict(source.data) if layer.kind == "image" else {}
-            # HoloViews copies a colouring column under the name of the option.
-            copies = {"color": layer.columns["value"]} if "value" in layer.columns else {}
-            source.data = columns | layer.columns | copies
-    for legend in figure.legend:
-        for item in legend.items:
-            label = _plain(chart.layers[item.renderers[0].tags[0]].label)
-            if item.label.value != label:
-                item.label = value(label)

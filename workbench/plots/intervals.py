@@ -40,7 +40,7 @@ def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, t
         *curve(work, width, label, style),
         chart.line([x.low, x.high], tolerance, "tolerance", color=GREEN, line_dash="dashed"),
     ]
-    y = Axis.around("half-width", width, random_width, tolerance, log=True, room_below=0.3)
+    y = Axis.around("half-width", width, random_width, tolerance, log=True)
     return Chart("The half-width against the tolerance", x, y, layers, hover=("evaluations", "half-width"))
 
 

@@ -46,7 +46,7 @@ def intervals_chart(x: Floats, counts: Ints, title: str, color: str, names: tupl
 def t_chart(table: Ints, title: str) -> Chart:
     rows, columns = (each.ravel() + 1 for each in np.indices(table.shape))
     written = slice(None if len(table) <= 20 else 0)
-    scale = {"cmap": _T_COLORS, "clim": (-0.5, 8.5), "colorbar": True, "colorbar_opts": {"width": 10}}
+    scale = {"cmap": _T_COLORS, "clim": (-0.5, 8.5), "colorbar": True, "clabel": "", "colorbar_opts": {"width": 10}}
     layers = [
         chart.boxes(columns - 0.5, rows - 0.5, columns + 0.5, rows + 0.5, "", table.ravel(), line_color=None, **scale),
         chart.text(

@@ -21,7 +21,7 @@ def coordinate(number: int) -> str:
 
 
 def dots(x: Any, y: Any, color: str, label: str = "", count: int | None = None) -> Layer:
-    """Points sized to their number. There are few sizes, since a new one means drawing anew."""
+    """Points sized to their number."""
     count = len(x) if count is None else count
     size = 7 if count <= 128 else 4 if count <= 1024 else 2.5 if count <= 8192 else 1.5
     layer = chart.points(x, y, label, color=color, size=size, line_color=None)
@@ -36,13 +36,13 @@ def projection_chart(x: Floats, title: str, color: str, names: tuple[str, str]) 
         return Chart(title, Axis(names[0]), Axis(names[1]), [dots(x[:, 0], x[:, 1], color)], square=True)
     cells = (x[:, 1] * _PIXELS).astype(np.int32) * _PIXELS + (x[:, 0] * _PIXELS).astype(np.int32)
     density = np.bincount(cells, minlength=_PIXELS**2).reshape(_PIXELS, _PIXELS) * (_PIXELS**2 / len(x))
-    layer = chart.image(density, cmap="cividis", clim=(0, 2), colorbar=True, colorbar_opts={"width": 10})
+    layer = chart.image(density, cmap="cividis", clim=(0, 2), colorbar=True, clabel="", colorbar_opts={"width": 10})
     return Chart(f"{title}: density by cell (1 is even)", Axis(names[0]), Axis(names[1]), [layer], square=True)
 
 
 def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
     newest = chart.points(x[-1, 0], x[-1, 1], color=VERMILION, size=16, fill_alpha=0, line_width=2, hover=False)
-    layers = [dots(x[:, 0], x[:, 1], color, count=min(total, 1024)), newest]
+    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
 
 
@@ -86,11 +86,11 @@ def histogram_chart(values: Floats, title: str, color: str, name: str, low: floa
         chart.line([low, 1], 1 / (1 - low), "uniform law", color=ORANGE, line_dash="dashed", line_width=2),
     ]
     y = Axis("density", 0, max(2 / (1 - low), 1.15 * float(density.max())))
-    return Chart(title, Axis(name, low - 0.02), y, layers, square=True, legend="top_right")
+    return Chart(title, Axis(name, low - 0.02), y, layers, square=True)
 
 
 def surface_chart(values: Floats, title: str, **style: Any) -> Chart:
     """A function on the unit square, as colour."""
     style = {"cmap": "cividis", "clim": (float(values.min()), float(values.max()))} | style
-    layer = chart.image(values, colorbar=True, colorbar_opts={"width": 10}, **style)
+    layer = chart.image(values, colorbar=True, clabel="", colorbar_opts={"width": 10}, **style)
     return Chart(title, Axis("x₁", 0, 1), Axis("x₂", 0, 1), [layer], square=True)

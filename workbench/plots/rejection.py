@@ -18,10 +18,10 @@ _WEIGHT_COLORS = ["#f0c530", "#d2b64e", "#b0a766", "#8c9a7c", "#668f95", "#3f87a
 def trials_chart(u: Floats, weights: Floats, outline: tuple[Floats, Floats], title: str) -> Chart:
     kept, size = weights > 0, 6 if len(u) <= 512 else 3
     scale: dict[str, Any] = {"cmap": _WEIGHT_COLORS, "clim": (0, 1), "colorbar": True, "colorbar_position": "bottom"}
+    scale["clabel"] = "weight (a grey cross is 0)"
     scale["colorbar_opts"] = {
         "height": 8,
         "padding": 2,
-        "title": "weight (a grey cross: 0)",
         "title_text_font_style": "normal",
     }
     layers = [
@@ -41,8 +41,8 @@ def weight_charts(grid: Floats, q: float, weights: Mapping[str, tuple[Style, Flo
         excesses.append(chart.line(grid, excess, label, **look))
     reach = Axis.around("∫ w dy − q", *(excess for _, _, excess in weights.values()), 0.03, -0.03)
     return [
-        Chart(f"The weight where q = {q:g}", Axis("y"), Axis("w", -0.05, 1.45), ramps, legend="top_right"),
-        Chart("Bias of the accepted density", Axis("q"), reach, excesses, legend="top_right"),
+        Chart(f"The weight where q = {q:g}", Axis("y"), Axis("w", -0.05, 1.05), ramps),
+        Chart("Bias of the accepted density", Axis("q"), reach, excesses),
     ]
 
 
@@ -63,5 +63,5 @@ def widths_chart(
         layers.append(
             chart.line([x.low, x.high], level or np.nan, label, color=look.color, line_dash=look.dash, line_width=2)
         )
-    y = Axis.around(measure, *(layer.columns["y"] for layer in layers), log=True, room_below=0.6)
+    y = Axis.around(measure, *(layer.columns["y"] for layer in layers), log=True)
     return Chart(title, x, y, layers, hover=(symbol, "error"))

@@ -43,8 +43,8 @@ def radius_chart(radii: Floats, errors: dict[str, Floats], random: float, title:
         *curve(radii, np.abs(errors["bias"]), "size of the bias", Style(ORANGE, "x", "dashed")),
         *curve(radii, errors["sd"], "spread (sd)", Style(PINK, "plus", "dotted")),
     ]
-    y = Axis.around("relative error", *(layer.columns["y"] for layer in layers), log=True, room_below=0.2)
-    return Chart(title, x, y, layers, legend="bottom_right", hover=("ρ", "error"))
+    y = Axis.around("relative error", *(layer.columns["y"] for layer in layers), log=True)
+    return Chart(title, x, y, layers, hover=("ρ", "error"))
 
 
 def relative_chart(title: str, studies: list[Study], samplers: dict[str, Sampler], greatest: int) -> Chart:

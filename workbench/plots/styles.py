@@ -40,6 +40,7 @@ CYCLE = [
 MONTE_CARLO = Style(GREY, "circle")
 
 _GENERATORS = {"random": MONTE_CARLO, "mt19937": Style(GREY, "x", "dashed"), "sfmt": Style(GREY, "cross", "dotted")}
+_GENERATORS["randu"] = Style(GREY, "asterisk", "dotdash")
 _RANDOMIZED = {
     "shift": ("circle_cross", "dotdash"),
     "digital-shift": ("diamond_cross", "dashdot"),

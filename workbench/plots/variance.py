@@ -27,7 +27,7 @@ def cumulative_chart(title: str, shares: Mapping[str, Floats], errors: Mapping[s
         layers += curve(counts, share, DISCRETIZATION_TITLES[name], VARIANTS[name])
         layers += [error_bars(counts, share, errors[name], VARIANTS[name].color)] if errors else []
     x = Axis.around("leading coordinates", 1, max(map(len, shares.values())), 2, log=True)
-    return Chart(title, x, Axis("share of the variance", -0.02, 1.04), layers, legend="bottom_right")
+    return Chart(title, x, Axis("share of the variance", -0.02, 1.04), layers)
 
 
 def indices_chart(indices: SobolIndices) -> Chart:
@@ -41,8 +41,8 @@ def indices_chart(indices: SobolIndices) -> Chart:
         error_bars(j + 0.2, *indices.total, GREY),
     ]
     top = float(np.max(indices.total.value + indices.total.error))
-    x, y = Axis("coordinate", 0.4, len(j) + 0.6, whole=True), Axis("share of the variance", -0.02 * top, 1.3 * top)
-    return Chart("Sobol' indices, with 95% intervals", x, y, layers, legend="top_right")
+    x, y = Axis("coordinate", 0.4, len(j) + 0.6, whole=True), Axis("share of the variance", -0.02 * top, 1.05 * top)
+    return Chart("Sobol' indices, with 95% intervals", x, y, layers)
 
 
 def ranking_chart(ranking: Ranking) -> Chart:
@@ -52,18 +52,19 @@ def ranking_chart(ranking: Ranking) -> Chart:
     names = [each.method + " (no error)" * (not each.error) for each in ranking.entrants]
     shown = error > 0
     layers = [
+        chart.line([x.low, x.high], rows[:, None], color=GREY, line_width=0.5),
         chart.line(np.column_stack([low, high])[shown], rows[shown, None], color=BLUE, line_width=3),
         chart.points(error[shown], rows[shown], color=BLUE, size=9),
         chart.text(
             np.full(len(rows), x.low * (x.high / x.low) ** 0.01),
-            rows + 0.4,
+            rows + 0.3,
             names,
             text_color=GREY,
             text_align="left",
             text_font_size="12px",
         ),
     ]
-    y = Axis("", rows[-1] - 0.5, 0.9, ticks=False)
+    y = Axis("", rows[-1] - 0.4, 0.8, ticks=False)
     return Chart(f"Error at {ranking.cost:,} evaluations, with 95% intervals", x, y, layers, hover=("error", "place"))
 
 
@@ -78,7 +79,7 @@ def path_chart(stages: Floats, t: float, discretization: str) -> Chart:
         chart.line(times, after, "so far", color=color, line_width=3),
         chart.points(times[peak], after[peak], color=VERMILION, size=12, fill_alpha=0, line_width=2),
     ]
-    y = Axis.around("position", whole, after, 1.5 * t**0.5, -1.5 * t**0.5, room_below=0.25)
+    y = Axis.around("position", whole, after, 1.5 * t**0.5, -1.5 * t**0.5)
     return Chart(
         f"One path: {DISCRETIZATION_TITLES[discretization]}",
         Axis.around("time", times),
@@ -105,7 +106,7 @@ def solution_charts(
         errors += curve(x, values - reference, label, style)
 
     def upright(label: str, layers: list[Layer]) -> Axis:
-        return Axis.around(label, *(layer.columns["y"] for layer in layers), room_below=0.4)
+        return Axis.around(label, *(layer.columns["y"] for layer in layers))
 
     return [
         Chart("The solution at time T", across, upright("u(x, T)", on_curve), on_curve),

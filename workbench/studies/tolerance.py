@@ -64,7 +64,7 @@ class ToTolerance(Integration):
         first = min(self._least, (budget - rule.fixed_nodes) // cost, available).bit_length() - 1
         edges = 2.0 ** np.arange(first - 1, available.bit_length())
         self.job = Job(rule, points, replicate_seeds(points.seed, replicates), edges, start=start, block=problem.block)
-        self.job.goal = edges[1]
+        self.job.goal = float(edges[1])
         self.history: list[Result] = []
         self._earlier: dict[int, Floats] = {}
         self.stopped: Reason | None = None

@@ -1,0 +1,82 @@
+"""Bokeh figures for charts, quickly: HoloViews draws each shape once, and copies take other numbers."""
+
+import json
+import re
+from collections import OrderedDict
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.properties import value
+from bokeh.core.serialization import Deserializer, Serializer
+from bokeh.util.serialization import make_id
+
+from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
+from workbench.plots.drawing import plain_text, to_holoviews
+
+_MOST_TEMPLATES = 128
+_TEMPLATES: OrderedDict[str, tuple[str, Chart]] = OrderedDict()
+
+
+def _move(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
+    if axis.label != before.label:
+        drawn.axis_label = axis.label
+    # An unchanged range is left alone, which keeps the reader's zoom.
+    if axis[1:3] != before[1:3]:
+        span.update(start=axis.low, end=axis.high, reset_start=axis.low, reset_end=axis.high)
+        if axis.log:
+            drawn.ticker.ticks = axis.log_ticks()
+
+
+def _restyle(renderer: Any, layer: Layer, before: Layer) -> None:
+    for name, properties in CHANGEABLE.items():
+        if layer.style.get(name) != before.style.get(name):
+            glyphs = renderer.glyph, renderer.selection_glyph, renderer.nonselection_glyph, renderer.muted_glyph
+            for glyph in (each for each in glyphs if hasattr(each, "properties")):
+                own = [p for p in properties if p in glyph.properties() and (p == name or p not in layer.style)]
+                glyph.update(**dict.fromkeys(own, layer.style[name]))
+
+
+def _refill(renderer: Any, layer: Layer, before: Layer) -> None:
+    if all(np.array_equal(before.columns[k], v, equal_nan=k != "text") for k, v in layer.columns.items()):
+        return
+    kept = dict(renderer.data_source.data) if layer.kind == "image" else {}
+    # HoloViews copies a colouring column under the name of the option.
+    copies = {"color": layer.columns["value"]} if "value" in layer.columns else {}
+    renderer.data_source.data = kept | layer.columns | copies
+
+
+def refresh(figure: Any, chart: Chart, before: Chart) -> None:
+    """Make a figure that shows `before` show `chart`, which has the same shape."""
+    if chart.title != before.title:
+        figure.title.text = plain_text(chart.title)
+    _move(chart.x, before.x, figure.x_range, figure.xaxis[0])
+    _move(chart.y, before.y, figure.y_range, figure.yaxis[0])
+    for renderer in figure.renderers:
+        layers = chart.layers[renderer.tags[0]], before.layers[renderer.tags[0]]
+        _restyle(renderer, *layers)
+        _refill(renderer, *layers)
+    for legend in figure.legend:
+        for item in legend.items:
+            number = item.renderers[0].tags[0]
+            if chart.layers[number].label != before.layers[number].label:
+                item.label = value(plain_text(chart.layers[number].label))
+
+
+def new_figure(chart: Chart) -> Any:
+    """A figure of its own for `chart`. Like HoloViews, this is for one thread only."""
+    key = repr(chart.shape)
+    if key not in _TEMPLATES:
+        drawn = hv.render(to_holoviews(chart), backend="bokeh")
+        _TEMPLATES[key] = serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart
+        if len(_TEMPLATES) > _MOST_TEMPLATES:
+            _TEMPLATES.popitem(last=False)
+    _TEMPLATES.move_to_end(key)
+    template, first = _TEMPLATES[key]
+    fresh = {old: make_id() for old in re.findall(r'"id":"([^"]+)"', template)}
+    figure = Deserializer().deserialize(
+        json.loads(re.sub(r'"id":"([^"]+)"', lambda m: f'"id":"{fresh[m[1]]}"', template))
+    )
+    refresh(figure, chart, first)
+    return figure
