@@ -47,3 +47,16 @@ def test_look_ups_are_private_and_mistakes_are_explained():
     assert "kiester" not in wb.catalogue
     with pytest.raises(ValueError, match="from 7 to 7"):
         wb.catalogue.at("rejection-example", 3)
+
+
+def test_the_compiled_examples_are_the_papers_formulas():
+    x = np.random.default_rng(1).uniform(-3, 3, (1000, 7))
+    hill = np.exp(1 - (np.sin(np.pi / 2 * x[:, :3]) ** 2).sum(axis=1))
+    np.testing.assert_allclose(
+        wb.catalogue["rejection-example"].f(x), hill * np.arcsin(np.sin(1) + x.sum(axis=1) / 200), 1e-14
+    )
+    printed = 1 / 1.3 + 1 / (x**2 + 1) - 4 * x**2 / (x**2 + 1) ** 2
+    example, u = wb.catalogue["feynman-kac"], wb.PseudoRandom(32, seed=1).points(700)
+    np.testing.assert_allclose(example.potential(x, 0.3), printed, atol=1e-15)
+    uncompiled = example.replace(potential=lambda x, t: example.potential(x, t))
+    np.testing.assert_allclose(example.evaluate(u), uncompiled.evaluate(u), 1e-14)

@@ -38,13 +38,17 @@ def assert_draws(scene):
     markup.below_charts(scene)
 
 
+def plain(setting):
+    return getattr(setting, "value", setting)
+
+
 def drawn(figure):
     data = [{name: np.array(column).tolist() for name, column in r.data_source.data.items()} for r in figure.renderers]
     labels = [item.label.value for legend in figure.legend for item in legend.items]
     ranges = [(span.start, span.end) for span in (figure.x_range, figure.y_range)]
     names = "size", "marker", "fill_color", "line_color", "line_dash"
     styles = [
-        [v for n in names if isinstance(v := getattr(r.glyph, n, None), str | float | int | list)]
+        [v for n in names if isinstance(v := plain(getattr(r.glyph, n, None)), str | float | int | list)]
         for r in figure.renderers
     ]
     return repr(

@@ -12,7 +12,6 @@ import workbench as wb
 from tests import twins
 from workbench.kernels import bits, hashing
 from workbench.points.base import replicate_seeds
-from workbench.studies.study import fit_rate
 
 DIGITAL = ["digital-shift", "permutation", "linear", "owen"]
 
@@ -90,10 +89,13 @@ def test_owens_errors_are_normal_where_linear_scramblings_are_not():
     ("points", "base", "powers"), [(wb.Sobol(), 2, range(6, 14)), (wb.Niederreiter(base=3), 3, range(4, 9))]
 )
 def test_owens_rate_is_three_halves(points, base, powers):
-    problem = wb.Integral(lambda x: np.exp(x.sum(axis=1)), 2, exact=(np.e - 1) ** 2)
-    study = wb.convergence(problem, {"": points.replace(randomize="owen")}, [base**k for k in powers], 100, seed=1)
-    # In two dimensions the error is N^−3/2 times the root of log N.
-    assert fit_rate(study.table.n, study.table.rmse / np.log(study.table.n) ** 0.5) == pytest.approx(1.5, abs=0.05)
+    methods, sizes = {"": points.replace(randomize="owen")}, [base**k for k in powers]
+    line, square = (
+        wb.convergence(lambda x: np.exp(x.sum(axis=1)), methods, sizes, 100, 1, dimension=d) for d in (1, 2)
+    )
+    assert line.rates[""] == pytest.approx(1.5, abs=0.04)
+    # In two dimensions a factor √log N takes up to 0.08 off the slope at these sizes.
+    assert square.rates[""] == pytest.approx(1.45, abs=0.05)
 
 
 def test_owen_equals_its_tree_walked_digit_by_digit():

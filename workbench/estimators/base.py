@@ -1,6 +1,6 @@
 """An estimator is a recipe; bound to a problem, it is a rule that turns uniform points into terms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -11,7 +11,16 @@ from workbench.errors import IntegrandError
 from workbench.problems.base import Problem
 from workbench.settings import Settings
 
-Trim = Callable[[Floats], None]
+
+class Block:
+    """What a rule may ask of the run that its uniforms belong to. Alone, they belong to none."""
+
+    def trim(self, weights: Floats) -> None:
+        """Zero the weights that come after the end of the run. Call it before evaluating anything."""
+
+    def once(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
+        """`compute()`, shared among the methods that get these same uniforms."""
+        return compute()
 
 
 class Terms(NamedTuple):
@@ -23,11 +32,10 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True)
 class Rule:
-    """`terms(u, trim)` takes (n, dimension) uniforms. A rule that counts weight passes its weights to
-    `trim` before it evaluates anything, which zeroes those that come after the end of the run."""
+    """`terms(u, block)` takes (n, dimension) uniforms, which it must not change."""
 
     dimension: int
-    terms: Callable[[Floats, Trim], Terms]
+    terms: Callable[[Floats, Block], Terms]
     nodes: int = 1
     """Evaluations for each term that has a weight."""
     fixed_nodes: int = 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Estimator, Rule, Terms
+from workbench.estimators.base import Block, Estimator, Rule, Terms
 from workbench.estimators.importance import box_of
 from workbench.problems.base import Problem
 
@@ -57,4 +57,4 @@ class FixedNodeRule(Estimator):
 
 def sample_errors(problem: Problem, u: Floats) -> Floats:
     """The relative error of the rule on each free node alone."""
-    return FixedNodeRule().rule(problem).terms(u, lambda _: None).values / problem.exact - 1
+    return FixedNodeRule().rule(problem).terms(u, Block()).values / problem.exact - 1

@@ -48,6 +48,11 @@ class Density:
             self._check_normalized()
             problem.checked_importance = self.ceiling
 
+    @property
+    def key(self) -> tuple[int, float]:
+        """Equal for densities that give the same values and make the same checks."""
+        return id(self._function), self.ceiling
+
     def _call(self, u: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return call_on_points(self._function, self.box.from_unit(u), _ROLE) * self.box.volume

@@ -11,11 +11,11 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point, whole
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Estimator, Rule, Terms, Trim, check_acceptance
+from workbench.estimators.base import Block, Estimator, Rule, Terms, check_acceptance
 from workbench.estimators.importance import Density
 from workbench.estimators.samples import Sample
 from workbench.kernels.sums import drop_weights_past
-from workbench.kernels.weights import fill_weights
+from workbench.kernels.weights import fill_weights, gather_accepted
 from workbench.points.base import GREATEST_ARRAY, PointSet
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -35,28 +35,29 @@ class _Weighting(Estimator):
     def _printed(self) -> bool:
         return False
 
-    def _weigh(self, density: Density, u: Floats) -> tuple[Floats, Floats]:
-        p = density(u[:, : density.dimension])
+    def _weigh(self, density: Density, u: Floats, block: Block) -> tuple[Floats, Floats]:
+        p = block.once(density.key, lambda: density(u[:, : density.dimension]))
         return (self.weights(p / density.ceiling, u[:, -1]) if self._decides else p), p
 
     def rule(self, problem: Problem) -> Rule:
         density = Density(problem, self.title, self._decides)
 
-        def terms(u: Floats, trim: Trim) -> Terms:
-            weights, p = self._weigh(density, u)
-            trim(weights)
-            rows = np.flatnonzero(weights != 0)
-            if not len(rows):
+        def terms(u: Floats, block: Block) -> Terms:
+            weights, p = self._weigh(density, u, block)
+            block.trim(weights)
+            count = np.count_nonzero(weights != 0)
+            if not count:
                 return Terms(np.empty((len(u), 0)), weights)
-            x, p = u.take(rows, axis=0)[:, : problem.dimension], p[rows]
-            if not p.all():
+            x, rows, factors = np.empty((count, problem.dimension)), np.empty(count + 1, np.int64), np.empty(count)
+            gather_accepted(u, weights, p, rows, x, factors)
+            if factors.max() == np.inf:
                 raise IntegrandError(
-                    f"the printed form gives weight to {show_point(density.box.from_unit(x)[np.argmin(p)])}, "
+                    f"the printed form gives weight to {show_point(density.box.from_unit(x)[np.argmax(factors)])}, "
                     "where the density is 0; use form='repaired'"
                 )
             accepted = problem.evaluate(x)
             values = np.zeros((len(u), *accepted.shape[1:]))
-            values[rows] = (accepted.T * (weights[rows] / p)).T
+            values[rows[:-1]] = (accepted.T * factors).T
             return Terms(values, weights)
 
         return Rule(
@@ -96,7 +97,7 @@ class _Weighting(Estimator):
             check_acceptance(trials, 1 / checked.ceiling, n, total)
             room = max(1, points.greatest_index + 1 - start - trials)
             u = points.points(min(max(1024, min(trials, 2**16)), room) if by_weight else n, start + trials)
-            weights = self._weigh(checked, u)[0]
+            weights = self._weigh(checked, u, Block())[0]
             if by_weight:
                 drop_weights_past(np.array([total]), n, weights[None])
                 total = np.cumsum(np.append(total, weights))[-1]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from workbench.arrays import Floats, Words
-from workbench.kernels.bits import ALL, BELOW_ONE, ONE, TOP, bit_length, one_plus, open_unit, trailing_zeros
-from workbench.kernels.hashing import coordinate_key, draw, mix
-from workbench.kernels.jit import helper, inline, kernel
+from workbench.kernels.bits import BELOW_ONE, ONE, TOP, bit_length, one_plus, trailing_zeros
+from workbench.kernels.hashing import coordinate_key, draw
+from workbench.kernels.jit import helper, kernel
+from workbench.kernels.owen import fill_owen
 from workbench.kernels.randomizations import LINEAR, NONE, OWEN
 
-_TILE = 512
-_TABLE_DIGITS = 12
+_GROUP, _WIDE = 32, 16
 
 
 @helper
@@ -48,62 +48,30 @@ def _prepare(columns: Words, mode: int, seed: np.uint64, start: int, steps: Word
         state[j] = word
 
 
-@inline
-def _flips(key: np.uint64, prefix: np.uint64) -> np.uint64:
-    """Owen's scrambling flips digit k by bit k of this hash of the k digits before it.
-
-    Each node of the tree so has a bit of its own, and one hash serves all of a run of zeros.
-    """
-    return mix(prefix ^ key)
+@helper
+def _walk(steps: Words, state: Words, start: int, origin: float, out: Floats) -> None:
+    for i in range(len(out)):
+        row, step = out[i], steps[trailing_zeros(np.uint64(start + i + 1))]
+        for j in range(len(state)):
+            row[j] = one_plus(state[j]) - origin
+            state[j] ^= step[j]
 
 
 @helper
-def _tabulate_flips(keys: Words, digits: int) -> np.ndarray:
-    """For each coordinate and each value of its first `digits` digits, the flips of those digits."""
-    table = np.zeros((len(keys), 1 << digits), np.uint16)
-    for j in range(len(keys)):
-        row = table[j]
-        for level in range(digits):
-            for node in range((1 << level) - 1, -1, -1):
-                prefix = (np.uint64(node) << np.uint64(63 - level)) << ONE
-                flip = (_flips(keys[j], prefix) & (TOP >> np.uint64(level))) >> np.uint64(48)
-                row[2 * node] = row[2 * node + 1] = np.uint64(row[node]) | flip
-    return table
-
-
-@helper
-def _fill_owen(seed: np.uint64, start: int, steps: Words, state: Words, out: Floats) -> None:
-    n, d = out.shape
-    used = np.uint64(0)
-    for step in steps:
-        for j in range(d):
-            used |= step[j]
-    depth = min(64 - trailing_zeros(used), 63)
-    tabled = max(0, min(_TABLE_DIGITS, depth, bit_length(n) - 2))
-    rows = max(1, min(n, _TILE // d))
-    keys = np.empty(rows * d, np.uint64)
-    for e in range(rows * d):
-        keys[e] = draw(coordinate_key(seed, e), 0) if e < d else keys[e - d]
-    table = _tabulate_flips(keys[:d], tabled)
-    words, flips = np.empty_like(keys), np.empty_like(keys)
-    flat = out.reshape(n * d)
-    for first in range(0, n, rows):
-        count = min(rows, n - first) * d
-        for i in range(count // d):
-            step = steps[trailing_zeros(np.uint64(start + first + i + 1))]
-            row_words, row_flips = words[i * d :], flips[i * d :]
-            for j in range(d):
-                word = state[j]
-                row_words[j] = word
-                row_flips[j] = np.uint64(table[j, (word >> ONE) >> np.uint64(63 - tabled)]) << np.uint64(48)
-                state[j] = word ^ step[j]
-        for level in range(tabled, depth):
-            before, digit = ~(ALL >> np.uint64(level)), TOP >> np.uint64(level)
-            for e in range(count):
-                flips[e] |= _flips(keys[e], words[e] & before) & digit
-        target, rest = flat[first * d :], ALL >> np.uint64(depth)
-        for e in range(count):
-            target[e] = open_unit(words[e] ^ flips[e] ^ (_flips(keys[e], words[e]) & rest))
+def _walk_in_groups(steps: Words, state: Words, start: int, origin: float, out: Floats) -> None:
+    """A group of points is one long point of a net whose index counts groups. `start` is a whole number of them."""
+    (n, d), digits = out.shape, bit_length(_GROUP) - 1
+    long_state, long_steps = np.empty(_GROUP * d, np.uint64), np.empty((len(steps) - digits, _GROUP * d), np.uint64)
+    for j in range(d):
+        word = state[j]
+        for i in range(_GROUP):
+            long_state[i * d + j] = word
+            word ^= steps[trailing_zeros(np.uint64(i + 1)), j]
+            for c in range(len(long_steps)):
+                long_steps[c, i * d + j] = steps[c + digits, j] ^ steps[digits - 1, j]
+    _walk(long_steps, long_state, start // _GROUP, origin, out.reshape(n // _GROUP, _GROUP * d))
+    for j in range(d):
+        state[j] = long_state[j]
 
 
 @kernel("u8[2] i8 u8[1] i8 f8[3]!")
@@ -116,10 +84,13 @@ def fill_binary_net(columns: Words, mode: int, seeds: Words, start: int, out: Fl
     for replicate in range(len(seeds)):
         _prepare(columns, mode, seeds[replicate], start, steps, state)
         if mode == OWEN:
-            _fill_owen(seeds[replicate], start, steps, state, out[replicate])
+            fill_owen(seeds[replicate], start, steps, state, out[replicate])
             continue
-        for i in range(n):
-            row, step = out[replicate, i], steps[trailing_zeros(np.uint64(start + i + 1))]
-            for j in range(d):
-                row[j] = one_plus(state[j]) - origin
-                state[j] ^= step[j]
+        # A few coordinates do not fill a vector, so whole groups of points move together where they can.
+        group = _GROUP if d < _WIDE and n >= 16 * _GROUP else 0
+        head = -start % group if group else n
+        body = (n - head) // _GROUP * _GROUP
+        _walk(steps, state, start, origin, out[replicate, :head])
+        if body:
+            _walk_in_groups(steps, state, start + head, origin, out[replicate, head : head + body])
+        _walk(steps, state, start + head + body, origin, out[replicate, head + body :])

@@ -13,8 +13,6 @@ _REORDER = {"reassoc", "contract", "nsz", "nnan", "ninf"}
 
 @inline
 def _factor(kind: int, x: float, y: float) -> float:
-    if kind == L2_STAR:
-        return 1.0 - max(x, y)
     gap = abs(x - y)
     if kind == CENTERED:
         return 1.0 + 0.5 * (abs(x - 0.5) + abs(y - 0.5) - gap)
@@ -25,7 +23,10 @@ def _factor(kind: int, x: float, y: float) -> float:
 
 @kernel("f8[2] i8 f8 i8 i8", fastmath=_REORDER)
 def sum_pairs(columns: Floats, kind: int, scale: float, first: int, stop: int) -> float:
-    """Σ over i in [first, stop) and j < i of Π_k scale·factor(x_ik, x_jk). `columns` is (d, n)."""
+    """Σ over i in [first, stop) and j < i of Π_k scale·factor(x_ik, x_jk). `columns` is (d, n).
+
+    For L2_STAR it holds scale·(1 − x), so that a factor is one minimum.
+    """
     products, total = np.empty(_TILE), 0.0
     for left in range(0, stop, _TILE):
         subtotal = 0.0
@@ -38,7 +39,7 @@ def sum_pairs(columns: Floats, kind: int, scale: float, first: int, stop: int) -
                 # A loop for each kind keeps the choice out of the vectors.
                 if kind == L2_STAR:
                     for j in range(count):
-                        products[j] *= scale * _factor(L2_STAR, own, others[j])
+                        products[j] *= min(own, others[j])
                 elif kind == CENTERED:
                     for j in range(count):
                         products[j] *= scale * _factor(CENTERED, own, others[j])

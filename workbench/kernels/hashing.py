@@ -16,9 +16,21 @@ _FEISTEL_ROUNDS = 6
 
 
 @inline
+def stir(word: np.uint64) -> np.uint64:
+    """The middle of `mix`, whose last step leaves the top 31 bits as they are."""
+    word *= _FIRST
+    return (word ^ (word >> np.uint64(27))) * _SECOND
+
+
+@inline
+def fold(word: np.uint64) -> np.uint64:
+    """The first step of `mix`. It distributes over exclusive or."""
+    return word ^ (word >> np.uint64(30))
+
+
+@inline
 def mix(word: np.uint64) -> np.uint64:
-    word = (word ^ (word >> np.uint64(30))) * _FIRST
-    word = (word ^ (word >> np.uint64(27))) * _SECOND
+    word = stir(fold(word))
     return word ^ (word >> np.uint64(31))
 
 

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import numpy as np
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -27,6 +29,13 @@ def _pool(helpers: int) -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+@functools.cache
+def keep_heap_warm() -> None:
+    """glibc hands freed blocks back to the system, and pays page faults for the next ones, until it has
+    seen a larger block freed. Showing it one costs nothing, since the block is never touched."""
+    np.empty(2**25 - 2**16, np.uint8)
 
 
 def parallel_map(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:

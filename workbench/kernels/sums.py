@@ -1,5 +1,7 @@
 """Sums of a stream of terms between given edges."""
 
+import math
+
 import numpy as np
 
 from workbench.arrays import Floats
@@ -68,3 +70,15 @@ def drop_weights_past(sizes: Floats, goal: float, weights: Floats) -> None:
             if size >= goal:
                 weights[stream, i] = 0.0
             size += weights[stream, i]
+
+
+@kernel("f8[2] f8[2]!")
+def pool_replicates(sums: Floats, out: Floats) -> None:
+    """From a row of sums for each replicate: Σ totals / Σ weights in out[0], and its standard error in out[1]."""
+    replicates, weight = len(sums), sums[:, WEIGHT].sum()
+    for k in range(out.shape[1]):
+        value, spread = sums[:, TOTALS + k].sum() / weight, 0.0
+        for row in sums:
+            # hypot neither overflows nor underflows where squares would.
+            spread = math.hypot(spread, row[TOTALS + k] - value * row[WEIGHT])
+        out[0, k], out[1, k] = value, spread / abs(weight) * math.sqrt(replicates / max(replicates - 1, 1))

@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.arrays import Floats
+from workbench.arrays import Floats, Ints
 from workbench.kernels.jit import inline, kernel
 
 # Below this height the difference of two ramps would cancel to noise, so it is scaled down from here.
@@ -30,3 +30,17 @@ def fill_weights(heights: Floats, levels: Floats, width: float, spline: bool, re
             weight += _ramp((q + y - 2.0) * steep, spline) - _ramp((-q - y) * steep, spline)
             weight *= min(heights[i] / _LEAST_HEIGHT, 1.0)
         out[i] = min(max(weight, 0.0), 1.0)
+
+
+@kernel("f8[2] f8[1] f8[1] i8[1]! f8[2]! f8[1]!")
+def gather_accepted(u: Floats, weights: Floats, density: Floats, rows: Ints, x: Floats, factors: Floats) -> None:
+    """The trials with a weight: their rows, their leading coordinates, and w/p. `rows` has one place to spare."""
+    count = 0
+    for i in range(len(weights)):
+        # Writing always and stepping sometimes avoids a branch that could not be predicted.
+        rows[count] = i
+        count += weights[i] != 0.0
+    for a in range(count):
+        factors[a] = weights[rows[a]] / density[rows[a]]
+        for j in range(x.shape[1]):
+            x[a, j] = u[rows[a], j]

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.problems.integral import Integral
 from workbench.problems.normals import quantiles
+from workbench.problems.rows import LINEAR, SQUARED, over_rows
 
 
 class _ThroughNormals(Integral):
@@ -21,9 +22,10 @@ def keister(dimension: int) -> Integral:
     k = np.arange(80)
     series = 1 + math.fsum(np.cumprod((dimension / 2 + k) / (0.5 + k) * -0.25 / (k + 1)))
 
+    half_squares = over_rows(SQUARED, dimension, 0.5)
+
     def radial_wave(u: Floats) -> Floats:
-        z = quantiles(u)
-        return scale * np.cos(np.sqrt(np.einsum("ij,ij->i", z, z) / 2))
+        return scale * np.cos(np.sqrt(half_squares(quantiles(u))))
 
     return _ThroughNormals(radial_wave, dimension, exact=scale * series)
 
@@ -36,5 +38,5 @@ def g_function(dimension: int) -> Integral:
 
 def simplex(dimension: int) -> Integral:
     """The indicator of x₁ + … + x_d < 1."""
-    ones = np.ones(dimension)
-    return Integral(lambda x: x @ ones < 1, dimension, exact=1 / math.factorial(dimension))
+    total = over_rows(LINEAR, dimension)
+    return Integral(lambda x: total(x) < 1, dimension, exact=1 / math.factorial(dimension))

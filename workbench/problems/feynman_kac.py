@@ -11,7 +11,7 @@ from workbench.problems.base import checked_exact
 from workbench.problems.calling import call_elementwise
 from workbench.problems.paths import PathProblem
 
-_POSITIONS_AT_ONCE = 2**14
+_POSITIONS_AT_ONCE = 2**16
 
 
 class FeynmanKac(PathProblem):
@@ -53,11 +53,16 @@ class FeynmanKac(PathProblem):
         return values if np.ndim(self.x) else values[:, 0]
 
     def _from(self, positions: Floats, paths: Floats) -> Floats:
-        exponent = np.zeros(len(positions) * paths.shape[1])
-        for step, offsets in enumerate(paths if self.potential is not None else ()):
-            # The potential runs backwards in time along the path.
-            time = self.t * (self.steps - step) / self.steps
-            rate = call_elementwise(self.potential, "the potential", (positions + offsets).ravel(), time)
-            exponent += rate if 0 < step < self.steps else rate / 2
         end = call_elementwise(self.initial, "the initial condition", (positions + paths[-1]).ravel())
-        return (end * np.exp(exponent * (self.t / self.steps))).reshape(len(positions), -1)
+        return (end * np.exp(self._exponents(positions, paths))).reshape(len(positions), -1)
+
+    def _exponents(self, positions: Floats, paths: Floats) -> Floats:
+        potential, t, steps = self.potential, self.t, self.steps
+        total = np.zeros(len(positions) * paths.shape[1])
+        for step, offsets in enumerate(paths if potential is not None else ()):
+            # The potential runs backwards in time along the path.
+            rate = call_elementwise(
+                potential, "the potential", (positions + offsets).ravel(), t * (steps - step) / steps
+            )
+            total += rate if 0 < step < steps else rate / 2
+        return total * (t / steps)

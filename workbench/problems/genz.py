@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.arrays import Floats
 from workbench.problems.integral import Integral
+from workbench.problems.rows import ABSOLUTE, LINEAR, PRODUCT, SQUARED, over_rows
 
 
 def _member(dimension: int, difficulty: float) -> tuple[Floats, Floats]:
@@ -21,14 +22,16 @@ def oscillatory(dimension: int) -> Integral:
     a, u = _member(dimension, 9.0)
     phase = 2 * np.pi * u[0]
     exact = np.cos(phase + a.sum() / 2) * np.prod(np.sin(a / 2) / (a / 2))
-    return Integral(lambda x: np.cos(phase + x @ a), dimension, exact=exact)
+    rows = over_rows(LINEAR, dimension, a)
+    return Integral(lambda x: np.cos(phase + rows(x)), dimension, exact=exact)
 
 
 def product_peak(dimension: int) -> Integral:
     """Each factor is scaled by 1/a_j², so that the peak has height 1 in any dimension."""
     a, u = _member(dimension, 7.25)
     exact = np.prod((np.arctan(a * (1 - u)) + np.arctan(a * u)) / a)
-    return Integral(lambda x: 1 / np.prod(1 + np.square(a * (x - u)), axis=1), dimension, exact=exact)
+    rows = over_rows(PRODUCT, dimension, a * a, u)
+    return Integral(lambda x: 1 / rows(x), dimension, exact=exact)
 
 
 def corner_peak(dimension: int) -> Integral:
@@ -38,28 +41,31 @@ def corner_peak(dimension: int) -> Integral:
     rates = np.outer(np.exp(log_t), a)
     gamma = np.exp((dimension + 1) * log_t - np.exp(log_t) - math.lgamma(dimension + 1))
     exact = step * np.sum(gamma * np.prod(-np.expm1(-rates) / rates, axis=1))
-    return Integral(lambda x: (1 + x @ a) ** -(dimension + 1.0), dimension, exact=exact)
+    rows = over_rows(LINEAR, dimension, a)
+    return Integral(lambda x: np.exp(-(dimension + 1) * np.log(1 + rows(x))), dimension, exact=exact)
 
 
 def gaussian(dimension: int) -> Integral:
     a, u = _member(dimension, 7.03)
     erf = np.vectorize(math.erf)
     exact = np.prod(math.sqrt(math.pi) / (2 * a) * (erf(a * (1 - u)) + erf(a * u)))
-    return Integral(lambda x: np.exp(np.square(x - u) @ -(a * a)), dimension, exact=exact)
+    rows = over_rows(SQUARED, dimension, -a * a, u)
+    return Integral(lambda x: np.exp(rows(x)), dimension, exact=exact)
 
 
 def continuous(dimension: int) -> Integral:
     a, u = _member(dimension, 5.0)
     exact = np.prod(-(np.expm1(-a * u) + np.expm1(-a * (1 - u))) / a)
-    return Integral(lambda x: np.exp(np.abs(x - u) @ -a), dimension, exact=exact)
+    rows = over_rows(ABSOLUTE, dimension, -a, u)
+    return Integral(lambda x: np.exp(rows(x)), dimension, exact=exact)
 
 
 def discontinuous(dimension: int) -> Integral:
     a, u = _member(dimension, 4.3)
     ends = np.where(np.arange(dimension) < 2, u, 1.0)
-    second = min(1, dimension - 1)
+    second, rows = min(1, dimension - 1), over_rows(LINEAR, dimension, a)
 
     def cut_exponential(x: Floats) -> Floats:
-        return np.exp(x @ a) * ((x[:, 0] < ends[0]) & (x[:, second] < ends[second]))
+        return np.exp(rows(x)) * ((x[:, 0] < ends[0]) & (x[:, second] < ends[second]))
 
     return Integral(cut_exponential, dimension, exact=np.prod(np.expm1(a * ends) / a))

@@ -82,7 +82,7 @@ class Integral(Problem):
 
     def _call(self, u: Floats) -> Floats:
         x = self._locate(u)
-        infinite = None if not self.needs_interior or np.isfinite(x).all() else ~np.isfinite(x).all(axis=1)
+        infinite = None if not self.domain.unbounded or np.isfinite(x).all() else ~np.isfinite(x).all(axis=1)
         values = call_on_points(self.f, x, "the integrand")
         if infinite is not None:
             values = values.copy()

@@ -26,7 +26,7 @@ def inverse_normal(u: Any) -> Floats:
 
 def quantiles(u: Floats) -> Floats:
     """`inverse_normal` for callers that report infinities themselves."""
-    out = np.empty(u.shape)
+    u, out = np.asarray(u, np.float64, order="C"), np.empty(np.shape(u))
     source, target = u.reshape(-1), out.reshape(-1)
     split_rows(lambda first, stop: fill_normals(source[first:stop], target[first:stop]), u.size, 2**18)
     return out

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.kernels.examples import fill_example_exponents, fill_hill, tilt_hill
 from workbench.problems.feynman_kac import FeynmanKac
 from workbench.problems.integral import Integral
+from workbench.problems.rows import SQUARED, over_rows
 
 
 def _gauss_legendre(f: Callable[[Floats], Floats], *orders: int) -> float:
@@ -30,19 +32,35 @@ def _example_potential(x: Floats, t: float) -> Floats:
     return 1 / (t + 1) + bump * (4 * bump - 3)
 
 
+class _FeynmanKacExample(FeynmanKac):
+    """Integrates its own potential in one kernel."""
+
+    def _exponents(self, positions: Floats, paths: Floats) -> Floats:
+        if self.potential is not _example_potential:
+            return super()._exponents(positions, paths)
+        out = np.empty((len(positions), paths.shape[1]))
+        fill_example_exponents(paths, positions.ravel(), self.t, out)
+        return out.ravel()
+
+
 def feynman_kac_example(steps: int = 32, t: float = 0.08, **settings: Any) -> FeynmanKac:
     """Caflisch and Moskowitz's Example 1, whose solution is (t + 1)/(x² + 1)."""
     x = np.linspace(-3, 3, 8)
     exact = (t + 1) * _lorentzian(x)
-    return FeynmanKac(_lorentzian, _example_potential, x=x, t=t, steps=steps, exact=exact, concurrent=True, **settings)
+    return _FeynmanKacExample(
+        _lorentzian, _example_potential, x=x, t=t, steps=steps, exact=exact, concurrent=True, **settings
+    )
 
 
 def _hill(x: Floats) -> Floats:
-    return np.exp(1 - np.square(np.sin(np.pi / 2 * x[:, :3])).sum(axis=1))
+    out = np.empty(len(x))
+    fill_hill(np.ascontiguousarray(x, float), out)
+    return out
 
 
 def _tilted_hill(x: Floats) -> Floats:
-    return _hill(x) * np.arcsin(math.sin(1) + x.sum(axis=1) / 200)
+    tilt_hill(np.ascontiguousarray(x, float), out := _hill(x))
+    return out
 
 
 @functools.cache
@@ -61,7 +79,7 @@ def narrow_peak(dimension: int = 3) -> Integral:
     centre, width, wave = 0.45, 0.08, 6.0
 
     def peak(x: Floats) -> Floats:
-        return np.exp(np.square(x - centre).sum(axis=1) / (-2 * width**2))
+        return np.exp(over_rows(SQUARED, x.shape[1], -0.5 / width**2, centre)(x))
 
     mass = _gauss_legendre(peak, 80) ** dimension
     tilt = _gauss_legendre(lambda x: peak(x) * np.cos(wave * (x[:, 0] - centre)), 80) / _gauss_legendre(peak, 80)
@@ -97,11 +115,11 @@ def shaking_smooth(dimension: int = 4) -> Integral:
 def two_normals(dimension: int = 5) -> Integral:
     """Antonov and Ermakov's test function: two unit normal densities, summed, on [−1, 1]^d."""
     means, cdf = (1 / 2, -1 / 3), NormalDist().cdf
-    ones, height = np.ones(dimension), (2 * math.pi) ** (-dimension / 2)
+    height = (2 * math.pi) ** (-dimension / 2)
+    first, second = (over_rows(SQUARED, dimension, -0.5, mean) for mean in means)
 
     def densities(x: Floats) -> Floats:
-        first, second = (np.exp(np.square(x - mean) @ (ones / -2)) for mean in means)
-        return height * (first + second)
+        return height * (np.exp(first(x)) + np.exp(second(x)))
 
     exact = sum((cdf(1 - mean) - cdf(-1 - mean)) ** dimension for mean in means)
     return Integral(densities, dimension, bounds=(-1, 1), exact=exact)

@@ -12,7 +12,7 @@ from workbench.kernels import discrepancies as kernels
 from workbench.kernels.pool import split_rows
 
 GREATEST_WORK = 2**40
-_WORK_AT_ONCE = 2**25
+_WORK_AT_ONCE = 2**24
 
 
 class _Kind(NamedTuple):
@@ -68,6 +68,8 @@ def l2_discrepancy(x: Floats, kind: str) -> float:
     # Where nothing is at risk, the scale is left at 1, which adds no rounding.
     unit = unit if abs(unit) > 100 else 0.0
     columns, scale = np.ascontiguousarray(x.T), math.exp(-unit / d)
+    if terms.code == kernels.L2_STAR:
+        columns = scale * (1 - columns)
     rows = max(16, _WORK_AT_ONCE // (n * d))
     pairs = math.fsum(
         split_rows(lambda first, stop: kernels.sum_pairs(columns, terms.code, scale, first, stop), n, rows)

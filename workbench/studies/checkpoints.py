@@ -45,7 +45,9 @@ class Checkpoint:
                 sizes = np.array(stored["sizes"], float).reshape(len(job.seeds))
                 sums = np.array(stored["sums"], float).reshape(len(job.seeds), len(job.edges), -1)
                 extremes = np.array(stored["extremes"], float).reshape(2, sums.shape[2] - 2)
-                job.tally = Tally(stored["offset"], stored["stream"], sizes, sums, extremes, stored["several"])
+                job.tally = Tally(
+                    stored["offset"], stored["stream"], stored["length"], sizes, sums, extremes, stored["several"]
+                )
         except (KeyError, TypeError, ValueError):
             raise ValueError(
                 f"{self.path} is not a checkpoint of this study: its problem, methods, sizes, runs or seed "

@@ -47,7 +47,10 @@ class Integration:
 
     @property
     def evaluations(self) -> int:
-        return int(self.job.tally.sums[..., EVALUATED].sum()) * self.rule.nodes + self.rule.fixed_nodes
+        return self._cost(self.job.tally.sums)
+
+    def _cost(self, sums: Floats) -> int:
+        return int(sums[..., EVALUATED].sum()) * self.rule.nodes + self.rule.fixed_nodes
 
     def _package(self, value: Floats, width: Floats | None, n: int, reason: Reason, **extra: Any) -> Result:
         def shaped(values: Floats) -> Any:
@@ -55,7 +58,8 @@ class Integration:
 
         interval = None if width is None else (shaped(value - width), shaped(value + width))
         replicates, seed = len(self.job.seeds), self.points.seed
-        return Result(shaped(value), interval, self.evaluations, reason, self.confidence, n, replicates, seed, **extra)
+        evaluations = extra.pop("evaluations", None) or self.evaluations
+        return Result(shaped(value), interval, evaluations, reason, self.confidence, n, replicates, seed, **extra)
 
 
 class FixedSize(Integration):
@@ -82,14 +86,14 @@ class FixedSize(Integration):
         sums = tally.sums[:, 0].copy()
         if self.rule.divides_by_n and self.job.by_weight and done:
             sums[:, WEIGHT] = self.n
-        value, error = pooled(sums)
+        spread = pooled(sums)
         obstacle = why_no_interval(self.rule, self.points)
         if not obstacle and len(sums) == 1:
             obstacle = "one replicate shows no spread; raise replicates="
         if not obstacle and not done:
             obstacle = "the replicates were interrupted at different sizes"
-        width = None if obstacle else half_width(error, sums, tally.extremes, self.confidence)
+        width = None if obstacle else half_width(spread, sums, tally.extremes, self.confidence)
         if width is not None and not tally.extremes.any():
             obstacle, width = "every value was 0, so whatever the integrand does was missed; raise n", None
         notes = (*self.warnings, *([f"no interval: {obstacle}"] if obstacle else []))
-        return self._package(value, width, self.n, "n" if done else "interrupted", notes=notes, work=self)
+        return self._package(spread.value, width, self.n, "n" if done else "interrupted", notes=notes, work=self)

@@ -3,66 +3,29 @@
 Tasks are summed in a fixed order, so a result is the same to the bit wherever they ran.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats, Words
 from workbench.errors import IntegrandError
-from workbench.estimators.base import Rule, check_acceptance
-from workbench.kernels.sums import TOTALS, drop_weights_past, sum_segments
+from workbench.estimators.base import Rule, Terms, check_acceptance
+from workbench.kernels.sums import TOTALS
 from workbench.points.base import PointSet
+from workbench.studies.tasks import Draw, Outcome, Task, Window, no_extremes
 
-_NUMBERS_IN_CACHE = 2**16
-_LEAST_ROWS, _MOST_ROWS = 256, 2**14
-_NO_WEIGHTS = np.empty((0, 0))
-
-
-class Outcome(NamedTuple):
-    sizes: Floats
-    sums: Floats
-    extremes: Floats
-    several: bool
+# Smaller tasks fit a faster cache, but then threads spend their time handing the interpreter to each other.
+_NUMBERS_IN_CACHE = 2**18
+_LEAST_ROWS, _MOST_ROWS = 256, 2**16
+_LEAST_SHARED = 2**14
+_MOST_AHEAD = 2**19
 
 
-@dataclass(frozen=True)
-class Task:
-    """A run of points from each of a few streams."""
-
-    rule: Rule
-    points: PointSet
-    span: range
-    indices: range
-    streams: range
-    seeds: Words
-    sizes: Floats
-    segments: slice
-    edges: Floats
-    by_weight: bool
-
-    def __call__(self) -> Outcome:
-        shape = len(self.seeds), len(self.indices)
-        u = np.empty((*shape, self.rule.dimension))
-        self.points.fill(u, self.seeds, self.indices.start, self.span)
-
-        def trim(weights: Floats) -> None:
-            if self.by_weight:
-                drop_weights_past(self.sizes, self.edges[-1], weights.reshape(shape))
-
-        values, weights = self.rule.terms(u.reshape(-1, self.rule.dimension), trim)
-        outputs = values.size // (shape[0] * shape[1])
-        sums = np.zeros((shape[0], len(self.edges), TOTALS + outputs))
-        outcome = Outcome(self.sizes.copy(), sums, _no_extremes(outputs), values.ndim == 2)
-        terms = np.ascontiguousarray(values).reshape(*shape, outputs)
-        weights = _NO_WEIGHTS if weights is None else weights.reshape(shape)
-        sum_segments(terms, weights, self.by_weight, self.edges, *outcome[:3])
-        return outcome
-
-
-def _no_extremes(outputs: int) -> Floats:
-    return np.array([[np.inf] * outputs, [-np.inf] * outputs])
+def _recipe(points: PointSet) -> Hashable:
+    """Equal for point sets that give the same points under the same seeds."""
+    values = (value for name, value in points.settings().items() if name != "seed")
+    return type(points), *(value if isinstance(value, str | int | float) else id(value) for value in values)
 
 
 class Tally(NamedTuple):
@@ -72,6 +35,8 @@ class Tally(NamedTuple):
     """Every stream has used this many points."""
     stream: int
     """The streams before this one have used the next run too."""
+    length: int
+    """The length of that run, kept so that a stored tally never depends on how runs are chosen."""
     sizes: Floats
     sums: Floats
     extremes: Floats
@@ -94,12 +59,13 @@ class Job:
     ) -> None:
         self.rule, self.points, self.seeds, self.edges = rule, points, seeds, edges
         self.start, self.by_weight = start, by_weight
+        self._recipe = _recipe(points)
         self.goal = float(edges[-1])
         self.failure: ValueError | None = None
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
         self._rows = 1 << (max(1, (block or fitting) // rule.nodes).bit_length() - 1)
         empty = np.zeros((len(seeds), len(edges), TOTALS))
-        self.tally = Tally(0, 0, np.zeros(len(seeds)), empty, _no_extremes(0), False)
+        self.tally = Tally(0, 0, 0, np.zeros(len(seeds)), empty, no_extremes(0), False)
         points.check_span(range(start, start + int(self.goal / self._acceptance)))
 
     @property
@@ -124,42 +90,44 @@ class Job:
         length = min(self._rows, max(_LEAST_ROWS, offset, 1 << (int(self.edges[0]) - 1).bit_length()))
         return length if self.by_weight else min(length, int(self.goal) - offset)
 
+    def _window(self, sizes: Floats, length: int) -> Window:
+        """The edges that streams of these sizes can reach in `length` more points."""
+        low, high = np.searchsorted(self.edges, [sizes.min(), sizes.max() + length], side="right")
+        segments = slice(min(low, len(self.edges) - 1), high + 1)
+        return Window(sizes, segments, self.edges[segments], self.by_weight)
+
     def tasks(self) -> Iterator[Task]:
         """The next tasks, as far as they can be planned before any of them returns."""
-        offset, stream, sizes = self.tally[:3]
+        first_offset, stream, begun, sizes = self.tally[:4]
+        offset = first_offset
         while not self.finished and (self.by_weight or offset < self.goal):
-            length = self._run_length(offset)
+            length, ahead = (
+                begun if stream else self._run_length(offset),
+                offset - first_offset if self.by_weight else 0,
+            )
             indices = range(self.start + offset, self.start + offset + length)
             span = indices if self.by_weight else range(self.start, self.start + int(self.goal))
+            # No weight exceeds 1, so a lone stream can run ahead for as long as that cannot take it past its goal.
+            if ahead and (len(sizes) > 1 or sizes[0] + ahead + length >= self.goal or ahead > _MOST_AHEAD):
+                return
             if self.by_weight:
                 self.points.check_span(indices)
-                check_acceptance(offset, self._acceptance, self.goal, self.reached)
-            batch = max(1, self._rows // length)
+                check_acceptance(first_offset, self._acceptance, self.goal, self.reached)
+            # A short run is still cut into a few tasks, for the sake of other threads.
+            batch = max(1, min(self._rows, max(_LEAST_SHARED, len(self.seeds) * length // 4)) // length)
             for first in range(stream, len(self.seeds), batch):
                 streams = range(first, min(first + batch, len(self.seeds)))
                 before = sizes[first : streams.stop] if self.by_weight else np.full(len(streams), float(offset))
-                low, high = np.searchsorted(self.edges, [before.min(), before.max() + length], side="right")
-                segments = slice(min(low, len(self.edges) - 1), high + 1)
-                seeds, edges = self.seeds[first : streams.stop], self.edges[segments]
-                yield Task(
-                    self.rule,
-                    self.points,
-                    span,
-                    indices,
-                    streams,
-                    seeds,
-                    before,
-                    segments,
-                    edges,
-                    self.by_weight,
-                )
-            if self.by_weight:
-                return
+                draw = Draw(self.points, self._recipe, span, indices, self.seeds[first : streams.stop])
+                yield Task(self.rule, draw, streams, None if ahead else self._window(before, length))
             offset, stream = offset + length, 0
 
-    def absorb(self, task: Task, outcome: Outcome) -> None:
-        """Add the outcome of the first task that is still open."""
-        offset, _, sizes, sums, extremes, several = self.tally
+    def absorb(self, task: Task, result: Outcome | Terms) -> None:
+        """Add the result of the first task that is still open."""
+        length = len(task.draw.indices)
+        window = task.window or self._window(self.tally.sizes, length)
+        outcome = result if isinstance(result, Outcome) else window.add_up(result)
+        offset, _, _, sizes, sums, extremes, several = self.tally
         width = outcome.sums.shape[2]
         if sums.shape[2] == TOTALS < width:
             # The number of outputs shows at the first evaluation.
@@ -172,11 +140,11 @@ class Job:
             )
         sizes, sums, rows = sizes.copy(), sums.copy(), slice(task.streams.start, task.streams.stop)
         sizes[rows] = outcome.sizes
-        sums[rows, task.segments, :width] += outcome.sums
-        if not np.isfinite(sums[rows, task.segments]).all():
+        sums[rows, window.segments, :width] += outcome.sums
+        if not np.isfinite(sums[rows, window.segments]).all():
             raise IntegrandError("the sum of the integrand's values overflows; scale the integrand down")
         if width > TOTALS:
             low, high = outcome.extremes
             extremes = np.array([np.minimum(extremes[0], low), np.maximum(extremes[1], high)])
-        cursor = (offset + len(task.indices), 0) if rows.stop == len(self.seeds) else (offset, rows.stop)
-        self.tally = Tally(*cursor, sizes, sums, extremes, several)
+        cursor = (offset + length, 0) if rows.stop == len(self.seeds) else (offset, rows.stop)
+        self.tally = Tally(*cursor, length, sizes, sums, extremes, several)

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.arrays import Floats, whole
 from workbench.errors import IntegrandError
-from workbench.estimators.base import Estimator, Rule
+from workbench.estimators.base import Block, Estimator, Rule
 from workbench.estimators.registry import ESTIMATORS, applicable
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
@@ -102,18 +102,22 @@ def _entrants(problem: Problem) -> list[Entrant]:
     return found
 
 
+class _DryRun(Block):
+    """Notes the share of trials that would be evaluated, and lets none be."""
+
+    share = 1.0
+
+    def trim(self, weights: Floats) -> None:
+        self.share = max(min(1.0, 1.1 * float((weights > 0).mean())), 1 / _MOST_TRIALS_AN_EVALUATION)
+        weights[:] = 0
+
+
 def _trials(rule: Rule, cost: int) -> int:
     """The greatest power of two of trial points whose evaluations fit in `cost`."""
-    share = 1.0
+    dry_run = _DryRun()
     if rule.acceptance is not None:
-
-        def count_and_drop(weights: Floats) -> None:
-            nonlocal share
-            share = max(min(1.0, 1.1 * float((weights > 0).mean())), 1 / _MOST_TRIALS_AN_EVALUATION)
-            weights[:] = 0
-
-        rule.terms(SAMPLERS[_SAMPLERS[0]].build(rule.dimension).points(2**13), count_and_drop)
-    return 1 << (int(cost / (rule.nodes * share)).bit_length() - 1)
+        rule.terms(SAMPLERS[_SAMPLERS[0]].build(rule.dimension).points(2**13), dry_run)
+    return 1 << (int(cost / (rule.nodes * dry_run.share)).bit_length() - 1)
 
 
 def _measured(entrant: Entrant, job: Job, cost: int) -> Entrant:

@@ -9,14 +9,15 @@ from typing import Any
 
 from workbench.errors import IntegrandError, LimitError
 from workbench.kernels.pool import parallel_map, thread_count
-from workbench.studies.jobs import Job, Outcome, Task
+from workbench.studies.jobs import Job
+from workbench.studies.tasks import Answer, Task, run_together
 
 _LOCAL_ROUND_SECONDS = 0.04
 _REMOTE_ROUND_SECONDS = 2.0
 _BUNDLES = 128
 _MOST_TASKS = 4096
 
-_Answer = Outcome | ValueError
+_Group = Sequence[Task]
 
 
 def as_executor(executor: Any) -> Executor | None:
@@ -28,22 +29,15 @@ def as_executor(executor: Any) -> Executor | None:
     raise TypeError(f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}")
 
 
-def _attempt(task: Task) -> _Answer:
-    try:
-        return task()
-    except (IntegrandError, LimitError) as error:
-        return error
+def _run_bundle(bundle: Sequence[_Group] | bytes) -> list[list[Answer]]:
+    return [run_together(group) for group in (pickle.loads(bundle) if isinstance(bundle, bytes) else bundle)]
 
 
-def _run_bundle(bundle: Sequence[Task] | bytes) -> list[_Answer]:
-    return [_attempt(task) for task in (pickle.loads(bundle) if isinstance(bundle, bytes) else bundle)]
-
-
-def _on_executor(tasks: Sequence[Task], executor: Executor) -> Iterator[_Answer]:
+def _on_executor(groups: Sequence[_Group], executor: Executor) -> Iterator[list[Answer]]:
     import cloudpickle
 
-    size = -(-len(tasks) // _BUNDLES)
-    bundles: list[Any] = [tasks[first : first + size] for first in range(0, len(tasks), size)]
+    size = -(-len(groups) // _BUNDLES)
+    bundles: list[Any] = [groups[first : first + size] for first in range(0, len(groups), size)]
     if not isinstance(executor, ThreadPoolExecutor):
         # Plain pickle cannot send a lambda, or a function that was defined in a notebook.
         bundles = [cloudpickle.dumps(bundle) for bundle in bundles]
@@ -56,14 +50,34 @@ def _on_executor(tasks: Sequence[Task], executor: Executor) -> Iterator[_Answer]
             future.cancel()
 
 
-def _on_pool(tasks: Sequence[Task]) -> Iterator[_Answer]:
-    answers: dict[int, _Answer] = {}
+def _on_pool(groups: Sequence[_Group]) -> Iterator[list[Answer]]:
+    answers: dict[int, list[Answer]] = {}
     try:
-        parallel_map(lambda i: answers.__setitem__(i, _attempt(tasks[i])), range(len(tasks)))
+        parallel_map(lambda i: answers.__setitem__(i, run_together(groups[i])), range(len(groups)))
     finally:
         # After Ctrl-C, what did finish is handed on before the interrupt is.
         for i in itertools.takewhile(answers.__contains__, itertools.count()):
             yield answers[i]
+
+
+def _grouped(plans: Sequence[tuple[Job, list[Task]]]) -> list[list[tuple[Job, Task]]]:
+    """Tasks with the same draw go together, if they have the same place in their jobs, which keeps each job's order."""
+    groups: dict[Any, list[tuple[Job, Task]]] = {}
+    for place in range(max(len(tasks) for _, tasks in plans)):
+        for job, tasks in plans:
+            if place < len(tasks):
+                groups.setdefault((place, tasks[place].draw.key), []).append((job, tasks[place]))
+    return list(groups.values())
+
+
+def _absorb(job: Job, task: Task, answer: Answer) -> None:
+    try:
+        if isinstance(answer, ValueError):
+            job.failure = job.failure or answer
+        elif job.failure is None:
+            job.absorb(task, answer)
+    except IntegrandError as error:
+        job.failure = error
 
 
 def _plan(job: Job, quota: int) -> list[Task]:
@@ -84,20 +98,15 @@ def advance(
         began = time.perf_counter()
         # Designs of fixed size make one job a size; the first few jobs are enough to fill a round.
         quota = max(1, budget // len(open_jobs))
-        planned = [(job, task) for job in open_jobs[: 2 * budget] for task in _plan(job, quota)]
-        tasks = [task for _, task in planned]
-        if executor and tasks:
-            answers = _on_executor(tasks, executor)
+        planned = _grouped([(job, _plan(job, quota)) for job in open_jobs[: 2 * budget]])
+        groups = [[task for _, task in group] for group in planned]
+        if executor and groups:
+            answers = _on_executor(groups, executor)
         else:
-            answers = _on_pool(tasks) if concurrent else map(_attempt, tasks)
-        for (job, task), answer in zip(planned, answers, strict=True):
-            if job.failure is None:
-                try:
-                    if isinstance(answer, ValueError):
-                        raise answer
-                    job.absorb(task, answer)
-                except (IntegrandError, LimitError) as error:
-                    job.failure = error
+            answers = _on_pool(groups) if concurrent else map(run_together, groups)
+        for group, group_answers in zip(planned, answers, strict=True):
+            for (job, task), answer in zip(group, group_answers, strict=True):
+                _absorb(job, task, answer)
         pace = seconds / max(time.perf_counter() - began, 1e-6)
-        budget = int(min(max(least, len(tasks) * min(pace, 4)), _MOST_TASKS))
+        budget = int(min(max(least, sum(map(len, groups)) * min(pace, 4)), _MOST_TASKS))
         yield

@@ -1,6 +1,7 @@
 """An integral to a tolerance: independent replicates, doubled until their interval is narrow enough."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
@@ -12,7 +13,7 @@ from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.problems.base import Problem
 from workbench.studies.fixed_size import Integration, why_no_interval
-from workbench.studies.intervals import half_width, pooled
+from workbench.studies.intervals import Spread, half_width, pooled
 from workbench.studies.jobs import Job
 from workbench.studies.result import Reason, Result
 
@@ -67,36 +68,29 @@ class ToTolerance(Integration):
         self.job.goal = float(edges[1])
         self.history: list[Result] = []
         self._earlier: dict[int, Floats] = {}
+        self._level = 1
+        # How many times too wide the last interval is.
+        self._shortfall = math.inf
         self.stopped: Reason | None = None
 
-    def _allowed(self, value: Floats, width: Floats) -> Floats:
-        absolute, relative = self.tolerances
-        return np.maximum(absolute, relative * np.maximum(np.abs(value) - width, 0))
-
-    def _assess(self) -> Result | None:
-        """The estimate at the size that all replicates have reached, if a point has been accepted."""
-        tally, level = self.job.tally, int(np.searchsorted(self.job.edges, self.job.goal))
+    def _assess(self, level: int) -> None:
+        """Add the estimate at one of the sizes that all replicates have reached, if a point was accepted."""
+        tally = self.job.tally
         halves = tally.sums[:, :level].sum(axis=1), tally.sums[:, level]
         sums = halves[0] + halves[1]
         if not sums[:, WEIGHT].any():
-            return None
+            return
         value, error = pooled(sums)
         # Each half of a replicate is a replicate of half the size, which shows the spread one doubling ago.
-        self._earlier[level] = pooled(np.concatenate(halves)).error * np.sqrt(2)
-        for back in range(_MEMORY):
+        self._earlier[level] = pooled(np.concatenate(halves)).error * math.sqrt(2)
+        for back in range(min(_MEMORY, level)):
             error = np.maximum(error, self._earlier.get(level - back, 0.0) * _FASTEST_FALL ** (back + 1))
-        width = half_width(_MARGIN * error, sums, tally.extremes, self.confidence)
-        return self._package(value, width, int(self.job.goal), "running")
-
-    def _shortfall(self) -> float:
-        """How many times too wide the last interval is."""
-        if not self.history:
-            return np.inf
-        last = self.history[-1]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return float(
-                np.max(np.nan_to_num(last.half_width / self._allowed(last.value, last.half_width), nan=np.inf))
-            )
+        width = half_width(Spread(value, _MARGIN * error), sums, tally.extremes, self.confidence)
+        found = self._package(value, width, int(self.job.edges[level]), "running", evaluations=self._cost(sums))
+        self.history.append(found)
+        absolute, relative = self.tolerances
+        allowed = np.maximum(absolute, relative * (np.abs(value) - width))
+        self._shortfall = max(float(w) / float(a) if a else math.inf for w, a in zip(width, allowed, strict=True))
 
     @property
     def _constant(self) -> bool:
@@ -105,34 +99,50 @@ class ToTolerance(Integration):
 
     def _verdict(self) -> Reason | None:
         least = LEAST_IF_CONSTANT if self._constant else LEAST_SAMPLES
-        if self._shortfall() <= 1 and self.job.goal >= self._least and self.evaluations >= least:
+        if self._shortfall <= 1 and self.job.goal >= self._least and self.evaluations >= least:
             return "tolerance"
-        # Rejection evaluates an unknown share of its trials, so the next doubling is only estimated.
-        exact_cost = self.evaluations - self.rule.fixed_nodes
-        next_cost = exact_cost if self.rule.acceptance is None else 1.05 * exact_cost + 4 * np.sqrt(exact_cost)
-        if self.evaluations + next_cost > self.budget or self.job.goal == self.job.edges[-1]:
-            return "budget"
-        return None
+        return None if self._affordable(2) else "budget"
+
+    def _affordable(self, factor: int) -> bool:
+        """Whether the budget and the points allow `factor` times the work so far."""
+        cost = self.evaluations - self.rule.fixed_nodes
+        more = (factor - 1) * cost
+        # Rejection evaluates an unknown share of its trials, so its cost is only estimated.
+        more += 0 if self.rule.acceptance is None else math.ceil(0.05 * more + 4 * factor * math.sqrt(cost))
+        return self.evaluations + more <= self.budget and self.job.goal * factor <= self.job.edges[-1]
+
+    def _growth(self) -> int:
+        """Doublings that could not meet the tolerance even at the fastest fall are done in one go."""
+        factor = 2
+        while factor < 8 and 2 < self._shortfall * (2 * factor) ** -1.5 < math.inf and self._affordable(2 * factor):
+            factor *= 2
+        return factor
 
     def steps(self, executor: Executor | None) -> Iterator[float]:
         self.stopped = None
         while True:
+            # The guess that errors fall as 1/N gives the bar something to aim at.
+            aim = min(self.history[-1].n * self._shortfall if self.history else math.inf, self._greatest_n())
             for fraction in super().steps(executor):
-                # The guess that errors fall as 1/N gives the bar something to aim at.
-                aim = min(self.job.goal / 2 * max(self._shortfall(), 2), self._greatest_n())
-                yield min(1.0, fraction * self.job.goal / max(aim, self.job.goal))
-            if (not self.history or self.history[-1].n < self.job.goal) and (level := self._assess()):
-                self.history.append(level)
+                self._assess_reached()
+                yield fraction * self.job.goal / max(aim, self.job.goal)
+            self._assess_reached()
             self.stopped = self._verdict()
             if self.stopped:
                 yield 1.0
                 return
-            self.job.goal *= 2
+            self.job.goal *= self._growth()
+
+    def _assess_reached(self) -> None:
+        while self._level < len(self.job.edges) and self.job.edges[self._level] <= self.job.reached:
+            self._assess(self._level)
+            self._level += 1
 
     def _greatest_n(self) -> float:
         return self.budget / (len(self.job.seeds) * self.rule.nodes * (self.rule.acceptance or 1))
 
     def result(self) -> Result:
+        self._assess_reached()
         reason = self.stopped or "interrupted"
         notes = list(self.warnings)
         if self._constant and reason == "tolerance":
@@ -143,7 +153,7 @@ class ToTolerance(Integration):
         if reason == "budget":
             limit = "the points ran out" if self.job.goal == self.job.edges[-1] else "max_evaluations is spent"
             cause = "before the tolerance was met"
-            if self._shortfall() <= 1:
+            if self._shortfall <= 1:
                 cause = "before enough points were seen to trust the interval"
             elif not self.tolerances[0] and self.history and np.any(self._spans_zero()):
                 cause += " (rel_tol cannot be met near 0: add abs_tol)"

@@ -1,0 +1,28 @@
+"""Sums along the rows of an (n, d) array, for the catalogue.
+
+NumPy is slow along rows this short, and `x @ a` wakes BLAS threads that then fight the workbench's own.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.kernels.examples import ABSOLUTE, LINEAR, PRODUCT, SQUARED, fill_row_sums
+
+__all__ = ["ABSOLUTE", "LINEAR", "PRODUCT", "SQUARED", "over_rows"]
+
+
+def over_rows(kind: int, dimension: int, weights: Any = 1.0, centre: Any = 0.0) -> Callable[[Floats], Floats]:
+    """A function of points; `fill_row_sums` says what each kind computes."""
+    weights, centre = (np.full(dimension, each, float) for each in (weights, centre))
+
+    def sums(x: Floats) -> Floats:
+        if np.shape(x)[1:] != (dimension,):
+            raise ValueError(f"this integrand takes points of shape (n, {dimension})")
+        out = np.empty(len(x))
+        fill_row_sums(np.ascontiguousarray(x, float), weights, centre, kind, out)
+        return out
+
+    return sums
