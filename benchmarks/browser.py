@@ -31,16 +31,16 @@ _WATCH = """() => {
 }"""
 
 
-def _time_moves(visitor, url, label, moves=MOVES, keys=("ArrowRight",)):
+def _time_moves(visitor, url, label, moves=MOVES):
     """Median times of the first and the last repaint. Each move goes to a setting that is not cached."""
     visitor.open(url)
     slider = visitor.slider(label) if label else visitor.page.get_by_role("slider")
     slider.focus()
     firsts, lasts = [], []
-    for move in range(moves + 1):
+    for _ in range(moves + 1):
         visitor.page.wait_for_timeout(500)
         visitor.page.evaluate(_WATCH)
-        visitor.page.keyboard.press(keys[move % len(keys)])
+        visitor.page.keyboard.press("ArrowRight")
         visitor.page.wait_for_function("timing.paints.length", polling=100)
         visitor.page.wait_for_timeout(700)
         visitor.settle()
@@ -52,10 +52,19 @@ def _time_moves(visitor, url, label, moves=MOVES, keys=("ArrowRight",)):
     return statistics.median(firsts[1:]), statistics.median(lasts[1:])
 
 
+_ERROR_PLOT = (3, 10)
 CASES = [
     ("points, 4,096 points", "points?n=4096&dimension=16", "Coordinate up", MOVES, (1.3, 1.3)),
     ("points, 2²⁰ points", "points?n=1048576&dimension=16", "Coordinate up", MOVES, None),
-    ("convergence", "convergence?dimension=2", "Dimension", MOVES, (3, 10)),
+    ("convergence", "convergence?dimension=2", "Dimension", 7, _ERROR_PLOT),
+    ("bridge", "bridge?t=0.01", "Time T", 7, _ERROR_PLOT),
+    ("rejection, against work", "rejection?view=error&delta=0.01", "Ramp width δ", 7, _ERROR_PLOT),
+    ("rejection, against δ and h", "rejection?view=widths&n=512", "N", 4, _ERROR_PLOT),
+    ("shaking, against ρ", "shaking?view=error&n=100", "Dimension", 5, _ERROR_PLOT),
+    ("shaking, the comparison", "shaking?view=comparison&kappa=0.001", "κ", 5, _ERROR_PLOT),
+    ("cubature", "cubature?view=error&dimension=2", "Dimension", 7, _ERROR_PLOT),
+    ("nets, discrepancy against N", "nets?view=decay&dimension=4", "Dimension", 7, _ERROR_PLOT),
+    ("integrate", "integrate?dimension=2", "Dimension", 5, _ERROR_PLOT),
 ]
 
 
@@ -65,7 +74,9 @@ def main():
     with sync_playwright() as playwright:
         browser = launch(playwright)
         with serving(bare_app) as server:
-            bare, _ = _time_moves(Visitor(browser), server.url.replace("127.0.0.1", "localhost") + "/bare_app", None)
+            visitor = Visitor(browser)
+            bare, _ = _time_moves(visitor, server.url.replace("127.0.0.1", "localhost") + "/bare_app", None)
+            visitor.close()
         rows = [("bare Panel app, 4,096 points", f"{bare:.0f} ms", "", "")]
         with serving() as server:
             for name, path, label, moves, goals in CASES:

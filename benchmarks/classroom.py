@@ -43,6 +43,7 @@ class Visit:
         token = re.search(r'"token":"([^"]+)"', html)[1]
         address = f"{base.replace('http', 'ws')}/{path.partition('?')[0]}/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)
         self._reader = asyncio.create_task(self._read())
         document = await asyncio.wait_for(self._pulled, 120)
         self.sliders = {

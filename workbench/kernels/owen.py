@@ -70,6 +70,17 @@ def _scramble(words: Words, flips: Words, keys: Words, level: int, depth: int, o
 
 
 @helper
+def _look_up(table: np.ndarray, offsets: Words, words: Words, digits: int, flips: Words) -> None:
+    shift = np.uint64(63 - digits)
+    for e in range(len(words)):
+        place = offsets[e] + ((words[e] >> ONE) >> shift)
+        # This never happens. The exit keeps the loop out of vectors, where look-ups are twice as slow.
+        if place >= np.uint64(len(table)):
+            return
+        flips[e] = np.uint64(table[place]) << np.uint64(48)
+
+
+@helper
 def fill_owen(seed: np.uint64, start: int, steps: Words, state: Words, out: Floats) -> None:
     """Scrambled points from `state`, which is point `start`, on."""
     n, d = out.shape
@@ -93,6 +104,5 @@ def fill_owen(seed: np.uint64, start: int, steps: Words, state: Words, out: Floa
             for j in range(d):
                 row[j] = state[j]
                 state[j] ^= step[j]
-        for e in range(count * d):
-            flips[e] = np.uint64(table[offsets[e] + ((words[e] >> ONE) >> np.uint64(63 - tabled))]) << np.uint64(48)
+        _look_up(table, offsets, words[: count * d], tabled, flips)
         _scramble(words, flips, keys, tabled, depth, flat[first * d : (first + count) * d])

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ import numpy as np
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+_THIS_THREAD = threading.local()
 
 
 def thread_count() -> int:
@@ -38,13 +40,18 @@ def keep_heap_warm() -> None:
     np.empty(2**25 - 2**16, np.uint8)
 
 
+def work_alone(alone: bool) -> None:
+    """Whether this thread's work is to stay on it, because the other cores have work of their own."""
+    _THIS_THREAD.alone = alone
+
+
 def parallel_map(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """`work` on every item, with the results in order.
 
     The caller works too and never waits for a helper that has not begun, so calls can nest and a
     busy pool delays nobody.
     """
-    helpers = thread_count() - 1 if len(items) > 1 else 0
+    helpers = thread_count() - 1 if len(items) > 1 and not getattr(_THIS_THREAD, "alone", False) else 0
     if not helpers:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)

@@ -23,6 +23,14 @@ def answer_at_once(widget: Any) -> None:
     widget._debounce = 0
 
 
+def send_at_once() -> None:
+    """Bokeh writes a message as several small frames, which TCP would otherwise hold back for 40 ms."""
+    session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)
+    for connection in getattr(session, "_subscribed_connections", ()):
+        if getattr(connection._socket, "ws_connection", None):
+            connection._socket.set_nodelay(True)
+
+
 @functools.cache
 def _as_data(url: str) -> str:
     file = resources.DIST_DIR / url.removeprefix(resources.CDN_DIST).partition("?")[0]

@@ -251,7 +251,7 @@ class RejectionModel(PageModel):
             for width in widths
         }
 
-        def draw(study: Study, progress: float) -> Scene:
+        def draw(study: Study) -> Scene:
             error = {
                 label: (found[self.measure][0] if len(found["sd"]) else 0) or np.nan
                 for label, found in study.errors.items()
@@ -269,10 +269,10 @@ class RejectionModel(PageModel):
                 for key, (symbol, widths, kind, _) in sweeps.items()
             ]
             stopped = [f"{label} stopped: {why}." for label, why in study.failures.items()][:2]
-            return Scene(charts, [f"{self.runs} runs for each width.", *stopped], progress=progress)
+            return Scene(charts, [f"{self.runs} runs for each width.", *stopped])
 
-        work = Convergence(self.integral(), methods, [self.n], self.runs, self.seed, start=self._start, in_turn=True)
-        yield draw((yield from shared.stepping(work, draw)), 1.0)
+        work = Convergence(self.integral(), methods, [self.n], self.runs, self.seed, start=self._start)
+        yield draw((yield from shared.finish(work)))
 
     def code(self) -> str:
         setup = f"problem = wb.catalogue[{self.problem!r}]\n"

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 
 from workbench.arrays import one_of
 from workbench.kernels.jit import compile_kernels
-from workbench.pages.compatibility import detach_busy_flag
+from workbench.pages.compatibility import detach_busy_flag, send_at_once
 from workbench.pages.home import home_html
 from workbench.pages.markup import notice_html
 from workbench.pages.registry import PAGES
@@ -89,5 +89,6 @@ def page(route: str) -> Any:
     shell.param.watch(write_url, "dark_theme")
     if viewer:
         viewer.model.param.watch(write_url, viewer.model.linked_names())
+    pn.state.onload(send_at_once)
     pn.state.onload(write_url)
     return shell

@@ -9,7 +9,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from workbench.kernels.pool import thread_count
+from workbench.kernels.pool import thread_count, work_alone
 from workbench.pages.model import PageModel
 from workbench.pages.scene import Scene
 
@@ -41,6 +41,10 @@ class SceneCache:
                 self.size -= self._scenes.popitem(last=False)[1][1]
 
 
+def _nothing() -> None:
+    """Takes the place of a finished step, so that an idle thread keeps no visitor's page in memory."""
+
+
 class _Pool:
     """The step whose view has had the least time goes first, so heavy studies never hold up light ones."""
 
@@ -52,16 +56,21 @@ class _Pool:
         with self._lock:
             if not self._started:
                 self._started = True
-                for _ in range(thread_count() + 1):
+                for _ in range(max(2, thread_count())):
                     threading.Thread(target=self._serve, name="workbench-page", daemon=True).start()
         self._steps.put((seconds_had, next(self._tickets), step))
 
     def _serve(self) -> None:
         while True:
             try:
-                self._steps.get()[2]()
+                step = self._steps.get()[2]
+                work_alone(self._steps.unfinished_tasks > 1)
+                step()
             except Exception:
                 _log.exception("a scene could not be delivered")
+            finally:
+                step = _nothing
+                self._steps.task_done()
 
 
 CACHE = SceneCache(CACHE_BYTES)

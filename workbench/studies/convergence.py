@@ -49,11 +49,8 @@ class Convergence:
         start: int | None = None,
         count: str = "n",
         variants: Mapping[str, Problem] | None = None,
-        in_turn: bool = False,
     ) -> None:
-        """`variants` gives some methods a form of the problem of their own, with the same answer.
-        With `in_turn`, a few methods finish before the next begin."""
-        self._together = 4 if in_turn else None
+        """`variants` gives some methods a form of the problem of their own, with the same answer."""
         if not isinstance(sizes, Iterable):
             raise TypeError(f"sizes must be a list of sizes, such as [64, 256, 1024], not {sizes!r}")
         self.sizes = sorted({whole(size, "each size", 1) for size in sizes})
@@ -83,7 +80,7 @@ class Convergence:
 
     def steps(self, executor: Executor | None = None) -> Iterator[float]:
         """Do the work, yielding the fraction done."""
-        for _ in advance(self.jobs, executor, self.problem.concurrent, self._together):
+        for _ in advance(self.jobs, executor, self.problem.concurrent):
             yield sum(job.fraction * job.goal * len(job.seeds) for job in self.jobs) / sum(
                 job.goal * len(job.seeds) for job in self.jobs
             )

@@ -18,7 +18,6 @@ from workbench.studies.tasks import Draw, Outcome, Task, Window, no_extremes
 # Smaller tasks fit a faster cache, but then threads spend their time handing the interpreter to each other.
 _NUMBERS_IN_CACHE = 2**18
 _LEAST_ROWS, _MOST_ROWS = 256, 2**16
-_LEAST_SHARED = 2**14
 _MOST_AHEAD = 2**19
 
 
@@ -113,8 +112,7 @@ class Job:
             if self.by_weight:
                 self.points.check_span(indices)
                 check_acceptance(first_offset, self._acceptance, self.goal, self.reached)
-            # A short run is still cut into a few tasks, for the sake of other threads.
-            batch = max(1, min(self._rows, max(_LEAST_SHARED, len(self.seeds) * length // 4)) // length)
+            batch = max(1, self._rows // length)
             for first in range(stream, len(self.seeds), batch):
                 streams = range(first, min(first + batch, len(self.seeds)))
                 before = sizes[first : streams.stop] if self.by_weight else np.full(len(streams), float(offset))

@@ -88,13 +88,11 @@ def _plan(job: Job, quota: int) -> list[Task]:
         return []
 
 
-def advance(
-    jobs: Sequence[Job], executor: Executor | None, concurrent: bool, together: int | None = None
-) -> Iterator[None]:
+def advance(jobs: Sequence[Job], executor: Executor | None, concurrent: bool) -> Iterator[None]:
     """Bring the jobs to their goals together, yielding after each short round. A job keeps its own failure."""
     least = _BUNDLES if executor else 2 * thread_count()
     budget, seconds = 2 * least, _REMOTE_ROUND_SECONDS if executor else _LOCAL_ROUND_SECONDS
-    while open_jobs := [job for job in jobs if not job.finished][:together]:
+    while open_jobs := [job for job in jobs if not job.finished]:
         began = time.perf_counter()
         # Designs of fixed size make one job a size; the first few jobs are enough to fill a round.
         quota = max(1, budget // len(open_jobs))
