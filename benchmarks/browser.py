@@ -55,7 +55,7 @@ def _time_moves(visitor, url, label, moves=MOVES):
 _ERROR_PLOT = (3, 10)
 CASES = [
     ("points, 4,096 points", "points?n=4096&dimension=16", "Coordinate up", MOVES, (1.3, 1.3)),
-    ("points, 2²⁰ points", "points?n=1048576&dimension=16", "Coordinate up", MOVES, None),
+    ("points, 2²⁰ points", "points?n=1048576&dimension=16&sequence=halton", "Coordinate up", MOVES, None),
     ("convergence", "convergence?dimension=2", "Dimension", 7, _ERROR_PLOT),
     ("bridge", "bridge?t=0.01", "Time T", 7, _ERROR_PLOT),
     ("rejection, against work", "rejection?view=error&delta=0.01", "Ramp width δ", 7, _ERROR_PLOT),
@@ -83,6 +83,7 @@ def main():
                 visitor = Visitor(browser)
                 times = _time_moves(visitor, f"{server.url}/{path}", label, moves)
                 visitor.close()
+                print(name, times, file=sys.stderr, flush=True)
                 met = goals and all(time <= goal * bare for time, goal in zip(times, goals, strict=True))
                 goal = f"{goals[0]}× and {goals[1]}×: {'met' if met else 'NOT MET'}" if goals else ""
                 rows.append((name, *(f"{time:.0f} ms ({time / bare:.2f}×)" for time in times), goal))

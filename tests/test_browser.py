@@ -158,3 +158,37 @@ def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor)
     exec(visitor.page.evaluate("navigator.clipboard.readText()"), names)
     assert visitor.page.locator(".headline").inner_text() == str(names["result"])
     assert names["result"].value == pytest.approx(1 / 6, abs=1e-5)
+
+
+@pytest.mark.parametrize("route", PAGES)
+def test_the_plot_is_in_view_on_a_laptop_and_nothing_overflows_a_phone(server, visitor, route):
+    visitor.open(f"{server.url}/{route}")
+    visitor.click("button", PAGES[route].model_type.presets[1].label)
+    figure = visitor.page.locator(".bk-Figure").first
+    assert figure.bounding_box()["y"] + figure.bounding_box()["height"] <= 768
+    visitor.page.set_viewport_size({"width": 390, "height": 844})
+    parts = visitor.page.locator(".bk-Figure, .bk-Legend, .MuiSlider-root, [aria-label='Toggle theme']")
+    visitor.until(lambda: parts.evaluate_all("(all) => all.every((e) => e.getBoundingClientRect().right <= 390)"))
+
+
+def test_the_dark_theme_follows_links(server, visitor):
+    visitor.open(f"{server.url}/points")
+    visitor.page.get_by_role("button", name="Toggle theme").click()
+    visitor.until(lambda: visitor.query().get("theme") == "dark")
+    visitor.until(lambda: "dark" in visitor.page.get_by_role("link", name="Nets").get_attribute("href"))
+    visitor.page.get_by_role("link", name="Nets").click()
+    visitor.until(lambda: visitor.query().get("m") == "6" and visitor.query().get("theme") == "dark")
+
+
+def test_menus_tabs_and_presets_work_by_keyboard(server, visitor):
+    before, keyboard = visitor.open(f"{server.url}/points"), visitor.page.keyboard
+    visitor.page.get_by_role("button", name="Halton's lines").press("Enter")
+    before = visitor.settle(unlike=before)
+    visitor.page.get_by_role("tab", name="All pairs").press("Enter")
+    before = visitor.settle(unlike=before)
+    visitor.page.get_by_role("combobox", name="Sequence").press("Enter")
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        visitor.page.wait_for_timeout(300)
+        keyboard.press(key)
+    visitor.settle(unlike=before)
+    visitor.until(lambda: visitor.query()["sequence"] != "halton")

@@ -42,3 +42,16 @@ def test_the_wheel_serves_from_an_empty_folder(tmp_path):
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{server.url}/points") as page:
             assert b"<title>Points" in page.read()
         assert "Traceback" not in server.output()
+
+
+def test_a_read_only_install_compiles_once_into_the_users_cache_and_says_so(tmp_path):
+    shutil.copytree(ROOT / "workbench", tmp_path / "workbench", ignore=shutil.ignore_patterns("__pycache__"))
+    # Root ignores permissions, but nobody can make a folder where a file stands.
+    (tmp_path / "workbench/kernels/__pycache__").touch()
+    home = {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home/.cache"), "NUMBA_CACHE_DIR": ""}
+    command = [sys.executable, "-c", "import workbench as wb; print(wb.Lattice(1).points(2).tolist())"]
+    first, second = (
+        subprocess.run(command, cwd=tmp_path, env=os.environ | home, capture_output=True, text=True) for _ in "12"
+    )
+    assert first.stdout == second.stdout == "[[0.0], [0.5]]\n"
+    assert "compiling kernels" in first.stderr and second.stderr == ""

@@ -59,7 +59,7 @@ def serve(port: int, address: str, hosts: Sequence[str], show: bool) -> None:
         show=False,
         verbose=False,
         check_unused_sessions_milliseconds=1000,
-        unused_session_lifetime_milliseconds=15_000,
+        unused_session_lifetime_milliseconds=30_000,
     )
     _warm_up()
     # The event loop gets the interpreter back from a worker thread this soon; the default is 5 ms.

@@ -23,10 +23,15 @@ def answer_at_once(widget: Any) -> None:
     widget._debounce = 0
 
 
+def connections() -> set[Any]:
+    """The open sockets of this visitor. Bokeh has no public way to them, and reports a departure late."""
+    session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)
+    return getattr(session, "_subscribed_connections", set())
+
+
 def send_at_once() -> None:
     """Bokeh writes a message as several small frames, which TCP would otherwise hold back for 40 ms."""
-    session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)
-    for connection in getattr(session, "_subscribed_connections", ()):
+    for connection in connections():
         if getattr(connection._socket, "ws_connection", None):
             connection._socket.set_nodelay(True)
 

@@ -13,6 +13,7 @@ import panel_material_ui as pmui
 from panel.io.state import set_curdoc
 
 from workbench.pages import markup
+from workbench.pages.compatibility import connections
 from workbench.pages.controls import Control
 from workbench.pages.downloads import report_button
 from workbench.pages.model import PageModel, Preset
@@ -64,6 +65,7 @@ class PageViewer(pn.viewable.Viewer):
     def close(self) -> None:
         """Stop all work for this viewer."""
         self._worker.show(None)
+        self._key = None
 
     def _arrange(self) -> Any:
         model = self.model
@@ -150,7 +152,9 @@ class PageViewer(pn.viewable.Viewer):
 
     def _draw_waiting(self) -> None:
         waiting = self._waiting
-        if waiting and waiting[1] == self._worker.request and waiting[0] is not self.stage.scene:
+        if is_served() and not connections():
+            self.close()
+        elif waiting and waiting[1] == self._worker.request and waiting[0] is not self.stage.scene:
             self._draw(waiting[0])
 
     def _draw(self, scene: Scene) -> None:

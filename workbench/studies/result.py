@@ -59,4 +59,4 @@ def with_error(value: float, error: float) -> str:
     if not (0 < error < np.inf and value):
         return f"{value:.12g} ± {error:.2g}"
     digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
-    return f"{value:#.{min(max(digits, 2), 17)}g}".rstrip(".") + f" ± {error:.2g}"
+    return f"{value:#.{min(max(digits, 2), 17)}g}".rstrip(".") + f" ± {error:#.2g}".rstrip(".")

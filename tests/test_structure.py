@@ -1,0 +1,58 @@
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import workbench as wb
+from workbench import pages
+
+PACKAGE = Path(wb.__file__).parent
+LAYERS = """version errors arrays settings output kernels quality points problems estimators studies files plots pages
+    document report reproduce server lab commands cli __main__ __init__""".split()  # noqa: SIM905
+
+# Programs rely on these. Add to the list; never take from it.
+RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator Faure FeynmanKac FileFormatError
+    FixedNodeRule FormulaError Halton Integral IntegrandError LatinHypercube Lattice LimitError Niederreiter PointSet
+    Problem PseudoRandom Ranking RegionMapping Rejection Result Sample ShakenSobol SixNodeRule SmoothedRejection Sobol
+    SobolIndices Stratified Study VanDerCorput WeightedUniform WorkbenchWarning __version__ brownian_paths catalogue
+    compile_kernels convergence discrepancy expected_discrepancy f_discrepancy formula integrate inverse_normal
+    load_study min_distance pairwise_t_values read_generator read_points recommend resume sobol_indices
+    star_discrepancy_bounds t_value variance_by_dimension worst_box worst_projections""".split()  # noqa: SIM905
+
+
+def imports(node, skip):
+    """The package's own modules that `node` imports, outside the functions that `skip` picks."""
+    if isinstance(node, ast.ImportFrom) and node.module.startswith("workbench"):
+        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names if alias.name.startswith("workbench."))
+    elif not (isinstance(node, ast.FunctionDef) and skip(node.name)):
+        for child in ast.iter_child_nodes(node):
+            yield from imports(child, skip)
+
+
+def modules():
+    return {
+        ".".join(file.relative_to(PACKAGE).with_suffix("").parts): ast.parse(file.read_text())
+        for file in PACKAGE.rglob("*.py")
+    }
+
+
+def test_imports_run_one_way():
+    for module, tree in modules().items():
+        for target in imports(tree, skip=lambda name: name == "plot"):
+            assert LAYERS.index(target.split(".")[1]) <= LAYERS.index(module.split(".")[0]), (
+                f"{module} imports {target}"
+            )
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = {
+        f"workbench.{module}": {name for target in imports(tree, bool) for name in (target, target.rpartition(".")[0])}
+        for module, tree in modules().items()
+    }
+    assert set(graph) <= set(TopologicalSorter(graph).static_order())
+
+
+def test_the_public_names_are_the_released_ones():
+    assert sorted(wb.__all__) == sorted(RELEASED)
+    assert all(hasattr(module, name) for module in (wb, pages) for name in module.__all__)
