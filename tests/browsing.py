@@ -1,6 +1,7 @@
 """Starts servers on loopback, and drives their pages as a visitor would."""
 
 import contextlib
+import os
 import socket
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import urllib.request
 from urllib.parse import parse_qsl, urlsplit
 
 WORKBENCH = [sys.executable, "-m", "workbench"]
-PATIENCE_MS = 60_000
+PATIENCE_MS = int(os.environ.get("WORKBENCH_PATIENCE_MS", 60_000))
 
 # The data of every glyph that is on screen, figure by figure.
 PLOTTED = """() => [...(window.Bokeh?.index?.all_views() ?? [])]

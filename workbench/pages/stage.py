@@ -4,11 +4,12 @@ import weakref
 from typing import Any
 
 import panel as pn
+from bokeh.models import Row as BokehRow
 
 from workbench.pages import markup
 from workbench.pages.scene import Scene
 from workbench.plots.chart import Chart
-from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH, to_holoviews
+from workbench.plots.drawing import CONTAINER, HEIGHT, SQUARE_WIDTH, to_holoviews
 from workbench.plots.figures import new_figure, refresh
 
 
@@ -26,24 +27,36 @@ def wrap(html: str) -> str:
     return f'<div class="wb">{html}</div>'
 
 
-class LiveChart:
-    """A drawn chart whose numbers can be replaced."""
+def _flex(chart: Chart) -> dict[str, str]:
+    return {"flex": f"1 1 {300 if chart.square else 380}px", "min-width": "0"}
+
+
+class _ServedChart:
+    """A bare Bokeh figure. Adding and removing Panel objects in a session is slow, and loses their stylesheets."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.chart, self.item = chart, new_figure(chart)
+        self.item.update(styles=self.item.styles | _flex(chart), margin=0)
+
+    def show(self, chart: Chart) -> None:
+        refresh(self.item, chart, self.chart)
+        self.chart = chart
+
+
+class _NotebookChart:
+    """A HoloViews pane, which makes a figure for each place that a Viewer is shown in."""
 
     def __init__(self, chart: Chart) -> None:
         self.chart = self._first = chart
         self._figures: weakref.WeakSet[Any] = weakref.WeakSet()
-        layout: dict[str, Any] = {"sizing_mode": "stretch_width", "height": HEIGHT, "margin": 0}
-        if is_served():
-            self._figures.add(figure := new_figure(chart))
-            plot: Any = pn.pane.Bokeh(figure, **layout)
-        else:
-            # A notebook may show one Viewer several times, and each showing needs a figure of its own.
-            plot = pn.pane.HoloViews(to_holoviews(chart, self._adopt), linked_axes=False, **layout)
-        self.pane = pn.Column(
-            plot,
+        self.item = pn.pane.HoloViews(
+            to_holoviews(chart, self._adopt),
+            linked_axes=False,
+            sizing_mode="stretch_width",
+            height=HEIGHT,
             max_width=SQUARE_WIDTH if chart.square else None,
-            styles={"flex": f"1 1 {300 if chart.square else 380}px", "min-width": "0"},
-            **layout,
+            margin=0,
+            styles=_flex(chart) | CONTAINER,
         )
 
     def _adopt(self, figure: Any) -> None:
@@ -60,12 +73,18 @@ class LiveChart:
 class Stage:
     def __init__(self) -> None:
         self.scene = Scene()
-        self._live: list[LiveChart] = []
+        self._live: list[Any] = []
         self._bar = html_pane(height=4)
         self._above, self._below = html_pane(), html_pane()
-        self._beside = html_pane(styles={"flex": "1 1 330px", "min-width": "0"})
-        self._charts = pn.Row(sizing_mode="stretch_width", min_height=HEIGHT, styles={"flex-wrap": "wrap"})
-        self.layout = pn.Column(self._bar, self._above, self._charts, self._below, sizing_mode="stretch_width")
+        self._beside = html_pane(styles={"flex": "1 1 330px", "min-width": "0"}, visible=False)
+        layout: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+        layout["styles"] = {"flex-wrap": "wrap", "flex": "1 1 380px", "min-width": "0"}
+        self._row: Any = BokehRow(**layout) if is_served() else pn.Row(**layout)
+        charts = pn.pane.Bokeh(self._row, **layout) if is_served() else self._row
+        self._middle = pn.Row(
+            charts, self._beside, min_height=HEIGHT, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}
+        )
+        self.layout = pn.Column(self._bar, self._above, self._middle, self._below, sizing_mode="stretch_width")
 
     def show_progress(self, progress: float) -> None:
         percent = round(100 * progress)
@@ -84,13 +103,14 @@ class Stage:
         text = markup.below_charts(scene)
         self._below.object = wrap("" if scene.side_by_side else text)
         self._beside.object = wrap(text if scene.side_by_side else "")
-        live = []
+        self._beside.visible, self._middle.min_height = scene.side_by_side, HEIGHT if scene.charts else 0
+        served, live = isinstance(self._row, BokehRow), []
         for position, chart in enumerate(scene.charts):
             if position < len(self._live) and self._live[position].chart.shape == chart.shape:
                 self._live[position].show(chart)
                 live.append(self._live[position])
             else:
-                live.append(LiveChart(chart))
-        self._live, panes = live, [each.pane for each in live] + [self._beside] * scene.side_by_side
-        if panes != self._charts.objects or not live:
-            self._charts.param.update(objects=panes, min_height=HEIGHT if live else 0)
+                live.append(_ServedChart(chart) if served else _NotebookChart(chart))
+        if live != self._live:
+            self._live = live
+            setattr(self._row, "children" if served else "objects", [each.item for each in live])

@@ -11,6 +11,8 @@ from workbench.plots.chart import Chart, Layer
 
 HEIGHT = 420
 SQUARE_WIDTH = 440
+# Lets the legend know how wide its figure is.
+CONTAINER = {"container-type": "inline-size"}
 
 _LEGEND_STYLE = """
 :host { border: none !important; background: none !important; }
@@ -62,7 +64,7 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
     figure.min_border_bottom = 62 if chart.x.ticks else 5
-    figure.styles = {"container-type": "inline-size"}
+    figure.styles = dict(CONTAINER)
     figure.toolbar.logo, figure.toolbar.autohide = None, True
     figure.title.update(text_font_size="13px", text_font_style="normal")
     figure.axis.axis_label_text_font_style = "normal"

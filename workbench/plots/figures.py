@@ -41,10 +41,10 @@ def _restyle(renderer: Any, layer: Layer, before: Layer) -> None:
 def _refill(renderer: Any, layer: Layer, before: Layer) -> None:
     if all(np.array_equal(before.columns[k], v, equal_nan=k != "text") for k, v in layer.columns.items()):
         return
-    kept = dict(renderer.data_source.data) if layer.kind == "image" else {}
-    # HoloViews copies a colouring column under the name of the option.
-    copies = {"color": layer.columns["value"]} if "value" in layer.columns else {}
-    renderer.data_source.data = kept | layer.columns | copies
+    # HoloViews copies a colouring column under the name of the option, and adds an image's extent.
+    columns = layer.columns | {"color": layer.columns.get("value")}
+    source = renderer.data_source
+    source.data = {name: columns.get(name, old) for name, old in source.data.items()}
 
 
 def refresh(figure: Any, chart: Chart, before: Chart) -> None:
