@@ -80,6 +80,7 @@ class Visitor:
 
     def open(self, url):
         self.page.goto(url)
+        self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle || location.protocol == 'file:'")
         return self.settle()
 
     def plotted(self):

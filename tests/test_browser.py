@@ -27,7 +27,10 @@ def test_every_view_draws_and_follows_its_slider(server, visitor, route):
         if number:
             visitor.click("tab", view.title)
         before = visitor.query()
-        visitor.nudge(model.declared(view.slider).label, "ArrowLeft")
+        label = model.declared(view.slider).label
+        visitor.nudge(
+            label, "ArrowRight" if visitor.slider(label).get_attribute("aria-valuenow") == "0" else "ArrowLeft"
+        )
         visitor.until(lambda before=before, view=view: visitor.query().get(view.slider) != before.get(view.slider))
         assert visitor.query()["view"] == name
         assert visitor.page.get_by_role("alert").count() == 0
@@ -38,8 +41,7 @@ def test_sliders_and_menus_show_the_points_that_the_library_makes(server, visito
     assert np.array_equal(first_plot(visitor.nudge("N")), wb.Sobol(2).points(512))
     before = visitor.nudge("Coordinate up")
     assert np.array_equal(first_plot(before), wb.Sobol(3).points(512)[:, [0, 2]])
-    visitor.page.get_by_role("combobox", name="Sequence").click()
-    visitor.page.locator("li", has_text="Faure").click()
+    visitor.page.get_by_label("Sequence", exact=True).select_option(label="Faure")
     shown = visitor.settle(unlike=before)
     np.testing.assert_allclose(first_plot(shown), wb.Faure(8).points(512)[:, [0, 2]], atol=1e-7)
     shown = visitor.click("button", "Halton's lines")
@@ -62,6 +64,13 @@ def test_a_bad_value_in_a_link_gives_a_notice_and_the_good_ones_apply(server, vi
     data = visitor.open(f"{server.url}/points?dimension=<b>many</b>&n=100&sequence=halton")
     np.testing.assert_allclose(first_plot(data), wb.Halton(2).points(100), atol=1e-7)
     assert "dimension=<b>many</b>: dimension must be a whole number" in visitor.page.get_by_role("alert").inner_text()
+
+
+def test_a_slider_shows_its_value_when_its_stops_change(server, visitor):
+    visitor.open(f"{server.url}/points?n=100")
+    assert len(visitor.nudge("N")[0][0]["x"]) == 128
+    visitor.until(lambda: visitor.slider("N").get_attribute("aria-valuenow") == "7")
+    assert len(visitor.nudge("N")[0][0]["x"]) == 256
 
 
 def test_a_study_fills_in_and_is_dropped_when_a_control_moves(server, visitor, browser):
@@ -137,7 +146,7 @@ def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path)
         visitor.page.get_by_role("button", name="Download report").click()
     download.value.save_as(tmp_path / "report.html")
     upload(visitor, "lattice.txt", b"# lattice\n2\n64\n1\n19\n")
-    assert visitor.settle(unlike=shown)[0][3]["y"] == wb.Lattice(vector=[1, 19], size=64).points(8)[:, 1].tolist()
+    assert visitor.settle(unlike=shown)[0][3]["y"] == wb.Lattice(vector=[1, 19], size=64).points(64)[:, 1].tolist()
     assert visitor.open((tmp_path / "report.html").as_uri()) == shown
     assert name in visitor.page.inner_text("body") and visitor.page.evaluate("window.ran") is None
 
@@ -186,9 +195,14 @@ def test_menus_tabs_and_presets_work_by_keyboard(server, visitor):
     before = visitor.settle(unlike=before)
     visitor.page.get_by_role("tab", name="All pairs").press("Enter")
     before = visitor.settle(unlike=before)
-    visitor.page.get_by_role("combobox", name="Sequence").press("Enter")
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
-        visitor.page.wait_for_timeout(300)
-        keyboard.press(key)
-    visitor.settle(unlike=before)
-    visitor.until(lambda: visitor.query()["sequence"] != "halton")
+    visitor.page.get_by_label("Sequence", exact=True).press("ArrowDown")
+    before = visitor.settle(unlike=before)
+    visitor.until(lambda: visitor.query()["sequence"] == "faure")
+    visitor.page.get_by_role("button", name="More settings").press("Enter")
+    visitor.nudge("First index")
+    before = visitor.open(f"{server.url}/convergence")
+    visitor.page.locator("input.choices__input").focus()
+    keyboard.type("lattice", delay=50)
+    visitor.page.wait_for_timeout(300)
+    keyboard.press("Enter")
+    assert len(visitor.settle(unlike=before)[0]) == len(before[0]) + 2

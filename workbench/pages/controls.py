@@ -12,6 +12,8 @@ from workbench.pages.markup import number
 from workbench.pages.model import LONGEST_TEXT, PageModel
 from workbench.pages.stage import html_pane
 
+_MENU_STYLE = "select.bk-input { font-size: 15px; } option { background: Canvas; color: CanvasText; }"
+
 
 class Control:
     """Keeps one widget and one setting in step, the setting's current limits included."""
@@ -34,10 +36,11 @@ class Control:
         if isinstance(declared, param.Number):
             least, greatest = self._model.allowed(self._name)
             return pmui.IntInput(size="small", start=least, end=greatest, **common)
+        # Material's menus cannot be opened from the keyboard, so these two are Panel's classic ones.
         if isinstance(declared, param.List):
-            return pmui.MultiChoice(**common)
+            return pn.widgets.MultiChoice(**common)
         if "titles" in declared.metadata:
-            return pmui.Select(size="small", **common)
+            return pn.widgets.Select(stylesheets=[_MENU_STYLE], **common)
         return pmui.TextInput(size="small", max_length=LONGEST_TEXT, **common)
 
     def _state(self) -> dict[str, Any]:
@@ -65,6 +68,9 @@ class Control:
         try:
             if changed:
                 self.widget.param.update(changed)
+            if "options" in changed and "stops" in self._declared.metadata:
+                # The browser holds a position among the stops, which other stops give another meaning.
+                self.widget.param.trigger("value")
         finally:
             self._following = False
         if self.layout.visible != (relevant := self._model.is_relevant(self._name)):

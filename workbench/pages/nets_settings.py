@@ -114,9 +114,8 @@ class NetsSettings(PageModel):
         """Show a file that `read_upload` has read, as much of it as the controls reach."""
         self.change(upload=upload, view="intervals" if self.view == "digits" else self.view, sequence=FILE, start=0)
         self.change(dimension=min(self.allowed("dimension")[1], 64 if self._is_array else 8))
-        if self._is_array:
-            self.change(base=min(natural_base(len(upload.source)), _BASES[-1]))
-            self.change(m=self.allowed("m")[1])
+        self.change(base=min(natural_base(self._extent()[0]), _BASES[-1]))
+        self.change(m=min(self.allowed("m")[1], 12 if self._is_array else _digits_within(128, self.net_base)))
 
     def point_set(self) -> PointSet:
         if self.sequence == FILE:

@@ -68,7 +68,7 @@ def page(route: str) -> Any:
         main=[pn.Column(*content, query, sizing_mode="stretch_width", margin=(8, 4))],
         theme_config=_THEME,
         dark_theme=arguments.get("theme") == "dark",
-        sx={"& .MuiAppBar-root": {"background": "#0f629b"}},
+        sx={"& .MuiAppBar-root": {"background": "#0f629b", "color": "#fff"}},
         busy_indicator=None,
         meta_title=page_title(route),
     )

@@ -80,7 +80,7 @@ class PageViewer(pn.viewable.Viewer):
         )
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
         self._code_fold = _fold("Python code that repeats this", self._code)
-        self._code_fold.param.watch(lambda _: self._show_code(), "collapsed")
+        self._code_fold.param.watch(lambda _: self._show_code(), "active")
         self._more = _fold("More settings", *(control.layout for control in self._controls if control.folded))
         self._show_more()
         side = pn.Column(
@@ -115,10 +115,10 @@ class PageViewer(pn.viewable.Viewer):
         )
 
     def _show_more(self) -> None:
-        self._more.visible = any(layout.visible for layout in self._more)
+        self._more.visible = any(control.layout.visible for control in self._controls if control.folded)
 
     def _show_code(self) -> None:
-        if not self._code_fold.collapsed:
+        if self._code_fold.active:
             self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.shown_code()))
 
     def _follow(self, *_: Any) -> None:
@@ -138,12 +138,16 @@ class PageViewer(pn.viewable.Viewer):
         if scene := CACHE.get(key) or (self.model.scene() if wait else None):
             self._worker.show(None)
             CACHE.put(key, scene)
-            self._draw(scene)
+            # A click can arrive without the document's lock, so a served page draws on its next tick.
+            if wait:
+                self._draw(scene)
+            else:
+                self._receive(scene, self._worker.request)
         else:
             self._worker.show(self.model.snapshot())
 
     def _receive(self, scene: Scene, request: int) -> None:
-        """From a worker thread. A first picture and a last are drawn at once; those between, now and then."""
+        """From any thread. A first picture and a last are drawn at once; those between, now and then."""
         first = request != self._drawn_request and not scene.is_blank
         if self._post and (first or scene.progress >= 1 or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
             self._drawn_at, self._waiting = time.monotonic(), (scene, request)
@@ -165,19 +169,12 @@ class PageViewer(pn.viewable.Viewer):
 
 
 def _fold(title: str, *content: Any) -> Any:
-    return pmui.Card(
-        *content,
-        title=title,
-        sx={
-            "& .MuiCardHeader-root *": {"fontSize": "14px !important"},
-            "& .MuiCardHeader-root": {"padding": "4px 12px"},
-        },
-        collapsed=True,
-        outlined=True,
-        elevation=0,
-        sizing_mode="stretch_width",
-        margin=(6, 10),
-    )
+    inside = pn.Column(*content, sizing_mode="stretch_width")
+    plain = {
+        "& .MuiAccordionSummary-root *": {"fontSize": "14px !important"},
+        "& .MuiAccordionDetails-root": {"padding": 0},
+    }
+    return pmui.Accordion((title, inside), disable_gutters=True, sx=plain, sizing_mode="stretch_width", margin=(6, 10))
 
 
 def _one_message() -> AbstractContextManager[Any]:

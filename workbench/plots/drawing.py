@@ -16,7 +16,7 @@ CONTAINER = {"container-type": "inline-size"}
 
 _LEGEND_STYLE = """
 :host { border: none !important; background: none !important; }
-.bk-grid { display: flex !important; flex-wrap: wrap; gap: 0 14px !important; max-width: calc(100cqw - 75px); }
+.bk-grid { display: flex !important; flex-wrap: wrap; gap: 0 14px !important; max-width: calc(100cqw - 100px); }
 .bk-item, .bk-label { font-size: 13px !important; }
 """
 _LOG_LABEL = """
