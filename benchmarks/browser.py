@@ -83,7 +83,6 @@ def main():
                 visitor = Visitor(browser)
                 times = _time_moves(visitor, f"{server.url}/{path}", label, moves)
                 visitor.close()
-                print(name, times, file=sys.stderr, flush=True)
                 met = goals and all(time <= goal * bare for time, goal in zip(times, goals, strict=True))
                 goal = f"{goals[0]}× and {goals[1]}×: {'met' if met else 'NOT MET'}" if goals else ""
                 rows.append((name, *(f"{time:.0f} ms ({time / bare:.2f}×)" for time in times), goal))

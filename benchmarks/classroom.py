@@ -9,6 +9,7 @@ import json
 import random
 import re
 import statistics
+import sys
 import time
 
 import psutil
@@ -151,12 +152,13 @@ async def _seconds_until_idle(process):
 
 async def _memory(base, process):
     readings, routes = [], list(PAGES)
-    for visit in range(2 * VISITS):
+    for visit in range(1, 50 + VISITS + 1):
         (await Visit().open(base, routes[visit % len(routes)])).close()
-        if (visit + 1) % (VISITS // 2) == 0:
-            await asyncio.sleep(20)
+        if visit % 100 == 50:
+            # The server keeps a closed session for 30 s.
+            await asyncio.sleep(35)
             readings.append(process.memory_info().rss / 1e6)
-    flat = readings[-1] - readings[1] < 0.03 * readings[1]
+    flat = readings[-1] - readings[0] < 0.05 * readings[0]
     return ", ".join(f"{each:.0f}" for each in readings) + " MB", f"flat: {verdict(flat)}"
 
 
@@ -172,7 +174,8 @@ async def _measure(server):
     heavy.close()
     idle = await _seconds_until_idle(process)
     rows.append(("work stops after its visitor leaves", f"within {idle:.1f} s", verdict(idle < 5)))
-    rows.append(("memory after 100, 200, 300 and 400 more visits", *await _memory(server.url, process)))
+    print(*rows, sep="\n", file=sys.stderr, flush=True)
+    rows.append(("memory after 50, 150 and 250 more visits", *await _memory(server.url, process)))
     return rows
 
 

@@ -76,7 +76,7 @@ def main():
     rows = [
         (
             f"{name}, {tolerance:g}",
-            *(shown(measure(rule, wb.catalogue[name], tolerance, 500)) for rule in (ours, student, net)),
+            *(shown(measure(rule, wb.catalogue[name], tolerance, 2 * RUNS)) for rule in (ours, student, net)),
         )
         for name, tolerance in RELIABILITY.items()
     ]
