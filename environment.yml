@@ -8,6 +8,7 @@ dependencies:
   - cloudpickle>=3.0
   - holoviews>=1.23
   - jupyterlab>=4.4
+  - lazy-loader>=0.4
   - markdown-it-py>=3.0
   - numba>=0.61
   - numpy>=2.0

@@ -43,12 +43,14 @@ def main():
         seconds, megabytes = map(float, run(_CASE.format(code)).stdout.splitlines()[-1].split())
         rows.append((name, f"{seconds:.2f} s", f"{megabytes:.0f} MB"))
     print_table(("job", "time", "peak memory of the process"), rows)
-    ours, theirs = best_times(lambda: run("import workbench"), lambda: run("import qmcpy"), least=7)
+    imports = "import workbench", "from workbench import *", "import qmcpy"
+    ours, whole, theirs = best_times(*(lambda code=code: run(code) for code in imports), least=7)
     with tempfile.TemporaryDirectory() as empty:
         load = "import time, workbench as wb; t = time.time(); wb.compile_kernels(); print(time.time() - t)"
         first, later = (float(run(load, NUMBA_CACHE_DIR=empty).stdout) for _ in range(2))
     rows = [
         ("`import workbench`", f"{ours:.2f} s; `import qmcpy` {theirs:.2f} s", f"half: {verdict(ours < theirs / 2)}"),
+        ("loading every public name, which first uses do in parts", f"{whole:.2f} s", ""),
         ("compiling every kernel, once", f"{first:.0f} s; {later:.1f} s to load them afterwards", ""),
     ]
     print_table(("start-up", "time", "goal"), rows)

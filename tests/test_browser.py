@@ -106,7 +106,7 @@ def test_csv_download(server, visitor):
 
 def test_the_home_page_leads_to_every_page(server, visitor):
     visitor.page.goto(server.url)
-    visitor.until(lambda: visitor.page.locator(".tour a").count() == len(PAGES))
+    visitor.until(lambda: visitor.page.locator(".tour a img").count() == len(PAGES))
     visitor.page.locator(".tour a").first.click()
     assert len(visitor.settle()) == 2
 

@@ -22,7 +22,7 @@ def test_conda_gets_the_same_dependencies():
 
 def test_importing_the_library_loads_nothing_heavy():
     heavy = "panel", "holoviews", "bokeh", "pandas", "scipy.stats", "scipy.special"
-    script = f"import sys, workbench; print([name for name in {heavy} if name in sys.modules])"
+    script = f"import sys; from workbench import *; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
 

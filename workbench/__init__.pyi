@@ -1,0 +1,110 @@
+# The public interface. __init__.py reads this file, and loads each name when it is first used.
+from .errors import FileFormatError, FormulaError, IntegrandError, LimitError, WorkbenchWarning
+from .estimators.antithetic import Antithetic
+from .estimators.base import Estimator
+from .estimators.crude import Crude
+from .estimators.fixed_node import FixedNodeRule
+from .estimators.region_mapping import RegionMapping
+from .estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
+from .estimators.samples import Sample
+from .estimators.six_node import SixNodeRule
+from .files.generators import read_generator
+from .files.points import read_points
+from .kernels.jit import compile_kernels
+from .points.base import PointSet
+from .points.designs import LatinHypercube, Stratified
+from .points.digital_net import DigitalNet
+from .points.faure import Faure
+from .points.halton import Halton
+from .points.lattice import Lattice
+from .points.niederreiter import Niederreiter
+from .points.pseudorandom import PseudoRandom
+from .points.shaken import ShakenSobol
+from .points.sobol import Sobol
+from .points.van_der_corput import VanDerCorput
+from .problems.asian_option import AsianOption
+from .problems.base import Problem
+from .problems.catalogue import catalogue
+from .problems.feynman_kac import FeynmanKac
+from .problems.formulas import formula
+from .problems.integral import Integral
+from .problems.normals import inverse_normal
+from .problems.paths import brownian_paths, variance_by_dimension
+from .quality.discrepancy import discrepancy
+from .quality.distances import min_distance
+from .quality.f_discrepancy import f_discrepancy
+from .quality.l2 import expected_discrepancy
+from .quality.nets import pairwise_t_values, t_value
+from .quality.projections import worst_projections
+from .quality.star import star_discrepancy_bounds, worst_box
+from .studies.convergence import convergence
+from .studies.integrate import integrate, resume
+from .studies.recommend import Ranking, recommend
+from .studies.result import Result
+from .studies.sensitivity import SobolIndices, sobol_indices
+from .studies.store import load_study
+from .studies.study import Study
+from .version import __version__
+
+__all__ = [
+    "Antithetic",
+    "AsianOption",
+    "BSplineRejection",
+    "Crude",
+    "DigitalNet",
+    "Estimator",
+    "Faure",
+    "FeynmanKac",
+    "FileFormatError",
+    "FixedNodeRule",
+    "FormulaError",
+    "Halton",
+    "Integral",
+    "IntegrandError",
+    "LatinHypercube",
+    "Lattice",
+    "LimitError",
+    "Niederreiter",
+    "PointSet",
+    "Problem",
+    "PseudoRandom",
+    "Ranking",
+    "RegionMapping",
+    "Rejection",
+    "Result",
+    "Sample",
+    "ShakenSobol",
+    "SixNodeRule",
+    "SmoothedRejection",
+    "Sobol",
+    "SobolIndices",
+    "Stratified",
+    "Study",
+    "VanDerCorput",
+    "WeightedUniform",
+    "WorkbenchWarning",
+    "__version__",
+    "brownian_paths",
+    "catalogue",
+    "compile_kernels",
+    "convergence",
+    "discrepancy",
+    "expected_discrepancy",
+    "f_discrepancy",
+    "formula",
+    "integrate",
+    "inverse_normal",
+    "load_study",
+    "min_distance",
+    "pairwise_t_values",
+    "read_generator",
+    "read_points",
+    "recommend",
+    "resume",
+    "sobol_indices",
+    "star_discrepancy_bounds",
+    "t_value",
+    "variance_by_dimension",
+    "worst_box",
+    "worst_projections",
+]
