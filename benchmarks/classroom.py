@@ -40,6 +40,7 @@ class Visit:
         self.errors = []
 
     async def open(self, base, path):
+        self._path = path
         html = (await AsyncHTTPClient().fetch(f"{base}/{path}", request_timeout=120)).body.decode()
         token = re.search(r'"token":"([^"]+)"', html)[1]
         address = f"{base.replace('http', 'ws')}/{path.partition('?')[0]}/ws"
@@ -87,7 +88,7 @@ class Visit:
         try:
             await asyncio.wait_for(self.drawn.wait(), PATIENCE)
         except TimeoutError:
-            self.errors.append(f"no answer to {label}")
+            self.errors.append(f"{self._path}: no answer to {label} at {position}")
         return time.perf_counter() - began
 
     def close(self):
@@ -130,6 +131,7 @@ async def _lesson(base, heavy, seeds):
     )
     times = sorted(time for each in await asyncio.gather(*students) for time in each)
     errors = [error for visit in visits + others for error in visit.errors]
+    print(*errors, sep="\n", file=sys.stderr)
     for visit in visits + others:
         visit.close()
     median, slow = statistics.median(times), times[int(0.95 * len(times))]

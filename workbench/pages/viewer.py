@@ -42,7 +42,7 @@ class PageViewer(pn.viewable.Viewer):
         self.stage = Stage()
         self._worker, self._post = Worker(self._receive), _poster()
         self._key: Any = None
-        self._waiting: tuple[Scene, int] | None = None
+        self._shown = 0, False
         self._drawn_at, self._drawn_request = 0.0, 0
         self._lesson = html_pane()
         self._code = html_pane()
@@ -150,16 +150,17 @@ class PageViewer(pn.viewable.Viewer):
         """From any thread. A first picture and a last are drawn at once; those between, now and then."""
         first = request != self._drawn_request and not scene.is_blank
         if self._post and (first or scene.progress >= 1 or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
-            self._drawn_at, self._waiting = time.monotonic(), (scene, request)
+            self._drawn_at = time.monotonic()
             self._drawn_request = request if first else self._drawn_request
-            self._post(self._draw_waiting)
+            self._post(partial(self._draw_if_current, scene, request))
 
-    def _draw_waiting(self) -> None:
-        waiting = self._waiting
+    def _draw_if_current(self, scene: Scene, request: int) -> None:
         if is_served() and not connections():
             self.close()
-        elif waiting and waiting[1] == self._worker.request and waiting[0] is not self.stage.scene:
-            self._draw(waiting[0])
+        # Bokeh does not promise to run callbacks in order, so an earlier scene must not follow a later one.
+        elif request == self._worker.request and (request, scene.progress >= 1) >= self._shown:
+            self._shown = request, scene.progress >= 1
+            self._draw(scene)
 
     def _draw(self, scene: Scene) -> None:
         with _one_message():
