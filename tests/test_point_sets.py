@@ -22,7 +22,8 @@ def every_point_set():
 
 ALL = every_point_set()
 SEQUENTIAL = [each for each in ALL if each.is_sequence]
-RANDOM = [each for each in ALL if each.is_random]
+# Shaken points around fixed centres are random without being uniform, and declare it.
+RANDOM = [each for each in ALL if each.is_unbiased]
 
 
 @pytest.mark.parametrize("points", ALL, ids=repr)
