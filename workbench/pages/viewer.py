@@ -198,5 +198,10 @@ def _post_to_session(document: Any, callback: Callable[[], None]) -> None:
         with set_curdoc(document):
             callback()
 
-    if document.session_context:
-        document.add_next_tick_callback(in_session)
+    def schedule() -> None:
+        if document.session_context:
+            document.add_next_tick_callback(in_session)
+
+    # A callback that another thread adds while the document's events are being held can be lost.
+    if context := document.session_context:
+        context.server_context.application_context.io_loop.add_callback(schedule)
