@@ -203,6 +203,6 @@ def test_menus_tabs_and_presets_work_by_keyboard(server, visitor):
     before = visitor.open(f"{server.url}/convergence")
     visitor.page.locator("input.choices__input").focus()
     keyboard.type("lattice", delay=50)
-    visitor.page.wait_for_timeout(300)
+    visitor.page.locator(".choices__item.is-highlighted", has_text="lattice").wait_for()
     keyboard.press("Enter")
     assert len(visitor.settle(unlike=before)[0]) == len(before[0]) + 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.io import resources
+from panel.io import document, resources
 
 
 def detach_busy_flag(page: Any) -> None:
@@ -16,6 +16,23 @@ def detach_busy_flag(page: Any) -> None:
         with param.parameterized.edit_constant(page):
             page.param.busy.readonly = False
             page.busy = False
+
+
+@functools.cache
+def send_every_message() -> None:
+    """Panel 1.9 queues messages while a socket is busy, and closes the queue when a write ends. What was queued
+    during that write would wait for the visitor's next move, and it is often the finished plot."""
+    panel = vars(document)
+    if "_WRITE_MSGS" not in panel:
+        return
+    send_queued = panel["_dispatch_msgs"]
+
+    async def reopen_and_send(doc: Any) -> None:
+        if doc in panel["_WRITE_MSGS"]:
+            panel["_WRITE_BLOCK"][doc] = True
+        await send_queued(doc)
+
+    panel["_dispatch_msgs"] = reopen_and_send
 
 
 def answer_at_once(widget: Any) -> None:

@@ -13,7 +13,7 @@ import panel_material_ui as pmui
 from panel.io.state import set_curdoc
 
 from workbench.pages import markup
-from workbench.pages.compatibility import connections
+from workbench.pages.compatibility import connections, send_every_message
 from workbench.pages.controls import Control
 from workbench.pages.downloads import report_button
 from workbench.pages.model import PageModel, Preset
@@ -37,6 +37,7 @@ class PageViewer(pn.viewable.Viewer):
 
     def __init__(self, model: PageModel | None = None, **settings: Any) -> None:
         super().__init__()
+        send_every_message()
         self.model: Any = model or self.model_type()
         self.model.change(**settings)
         self.stage = Stage()
