@@ -37,7 +37,7 @@ def _models(node):
 class Visit:
     def __init__(self):
         self.drawn, self._pulled, self._count = asyncio.Event(), asyncio.get_running_loop().create_future(), 0
-        self.errors = []
+        self.errors, self._taken = [], False
 
     async def open(self, base, path):
         self._path = path
@@ -73,7 +73,10 @@ class Visit:
                 self._pulled.set_result(json.loads(frame))
             elif len(frame) < 200 and '"ACK"' in frame:
                 self._send("PULL-DOC-REQ", {})
-            elif '"ColumnDataChanged"' in frame or '"ColumnDataSource"' in frame:
+            elif '"new":"view=' in frame:
+                # The server writes a move into the URL; plots that come before that answer an earlier one.
+                self._taken = True
+            elif self._taken and ('"ColumnDataChanged"' in frame or '"ColumnDataSource"' in frame):
                 self.drawn.set()
             if '"msgtype": "ERROR"' in frame or "fault of the workbench" in frame:
                 self.errors.append(frame[:200])
@@ -81,6 +84,7 @@ class Visit:
     async def move(self, label, position):
         """Seconds until new plot data arrives."""
         self.drawn.clear()
+        self._taken = False
         began = time.perf_counter()
         self._patch(
             {"kind": "ModelChanged", "model": {"id": self.sliders[label]["id"]}, "attr": "value", "new": position}

@@ -9,6 +9,15 @@ import param
 from panel.io import document, resources
 
 
+class TextOnlyHTML(pn.pane.HTML):
+    """With every new text, Panel 1.9 makes and sends the stylesheets again, and then walks the whole document."""
+
+    priority = False
+
+    def _update(self, ref: str, model: Any) -> None:
+        model.update(**self._process_param_change({"object": self.object}))
+
+
 def detach_busy_flag(page: Any) -> None:
     """On Panel 1.9 a Page follows the busy flag of the whole process, so one visitor's callback would
     send an update to every visitor."""

@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.models import Row as BokehRow
 
 from workbench.pages import markup
+from workbench.pages.compatibility import TextOnlyHTML
 from workbench.pages.scene import Scene
 from workbench.plots.chart import Chart
 from workbench.plots.drawing import CONTAINER, HEIGHT, SQUARE_WIDTH, to_holoviews
@@ -20,7 +21,7 @@ def is_served() -> bool:
 
 def html_pane(html: str = "", **layout: Any) -> pn.pane.HTML:
     layout = {"margin": (0, 10), "sizing_mode": "stretch_width"} | layout
-    return pn.pane.HTML(wrap(html), stylesheets=[markup.STYLE], disable_math=True, **layout)
+    return TextOnlyHTML(wrap(html), stylesheets=[markup.STYLE], disable_math=True, **layout)
 
 
 def wrap(html: str) -> str:

@@ -14,6 +14,7 @@ from workbench.pages.model import PageModel
 from workbench.pages.scene import Scene
 
 CACHE_BYTES = 64 * 2**20
+_COMPANY_SECONDS = 2.0
 
 _log = logging.getLogger("workbench")
 
@@ -51,9 +52,12 @@ class _Pool:
     def __init__(self) -> None:
         self._steps: queue.PriorityQueue[tuple[float, int, Callable[[], None]]] = queue.PriorityQueue()
         self._tickets, self._lock, self._started = itertools.count(), threading.Lock(), False
+        self._last_begun = 0.0
 
     def submit(self, seconds_had: float, step: Callable[[], None]) -> None:
         with self._lock:
+            if not seconds_had:
+                self._last_begun = time.perf_counter()
             if not self._started:
                 self._started = True
                 for _ in range(max(2, thread_count())):
@@ -63,8 +67,10 @@ class _Pool:
     def _serve(self) -> None:
         while True:
             try:
-                step = self._steps.get()[2]
-                work_alone(self._steps.unfinished_tasks > 1)
+                seconds_had, _, step = self._steps.get()
+                # A long study leaves a core to the event loop for as long as other visitors are moving sliders.
+                in_company = time.perf_counter() - self._last_begun < min(seconds_had, _COMPANY_SECONDS)
+                work_alone(in_company or self._steps.unfinished_tasks > 1)
                 step()
             except Exception:
                 _log.exception("a scene could not be delivered")
