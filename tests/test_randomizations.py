@@ -98,7 +98,8 @@ def test_owens_rate_is_three_halves(points, base, powers):
     assert square.rates[""] == pytest.approx(1.45, abs=0.05)
 
 
-def test_owen_equals_its_tree_walked_digit_by_digit():
+@pytest.mark.parametrize("sequence", [wb.Sobol, wb.Niederreiter])
+def test_owen_equals_its_tree_walked_digit_by_digit(sequence):
     def mix(word):
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
             word = (word ^ word >> shift) * factor % 2**64
@@ -112,8 +113,10 @@ def test_owen_equals_its_tree_walked_digit_by_digit():
         flips = sum(mix(word >> (64 - k) << (64 - k) ^ key) & 1 << (63 - k) for k in range(52))
         return (((word ^ flips) >> 12) + 0.5) / 2**52
 
-    for start, n in [(0, 20), (2**17, 2**17), (2**45, 3000)]:
-        plain, owen = (wb.Sobol(2, randomize=r, seed=7).points(n, start)[-20:] for r in ("none", "owen"))
+    # The kernel has a path for each number of digits past its table, and groups that the ends cut short.
+    for start, n in [(0, 20), (2**17, 2**17), (2**45, 3000), *((2**digits + 5, 3001) for digits in range(11, 33))]:
+        rows = np.r_[:4, 4 : n - 4 : n // 8, n - 4 : n]
+        plain, owen = (sequence(3, randomize=r, seed=7).points(n, start)[rows] for r in ("none", "owen"))
         assert owen.tolist() == [[scramble(x, j) for j, x in enumerate(point)] for point in plain]
 
 

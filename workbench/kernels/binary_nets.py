@@ -4,6 +4,7 @@ import numpy as np
 
 from workbench.arrays import Floats, Words
 from workbench.kernels.bits import BELOW_ONE, ONE, TOP, bit_length, one_plus, trailing_zeros
+from workbench.kernels.groups import in_groups
 from workbench.kernels.hashing import coordinate_key, draw
 from workbench.kernels.jit import helper, kernel
 from workbench.kernels.owen import fill_owen
@@ -59,16 +60,9 @@ def _walk(steps: Words, state: Words, start: int, origin: float, out: Floats) ->
 
 @helper
 def _walk_in_groups(steps: Words, state: Words, start: int, origin: float, out: Floats) -> None:
-    """A group of points is one long point of a net whose index counts groups. `start` is a whole number of them."""
-    (n, d), digits = out.shape, bit_length(_GROUP) - 1
-    long_state, long_steps = np.empty(_GROUP * d, np.uint64), np.empty((len(steps) - digits, _GROUP * d), np.uint64)
-    for j in range(d):
-        word = state[j]
-        for i in range(_GROUP):
-            long_state[i * d + j] = word
-            word ^= steps[trailing_zeros(np.uint64(i + 1)), j]
-            for c in range(len(long_steps)):
-                long_steps[c, i * d + j] = steps[c + digits, j] ^ steps[digits - 1, j]
+    """`start` is a whole number of groups."""
+    n, d = out.shape
+    long_steps, long_state = in_groups(steps, state, start, bit_length(_GROUP) - 1)
     _walk(long_steps, long_state, start // _GROUP, origin, out.reshape(n // _GROUP, _GROUP * d))
     for j in range(d):
         state[j] = long_state[j]
@@ -86,7 +80,6 @@ def fill_binary_net(columns: Words, mode: int, seeds: Words, start: int, out: Fl
         if mode == OWEN:
             fill_owen(seeds[replicate], start, steps, state, out[replicate])
             continue
-        # A few coordinates do not fill a vector, so whole groups of points move together where they can.
         group = _GROUP if d < _WIDE and n >= 16 * _GROUP else 0
         head = -start % group if group else n
         body = (n - head) // _GROUP * _GROUP

@@ -111,11 +111,11 @@ class PointSet(Settings):
         split_rows(
             lambda first, stop: self.fill(out[:, first:stop], seeds, indices.start + first, span),
             len(indices),
-            self._rows_at_once(),
+            self._rows_at_once(len(indices)),
         )
         return out[0]
 
-    def _rows_at_once(self) -> int:
+    def _rows_at_once(self, n: int) -> int:
         return max(1024, _CHUNK // self.dimension)
 
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:

@@ -59,9 +59,10 @@ class Digital(Randomizable):
             power *= self.base
         return -(-n // power) * power
 
-    def _rows_at_once(self) -> int:
+    def _rows_at_once(self, n: int) -> int:
+        usual = super()._rows_at_once(n)
         # Owen's kernel tabulates the top of its tree in each call, which long runs repay.
-        return super()._rows_at_once() * (8 if self.randomize == "owen" and self.base == 2 else 1)
+        return min(max(usual, n // 8), 16 * usual) if self.randomize == "owen" and self.base == 2 else usual
 
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
         mode = KERNEL_MODES[self.randomize]
