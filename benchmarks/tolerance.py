@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import qmcpy
@@ -10,7 +11,7 @@ from scipy import special
 import workbench as wb
 from benchmarks.timing import print_table, verdict
 
-RUNS = 100
+RUNS, TURN = 500, 25
 RELIABILITY = {"simplex": 1e-3, "shaking-f1": 1e-3}
 SPEED = {name: 1e-4 if "discontinuous" in name else 1e-6 for name in wb.catalogue if "genz" in name} | {"keister": 5e-4}
 SPEED |= {"genz-oscillatory": 1e-5, "genz-continuous": 2e-6}
@@ -56,15 +57,17 @@ def net(problem, tolerance, seed):
     return value, data.n_total
 
 
-def measure(rule, problem, tolerance, runs=RUNS, **options):
-    """Coverage, median evaluations and median seconds."""
-    rows = []
-    for seed in range(-1, runs):
-        began = time.perf_counter()
-        value, evaluations = rule(problem, tolerance, seed + 1, **options)
-        rows.append((abs(value - problem.exact) <= tolerance, evaluations, time.perf_counter() - began))
-    hits, evaluations, seconds = np.array(rows[1:], float).T
-    return hits.mean(), np.median(evaluations), np.median(seconds)
+def measure(problem, tolerance, rules):
+    """For each rule: coverage, median evaluations and median seconds. They take turns, so that drift hits all alike."""
+    rows = [[] for _ in rules]
+    for first in range(1, RUNS + 1, TURN):
+        for rule, own in zip(rules, rows, strict=True):
+            rule(tolerance, 0)
+            for seed in range(first, first + TURN):
+                began = time.perf_counter()
+                value, evaluations = rule(tolerance, seed)
+                own.append((abs(value - problem.exact) <= tolerance, evaluations, time.perf_counter() - began))
+    return [(np.mean(hits), np.median(work), np.median(seconds)) for hits, work, seconds in np.swapaxes(rows, 1, 2)]
 
 
 def shown(found):
@@ -73,22 +76,18 @@ def shown(found):
 
 def main():
     warnings.simplefilter("ignore")
-    rows = [
-        (
-            f"{name}, {tolerance:g}",
-            *(shown(measure(rule, wb.catalogue[name], tolerance, 2 * RUNS)) for rule in (ours, student, net)),
-        )
-        for name, tolerance in RELIABILITY.items()
-    ]
+    rows = []
+    for name, tolerance in RELIABILITY.items():
+        rules = [partial(rule, wb.catalogue[name]) for rule in (ours, student, net)]
+        rows.append((f"{name}, {tolerance:g}", *map(shown, measure(wb.catalogue[name], tolerance, rules))))
     print("Each cell: coverage, median evaluations, median time. All at their default confidence.\n")
     print_table(("problem, abs_tol", "workbench", "CubQMCRepStudentT", "CubQMCNetG"), rows)
     rows = []
     for name, tolerance in SPEED.items():
-        own, rival = (
-            measure(ours, wb.catalogue[name], tolerance),
-            measure(student, in_numpy(name), tolerance, alpha=0.05),
-        )
-        alike, met = measure(ours, in_numpy(name), tolerance), rival[2] / own[2] >= 3 and own[0] >= rival[0]
+        problem, plain = wb.catalogue[name], in_numpy(name)
+        rules = partial(ours, problem), partial(student, plain, alpha=0.05), partial(ours, plain)
+        own, rival, alike = measure(problem, tolerance, rules)
+        met = rival[2] / own[2] >= 3 and own[0] >= rival[0]
         gains = f"{rival[2] / own[2]:.1f}×: {verdict(met)}", f"{rival[2] / alike[2]:.1f}×"
         rows.append((f"{name}, {tolerance:g}", shown(own), shown(rival), *gains))
     print("Both at 95% confidence. QMCPy gets the integrand in NumPy; the last column gives us that one too.\n")

@@ -49,6 +49,23 @@ def test_look_ups_are_private_and_mistakes_are_explained():
         wb.catalogue.at("rejection-example", 3)
 
 
+@pytest.mark.parametrize("dimension", [1, 4, 100])
+def test_the_compiled_waves_are_numpys_cosines(dimension):
+    u, j = wb.PseudoRandom(dimension, seed=1).points(1000), np.arange(1, dimension + 1)
+    oscillatory = np.cos(2 * np.pi * (0.2 + 0.3 * (5**0.5 - 1)) + u @ (9 / j / (1 / j).sum()))
+    np.testing.assert_allclose(wb.catalogue.at("genz-oscillatory", dimension).f(u), oscillatory, rtol=0, atol=1e-14)
+    keister = np.cos(np.linalg.norm(special.ndtri(u), axis=1) / 2**0.5)
+    found = wb.catalogue.at("keister", dimension).f(u) / np.pi ** (dimension / 2)
+    np.testing.assert_allclose(found, keister, rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("dimension", [1, 4, 20])
+def test_the_compiled_corner_peak_is_numpys_power(dimension):
+    u, j = wb.PseudoRandom(dimension, seed=1).points(1000), np.arange(1, dimension + 1)
+    expected = (1 + u @ (1.85 / j / (1 / j).sum())) ** -(dimension + 1.0)
+    np.testing.assert_allclose(wb.catalogue.at("genz-corner-peak", dimension).f(u), expected, rtol=2e-14)
+
+
 def test_the_compiled_examples_are_the_papers_formulas():
     x = np.random.default_rng(1).uniform(-3, 3, (1000, 7))
     hill = np.exp(1 - (np.sin(np.pi / 2 * x[:, :3]) ** 2).sum(axis=1))

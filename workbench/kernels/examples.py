@@ -23,6 +23,34 @@ def _horner(coefficients: tuple[float, ...], x: float) -> float:
     return total
 
 
+@inline
+def _cos_pi(x: float) -> float:
+    """cos πx = sin πy, with y in [−½, ½] once x is folded onto [0, 1]."""
+    y = 0.5 - abs(x - 2 * np.rint(x / 2))
+    return y * _horner(_SIN_PI, y * y)
+
+
+@kernel("f8 f8 f8[1]!", fastmath={"contract"})
+def take_cosines(height: float, phase: float, angles: Floats) -> None:
+    """Replace each angle by height·cos(angle + phase)."""
+    for i in range(len(angles)):
+        angles[i] = height * _cos_pi((angles[i] + phase) / math.pi)
+
+
+@kernel("i8 f8[1]!")
+def take_inverse_powers(power: int, sums: Floats) -> None:
+    """Replace each sum by 1/(1 + sum)^power."""
+    products = np.empty(_TILE)
+    for first in range(0, len(sums), _TILE):
+        tile = sums[first : first + _TILE]
+        products[:] = 1.0
+        for _ in range(power):
+            for i in range(len(tile)):
+                products[i] *= 1 + tile[i]
+        for i in range(len(tile)):
+            tile[i] = 1 / products[i]
+
+
 @kernel("f8[2] f8[1] f8 f8[2]!", fastmath={"contract"})
 def fill_example_exponents(paths: Floats, positions: Floats, t: float, out: Floats) -> None:
     """out[k, i]: the trapezoidal integral of 1/(t + 1) + 1/(x² + 1) − 4x²/(x² + 1)² along path i from position k."""
@@ -53,9 +81,7 @@ def fill_hill(x: Floats, out: Floats) -> None:
             for i in range(len(tile)):
                 column[i] = tile[i, j]
             for i in range(len(tile)):
-                # sin²(πx/2) = ½ + ½·sin(πy), with y in [−½, ½] once x is folded onto [0, 1].
-                y = abs(column[i] - 2 * np.rint(column[i] / 2)) - 0.5
-                total[i] += 0.5 + 0.5 * y * _horner(_SIN_PI, y * y)
+                total[i] += 0.5 - 0.5 * _cos_pi(column[i])
         for i in range(len(tile)):
             root = _horner(_EXP, (1.5 - total[i]) / 4)
             target[i] = math.exp(-0.5) * (root * root) * (root * root)

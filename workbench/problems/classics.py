@@ -7,7 +7,7 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.problems.integral import Integral
 from workbench.problems.normals import quantiles
-from workbench.problems.rows import LINEAR, SQUARED, over_rows
+from workbench.problems.rows import LINEAR, SQUARED, over_rows, wave
 
 
 class _ThroughNormals(Integral):
@@ -25,7 +25,7 @@ def keister(dimension: int) -> Integral:
     half_squares = over_rows(SQUARED, dimension, 0.5)
 
     def radial_wave(u: Floats) -> Floats:
-        return scale * np.cos(np.sqrt(half_squares(quantiles(u))))
+        return wave(np.sqrt(half_squares(quantiles(u))), scale)
 
     return _ThroughNormals(radial_wave, dimension, exact=scale * series)
 

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.kernels.examples import take_inverse_powers
 from workbench.problems.integral import Integral
-from workbench.problems.rows import ABSOLUTE, LINEAR, PRODUCT, SQUARED, over_rows
+from workbench.problems.rows import ABSOLUTE, LINEAR, PRODUCT, SQUARED, over_rows, wave
 
 
 def _member(dimension: int, difficulty: float) -> tuple[Floats, Floats]:
@@ -23,7 +24,7 @@ def oscillatory(dimension: int) -> Integral:
     phase = 2 * np.pi * u[0]
     exact = np.cos(phase + a.sum() / 2) * np.prod(np.sin(a / 2) / (a / 2))
     rows = over_rows(LINEAR, dimension, a)
-    return Integral(lambda x: np.cos(phase + rows(x)), dimension, exact=exact)
+    return Integral(lambda x: wave(rows(x), phase=phase), dimension, exact=exact)
 
 
 def product_peak(dimension: int) -> Integral:
@@ -42,7 +43,12 @@ def corner_peak(dimension: int) -> Integral:
     gamma = np.exp((dimension + 1) * log_t - np.exp(log_t) - math.lgamma(dimension + 1))
     exact = step * np.sum(gamma * np.prod(-np.expm1(-rates) / rates, axis=1))
     rows = over_rows(LINEAR, dimension, a)
-    return Integral(lambda x: np.exp(-(dimension + 1) * np.log(1 + rows(x))), dimension, exact=exact)
+
+    def peak(x: Floats) -> Floats:
+        take_inverse_powers(dimension + 1, values := rows(x))
+        return values
+
+    return Integral(peak, dimension, exact=exact)
 
 
 def gaussian(dimension: int) -> Integral:

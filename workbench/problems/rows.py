@@ -1,4 +1,4 @@
-"""Sums along the rows of an (n, d) array, for the catalogue.
+"""Compiled parts of the catalogue's integrands: sums along the rows of an (n, d) array, and their cosines.
 
 NumPy is slow along rows this short, and `x @ a` wakes BLAS threads that then fight the workbench's own.
 """
@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.kernels.examples import ABSOLUTE, LINEAR, PRODUCT, SQUARED, fill_row_sums
+from workbench.kernels.examples import ABSOLUTE, LINEAR, PRODUCT, SQUARED, fill_row_sums, take_cosines
 
-__all__ = ["ABSOLUTE", "LINEAR", "PRODUCT", "SQUARED", "over_rows"]
+__all__ = ["ABSOLUTE", "LINEAR", "PRODUCT", "SQUARED", "over_rows", "wave"]
 
 
 def over_rows(kind: int, dimension: int, weights: Any = 1.0, centre: Any = 0.0) -> Callable[[Floats], Floats]:
@@ -26,3 +26,9 @@ def over_rows(kind: int, dimension: int, weights: Any = 1.0, centre: Any = 0.0) 
         return out
 
     return sums
+
+
+def wave(angles: Floats, height: float = 1.0, phase: float = 0.0) -> Floats:
+    """height·cos(angles + phase), written over `angles`. NumPy's cosine takes one number at a time."""
+    take_cosines(height, phase, angles)
+    return angles

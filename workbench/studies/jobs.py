@@ -3,6 +3,7 @@
 Tasks are summed in a fixed order, so a result is the same to the bit wherever they ran.
 """
 
+import math
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from workbench.studies.tasks import Draw, Outcome, Task, Window, no_extremes
 _NUMBERS_IN_CACHE = 2**18
 _LEAST_ROWS, _MOST_ROWS = 256, 2**16
 _MOST_AHEAD = 2**19
+_FIRST_GUESS = 2e-8
 
 
 def _recipe(points: PointSet) -> Hashable:
@@ -61,6 +63,8 @@ class Job:
         self._recipe = _recipe(points)
         self.goal = float(edges[-1])
         self.failure: ValueError | None = None
+        # Seconds for one point, as last measured. A function that was given a `block` is taken to be slow.
+        self.pace = math.inf if block else _FIRST_GUESS * rule.dimension * rule.nodes
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
         self._rows = 1 << (max(1, (block or fitting) // rule.nodes).bit_length() - 1)
         empty = np.zeros((len(seeds), len(edges), TOTALS))
@@ -112,7 +116,8 @@ class Job:
             if self.by_weight:
                 self.points.check_span(indices)
                 check_acceptance(first_offset, self._acceptance, self.goal, self.reached)
-            batch = max(1, self._rows // length)
+            # A run that would just fill one task makes two, so that a second thread has work.
+            batch = max(1, min(self._rows, max(self._rows, length * len(self.seeds)) // 2) // length)
             for first in range(stream, len(self.seeds), batch):
                 streams = range(first, min(first + batch, len(self.seeds)))
                 before = sizes[first : streams.stop] if self.by_weight else np.full(len(streams), float(offset))

@@ -14,6 +14,8 @@ from workbench.studies.tasks import Answer, Task, run_together
 
 _LOCAL_ROUND_SECONDS = 0.04
 _REMOTE_ROUND_SECONDS = 2.0
+# On less work than this, handing the interpreter between threads costs more than they save.
+_LEAST_SHARED_SECONDS = 0.002
 _BUNDLES = 128
 _MOST_TASKS = 4096
 
@@ -98,13 +100,17 @@ def advance(jobs: Sequence[Job], executor: Executor | None, concurrent: bool) ->
         quota = max(1, budget // len(open_jobs))
         planned = _grouped([(job, _plan(job, quota)) for job in open_jobs[: 2 * budget]])
         groups = [[task for _, task in group] for group in planned]
+        expected = sum(job.pace * task.draw.size for group in planned for job, task in group)
         if executor and groups:
             answers = _on_executor(groups, executor)
         else:
-            answers = _on_pool(groups) if concurrent else map(run_together, groups)
+            answers = _on_pool(groups) if concurrent and expected > _LEAST_SHARED_SECONDS else map(run_together, groups)
         for group, group_answers in zip(planned, answers, strict=True):
             for (job, task), answer in zip(group, group_answers, strict=True):
                 _absorb(job, task, answer)
-        pace = seconds / max(time.perf_counter() - began, 1e-6)
-        budget = int(min(max(least, sum(map(len, groups)) * min(pace, 4)), _MOST_TASKS))
+        elapsed = max(time.perf_counter() - began, 1e-6)
+        points = sum(task.draw.size for group in groups for task in group)
+        for job in open_jobs:
+            job.pace = elapsed / max(points, 1)
+        budget = int(min(max(least, sum(map(len, groups)) * min(seconds / elapsed, 4)), _MOST_TASKS))
         yield

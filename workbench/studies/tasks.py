@@ -29,6 +29,10 @@ class Draw(NamedTuple):
     def key(self) -> Hashable:
         return self.recipe, self.span, self.indices, self.seeds.tobytes()
 
+    @property
+    def size(self) -> int:
+        return len(self.seeds) * len(self.indices)
+
     def uniforms(self) -> Floats:
         u = np.empty((len(self.seeds), len(self.indices), self.points.dimension))
         self.points.fill(u, self.seeds, self.indices.start, self.span)
