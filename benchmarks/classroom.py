@@ -141,7 +141,8 @@ async def _lesson(base, heavy, seeds):
     median, slow = statistics.median(times), times[int(0.95 * len(times))]
     met = verdict(median < 0.2 and slow < 1 and not errors)
     return (
-        f"median {median * 1e3:.0f} ms, 95th percentile {slow * 1e3:.0f} ms, {len(errors)} errors",
+        f"median {median * 1e3:.0f} ms, 95th percentile {slow * 1e3:.0f} ms, worst {times[-1]:.1f} s, "
+        f"{len(errors)} errors",
         f"200 ms, 1 s: {met}",
     )
 

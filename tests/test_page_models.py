@@ -1,6 +1,8 @@
 """Every page's model, with no browser."""
 
+import queue
 import threading
+from collections import OrderedDict
 
 import holoviews as hv
 import numpy as np
@@ -9,10 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workbench.pages import markup
+from workbench.pages.cache import SceneCache
 from workbench.pages.points import PointsModel
 from workbench.pages.registry import PAGES
 from workbench.pages.scene import Scene, Table
-from workbench.pages.workers import SceneCache, Worker
+from workbench.pages.workers import Worker
+from workbench.plots import figures
 from workbench.plots.drawing import to_holoviews
 from workbench.plots.figures import new_figure, refresh
 
@@ -187,6 +191,16 @@ def test_endless_work_blocks_nobody_and_is_dropped_when_stale():
     for worker, model in heavy.items():
         worker.show(None)
         assert model.closed.wait(30)
+
+
+def test_a_served_worker_has_new_charts_drawn_before_it_delivers(monkeypatch):
+    threads, delivered = [], queue.Queue()
+    monkeypatch.setattr(figures, "_TEMPLATES", OrderedDict())
+    monkeypatch.setattr(figures, "to_holoviews", lambda c: threads.append(threading.get_ident()) or to_holoviews(c))
+    Worker(lambda scene, _: delivered.put(scene), draws=True).show(PointsModel(seed=78))
+    for chart in delivered.get(timeout=60).charts:
+        assert new_figure(chart).title.text == chart.title
+    assert threads and threading.get_ident() not in threads
 
 
 def test_the_cache_is_bounded_and_keeps_what_is_in_use():

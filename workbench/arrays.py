@@ -1,5 +1,6 @@
 """Names for array types, and the checks that arguments of every layer share."""
 
+import numbers
 import operator
 from typing import Any
 
@@ -21,6 +22,18 @@ def whole(value: Any, name: str, least: int = 0, greatest: int | None = None) ->
         allowed = f"at least {least:,}" if greatest is None else f"from {least:,} to {greatest:,}"
         raise ValueError(f"{name} must be {allowed}, not {number:,}")
     return number
+
+
+def real(value: Any, name: str) -> float:
+    """`value` as a float, or an error that names the argument."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def power_of_two_within(limit: int) -> int:
+    """The greatest power of two that is at most `limit`, and at least 1."""
+    return 1 << (max(limit, 1).bit_length() - 1)
 
 
 def one_of(value: Any, name: str, options: Any) -> None:

@@ -1,58 +1,14 @@
-"""The `qmc-workbench` command. Each subcommand imports what it needs, so that light ones start quickly."""
+"""The arguments and exit codes of the `qmc-workbench` command."""
 
 import argparse
 import os
 import re
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
-from workbench import commands as computing
-from workbench.arrays import one_of, whole
+from workbench import commands
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES
 from workbench.version import __version__
-
-
-def _serve(options: argparse.Namespace) -> None:
-    from workbench.server import serve
-
-    serve(whole(options.port, "--port", 1, 65535), options.address, options.allow_host, options.show)
-
-
-def _lab(options: argparse.Namespace) -> None:
-    from workbench.lab import start_lab
-
-    start_lab(options.for_jupyter)
-
-
-def _report(options: argparse.Namespace) -> None:
-    from workbench.files.text import read_bytes
-    from workbench.files.uploads import GREATEST_UPLOAD, read_upload
-    from workbench.pages.registry import PAGES
-    from workbench.report import write_report
-
-    one_of(options.page, "the page", PAGES)
-    model = PAGES[options.page].model_type()
-    if options.file:
-        if not hasattr(model, "open_file"):
-            raise ValueError("--file goes with the page nets")
-        model.open_file(
-            read_upload(options.file_name or Path(options.file).name, read_bytes(options.file, GREATEST_UPLOAD))
-        )
-    if malformed := [setting for setting in options.set if "=" not in setting]:
-        raise ValueError(f"--set takes name=value, not {malformed[0]!r}")
-    if refused := model.apply_text(dict(setting.split("=", 1) for setting in options.set)):
-        raise ValueError("\n".join(refused))
-    write_report(model, options.output or f"{options.page}-report.html", options.title)
-    print(f"wrote {options.output or f'{options.page}-report.html'}")
-
-
-def _reproduce(options: argparse.Namespace) -> None:
-    from workbench.reproduce.report import reproduce
-
-    with computing.cluster(options.scheduler) as client:
-        verdicts = reproduce(options.output, options.runs, options.seed, client)
-    print(f"wrote {options.output}: " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))
 
 
 def _add_points(command: argparse.ArgumentParser) -> None:
@@ -69,7 +25,7 @@ def _add_points(command: argparse.ArgumentParser) -> None:
     command.add_argument("--base", type=int, help="for van-der-corput and niederreiter")
     command.add_argument("--order", choices=["natural", "gray"])
     command.add_argument("-o", "--output", metavar="FILE", help=".npy, or else CSV (default: CSV on standard output)")
-    command.set_defaults(run=computing.points)
+    command.set_defaults(run=commands.points)
 
 
 def _add_bounds_and_json(command: argparse.ArgumentParser) -> None:
@@ -88,7 +44,7 @@ def _add_assess(command: argparse.ArgumentParser) -> None:
     command.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first row is names")
     command.add_argument("--index", action=argparse.BooleanOptionalAction, help="whether the first column is an index")
     _add_bounds_and_json(command)
-    command.set_defaults(run=computing.assess)
+    command.set_defaults(run=commands.assess)
 
 
 def _add_integrate(command: argparse.ArgumentParser) -> None:
@@ -105,7 +61,7 @@ def _add_integrate(command: argparse.ArgumentParser) -> None:
     command.add_argument("--seed", type=int)
     command.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     _add_bounds_and_json(command)
-    command.set_defaults(run=computing.integrate_formula)
+    command.set_defaults(run=commands.integrate_formula)
 
 
 def _count(text: str) -> int:
@@ -118,19 +74,19 @@ def _count(text: str) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("qmc-workbench", description="A quasi-Monte Carlo workbench.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    serve = commands.add_parser("serve", help="serve the dashboards")
+    serve = subcommands.add_parser("serve", help="serve the dashboards")
     serve.add_argument("--port", type=int, default=5006)
     serve.add_argument("--address", default="127.0.0.1", help="where to listen (default: this machine only)")
     serve.add_argument("--allow-host", action="append", default=[], metavar="HOST", help="a name that visitors type")
     serve.add_argument("--show", action="store_true", help="open a browser")
-    serve.set_defaults(run=_serve)
+    serve.set_defaults(run=commands.serve)
 
-    lab = commands.add_parser("lab", help="copy the notebooks here and start JupyterLab, which gets any other options")
-    lab.set_defaults(run=_lab)
+    lab = subcommands.add_parser("lab", help="copy the notebooks here and start JupyterLab with any other options")
+    lab.set_defaults(run=commands.lab)
 
-    report = commands.add_parser("report", help="write a page as one HTML file")
+    report = subcommands.add_parser("report", help="write a page as one HTML file")
     report.add_argument("page", metavar="PAGE")
     report.add_argument("-o", "--output", metavar="FILE")
     report.add_argument(
@@ -139,17 +95,17 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--title")
     report.add_argument("--file", help="for nets: points or a generator, in place of an upload")
     report.add_argument("--file-name", help="what the report calls that file")
-    report.set_defaults(run=_report)
+    report.set_defaults(run=commands.report)
 
-    reproduce = commands.add_parser("reproduce", help="recompute the five papers, and judge their claims")
+    reproduce = subcommands.add_parser("reproduce", help="recompute the five papers, and judge their claims")
     reproduce.add_argument("-o", "--output", default="papers.html", metavar="FILE")
     reproduce.add_argument("--runs", type=int, default=75)
     reproduce.add_argument("--seed", type=int, default=1)
     reproduce.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
-    reproduce.set_defaults(run=_reproduce)
-    _add_points(commands.add_parser("points", help="stream a point set to CSV or .npy"))
-    _add_assess(commands.add_parser("assess", help="measure the points in a file"))
-    _add_integrate(commands.add_parser("integrate", help="integrate a formula"))
+    reproduce.set_defaults(run=commands.reproduce)
+    _add_points(subcommands.add_parser("points", help="stream a point set to CSV or .npy"))
+    _add_assess(subcommands.add_parser("assess", help="measure the points in a file"))
+    _add_integrate(subcommands.add_parser("integrate", help="integrate a formula"))
     return parser
 
 
@@ -160,7 +116,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # argparse would take a formula or a bound that begins with a minus for an option; a space hides it.
         words = [f" {word}" if re.match(r"-(?!-|[dnh][0-9]*$)", word) else word for word in words]
     options, unknown = parser.parse_known_args(words)
-    if unknown and options.run is not _lab:
+    if unknown and options.run is not commands.lab:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     options.for_jupyter = unknown
     try:

@@ -1,4 +1,4 @@
-"""The subcommands that compute and print: points, assess and integrate."""
+"""What each subcommand does. Those that need Panel import it late, so that the others start quickly."""
 
 import argparse
 import contextlib
@@ -6,9 +6,10 @@ import json
 import sys
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-from workbench.arrays import whole
+from workbench.arrays import one_of, whole
 from workbench.errors import WorkbenchWarning
 from workbench.files.generators import read_generator
 from workbench.files.points import read_points
@@ -68,9 +69,7 @@ def assess(options: argparse.Namespace) -> None:
         raise ValueError(_as_flags(str(error))) from None
     base = None if options.base is None else whole(options.base, "--base", 2)
     assessment = Assessment(x, base, resolve_seed(options.seed))
-    with Progress("assessing", None) as bar:
-        for fraction in assessment.steps():
-            bar.update(fraction)
+    Progress("assessing", None).follow(assessment.steps())
     if options.json:
         print(json.dumps(assessment.as_json(), indent=2, allow_nan=False))
         return
@@ -148,3 +147,45 @@ def integrate_formula(options: argparse.Namespace) -> int:
         for note in result.notes:
             print(f"note: {note}", file=sys.stderr)
     return INTERRUPTED if result.reason == "interrupted" else 0 if result.converged else NOT_CONVERGED
+
+
+def serve(options: argparse.Namespace) -> None:
+    from workbench import server
+
+    server.serve(whole(options.port, "--port", 1, 65535), options.address, options.allow_host, options.show)
+
+
+def lab(options: argparse.Namespace) -> None:
+    from workbench.lab import start_lab
+
+    start_lab(options.for_jupyter)
+
+
+def report(options: argparse.Namespace) -> None:
+    from workbench.files.text import read_bytes
+    from workbench.files.uploads import GREATEST_UPLOAD, read_upload
+    from workbench.pages.registry import PAGES
+    from workbench.report import write_report
+
+    one_of(options.page, "the page", PAGES)
+    model = PAGES[options.page].model_type()
+    if options.file:
+        if not hasattr(model, "open_file"):
+            raise ValueError("--file goes with the page nets")
+        model.open_file(
+            read_upload(options.file_name or Path(options.file).name, read_bytes(options.file, GREATEST_UPLOAD))
+        )
+    if malformed := [setting for setting in options.set if "=" not in setting]:
+        raise ValueError(f"--set takes name=value, not {malformed[0]!r}")
+    if refused := model.apply_text(dict(setting.split("=", 1) for setting in options.set)):
+        raise ValueError("\n".join(refused))
+    write_report(model, options.output or f"{options.page}-report.html", options.title)
+    print(f"wrote {options.output or f'{options.page}-report.html'}")
+
+
+def reproduce(options: argparse.Namespace) -> None:
+    from workbench.reproduce.report import write_reproduction
+
+    with cluster(options.scheduler) as client:
+        verdicts = write_reproduction(options.output, options.runs, options.seed, client)
+    print(f"wrote {options.output}: " + "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.items()))

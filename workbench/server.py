@@ -9,10 +9,10 @@ from typing import Any
 import panel as pn
 
 from workbench.kernels.jit import compile_kernels
+from workbench.pages.cache import CACHE
 from workbench.pages.registry import PAGES
 from workbench.pages.shell import page, page_title
-from workbench.pages.workers import CACHE
-from workbench.plots.figures import new_figure
+from workbench.plots.figures import template_for
 
 
 def _is_loopback(address: str) -> bool:
@@ -35,7 +35,7 @@ def _warm_up() -> None:
             model = viewer.model_type(view=view)
             CACHE.put(model.key(), scene := model.scene())
             for chart in scene.charts:
-                new_figure(chart)
+                template_for(chart)
     # What has been loaded stays for good, so the collector need not stop every visitor to look through it.
     gc.collect()
     gc.freeze()

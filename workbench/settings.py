@@ -1,14 +1,13 @@
 """The Param base of every point set, problem, estimator and page, and its parameter types."""
 
 import math
-import numbers
 import secrets
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import param
 
-from workbench.arrays import one_of, whole
+from workbench.arrays import one_of, real, whole
 
 GREATEST_SEED = 2**64 - 1
 
@@ -38,12 +37,11 @@ class Real(param.Number):
     def _validate(self, value: Any) -> None:
         if value is None and self.allow_None:
             return
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise TypeError(f"{self.name} must be a number, not {value!r}")
+        value = real(value, self.name or "the value")
         low, high = self.bounds or (None, None)
         closed = self.inclusive_bounds[0]
-        too_low = low is not None and (float(value) < low or (value == low and not closed))
-        if not math.isfinite(value) or too_low or (high is not None and float(value) > high):
+        too_low = low is not None and (value < low or (value == low and not closed))
+        if not math.isfinite(value) or too_low or (high is not None and value > high):
             limits = [f"{'at least' if closed else 'above'} {low:g}"] if low is not None else []
             limits += [f"at most {high:g}"] if high is not None else []
             raise ValueError(f"{self.name} must be {' and '.join(limits) or 'finite'}, not {value:g}")

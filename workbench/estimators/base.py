@@ -9,6 +9,8 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.problems.base import Problem
+from workbench.problems.integral import Integral
+from workbench.problems.measures import Box
 from workbench.settings import Settings
 
 
@@ -73,3 +75,10 @@ def mean_over_nodes(problem: Problem, nodes: Floats, weights: Floats | None = No
     values = problem.evaluate(nodes.reshape(n * m, d))
     values = values.reshape(n, m, *values.shape[1:])
     return np.einsum("nm...->n...", values) / m if weights is None else np.einsum("nm...,nm->n...", values, weights)
+
+
+def box_of(problem: Problem, who: str) -> Box:
+    """The box of an Integral that has one."""
+    if not isinstance(problem, Integral) or not isinstance(problem.domain, Box) or problem.needs_interior:
+        raise ValueError(f"{who} needs an Integral over a box; Crude() and Antithetic() take any problem")
+    return problem.domain

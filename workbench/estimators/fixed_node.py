@@ -4,8 +4,7 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Block, Estimator, Rule, Terms
-from workbench.estimators.importance import box_of
+from workbench.estimators.base import Block, Estimator, Rule, Terms, box_of
 from workbench.problems.base import Problem
 
 GREATEST_DIMENSION = 4096

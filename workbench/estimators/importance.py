@@ -4,24 +4,17 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point
 from workbench.errors import IntegrandError
+from workbench.estimators.base import box_of
 from workbench.points.base import replicate_seeds
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.calling import call_on_points, check_rows_independent
 from workbench.problems.integral import Integral
-from workbench.problems.measures import Box
 
 LEAST_ACCEPTANCE = 1e-4
 NORMALIZATION_SLACK = 1e-6
 _ROLE = "the importance function"
 _REPLICATES, _ROWS, _ROUNDS = 16, 1024, (4, 64)
-
-
-def box_of(problem: Problem, who: str) -> Box:
-    """The box of an Integral that has one."""
-    if not isinstance(problem, Integral) or not isinstance(problem.domain, Box) or problem.needs_interior:
-        raise ValueError(f"{who} needs an Integral over a box; Crude() and Antithetic() take any problem")
-    return problem.domain
 
 
 class Density:

@@ -8,8 +8,7 @@ import param
 
 from workbench.arrays import Floats
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Estimator, Rule, Terms, mean_over_nodes
-from workbench.estimators.importance import box_of
+from workbench.estimators.base import Estimator, Rule, Terms, box_of, mean_over_nodes
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.calling import call_on_points

@@ -53,14 +53,6 @@ def as_float(_context: Any, _word: Any) -> Any:
     return types.float64(types.uint64), build
 
 
-@intrinsic
-def as_word(_context: Any, _number: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, numbers: Any) -> Any:
-        return builder.bitcast(numbers[0], ir.IntType(64))
-
-    return types.uint64(types.float64), build
-
-
 @inline
 def one_plus(word: np.uint64) -> float:
     """1 + the binary fraction in the top 52 bits of `word`, exactly."""

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from workbench.arrays import power_of_two_within
 from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, typed
 from workbench.pages.scene import Scene, Table
 from workbench.pages.viewer import PageViewer
@@ -110,7 +111,7 @@ class BridgeModel(PageModel):
         return {
             "steps": (1, MOST_INDICES) if self.view == "effective" else None,
             "built": (1, self.steps),
-            "n": (1, 2 ** ((MOST_NUMBERS // self.steps).bit_length() - 1)),
+            "n": (1, power_of_two_within(MOST_NUMBERS // self.steps)),
         }.get(name)
 
     @property
@@ -154,9 +155,9 @@ class BridgeModel(PageModel):
             note = (
                 "With no exact solution the plot shows the spread of the runs, which hides the bias of the time steps."
             )
-            return shared.error_scenes(work, styles, remarks=lambda _: [note])
+            return stepwise.error_scenes(work, styles, remarks=lambda _: [note])
         problem = self.problem("standard")
-        return shared.error_scenes(
+        return stepwise.error_scenes(
             work, styles, floor=float(np.sqrt(np.square(mean_on_grid(problem) - problem.exact).mean()))
         )
 
@@ -187,7 +188,7 @@ class BridgeModel(PageModel):
         names = list(dict.fromkeys(("standard", self.discretization)))
         for name in names:
             work = Sensitivity(self.problem(name), 64, self.seed)
-            yield from shared.progress_of(work.steps(), len(found) / len(names), 1 / len(names))
+            yield from stepwise.progress_of(work.steps(), len(found) / len(names), 1 / len(names))
             found[name] = work.result()
         rows = [
             (
@@ -211,7 +212,7 @@ class BridgeModel(PageModel):
 
     def solution_view(self) -> Iterator[Scene]:
         work, styles = self._study([self.n], 2)
-        study, problem = (yield from shared.finish(work)), self.problem("standard")
+        study, problem = (yield from stepwise.finish(work)), self.problem("standard")
         estimates = {
             label: (curve.estimates[0, 0], styles[label]) for label, curve in study.curves.items() if len(curve.sizes)
         }
@@ -232,7 +233,7 @@ class BridgeModel(PageModel):
     def code(self) -> str:
         exact = f"    exact=({self.t} + 1) / (x**2 + 1),\n" * self._is_example
         setup = (
-            f"import numpy as np\n{shared.IMPORT}x = np.linspace(-3, 3, 8)\nproblem = wb.FeynmanKac(\n"
+            f"import numpy as np\n{snippets.IMPORT}x = np.linspace(-3, 3, 8)\nproblem = wb.FeynmanKac(\n"
             f"    initial=wb.formula({self.initial!r}, variables=('x',)),\n"
             f"    potential=wb.formula({self.potential!r}, variables=('x', 't')),\n{exact}"
             f"    x=x, t={self.t}, steps={self.steps},\n"
@@ -243,7 +244,7 @@ class BridgeModel(PageModel):
         if self.view in ("variance", "path"):
             return f"{setup}print(wb.variance_by_dimension({self.steps}, {self.discretization!r}))\n"
         methods = {SAMPLERS[name].title: (SAMPLERS[name].build(), Crude()) for name in ("random", self.sampler)}
-        return setup + shared.study_source(methods, shared.doubling(32, self.n), self.runs, self.seed)
+        return setup + snippets.study_source(methods, shared.doubling(32, self.n), self.runs, self.seed)
 
 
 def _shares(steps: int, discretization: str) -> np.ndarray:

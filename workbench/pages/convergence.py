@@ -4,8 +4,9 @@ import functools
 from collections.abc import Iterator
 from typing import Any
 
+from workbench.arrays import power_of_two_within
 from workbench.estimators.registry import ESTIMATORS, applicable
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.model import PageModel, Preset, View, checklist, menu, seed_setting, slider
 from workbench.pages.scene import Scene
 from workbench.pages.viewer import PageViewer
@@ -95,7 +96,7 @@ class ConvergenceModel(PageModel):
     def narrowed(self, name: str) -> Any:
         if name == "estimator":
             return _estimators_for(self.problem, self.dimension)
-        greatest_n = 2 ** ((MOST_NUMBERS // self.dimension).bit_length() - 1)
+        greatest_n = power_of_two_within(MOST_NUMBERS // self.dimension)
         return {"dimension": ENTRIES[self.problem].dimensions, "n": (1, greatest_n)}.get(name)
 
     def _methods(self) -> dict[str, Method]:
@@ -107,12 +108,11 @@ class ConvergenceModel(PageModel):
         work = Convergence(problem, self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed)
         styles = {sampler.title: sampler_style(sampler) for sampler in SAMPLERS.values()}
         remark = f"The integrand, with d = {self.dimension}: {ENTRIES[self.problem].formula}."
-        return shared.error_scenes(work, styles, remarks=lambda _: [remark])
+        return stepwise.error_scenes(work, styles, remarks=lambda _: [remark])
 
     def code(self) -> str:
-        return f"{shared.IMPORT}problem = wb.catalogue.at({self.problem!r}, {self.dimension})\n" + shared.study_source(
-            self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed
-        )
+        setup = f"{snippets.IMPORT}problem = wb.catalogue.at({self.problem!r}, {self.dimension})\n"
+        return setup + snippets.study_source(self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed)
 
 
 class ConvergenceViewer(PageViewer):

@@ -11,7 +11,7 @@ from workbench.estimators.fixed_node import FixedNodeRule, sample_errors
 from workbench.estimators.region_mapping import RegionMapping
 from workbench.estimators.registry import ESTIMATORS
 from workbench.estimators.six_node import SixNodeRule, successive_terms
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider
 from workbench.pages.scene import Scene, Table
 from workbench.pages.viewer import PageViewer
@@ -149,7 +149,7 @@ class CubatureModel(PageModel):
             problem, methods, shared.doubling(64, self.n), self.runs, self.seed, start=start, count="evaluations"
         )
         looks = MONTE_CARLO, VARIANTS["rule, pseudorandom"], sampler_style(SAMPLERS[self.sampler]), VARIANTS["rule"]
-        return shared.error_scenes(work, dict(zip(methods, looks, strict=False)), "evaluations")
+        return stepwise.error_scenes(work, dict(zip(methods, looks, strict=False)), "evaluations")
 
     def border_view(self) -> Iterator[Scene]:
         problem, charts, rows = catalogue.at("two-normals", self.dimension), [], []
@@ -191,8 +191,8 @@ class CubatureModel(PageModel):
 
     def code(self) -> str:
         extra = f", start={shared.papers_start(self.sampler)}, count='evaluations'"
-        study = shared.study_source(self._methods(), shared.doubling(64, self.n), self.runs, self.seed, extra)
-        setup = f"{shared.IMPORT}problem = wb.catalogue.at('two-normals', {self.dimension})\n"
+        study = snippets.study_source(self._methods(), shared.doubling(64, self.n), self.runs, self.seed, extra)
+        setup = f"{snippets.IMPORT}problem = wb.catalogue.at('two-normals', {self.dimension})\n"
         return setup + study.replace(repr(_MAPPING), _MAPPING_SOURCE)
 
 

@@ -4,8 +4,9 @@ import functools
 from collections.abc import Generator, Iterator
 from typing import Any
 
+from workbench.arrays import power_of_two_within
 from workbench.errors import LimitError
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.pages.scene import Scene, Table
 from workbench.pages.viewer import PageViewer
@@ -110,7 +111,7 @@ class IntegrateModel(PageModel):
         if integrand is None:
             return None
         if name == "budget":
-            return 1, 2 ** max(14, (MOST_WORK // self._work(integrand)).bit_length() - 1)
+            return 1, max(2**14, power_of_two_within(MOST_WORK // self._work(integrand)))
         return min(integrand.least_dimension, 100), 1 if integrand.on_a_line else 100
 
     def _work(self, integrand: Formula) -> int:
@@ -143,7 +144,7 @@ class IntegrateModel(PageModel):
     def _monte_carlo(self, problem: Integral) -> Generator[Scene, None, Result]:
         arguments: dict[str, Any] = self._arguments() | {self.kind: 1e-300, "max_evaluations": min(self.budget, 2**15)}
         work = plan_integration(problem, points=shared.RANDOM.build(), **arguments)
-        yield from shared.progress_of(work.steps(None), share=0.05)
+        yield from stepwise.progress_of(work.steps(None), share=0.05)
         return work.result()
 
     def interval_view(self) -> Iterator[Scene]:
@@ -174,7 +175,7 @@ class IntegrateModel(PageModel):
 
     def variance_view(self) -> Iterator[Scene]:
         work = Sensitivity(self.problem(16 * _INDEX_POINTS * (2 * self.dimension + 1)), _INDEX_POINTS, self.seed)
-        yield from shared.progress_of(work.steps())
+        yield from stepwise.progress_of(work.steps())
         found = work.result()
         shares = (map("{:.4f} ± {:.4f}".format, *each) for each in (found.first_order, found.total, found.cumulative))
         rows = [(j, *row) for j, row in enumerate(zip(*shares, strict=True), 1)]
@@ -191,7 +192,7 @@ class IntegrateModel(PageModel):
 
     def ranking_view(self) -> Iterator[Scene]:
         race = Race(self.problem(_RACE_BUDGET), _RACE_BUDGET, self.seed)
-        yield from shared.progress_of(race.steps())
+        yield from stepwise.progress_of(race.steps())
         ranking = race.result()
         places = {each.method: place for place, each in enumerate(ranking.entrants, 1)}
         rows = [
@@ -206,12 +207,12 @@ class IntegrateModel(PageModel):
     def code(self) -> str:
         block = self.problem(0).block
         setup = (
-            f"{shared.IMPORT}problem = wb.Integral(wb.formula({self.formula!r}), {self.dimension}, "
+            f"{snippets.IMPORT}problem = wb.Integral(wb.formula({self.formula!r}), {self.dimension}, "
             f"bounds={self._bounds()!r}{f', block={block}' * bool(block)})\n"
         )
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
         call = {
-            "interval": f"wb.integrate(problem, points={shared.recipe(SAMPLERS[self.sampler].build())}, {arguments})",
+            "interval": f"wb.integrate(problem, points={snippets.recipe(SAMPLERS[self.sampler].build())}, {arguments})",
             "variance": f"wb.sobol_indices(problem, n={_INDEX_POINTS}, seed={self.seed}).table",
             "ranking": f"wb.recommend(problem, budget={_RACE_BUDGET}, seed={self.seed})",
         }[self.view]

@@ -7,7 +7,7 @@ import numpy as np
 import panel_material_ui as pmui
 
 from workbench.files.uploads import GREATEST_UPLOAD, read_upload
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.downloads import in_background
 from workbench.pages.markup import notice_html
 from workbench.pages.model import Preset, View
@@ -110,7 +110,7 @@ class NetsModel(NetsSettings):
         sets = self._both()
         for x, title, _ in sets:
             table = np.empty((self.dimension, self.dimension), np.int64)
-            yield from shared.progress_of(fill_pairwise_t_values(x, self.net_base, table), len(charts) / 2, 0.5)
+            yield from stepwise.progress_of(fill_pairwise_t_values(x, self.net_base, table), len(charts) / 2, 0.5)
             charts.append(plots.t_chart(table, f"{title}: t by pair"))
         t, doubt = judge_net(sets[0][0], self.net_base, most_work=2**27)
         ranked = worst_projections(sets[0][0][:1024], 5)
@@ -195,7 +195,7 @@ class NetsModel(NetsSettings):
         (x, title, color), (columns, names) = self._both()[0], self._pair
         x = self._file_points() if self._is_array else x
         assessment = Assessment(x, self.net_base, self.seed, most_work=2**30, effort=1)
-        yield from shared.progress_of(assessment.steps())
+        yield from stepwise.progress_of(assessment.steps())
         chart = projection_chart(x[:MOST_DOTS, columns], title, color, names)
         notes = list(map(shared.sentence, assessment.remarks()))
         yield Scene(
@@ -207,7 +207,7 @@ class NetsModel(NetsSettings):
         )
 
     def code(self) -> str:
-        n, lines = self.net_base**self.m, shared.IMPORT
+        n, lines = self.net_base**self.m, snippets.IMPORT
         if self._is_array:
             lines += f"x = wb.read_points({self.upload.name!r})[{self.start}:{self.start + n}, :{self.dimension}]\n"
             lines += f"lower, upper = {constants(self.lower)!r}, {constants(self.upper)!r}\n"
@@ -216,7 +216,7 @@ class NetsModel(NetsSettings):
             variant = f"dimension={self.dimension}, randomize={self.randomize!r}, seed={self.seed}"
             lines += f"x = wb.read_generator({self.upload.name!r}).replace({variant}).points({n}, start={self.start})\n"
         else:
-            lines += f"x = {shared.source(self.point_set())}.points({n}, start={self.start})\n"
+            lines += f"x = {snippets.source(self.point_set())}.points({n}, start={self.start})\n"
         return (
             f"{lines}print(wb.pairwise_t_values(x, base={self.net_base}))\n"
             f"print(wb.worst_box(x[:, {self._pair[0]}]), wb.discrepancy(x, {self.kind!r}))\n"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from workbench.arrays import Floats
+from workbench.arrays import Floats, power_of_two_within
 from workbench.files.writing import write_csv
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.downloads import download_button
 from workbench.pages.model import PageModel, Preset, View, powers_of_two, seed_setting, slider
 from workbench.pages.scene import Scene, Table
@@ -98,7 +98,7 @@ class PointsModel(PageModel):
         return {
             "randomize": shared.randomizations_of(self.sequence),
             "dimension": (1, declared.greatest_dimension),
-            "n": (1, 2 ** ((MOST_NUMBERS // self.dimension).bit_length() - 1)),
+            "n": (1, power_of_two_within(MOST_NUMBERS // self.dimension)),
             "x": (1, self.dimension),
             "y": (1, self.dimension),
             "added": (1, self.n),
@@ -116,7 +116,7 @@ class PointsModel(PageModel):
         """Those coordinates of the chosen points and of pseudorandom ones, each with a title and a colour."""
         chosen, sampler = self.point_set(), Sampler(self.sequence, self.randomize)
         n = min(self.n, most) if chosen.is_sequence else self.n
-        x = yield from shared.gather(chosen, range(self.start, self.start + n), [j - 1 for j in numbers])
+        x = yield from stepwise.gather(chosen, range(self.start, self.start + n), [j - 1 for j in numbers])
         # A design lists its cells in order, so a fair part of it has to be drawn from all over.
         x = x if len(x) <= most else x[np.random.default_rng(self.seed).choice(len(x), most, replace=False)]
         random = shared.RANDOM.build(len(numbers), self.seed + 1).points(len(x))
@@ -203,7 +203,7 @@ class PointsModel(PageModel):
         return file.getvalue()
 
     def code(self) -> str:
-        return f"{shared.IMPORT}x = {shared.source(self.point_set())}.points({self.n}, start={self.start})\n"
+        return f"{snippets.IMPORT}x = {snippets.source(self.point_set())}.points({self.n}, start={self.start})\n"
 
 
 class PointsViewer(PageViewer):

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.pages.scene import Scene, Table
 from workbench.pages.viewer import PageViewer
@@ -231,7 +231,7 @@ class RejectionModel(PageModel):
         )
         styles = {label: VARIANTS[key] for label, (key, _) in self._family().items()}
         styles |= {"crude, pseudorandom": MONTE_CARLO, "crude": sampler_style(SAMPLERS[self.sampler])}
-        return shared.error_scenes(work, styles, self.against, self.measure, self._per_evaluation)
+        return stepwise.error_scenes(work, styles, self.against, self.measure, self._per_evaluation)
 
     @property
     def _start(self) -> int:
@@ -272,7 +272,7 @@ class RejectionModel(PageModel):
             return Scene(charts, [f"{self.runs} runs for each width.", *stopped])
 
         work = Convergence(self.integral(), methods, [self.n], self.runs, self.seed, start=self._start)
-        yield draw((yield from shared.finish(work)))
+        yield draw((yield from stepwise.finish(work)))
 
     def code(self) -> str:
         setup = f"problem = wb.catalogue[{self.problem!r}]\n"
@@ -283,10 +283,10 @@ class RejectionModel(PageModel):
                 f"    wb.formula({self.integrand!r}), {self.dimension},\n"
                 f"    importance=lambda x: shape(x) / {mass!r}, ceiling={ceiling!r},\n)\n"
             )
-        study = shared.study_source(
+        study = snippets.study_source(
             self._methods(), shared.doubling(64, self.n), self.runs, self.seed, f", start={self._start}"
         )
-        return shared.IMPORT + setup + study
+        return snippets.IMPORT + setup + study
 
 
 class RejectionViewer(PageViewer):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.pages import shared
+from workbench.pages import shared, snippets, stepwise
 from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, switch
 from workbench.pages.scene import Scene, Table
 from workbench.pages.viewer import PageViewer
@@ -147,7 +147,7 @@ class ShakingModel(PageModel):
         work = Convergence(
             problem, shaken | {"random": PseudoRandom()}, [self.n], self.runs, self.seed, start=self._start
         )
-        study = yield from shared.finish(work)
+        study = yield from stepwise.finish(work)
         errors = {
             name: np.array([study.errors[k][name][0] for k in shaken]) / problem.exact
             for name in ("rmse", "bias", "sd")
@@ -179,7 +179,7 @@ class ShakingModel(PageModel):
             )
             studies: list[Study] = []
             for work in works:
-                studies.append((yield from shared.finish(work, len(charts) / 2 + 0.45 * len(studies), 0.45)))
+                studies.append((yield from stepwise.finish(work, len(charts) / 2 + 0.45 * len(studies), 0.45)))
             charts.append(plots.relative_chart(problem.title, studies, samplers, sizes[-1]))
         notes = [
             f"Random methods show the RMSE of {self.runs} runs, and plain Sobol' its one run.",
@@ -189,10 +189,10 @@ class ShakingModel(PageModel):
 
     def code(self) -> str:
         return (
-            f"{shared.IMPORT}points = {shared.source(self.point_set())}\n"
+            f"{snippets.IMPORT}points = {snippets.source(self.point_set())}\n"
             f"x = points.points({self.n}, start={self._start})\n"
             f"problem = wb.catalogue.at({self.integrand!r}, {self.dimension})\n"
-            + shared.study_source(
+            + snippets.study_source(
                 self._rivals(), [n for n in _SIZES if n <= self.n], self.runs, self.seed, f", start={self._start}"
             )
         )

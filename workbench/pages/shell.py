@@ -12,7 +12,8 @@ from workbench.pages.compatibility import detach_busy_flag, send_at_once
 from workbench.pages.home import home_html
 from workbench.pages.markup import notice_html
 from workbench.pages.registry import PAGES
-from workbench.pages.stage import html_pane, is_served, wrap
+from workbench.pages.session import is_served
+from workbench.pages.stage import html_pane, wrap
 from workbench.pages.viewer import PageViewer
 
 _NAVIGATION_STYLE = """

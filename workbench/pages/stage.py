@@ -9,14 +9,10 @@ from bokeh.models import Row as BokehRow
 from workbench.pages import markup
 from workbench.pages.compatibility import TextOnlyHTML
 from workbench.pages.scene import Scene
+from workbench.pages.session import is_served
 from workbench.plots.chart import Chart
 from workbench.plots.drawing import CONTAINER, HEIGHT, SQUARE_WIDTH, to_holoviews
 from workbench.plots.figures import new_figure, refresh
-
-
-def is_served() -> bool:
-    """Whether this runs for a visitor of a server, as opposed to in a notebook or a script."""
-    return bool(pn.state.curdoc and pn.state.curdoc.session_context)
 
 
 def html_pane(html: str = "", **layout: Any) -> pn.pane.HTML:

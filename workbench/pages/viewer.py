@@ -1,25 +1,23 @@
 """The Viewer that every dashboard is: a claim, presets, controls, and the open view."""
 
-import asyncio
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from html import escape
 from typing import Any, ClassVar
 
 import panel as pn
 import panel_material_ui as pmui
-from panel.io.state import set_curdoc
 
 from workbench.pages import markup
+from workbench.pages.cache import CACHE
 from workbench.pages.compatibility import connections, send_every_message
 from workbench.pages.controls import Control
 from workbench.pages.downloads import report_button
 from workbench.pages.model import PageModel, Preset
 from workbench.pages.scene import Scene
-from workbench.pages.stage import Stage, html_pane, is_served, wrap
-from workbench.pages.workers import CACHE, Worker
+from workbench.pages.session import is_served, one_message, poster
+from workbench.pages.stage import Stage, html_pane, wrap
+from workbench.pages.workers import Worker
 
 _REDRAW_SECONDS = 0.25
 _PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
@@ -41,7 +39,7 @@ class PageViewer(pn.viewable.Viewer):
         self.model: Any = model or self.model_type()
         self.model.change(**settings)
         self.stage = Stage()
-        self._worker, self._post = Worker(self._receive), _poster()
+        self._worker, self._post = Worker(self._receive, draws=is_served()), poster()
         self._key: Any = None
         self._shown = 0, False
         self._drawn_at, self._drawn_request = 0.0, 0
@@ -123,7 +121,7 @@ class PageViewer(pn.viewable.Viewer):
             self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.shown_code()))
 
     def _follow(self, *_: Any) -> None:
-        with _one_message():
+        with one_message():
             for control in self._controls:
                 control.follow()
             self._tabs.active = list(self.model.views).index(self.model.view)
@@ -164,7 +162,7 @@ class PageViewer(pn.viewable.Viewer):
             self._draw(scene)
 
     def _draw(self, scene: Scene) -> None:
-        with _one_message():
+        with one_message():
             self.stage.show(scene)
         if not is_served():
             pn.io.push_notebook(self._layout)
@@ -177,32 +175,3 @@ def _fold(title: str, *content: Any) -> Any:
         "& .MuiAccordionDetails-root": {"padding": 0},
     }
     return pmui.Accordion((title, inside), disable_gutters=True, sx=plain, sizing_mode="stretch_width", margin=(6, 10))
-
-
-def _one_message() -> AbstractContextManager[Any]:
-    """Sends all changes to the browser together, so that it repaints once."""
-    return pn.io.unlocked() if is_served() else nullcontext()
-
-
-def _poster() -> Callable[[Callable[[], None]], Any] | None:
-    """How a worker thread has something run where this viewer lives, if it has an event loop."""
-    if is_served():
-        return partial(_post_to_session, pn.state.curdoc)
-    try:
-        return asyncio.get_running_loop().call_soon_threadsafe
-    except RuntimeError:
-        return None
-
-
-def _post_to_session(document: Any, callback: Callable[[], None]) -> None:
-    def in_session() -> None:
-        with set_curdoc(document):
-            callback()
-
-    def schedule() -> None:
-        if document.session_context:
-            document.add_next_tick_callback(in_session)
-
-    # A callback that another thread adds while the document's events are being held can be lost.
-    if context := document.session_context:
-        context.server_context.application_context.io_loop.add_callback(schedule)

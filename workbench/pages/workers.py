@@ -1,45 +1,22 @@
-"""Runs every visitor's views off the event loop, a short step at a time, and shares finished ones."""
+"""Runs every visitor's views off the event loop, a short step at a time."""
 
 import itertools
 import logging
 import queue
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from workbench.kernels.pool import thread_count, work_alone
+from workbench.pages.cache import CACHE
 from workbench.pages.model import PageModel
 from workbench.pages.scene import Scene
+from workbench.plots.figures import template_for
 
-CACHE_BYTES = 64 * 2**20
 _COMPANY_SECONDS = 2.0
 
 _log = logging.getLogger("workbench")
-
-
-class SceneCache:
-    """Finished scenes by their settings; the least recently used go first."""
-
-    def __init__(self, capacity: int) -> None:
-        self._scenes: OrderedDict[Any, tuple[Scene, int]] = OrderedDict()
-        self._lock, self._capacity, self.size = threading.Lock(), capacity, 0
-
-    def get(self, key: Any) -> Scene | None:
-        with self._lock:
-            if key not in self._scenes:
-                return None
-            self._scenes.move_to_end(key)
-            return self._scenes[key][0]
-
-    def put(self, key: Any, scene: Scene) -> None:
-        with self._lock:
-            if key not in self._scenes:
-                self._scenes[key] = scene, scene.size
-                self.size += scene.size
-            while self.size > self._capacity:
-                self.size -= self._scenes.popitem(last=False)[1][1]
 
 
 def _nothing() -> None:
@@ -79,18 +56,18 @@ class _Pool:
                 self._steps.task_done()
 
 
-CACHE = SceneCache(CACHE_BYTES)
 _POOL = _Pool()
 
 
 class Worker:
     """One visitor's work. It has one step under way at most, and drops a view when another is asked for.
 
-    `deliver(scene, request)` is called from a worker thread.
+    `deliver(scene, request)` is called from a worker thread. With `draws`, that thread also has new shapes of
+    chart drawn, which would hold up every visitor if it were left to the event loop.
     """
 
-    def __init__(self, deliver: Callable[[Scene, int], None]) -> None:
-        self._deliver, self._lock = deliver, threading.Lock()
+    def __init__(self, deliver: Callable[[Scene, int], None], draws: bool = False) -> None:
+        self._deliver, self._draws, self._lock = deliver, draws, threading.Lock()
         self.request = 0
         self._wanted: PageModel | None = None
         self._stepping = False
@@ -121,6 +98,8 @@ class Worker:
         began, scene = time.perf_counter(), CACHE.get(key)
         try:
             scene = scene or next(scenes)
+            for chart in scene.charts if self._draws else ():
+                template_for(chart)
             if scene.progress >= 1:
                 CACHE.put(key, scene)
         except Exception as error:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 from collections import OrderedDict
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from bokeh.core.json_encoder import serialize_json
 from bokeh.core.properties import value
 from bokeh.core.serialization import Deserializer, Serializer
+from bokeh.document import Document
 from bokeh.util.serialization import make_id
 
 from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
@@ -17,6 +19,8 @@ from workbench.plots.drawing import plain_text, to_holoviews
 
 _MOST_TEMPLATES = 128
 _TEMPLATES: OrderedDict[str, tuple[str, Chart]] = OrderedDict()
+# HoloViews is not thread-safe. The templates have a lock of their own, so that finding one never waits for a drawing.
+_DRAWING, _FILING = threading.Lock(), threading.Lock()
 
 
 def _move(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
@@ -64,16 +68,35 @@ def refresh(figure: Any, chart: Chart, before: Chart) -> None:
                 item.label = value(plain_text(chart.layers[number].label))
 
 
-def new_figure(chart: Chart) -> Any:
-    """A figure of its own for `chart`. Like HoloViews, this is for one thread only."""
+def _filed(key: str) -> tuple[str, Chart] | None:
+    with _FILING:
+        if key in _TEMPLATES:
+            _TEMPLATES.move_to_end(key)
+        return _TEMPLATES.get(key)
+
+
+def template_for(chart: Chart) -> tuple[str, Chart]:
+    """A serialized figure of this shape, and the chart that it shows. A new shape can take seconds."""
     key = repr(chart.shape)
-    if key not in _TEMPLATES:
-        drawn = hv.render(to_holoviews(chart), backend="bokeh")
-        _TEMPLATES[key] = serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart
-        if len(_TEMPLATES) > _MOST_TEMPLATES:
-            _TEMPLATES.popitem(last=False)
-    _TEMPLATES.move_to_end(key)
-    template, first = _TEMPLATES[key]
+    if found := _filed(key):
+        return found
+    with _DRAWING:
+        if found := _filed(key):
+            return found
+        overlay = to_holoviews(chart)
+        # Left to itself, HoloViews would take the document of whichever visitor is being served.
+        drawn = hv.renderer("bokeh").get_plot(overlay, doc=Document()).state
+        found = serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart
+        with _FILING:
+            _TEMPLATES[key] = found
+            if len(_TEMPLATES) > _MOST_TEMPLATES:
+                _TEMPLATES.popitem(last=False)
+    return found
+
+
+def new_figure(chart: Chart) -> Any:
+    """A figure of its own for `chart`."""
+    template, first = template_for(chart)
     fresh = {old: make_id() for old in re.findall(r'"id":"([^"]+)"', template)}
     figure = Deserializer().deserialize(
         json.loads(re.sub(r'"id":"([^"]+)"', lambda m: f'"id":"{fresh[m[1]]}"', template))

@@ -34,7 +34,7 @@ def _claims_html(claims: Sequence[Claim]) -> str:
     return f'<div class="scroll" style="max-height: none">{table}</div>'
 
 
-def reproduce(path: str | Path, runs: int = 75, seed: int = 1, executor: Any = None) -> Counter[str]:
+def write_reproduction(path: str | Path, runs: int = 75, seed: int = 1, executor: Any = None) -> Counter[str]:
     """Compute every table and figure, write the report, and count the verdicts."""
     plan, document = (
         Plan(whole(runs, "--runs", 2, 1000), resolve_seed(seed), as_executor(executor)),

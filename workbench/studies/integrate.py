@@ -1,16 +1,16 @@
 """One integral, from a given number of points or to a tolerance."""
 
 import math
-import numbers
 import warnings
 from typing import Any
 
-from workbench.arrays import whole
+from workbench.arrays import real, whole
 from workbench.errors import WorkbenchWarning
 from workbench.estimators.base import Estimator
 from workbench.kernels.sums import WEIGHT
 from workbench.points.base import PointSet
-from workbench.studies.fixed_size import FixedSize, Integration
+from workbench.studies.fixed_size import FixedSize
+from workbench.studies.integration import Integration
 from workbench.studies.methods import as_method, as_problem
 from workbench.studies.progress import Progress
 from workbench.studies.result import Result
@@ -19,14 +19,14 @@ from workbench.studies.tolerance import ToTolerance
 
 DEFAULT_BUDGET = 2**26
 GREATEST_REPLICATES = 100_000
+_NO_BUDGET = "max_evaluations goes with a tolerance; with n= the work is fixed already"
 
 
-def _fraction(value: Any, name: str, below: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
-    if not 0 <= float(value) < below:
-        raise ValueError(f"{name} must be positive and below {below:g}, not {value}")
-    return float(value)
+def _tolerance(value: Any, name: str) -> float:
+    tolerance = 0.0 if value is None else real(value, name)
+    if not 0 <= tolerance < math.inf:
+        raise ValueError(f"{name} must be positive and finite, or be left out; got {value}")
+    return tolerance
 
 
 def plan_integration(
@@ -46,8 +46,8 @@ def plan_integration(
     """Check the arguments of `integrate`, and return its work, not yet begun."""
     if (n is None) == (abs_tol is None and rel_tol is None):
         raise ValueError("give either n=, the points in each replicate, or a tolerance: abs_tol= or rel_tol=")
-    if not _fraction(confidence, "confidence", 1):
-        raise ValueError("confidence must be above 0, such as 0.95")
+    if not 0 < real(confidence, "confidence") < 1:
+        raise ValueError(f"confidence must be above 0 and below 1, such as 0.95, not {confidence}")
     points, estimator = as_method(points, estimator)
     rule = estimator.rule(problem)
     points = points.replace(dimension=rule.dimension, seed=points.seed if seed is None else seed)
@@ -55,9 +55,9 @@ def plan_integration(
     start = whole(start, "start")
     if n is not None:
         if max_evaluations is not None:
-            raise ValueError("max_evaluations goes with a tolerance; with n= the work is fixed already")
+            raise ValueError(_NO_BUDGET)
         return FixedSize(problem, rule, points, confidence, whole(n, "n", 1), replicates, start)
-    tolerances = _fraction(abs_tol or 0, "abs_tol", math.inf), _fraction(rel_tol or 0, "rel_tol", math.inf)
+    tolerances = _tolerance(abs_tol, "abs_tol"), _tolerance(rel_tol, "rel_tol")
     if not any(tolerances):
         raise ValueError("a tolerance of 0 can never be met; give a positive abs_tol or rel_tol")
     return ToTolerance(problem, rule, points, confidence, tolerances, _budget(max_evaluations), replicates, start)
@@ -123,7 +123,7 @@ def resume(
         raise TypeError("resume takes a Result that integrate returned in this process")
     if max_evaluations is not None:
         if not isinstance(result.work, ToTolerance):
-            raise ValueError("max_evaluations goes with a tolerance; with n= the work is fixed already")
+            raise ValueError(_NO_BUDGET)
         result.work.budget = _budget(max_evaluations)
     return _finish(result.work, executor, progress)
 
@@ -139,6 +139,6 @@ def _finish(work: Integration, executor: Any, progress: bool | None) -> Result:
             raise
         cautions.append("interrupted: this is the estimate so far, and wb.resume(result) goes on from it")
     result = work.result()
-    for message in [*(note for note in result.notes if not note.startswith("no interval")), *cautions]:
+    for message in (*work.cautions(result), *cautions):
         warnings.warn(message, WorkbenchWarning, stacklevel=3)
     return result

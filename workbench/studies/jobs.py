@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.arrays import Floats, Words, power_of_two_within
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Rule, Terms, check_acceptance
 from workbench.kernels.sums import TOTALS
@@ -66,7 +66,7 @@ class Job:
         # Seconds for one point, as last measured. A function that was given a `block` is taken to be slow.
         self.pace = math.inf if block else _FIRST_GUESS * rule.dimension * rule.nodes
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
-        self._rows = 1 << (max(1, (block or fitting) // rule.nodes).bit_length() - 1)
+        self._rows = power_of_two_within((block or fitting) // rule.nodes)
         empty = np.zeros((len(seeds), len(edges), TOTALS))
         self.tally = Tally(0, 0, 0, np.zeros(len(seeds)), empty, no_extremes(0), False)
         points.check_span(range(start, start + int(self.goal / self._acceptance)))

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Iterable
 from typing import Any, Self
 
 _PATIENCE_SECONDS = 2.0
@@ -22,6 +23,12 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
+
+    def follow(self, fractions: Iterable[float]) -> None:
+        """Run some work to its end."""
+        with self:
+            for fraction in fractions:
+                self.update(fraction)
 
     def update(self, fraction: float, detail: str = "") -> None:
         if self._bar is None and time.monotonic() >= self._due:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, whole
+from workbench.arrays import Floats, power_of_two_within, whole
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Block, Estimator, Rule
 from workbench.estimators.registry import ESTIMATORS, applicable
@@ -117,7 +117,7 @@ def _trials(rule: Rule, cost: int) -> int:
     dry_run = _DryRun()
     if rule.acceptance is not None:
         rule.terms(SAMPLERS[_SAMPLERS[0]].build(rule.dimension).points(2**13), dry_run)
-    return 1 << (int(cost / (rule.nodes * dry_run.share)).bit_length() - 1)
+    return power_of_two_within(int(cost / (rule.nodes * dry_run.share)))
 
 
 def _measured(entrant: Entrant, job: Job, cost: int) -> Entrant:
@@ -152,7 +152,7 @@ class Race:
     def __init__(self, problem: Problem, budget: int, seed: int | None) -> None:
         self.problem, self.seed, entrants = problem, resolve_seed(seed), _entrants(problem)
         budget = whole(budget, "budget", 4 * _MOST_NODES * RUNS * len(entrants))
-        self.cost = 1 << ((budget // (RUNS * len(entrants))).bit_length() - 1)
+        self.cost = power_of_two_within(budget // (RUNS * len(entrants)))
         self.jobs: list[tuple[Entrant, Job]] = []
         self.failures: dict[str, str] = {}
         for number, entrant in enumerate(entrants):
@@ -207,7 +207,5 @@ def recommend(
     'pseudorandom'
     """
     race = Race(as_problem(problem, dimension=dimension, bounds=bounds, measure=measure), budget, seed)
-    with Progress("racing", progress) as bar:
-        for fraction in race.steps(as_executor(executor)):
-            bar.update(fraction)
+    Progress("racing", progress).follow(race.steps(as_executor(executor)))
     return race.result()

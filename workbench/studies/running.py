@@ -114,3 +114,11 @@ def advance(jobs: Sequence[Job], executor: Executor | None, concurrent: bool) ->
             job.pace = elapsed / max(points, 1)
         budget = int(min(max(least, sum(map(len, groups)) * min(seconds / elapsed, 4)), _MOST_TASKS))
         yield
+
+
+def run_job(job: Job, executor: Executor | None, concurrent: bool) -> Iterator[float]:
+    """Bring one job to its goal, yielding the fraction done. Its failure is raised."""
+    for _ in advance([job], executor, concurrent):
+        if job.failure:
+            raise job.failure
+        yield job.fraction

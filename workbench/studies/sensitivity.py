@@ -19,7 +19,7 @@ from workbench.studies.intervals import pooled, student_factor
 from workbench.studies.jobs import Job
 from workbench.studies.methods import as_problem
 from workbench.studies.progress import Progress
-from workbench.studies.running import advance, as_executor
+from workbench.studies.running import as_executor, run_job
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,10 +114,7 @@ class Sensitivity:
         self.job = Job(rule, points, replicate_seeds(self.seed, _REPLICATES), edges, start=0, block=block)
 
     def steps(self, executor: Executor | None = None) -> Iterator[float]:
-        for _ in advance([self.job], executor, self.problem.concurrent):
-            if self.job.failure:
-                raise self.job.failure
-            yield self.job.fraction
+        return run_job(self.job, executor, self.problem.concurrent)
 
     def result(self) -> SobolIndices:
         d, sums = self.problem.dimension, self.job.tally.sums[:, 0]
@@ -161,7 +158,5 @@ def sobol_indices(
     (array([0.2, 0.8, 0. ]), 2)
     """
     work = Sensitivity(as_problem(problem, dimension=dimension, bounds=bounds, measure=measure), n, seed)
-    with Progress("Sobol' indices", progress) as bar:
-        for fraction in work.steps(as_executor(executor)):
-            bar.update(fraction)
+    Progress("Sobol' indices", progress).follow(work.steps(as_executor(executor)))
     return work.result()

@@ -12,7 +12,7 @@ from workbench.estimators.base import Rule
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.problems.base import Problem
-from workbench.studies.fixed_size import Integration, why_no_interval
+from workbench.studies.integration import Integration, why_no_interval
 from workbench.studies.intervals import Spread, half_width, pooled
 from workbench.studies.jobs import Job
 from workbench.studies.result import Reason, Result
