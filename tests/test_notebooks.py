@@ -34,3 +34,10 @@ def test_a_notebook_is_clean_keeps_to_the_public_interface_and_runs(path, tmp_pa
     assert "workbench." not in source and "Viewer(" in source
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert not [output.text for cell in cells for output in cell.outputs if output.get("name") == "stderr"]
+
+
+def test_a_progress_bar_in_a_notebook_does_not_look_like_an_error():
+    cell = nbformat.v4.new_code_cell("import workbench as wb\nwb.integrate(wb.catalogue['simplex'], 8, progress=True);")
+    NotebookClient(nbformat.v4.new_notebook(cells=[cell]), timeout=300).execute()
+    assert {output.name for output in cell.outputs} == {"stdout"}
+    assert "100%" in "".join(output.text for output in cell.outputs)

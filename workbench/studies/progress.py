@@ -12,7 +12,10 @@ class Progress:
     """`show=None` draws the bar once work has taken two seconds, if someone is there to see it."""
 
     def __init__(self, label: str, show: bool | None) -> None:
-        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+        # A notebook paints standard error red.
+        self._stream = sys.stdout if in_notebook else sys.stderr
+        watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
         wait = 0.0 if show else _PATIENCE_SECONDS if show is None and watched else float("inf")
         self._label, self._due = label, time.monotonic() + wait
         self._bar: Any = None
@@ -35,7 +38,7 @@ class Progress:
             from tqdm import tqdm
 
             layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-            self._bar = tqdm(total=1.0, desc=self._label, bar_format=layout, miniters=0)
+            self._bar = tqdm(total=1.0, desc=self._label, bar_format=layout, miniters=0, file=self._stream)
         if self._bar is not None:
             self._bar.set_postfix_str(detail, refresh=False)
             self._bar.n = min(fraction, 1.0)
