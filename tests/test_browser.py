@@ -189,6 +189,12 @@ def test_the_dark_theme_follows_links(server, visitor):
     visitor.until(lambda: visitor.query().get("m") == "6" and visitor.query().get("theme") == "dark")
 
 
+def test_a_chart_that_no_visitor_has_drawn_yet_takes_the_dark_theme(server, visitor):
+    visitor.open(f"{server.url}/convergence?theme=dark&methods=faure,faure-linear,lattice-shift,sfmt,randu&n=128")
+    titles = "[...Bokeh.documents[0].all_models].filter((m) => m.type == 'Title').map((m) => m.text_color)"
+    visitor.until(lambda: visitor.page.evaluate(titles) == ["#fff"])
+
+
 def test_menus_tabs_and_presets_work_by_keyboard(server, visitor):
     before, keyboard = visitor.open(f"{server.url}/points"), visitor.page.keyboard
     visitor.page.get_by_role("button", name="Halton's lines").press("Enter")

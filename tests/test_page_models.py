@@ -7,6 +7,8 @@ from collections import OrderedDict
 import holoviews as hv
 import numpy as np
 import pytest
+from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -201,6 +203,14 @@ def test_a_served_worker_has_new_charts_drawn_before_it_delivers(monkeypatch):
     for chart in delivered.get(timeout=60).charts:
         assert new_figure(chart).title.text == chart.title
     assert threads and threading.get_ident() not in threads
+
+
+def test_drawing_a_new_shape_leaves_the_current_document_alone(monkeypatch):
+    monkeypatch.setattr(figures, "_TEMPLATES", OrderedDict())
+    with patch_curdoc(visitors := Document()):
+        theme = visitors.theme
+        new_figure(PointsModel().scene().charts[0])
+    assert visitors.theme is theme and not visitors.session_destroyed_callbacks
 
 
 def test_the_cache_is_bounded_and_keeps_what_is_in_use():

@@ -84,8 +84,8 @@ def template_for(chart: Chart) -> tuple[str, Chart]:
         if found := _filed(key):
             return found
         overlay = to_holoviews(chart)
-        # Left to itself, HoloViews would take the document of whichever visitor is being served.
-        drawn = hv.renderer("bokeh").get_plot(overlay, doc=Document()).state
+        # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
+        drawn = hv.renderer("bokeh").instance(mode="server").get_plot(overlay, doc=Document()).state
         found = serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart
         with _FILING:
             _TEMPLATES[key] = found
