@@ -147,6 +147,13 @@ async def _lesson(base, heavy, seeds):
     )
 
 
+async def _arrival(base):
+    routes, began = list(PAGES), time.perf_counter()
+    for visit in await asyncio.gather(*(Visit().open(base, routes[i % len(routes)]) for i in range(VISITORS))):
+        visit.close()
+    return f"the last is in after {time.perf_counter() - began:.0f} s", ""
+
+
 async def _seconds_until_idle(process):
     began = time.perf_counter()
     process.cpu_percent()
@@ -181,7 +188,7 @@ async def _measure(server):
     heavy.close()
     idle = await _seconds_until_idle(process)
     rows.append(("work stops after its visitor leaves", f"within {idle:.1f} s", verdict(idle < 5)))
-    print(*rows, sep="\n", file=sys.stderr, flush=True)
+    rows.append(("30 visitors open a page at the same moment", *await _arrival(server.url)))
     rows.append(("memory after 50, 150 and 250 more visits", *await _memory(server.url, process)))
     return rows
 

@@ -79,13 +79,15 @@ def rejection_in_numpy(problem, sizes):
 
 def race_study(races, name, problems, methods, sizes, in_numpy):
     rival = {"NumPy": lambda: in_numpy(problems[0], sizes)}
-    for problem, kind in zip(problems, ("the catalogue's problem", "your own NumPy functions"), strict=True):
+    # The goal is for the papers' studies. The second row shows what is left of the gain with uncompiled functions.
+    kinds = {"the catalogue's problem": 5, "your own NumPy functions": None}
+    for problem, (kind, goal) in zip(problems, kinds.items(), strict=True):
 
         def ours(problem=problem):
             return wb.convergence(problem, methods, sizes, RUNS, start=1).table.rmse
 
         np.testing.assert_allclose(ours(), rival["NumPy"](), rtol=1e-3)
-        races.run(f"{name}, {kind}", ours, rival, 5)
+        races.run(f"{name}, {kind}", ours, rival, goal)
 
 
 def main():

@@ -40,7 +40,8 @@ class Races:
         own, *others = best_times(ours, *rivals.values(), seconds=4)
         best, rival = min(zip(others, rivals, strict=True))
         times = f"{own * 1e3:.3g} ms" if own < 1 else f"{own:.2f} s", f"{rival}, {best * 1e3:,.0f} ms"
-        self.rows.append((name, *times, f"{best / own:.2f}×", f"{goal:.2g}×: {verdict(best / own >= goal)}"))
+        judged = f"{goal:.2g}×: {verdict(best / own >= goal)}" if goal else ""
+        self.rows.append((name, *times, f"{best / own:.2f}×", judged))
 
     def print(self):
         print_table(("work", "workbench", "fastest rival", "speed-up", "goal"), self.rows)
