@@ -12,7 +12,11 @@ from workbench.pages.markup import number
 from workbench.pages.model import LONGEST_TEXT, PageModel
 from workbench.pages.stage import html_pane
 
-_MENU_STYLE = "select.bk-input { font-size: 15px; } option { background: Canvas; color: CanvasText; }"
+# Bokeh's own arrow is black, and vanishes in the dark theme.
+_MENU_STYLE = """
+select.bk-input { font-size: 15px; appearance: auto !important; background-image: none !important; }
+option { background: Canvas; color: CanvasText; }
+"""
 
 
 class Control:

@@ -14,6 +14,8 @@ from workbench.arrays import Floats
 
 # Styles that a drawn figure can take on, and the glyph properties that each sets.
 CHANGEABLE = {"size": ["size"], "marker": ["marker"], "color": ["fill_color", "line_color"], "line_dash": ["line_dash"]}
+# The leading digits that get a tick, on a log axis of more than so many decades.
+_LOG_LEADS = ((2.5, (1,)), (1.6, (1, 3)), (0.7, (1, 2, 5)))
 
 
 class Axis(NamedTuple):
@@ -39,7 +41,7 @@ class Axis(NamedTuple):
     def log_ticks(self) -> list[float]:
         """Bokeh's own turn linear, and bunch up, on a range of under two decades."""
         low, high = np.log10([self.low, self.high])
-        leads = (1,) if high - low > 2.5 else (1, 2, 5) if high - low > 0.7 else range(1, 10)
+        leads = next((leads for decades, leads in _LOG_LEADS if high - low > decades), range(1, 10))
         powers = range(int(np.floor(low)), int(np.ceil(high)) + 1, 1 + int((high - low) / 10))
         return [float(f"{lead}e{power}") for power in powers for lead in leads]
 

@@ -30,17 +30,18 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
     else:
         ends = np.array([anchor[0], x.high / (x.high / x.low) ** 0.045])
         heights = anchor[1] * (ends / ends[0]) ** -np.array([[0.5], [1.0]])
-    words = ["slope −½", "slope −1"] if anchor else []
+    words = ["−½", "−1"] if anchor else []
     return [
-        chart.line(ends, heights, color=GREY, line_width=1, line_dash="dotted"),
+        chart.line(ends, heights, "slopes −½ and −1", color=GREY, line_width=1, line_dash="dotted"),
         chart.text(
-            np.repeat(ends[1:], 2),
+            # In the margin, where no curve runs through the labels.
+            [x.high] * len(words),
             heights[:, 1:].ravel(),
             words,
             text_color=GREY,
             text_font_size="11px",
             text_align="right",
-            text_baseline="top",
+            text_baseline="middle",
         ),
     ]
 
