@@ -6,7 +6,7 @@ from workbench.arrays import Floats, Ints
 from workbench.kernels.jit import helper, inline, kernel
 
 L2_STAR, CENTERED, WRAP_AROUND, MIXTURE = range(4)
-_TILE = 512
+_TILE = 256
 # Sums may be reordered, so that they run in vectors.
 _REORDER = {"reassoc", "contract", "nsz", "nnan", "ninf"}
 
@@ -23,7 +23,7 @@ def _factor(kind: int, x: float, y: float) -> float:
 
 @kernel("f8[2] i8 f8 i8 i8", fastmath=_REORDER)
 def sum_pairs(columns: Floats, kind: int, scale: float, first: int, stop: int) -> float:
-    """Σ over i in [first, stop) and j < i of Π_k scale·factor(x_ik, x_jk). `columns` is (d, n).
+    """Σ over i in [first, stop) and j < i of Π_k scale·factor(x_ik, x_jk). `columns` is (d, n or more).
 
     For L2_STAR it holds scale·(1 − x), so that a factor is one minimum.
     """
@@ -34,7 +34,15 @@ def sum_pairs(columns: Floats, kind: int, scale: float, first: int, stop: int) -
             count = min(_TILE, i - left)
             for j in range(count):
                 products[j] = 1.0
-            for k in range(len(columns)):
+            in_fours = len(columns) // 4 * 4 if kind == L2_STAR else 0
+            # A factor so cheap is dwarfed by loading and storing the product, so four share that.
+            for k in range(0, in_fours, 4):
+                a, b, c, d = columns[k, i], columns[k + 1, i], columns[k + 2, i], columns[k + 3, i]
+                for j in range(count):
+                    other = np.uint64(left + j)
+                    pair = min(a, columns[k, other]) * min(b, columns[k + 1, other])
+                    products[j] *= pair * min(c, columns[k + 2, other]) * min(d, columns[k + 3, other])
+            for k in range(in_fours, len(columns)):
                 own, others = columns[k, i], columns[k, left:]
                 # A loop for each kind keeps the choice out of the vectors.
                 if kind == L2_STAR:

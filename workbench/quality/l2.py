@@ -13,6 +13,7 @@ from workbench.kernels.pool import split_rows
 
 GREATEST_WORK = 2**40
 _WORK_AT_ONCE = 2**24
+_PADDING = 72
 
 
 class _Kind(NamedTuple):
@@ -67,7 +68,9 @@ def l2_discrepancy(x: Floats, kind: str) -> float:
     unit = max(float(diagonals.max()), d * math.log(terms.whole))
     # Where nothing is at risk, the scale is left at 1, which adds no rounding.
     unit = unit if abs(unit) > 100 else 0.0
-    columns, scale = np.ascontiguousarray(x.T), math.exp(-unit / d)
+    # With rows a power of two apart, all coordinates would compete for the same sets of the cache.
+    columns, scale = np.zeros((d, n + _PADDING)), math.exp(-unit / d)
+    columns[:, :n] = x.T
     if terms.code == kernels.L2_STAR:
         columns = scale * (1 - columns)
     rows = max(16, _WORK_AT_ONCE // (n * d))
