@@ -6,7 +6,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.timing import print_table
+from benchmarks.timing import print_table, verdict
 from tests.browsing import Visitor, serving
 from tests.chromium import launch
 
@@ -68,25 +68,26 @@ CASES = [
 ]
 
 
+def _visit(browser, *arguments):
+    visitor = Visitor(browser)
+    times = _time_moves(visitor, *arguments)
+    visitor.close()
+    return times
+
+
 def main():
     bare_app = [sys.executable, "-m", "panel", "serve", str(Path(__file__).with_name("bare_app.py"))]
-    bare_app += ["--address", "127.0.0.1"]
-    with sync_playwright() as playwright:
+    rows = []
+    with sync_playwright() as playwright, serving([*bare_app, "--address", "127.0.0.1"]) as rival, serving() as server:
         browser = launch(playwright)
-        with serving(bare_app) as server:
-            visitor = Visitor(browser)
-            bare, _ = _time_moves(visitor, server.url.replace("127.0.0.1", "localhost") + "/bare_app", None)
-            visitor.close()
-        rows = [("bare Panel app, 4,096 points", f"{bare:.0f} ms", "", "")]
-        with serving() as server:
-            for name, path, label, moves, goals in CASES:
-                visitor = Visitor(browser)
-                times = _time_moves(visitor, f"{server.url}/{path}", label, moves)
-                visitor.close()
-                met = goals and all(time <= goal * bare for time, goal in zip(times, goals, strict=True))
-                goal = f"{goals[0]}× and {goals[1]}×: {'met' if met else 'NOT MET'}" if goals else ""
-                rows.append((name, *(f"{time:.0f} ms ({time / bare:.2f}×)" for time in times), goal))
-    print_table(("slider on", "first repaint", "complete", "goal"), rows)
+        for name, path, label, moves, goals in CASES:
+            # The bare app is timed again before each page, so that drift hits both alike.
+            bare, _ = _visit(browser, rival.url.replace("127.0.0.1", "localhost") + "/bare_app", None, 5)
+            times = _visit(browser, f"{server.url}/{path}", label, moves)
+            met = goals and all(time <= goal * bare for time, goal in zip(times, goals, strict=True))
+            goal = f"{goals[0]}× and {goals[1]}×: {verdict(met)}" if goals else ""
+            rows.append((name, f"{bare:.0f} ms", *(f"{time:.0f} ms ({time / bare:.2f}×)" for time in times), goal))
+    print_table(("slider on", "bare app", "first repaint", "complete", "goal"), rows)
 
 
 if __name__ == "__main__":
