@@ -66,6 +66,13 @@ def test_the_compiled_corner_peak_is_numpys_power(dimension):
     np.testing.assert_allclose(wb.catalogue.at("genz-corner-peak", dimension).f(u), expected, rtol=2e-14)
 
 
+@pytest.mark.parametrize("name", wb.catalogue)
+def test_no_problem_writes_to_the_points_that_it_is_given(name):
+    u = wb.PseudoRandom(wb.catalogue[name].dimension, seed=1).points(300)
+    wb.catalogue[name].evaluate(given := u.copy())
+    assert np.array_equal(given, u)
+
+
 def test_the_compiled_examples_are_the_papers_formulas():
     x = np.random.default_rng(1).uniform(-3, 3, (1000, 7))
     hill = np.exp(1 - (np.sin(np.pi / 2 * x[:, :3]) ** 2).sum(axis=1))

@@ -77,3 +77,12 @@ def test_memory_does_not_grow_with_n():
         return used
 
     assert peak(2**19) < 1.2 * peak(2**15)
+
+
+def test_methods_that_share_evaluations_give_what_each_gives_alone():
+    example = wb.catalogue["rejection-example"]
+    methods = {each.title: (wb.Halton(), each) for each in (wb.WeightedUniform(), wb.Crude(), wb.Rejection())}
+    together = wb.convergence(example, methods, [64, 512], runs=5, seed=1)
+    for label, method in methods.items():
+        alone = wb.convergence(example, {label: method}, [64, 512], runs=5, seed=1)
+        assert np.array_equal(alone.curves[label].estimates, together.curves[label].estimates)

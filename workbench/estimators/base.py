@@ -69,6 +69,11 @@ def check_acceptance(trials: int, acceptance: float, goal: float, reached: float
         )
 
 
+def shared_values(problem: Problem, u: Floats, block: Block) -> Floats:
+    """The integrand at the uniforms themselves, evaluated once for all the methods of a study that want that."""
+    return block.once(id(problem), lambda: problem.evaluate(u))
+
+
 def mean_over_nodes(problem: Problem, nodes: Floats, weights: Floats | None = None) -> Floats:
     """For (n, m, d) nodes in the unit cube, the mean of each row's values, or their sum by (n, m) `weights`."""
     n, m, d = nodes.shape

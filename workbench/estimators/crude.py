@@ -1,6 +1,6 @@
 """The plain average."""
 
-from workbench.estimators.base import Estimator, Rule, Terms
+from workbench.estimators.base import Estimator, Rule, Terms, shared_values
 from workbench.problems.base import Problem
 
 
@@ -10,4 +10,4 @@ class Crude(Estimator):
     title = "crude"
 
     def rule(self, problem: Problem) -> Rule:
-        return Rule(problem.dimension, lambda u, _: Terms(problem.evaluate(u)))
+        return Rule(problem.dimension, lambda u, block: Terms(shared_values(problem, u, block)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point, whole
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Block, Estimator, Rule, Terms, check_acceptance
+from workbench.estimators.base import Block, Estimator, Rule, Terms, check_acceptance, shared_values
 from workbench.estimators.importance import Density
 from workbench.estimators.samples import Sample
 from workbench.kernels.sums import drop_weights_past
@@ -48,6 +48,8 @@ class _Weighting(Estimator):
             count = np.count_nonzero(weights != 0)
             if not count:
                 return Terms(np.empty((len(u), 0)), weights)
+            if count == len(u) and not self._decides:
+                return Terms(shared_values(problem, u, block), weights)
             x, rows, factors = np.empty((count, problem.dimension)), np.empty(count + 1, np.int64), np.empty(count)
             gather_accepted(u, weights, p, rows, x, factors)
             if factors.max() == np.inf:
@@ -128,7 +130,7 @@ class _Smoothed(_Weighting):
         return self.form == "printed"
 
     def _smooth(self, q: Any, y: Any, width: float, spline: bool) -> Floats:
-        heights, levels = (np.array(each, float, order="C") for each in np.broadcast_arrays(q, y))
+        heights, levels = (np.asarray(each, float, order="C") for each in np.broadcast_arrays(q, y))
         out = np.empty(heights.shape)
         fill_weights(heights.reshape(-1), levels.reshape(-1), width, spline, not self._printed, out.reshape(-1))
         return out

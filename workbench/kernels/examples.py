@@ -87,16 +87,6 @@ def fill_hill(x: Floats, out: Floats) -> None:
             target[i] = math.exp(-0.5) * (root * root) * (root * root)
 
 
-@kernel("f8[2] f8[1]!")
-def tilt_hill(x: Floats, hill: Floats) -> None:
-    """Multiply by arcsin(sin 1 + Σ x_j/200)."""
-    for i in range(len(x)):
-        total = 0.0
-        for j in range(x.shape[1]):
-            total += x[i, j]
-        hill[i] *= math.asin(math.sin(1.0) + total / 200)
-
-
 @kernel("f8[2] f8[1] f8[1] i8 f8[1]!")
 def fill_row_sums(x: Floats, weights: Floats, centre: Floats, kind: int, out: Floats) -> None:
     """By `kind`: Σ a(x − u), Σ a|x − u|, Σ a(x − u)², or Π (1 + a(x − u)²)."""

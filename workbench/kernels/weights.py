@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from workbench.arrays import Floats, Ints
 from workbench.kernels.jit import inline, kernel
 
@@ -41,6 +43,7 @@ def gather_accepted(u: Floats, weights: Floats, density: Floats, rows: Ints, x: 
         rows[count] = i
         count += weights[i] != 0.0
     for a in range(count):
-        factors[a] = weights[rows[a]] / density[rows[a]]
+        row = np.uint64(rows[a])
+        factors[a] = weights[row] / density[row]
         for j in range(x.shape[1]):
-            x[a, j] = u[rows[a], j]
+            x[a, j] = u[row, j]

@@ -7,6 +7,7 @@ from workbench.arrays import one_of, whole
 from workbench.problems import classics, genz, papers
 from workbench.problems.asian_option import AsianOption
 from workbench.problems.base import Problem
+from workbench.problems.integral import Integral
 
 
 class Entry(NamedTuple):
@@ -78,6 +79,8 @@ class Catalogue(Mapping[str, Problem]):
         problem = entry.build(whole(dimension, f"the dimension of {name}", *entry.dimensions))
         problem.concurrent = True
         problem.title = entry.title
+        if isinstance(problem, Integral):
+            problem.f.reads_only = True
         return problem
 
 

@@ -15,7 +15,7 @@ GREATEST_WORK = 100_000
 class Formula:
     """A function read from text; see `formula`."""
 
-    concurrent = True
+    concurrent = reads_only = True
 
     def __init__(self, text: str, variables: Sequence[str] | None = None) -> None:
         if not isinstance(text, str):

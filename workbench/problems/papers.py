@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.kernels.examples import fill_example_exponents, fill_hill, tilt_hill
+from workbench.kernels.examples import fill_example_exponents, fill_hill
 from workbench.problems.feynman_kac import FeynmanKac
 from workbench.problems.integral import Integral
-from workbench.problems.rows import SQUARED, over_rows
+from workbench.problems.rows import LINEAR, SQUARED, over_rows
 
 
 def _gauss_legendre(f: Callable[[Floats], Floats], *orders: int) -> float:
@@ -58,9 +58,11 @@ def _hill(x: Floats) -> Floats:
     return out
 
 
+_tilt = over_rows(LINEAR, 7, 1 / 200)
+
+
 def _tilted_hill(x: Floats) -> Floats:
-    tilt_hill(np.ascontiguousarray(x, float), out := _hill(x))
-    return out
+    return _hill(x) * np.arcsin(math.sin(1) + _tilt(x))
 
 
 @functools.cache
