@@ -231,3 +231,11 @@ def test_typed_potentials_and_densities():
     assert means == pytest.approx([1 / 3] * 5, abs=0.003)
     rejection.density = "x1 - 0.5"
     assert "negative at" in rejection.scene().problem
+
+
+@pytest.mark.parametrize(("sampler", "sizes"), [("halton", ["64", "2,048"]), ("latin-hypercube", ["2,048"])])
+def test_the_widths_begin_at_a_small_n_where_the_points_extend(sampler, sizes):
+    model = PAGES["rejection"].model_type(view="widths", problem="narrow-peak", sampler=sampler, n=2048, runs=5)
+    drawn = [scene for scene in model.scenes() if scene.charts]
+    assert list(dict.fromkeys(scene.charts[0].title.rpartition(" ")[2] for scene in drawn)) == sizes
+    assert drawn[-1].notes == ["5 runs for each width."]

@@ -29,6 +29,7 @@ MOST_CEILING = 200
 MOST_OPERATIONS = 500
 _TYPED = ("density", "integrand", "dimension")
 _STUDY = ("runs", "against", "measure")
+_PREVIEW_N = 64
 _DELTAS = np.array([0.02, 0.05, 0.1, 0.2, 0.5, 1.0])
 _PEAK = {"problem": "narrow-peak", "against": "evaluations", "delta": 0.01, "h": 0.005, "n": 2048}
 
@@ -251,9 +252,15 @@ class RejectionModel(PageModel):
             for width in widths
         }
 
-        def draw(study: Study) -> Scene:
+        # The first points of the same runs give a quick first picture, at a small N.
+        sizes = [_PREVIEW_N, self.n] if points.is_sequence else [self.n]
+
+        def draw(study: Study, progress: float) -> Scene:
+            place = len(sizes) - 1 if progress >= 1 else 0
+            if progress < 1 and not all(len(curve.sizes) or curve.failure for curve in study.curves.values()):
+                return Scene(progress=progress)
             error = {
-                label: (found[self.measure][0] if len(found["sd"]) else 0) or np.nan
+                label: (found[self.measure][place] if len(found["sd"]) > place else 0) or np.nan
                 for label, found in study.errors.items()
             }
             charts = [
@@ -264,15 +271,15 @@ class RejectionModel(PageModel):
                     {form: np.array([error[f"{symbol} = {width:g}, {form}"] for width in widths]) for form in forms},
                     {label: error[label] for label in levels},
                     MEASURES[self.measure],
-                    f"{kind.title}, N = {self.n:,}",
+                    f"{kind.title}, N = {sizes[place]:,}",
                 )
                 for key, (symbol, widths, kind, _) in sweeps.items()
             ]
             stopped = [f"{label} stopped: {why}." for label, why in study.failures.items()][:2]
-            return Scene(charts, [f"{self.runs} runs for each width.", *stopped])
+            return Scene(charts, [f"{self.runs} runs for each width.", *stopped], progress=progress)
 
-        work = Convergence(self.integral(), methods, [self.n], self.runs, self.seed, start=self._start)
-        yield draw((yield from stepwise.finish(work)))
+        work = Convergence(self.integral(), methods, sizes, self.runs, self.seed, start=self._start)
+        yield draw((yield from stepwise.stepping(work, draw)), 1.0)
 
     def code(self) -> str:
         setup = f"problem = wb.catalogue[{self.problem!r}]\n"

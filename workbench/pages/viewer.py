@@ -20,6 +20,8 @@ from workbench.pages.stage import Stage, html_pane, wrap
 from workbench.pages.workers import Worker
 
 _REDRAW_SECONDS = 0.25
+# Work is watched this long before its end is guessed. One picture keeps the browser busy for the second time.
+_GUESS_SECONDS, _PICTURE_SECONDS = 0.06, 0.12
 _PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
 
 # The clipboard API is missing where a class reaches the server by plain HTTP, so this selects and copies.
@@ -42,7 +44,7 @@ class PageViewer(pn.viewable.Viewer):
         self._worker, self._post = Worker(self._receive, draws=is_served()), poster()
         self._key: Any = None
         self._shown = 0, False
-        self._drawn_at, self._drawn_request = 0.0, 0
+        self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
         self._lesson = html_pane()
         self._code = html_pane()
         self._controls = [Control(self.model, name) for name in self.model.linked_names() if name != "view"]
@@ -133,7 +135,7 @@ class PageViewer(pn.viewable.Viewer):
     def _request(self, wait: bool) -> None:
         if (key := self.model.key()) == self._key:
             return
-        self._key = key
+        self._key, self._asked_at = key, time.monotonic()
         if scene := CACHE.get(key) or (self.model.scene() if wait else None):
             self._worker.show(None)
             CACHE.put(key, scene)
@@ -147,11 +149,18 @@ class PageViewer(pn.viewable.Viewer):
 
     def _receive(self, scene: Scene, request: int) -> None:
         """From any thread. A first picture and a last are drawn at once; those between, now and then."""
+        if scene.progress < 1 and self._may_end_soon(scene.progress):
+            return
         first = request != self._drawn_request and not scene.is_blank
         if self._post and (first or scene.progress >= 1 or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
             self._drawn_at = time.monotonic()
             self._drawn_request = request if first else self._drawn_request
             self._post(partial(self._draw_if_current, scene, request))
+
+    def _may_end_soon(self, progress: float) -> bool:
+        """If so, a picture of the work so far would only delay the finished one."""
+        spent = time.monotonic() - self._asked_at
+        return spent < _GUESS_SECONDS or (spent < 1 and spent * (1 - progress) < _PICTURE_SECONDS * progress)
 
     def _draw_if_current(self, scene: Scene, request: int) -> None:
         if is_served() and not connections():
