@@ -180,6 +180,16 @@ def test_the_plot_is_in_view_on_a_laptop_and_nothing_overflows_a_phone(server, v
     visitor.until(lambda: parts.evaluate_all("(all) => all.every((e) => e.getBoundingClientRect().right <= 390)"))
 
 
+def test_a_folded_menu_shows_what_a_preset_chose(server, visitor):
+    visitor.open(f"{server.url}/rejection")
+    visitor.click("button", "Hide the bias")
+    visitor.page.get_by_role("button", name="More settings").click()
+    menu = visitor.page.get_by_label("Error", exact=True)
+    visitor.until(lambda: menu.input_value() == "standard deviation")
+    visitor.click("button", "Repair: reflect the ramp")
+    visitor.until(lambda: menu.input_value() == "RMSE")
+
+
 def test_the_dark_theme_follows_links(server, visitor):
     visitor.open(f"{server.url}/points")
     visitor.page.get_by_role("button", name="Toggle theme").click()

@@ -77,5 +77,7 @@ class Control:
                 self.widget.param.trigger("value")
         finally:
             self._following = False
+
+    def show_if_relevant(self) -> None:
         if self.layout.visible != (relevant := self._model.is_relevant(self._name)):
             self.layout.visible = relevant

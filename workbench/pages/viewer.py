@@ -83,7 +83,8 @@ class PageViewer(pn.viewable.Viewer):
         self._code_fold = _fold("Python code that repeats this", self._code)
         self._code_fold.param.watch(lambda _: self._show_code(), "active")
         self._more = _fold("More settings", *(control.layout for control in self._controls if control.folded))
-        self._show_more()
+        self._more.param.watch(lambda _: self._show_controls(), "active")
+        self._show_controls()
         side = pn.Column(
             *(control.layout for control in self._controls if not control.folded),
             self._more,
@@ -115,7 +116,12 @@ class PageViewer(pn.viewable.Viewer):
             label=preset.label, on_click=apply, variant="outlined", size="small", margin=(2, 0, 4, 10), sx=_PLAIN_CASE
         )
 
-    def _show_more(self) -> None:
+    def _show_controls(self) -> None:
+        for control in self._controls:
+            control.show_if_relevant()
+            # On Panel 1.11, changing a menu in a fold that has never been opened throws in the browser.
+            if self._more.active or not control.folded:
+                control.follow()
         self._more.visible = any(control.layout.visible for control in self._controls if control.folded)
 
     def _show_code(self) -> None:
@@ -124,11 +130,9 @@ class PageViewer(pn.viewable.Viewer):
 
     def _follow(self, *_: Any) -> None:
         with one_message():
-            for control in self._controls:
-                control.follow()
+            self._show_controls()
             self._tabs.active = list(self.model.views).index(self.model.view)
             self._lesson.object = wrap("")
-            self._show_more()
             self._show_code()
             self._request(wait=self._post is None)
 
