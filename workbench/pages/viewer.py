@@ -20,7 +20,7 @@ from workbench.pages.stage import Stage, html_pane, wrap
 from workbench.pages.workers import Worker
 
 _REDRAW_SECONDS = 0.25
-# Work is watched this long before its end is guessed. One picture keeps the browser busy for the second time.
+# How long work is watched before its end is guessed, and about how long the browser takes over one picture.
 _GUESS_SECONDS, _PICTURE_SECONDS = 0.06, 0.12
 _PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
 
