@@ -8,6 +8,8 @@ from bokeh.document import Document
 from panel.io import document
 
 from workbench.pages.compatibility import send_every_message
+from workbench.pages.controls import Control
+from workbench.pages.points import PointsModel
 
 
 class SlowConnection:
@@ -39,3 +41,12 @@ def test_a_message_queued_as_a_write_ends_is_sent(monkeypatch):
         return connection.sent
 
     assert asyncio.run(visit()) == ["first curves", "finished plot"]
+
+
+def test_a_slider_ignores_a_position_past_its_stops():
+    model = PointsModel(dimension=3)
+    slider = Control(model, "x").widget
+    slider._process_events({"value": 7})
+    assert model.x == 1
+    slider._process_events({"value": 2, "value_throttled": 7})
+    assert model.x == 3

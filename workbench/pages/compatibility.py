@@ -49,6 +49,19 @@ def answer_at_once(widget: Any) -> None:
     widget._debounce = 0
 
 
+def ignore_stale_positions(slider: Any) -> Any:
+    """On Panel 1.9 a DiscreteSlider raises at a position past its stops. A move that crosses with a change of stops
+    can give one, and so can `value_throttled`, which nothing here uses and which is sent back as a value."""
+    convert = slider._process_property_change
+
+    def convert_current(changes: dict[str, Any]) -> Any:
+        stale = {"value_throttled"} | ({"value"} if changes.get("value") not in range(len(slider.options)) else set())
+        return convert({name: new for name, new in changes.items() if name not in stale})
+
+    slider._process_property_change = convert_current
+    return slider
+
+
 def connections() -> set[Any]:
     """The open sockets of this visitor. Bokeh has no public way to them, and reports a departure late."""
     session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)

@@ -7,7 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from workbench.pages.compatibility import answer_at_once
+from workbench.pages.compatibility import answer_at_once, ignore_stale_positions
 from workbench.pages.markup import number
 from workbench.pages.model import LONGEST_TEXT, PageModel
 from workbench.pages.stage import html_pane
@@ -36,7 +36,7 @@ class Control:
         declared = self._declared
         common = {"label": declared.label, "sizing_mode": "stretch_width", "margin": (10, 10, 2, 10)} | self._state()
         if "stops" in declared.metadata:
-            return pmui.DiscreteSlider(size="small", **(common | {"margin": (0, 14, -6, 10)}))
+            return ignore_stale_positions(pmui.DiscreteSlider(size="small", **(common | {"margin": (0, 14, -6, 10)})))
         if isinstance(declared, param.Number):
             least, greatest = self._model.allowed(self._name)
             return pmui.IntInput(size="small", start=least, end=greatest, **common)
