@@ -32,17 +32,21 @@ def download_button(label: str, filename: str, model: PageModel, make: Callable[
     button = pmui.Button(label=label, variant="outlined", size="small", sizing_mode="stretch_width", margin=(4, 10))
     carrier = pn.widgets.FileDownload(filename=filename, auto=True, visible=False)
 
+    preparing = wrap('<p role="status">Preparing…</p>')
+
+    # The button itself never changes: on Panel 1.11 it could stay disabled after a quick download.
     async def download(_: Any) -> None:
-        button.param.update(disabled=True, label="Preparing…")
-        message.object = wrap("")
+        if message.object == preparing:
+            return
+        message.object, outcome = preparing, ""
         try:
             content = await in_background(make, model.snapshot())
             carrier.file = io.BytesIO(content)
             carrier._transfer()
         except ValueError as error:
-            message.object = wrap(notice_html(str(error)))
+            outcome = notice_html(str(error))
         finally:
-            button.param.update(disabled=False, label=label)
+            message.object = wrap(outcome)
 
     button.on_click(download)
     return pn.Column(button, carrier, message, sizing_mode="stretch_width")
