@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 from scipy import integrate, special
@@ -84,3 +86,15 @@ def test_the_compiled_examples_are_the_papers_formulas():
     np.testing.assert_allclose(example.potential(x, 0.3), printed, atol=1e-15)
     uncompiled = example.replace(potential=lambda x, t: example.potential(x, t))
     np.testing.assert_allclose(example.evaluate(u), uncompiled.evaluate(u), 1e-14)
+
+
+def test_a_wrapper_of_a_catalogue_function_gets_points_of_its_own():
+    problem = wb.catalogue["genz-gaussian"]
+
+    @functools.wraps(problem.f)
+    def halving(x):
+        x /= 2
+        return problem.f(x)
+
+    problem.replace(f=halving).evaluate(u := np.full((8, 4), 0.5))
+    assert (u == 0.5).all()

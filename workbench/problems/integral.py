@@ -82,8 +82,9 @@ class Integral(Problem):
 
     def _call(self, u: Floats) -> Floats:
         # A user's function may overwrite its argument, and gets a copy. The workbench's own never do.
-        as_given = getattr(self.f, "reads_only", False) is True and isinstance(self.domain, Box) and self.domain.is_unit
-        x = u if as_given else self._locate(u)
+        # functools.wraps copies their mark to a wrapper, which is the user's.
+        reads_only = getattr(self.f, "reads_only", False) is True and not hasattr(self.f, "__wrapped__")
+        x = u if reads_only and isinstance(self.domain, Box) and self.domain.is_unit else self._locate(u)
         infinite = None if not self.domain.unbounded or np.isfinite(x).all() else ~np.isfinite(x).all(axis=1)
         values = call_on_points(self.f, x, "the integrand")
         if infinite is not None:
