@@ -17,6 +17,7 @@ dependencies:
   - panel-material-ui>=0.16
   - param>=2.5
   - scipy>=1.15
+  - tornado>=6.4
   - tqdm>=4.66
   - pip
   - pip:

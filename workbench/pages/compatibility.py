@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.io import document, resources
+from panel.io import resources
 
 
 class TextOnlyHTML(pn.pane.HTML):
@@ -27,23 +27,6 @@ def detach_busy_flag(page: Any) -> None:
             page.busy = False
 
 
-@functools.cache
-def send_every_message() -> None:
-    """Panel 1.9 queues messages while a socket is busy, and closes the queue when a write ends. What was queued
-    during that write would wait for the visitor's next move, and it is often the finished plot."""
-    panel = vars(document)
-    if "_WRITE_MSGS" not in panel:
-        return
-    send_queued = panel["_dispatch_msgs"]
-
-    async def reopen_and_send(doc: Any) -> None:
-        if doc in panel["_WRITE_MSGS"]:
-            panel["_WRITE_BLOCK"][doc] = True
-        await send_queued(doc)
-
-    panel["_dispatch_msgs"] = reopen_and_send
-
-
 def answer_at_once(widget: Any) -> None:
     """Panel waits 50 ms for further changes before it passes one on. The workers drop stale work themselves."""
     widget._debounce = 0
@@ -60,19 +43,6 @@ def ignore_stale_positions(slider: Any) -> Any:
 
     slider._process_property_change = convert_current
     return slider
-
-
-def connections() -> set[Any]:
-    """The open sockets of this visitor. Bokeh has no public way to them, and reports a departure late."""
-    session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)
-    return getattr(session, "_subscribed_connections", set())
-
-
-def send_at_once() -> None:
-    """Bokeh writes a message as several small frames, which TCP would otherwise hold back for 40 ms."""
-    for connection in connections():
-        if getattr(connection._socket, "ws_connection", None):
-            connection._socket.set_nodelay(True)
 
 
 @functools.cache

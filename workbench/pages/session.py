@@ -30,6 +30,12 @@ def poster() -> Callable[[Callable[[], None]], Any] | None:
         return None
 
 
+def on_event_loop(document: Any, callback: Callable[[], None]) -> None:
+    """From any thread: run `callback` on the loop that serves `document`, if one still does."""
+    if context := document.session_context:
+        context.server_context.application_context.io_loop.add_callback(callback)
+
+
 def _post_to_session(document: Any, callback: Callable[[], None]) -> None:
     def in_session() -> None:
         with set_curdoc(document):
@@ -40,5 +46,4 @@ def _post_to_session(document: Any, callback: Callable[[], None]) -> None:
             document.add_next_tick_callback(in_session)
 
     # A callback that another thread adds while the document's events are being held can be lost.
-    if context := document.session_context:
-        context.server_context.application_context.io_loop.add_callback(schedule)
+    on_event_loop(document, schedule)

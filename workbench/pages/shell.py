@@ -8,11 +8,12 @@ import panel_material_ui as pmui
 
 from workbench.arrays import one_of
 from workbench.kernels.jit import compile_kernels
-from workbench.pages.compatibility import detach_busy_flag, send_at_once
+from workbench.pages.compatibility import detach_busy_flag
 from workbench.pages.home import home_html
 from workbench.pages.markup import notice_html
 from workbench.pages.registry import PAGES
-from workbench.pages.session import is_served
+from workbench.pages.session import is_served, on_event_loop
+from workbench.pages.sockets import let_visitors_leave, send_at_once
 from workbench.pages.stage import html_pane, wrap
 from workbench.pages.viewer import PageViewer
 
@@ -56,6 +57,8 @@ def page(route: str) -> Any:
     """The dashboard `route`, or 'home', ready to be served."""
     one_of(route, "the page", ("home", *PAGES))
     compile_kernels()
+    if is_served():
+        on_event_loop(pn.state.curdoc, let_visitors_leave)
     arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     viewer, content = (None, [html_pane()]) if route == "home" else _linked_viewer(PAGES[route], arguments)
     navigation = pn.pane.HTML(

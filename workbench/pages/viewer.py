@@ -10,12 +10,12 @@ import panel_material_ui as pmui
 
 from workbench.pages import markup
 from workbench.pages.cache import CACHE
-from workbench.pages.compatibility import connections, send_every_message
 from workbench.pages.controls import Control
 from workbench.pages.downloads import report_button
 from workbench.pages.model import PageModel, Preset
 from workbench.pages.scene import Scene
 from workbench.pages.session import is_served, one_message, poster
+from workbench.pages.sockets import connections, send_every_message
 from workbench.pages.stage import Stage, html_pane, wrap
 from workbench.pages.workers import Worker
 
