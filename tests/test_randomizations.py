@@ -6,6 +6,8 @@ from collections import Counter
 import numba
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import workbench as wb
@@ -118,6 +120,30 @@ def test_owen_equals_its_tree_walked_digit_by_digit(sequence):
         rows = np.r_[:4, 4 : n - 4 : n // 8, n - 4 : n]
         plain, owen = (sequence(3, randomize=r, seed=7).points(n, start)[rows] for r in ("none", "owen"))
         assert owen.tolist() == [[scramble(x, j) for j, x in enumerate(point)] for point in plain]
+
+
+def in_short_runs(points, n, start):
+    """Runs this short never take the kernel that works in tiles."""
+    return np.vstack([points.points(min(200, n - first), start + first) for first in range(0, n, 200)])
+
+
+@given(
+    dimension=st.integers(1, 75),
+    order=st.sampled_from(["natural", "gray"]),
+    n=st.integers(512, 5000),
+    start=st.integers(0, 31).flatmap(lambda digits: st.integers(2**digits // 2, 2**digits)),
+)
+def test_owen_gives_the_same_bits_in_long_runs_and_short(dimension, order, n, start):
+    points = wb.Sobol(dimension, order=order, randomize="owen", seed=n)
+    assert np.array_equal(points.points(n, start), in_short_runs(points, n, start))
+
+
+@pytest.mark.parametrize(("triangular", "rows"), [(16, 16), (8, 9), (8, 30), (8, 31), (7, 20), (0, 20)])
+def test_owen_gives_the_same_bits_in_long_runs_of_any_net(triangular, rows):
+    matrices = np.random.default_rng(rows).integers(2, size=(11, rows, 16))
+    matrices[..., :triangular] = np.triu(matrices[..., :triangular], 1) + np.eye(rows, triangular, dtype=int)
+    points = wb.DigitalNet(matrices=matrices, randomize="owen", seed=3)
+    assert np.array_equal(points.points(2**16), in_short_runs(points, 2**16, 0))
 
 
 def test_owen_draws_every_permutation_of_a_node_equally_often():

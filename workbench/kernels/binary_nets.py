@@ -8,6 +8,7 @@ from workbench.kernels.groups import in_groups
 from workbench.kernels.hashing import coordinate_key, draw
 from workbench.kernels.jit import helper, kernel
 from workbench.kernels.owen import fill_owen
+from workbench.kernels.owen_tiles import fill_owen_in_tiles, suits_tiles
 from workbench.kernels.randomizations import LINEAR, NONE, OWEN
 
 _GROUP, _WIDE = 32, 16
@@ -75,7 +76,11 @@ def fill_binary_net(columns: Words, mode: int, seeds: Words, start: int, out: Fl
     steps = np.zeros((bit_length(start + n - 1) + 1, d), np.uint64)
     state = np.empty(d, np.uint64)
     origin = 1.0 if mode == NONE else BELOW_ONE
+    tiled = mode == OWEN and suits_tiles(columns, start, n, d)
     for replicate in range(len(seeds)):
+        if tiled:
+            fill_owen_in_tiles(columns, seeds[replicate], start, out[replicate])
+            continue
         _prepare(columns, mode, seeds[replicate], start, steps, state)
         if mode == OWEN:
             fill_owen(seeds[replicate], start, steps, state, out[replicate])

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from workbench.kernels.jit import inline
@@ -21,6 +22,22 @@ _EXPONENT_OF_ONE = np.uint64(0x3FF << DIGITS)
 def trailing_zeros(_context: Any, _word: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
         return builder.cttz(words[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.int64(types.uint64), build
+
+
+@intrinsic
+def leading_zeros(_context: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.ctlz(words[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.int64(types.uint64), build
+
+
+@intrinsic
+def count_ones(_context: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        return builder.ctpop(words[0])
 
     return types.int64(types.uint64), build
 
@@ -51,6 +68,22 @@ def as_float(_context: Any, _word: Any) -> Any:
         return builder.bitcast(words[0], ir.DoubleType())
 
     return types.float64(types.uint64), build
+
+
+@intrinsic
+def prefetch(_context: Any, array: Any, _index: Any) -> Any:
+    """Start to bring an element, by its flat index, into the second-level cache. Past the array's end, no harm."""
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address, option = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), cgutils.int32_t
+        declared = ir.FunctionType(ir.VoidType(), [address.type, option, option, option])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], declared)
+        for_reading, second_level, is_data = option(0), option(2), option(1)
+        builder.call(function, [address, for_reading, second_level, is_data])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), build
 
 
 @inline

@@ -16,22 +16,31 @@ _FEISTEL_ROUNDS = 6
 
 
 @inline
-def stir(word: np.uint64) -> np.uint64:
-    """The middle of `mix`, whose last step leaves the top 31 bits as they are."""
-    word *= _FIRST
-    return (word ^ (word >> np.uint64(27))) * _SECOND
-
-
-@inline
 def fold(word: np.uint64) -> np.uint64:
     """The first step of `mix`. It distributes over exclusive or."""
     return word ^ (word >> np.uint64(30))
 
 
 @inline
-def mix(word: np.uint64) -> np.uint64:
-    word = stir(fold(word))
+def spread(word: np.uint64) -> np.uint64:
+    """The second step. It distributes over addition."""
+    return word * _FIRST
+
+
+@inline
+def stir(word: np.uint64) -> np.uint64:
+    """The third step, after which the top 31 bits no longer change."""
+    return (word ^ (word >> np.uint64(27))) * _SECOND
+
+
+@inline
+def settle(word: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
+
+
+@inline
+def mix(word: np.uint64) -> np.uint64:
+    return settle(stir(spread(fold(word))))
 
 
 @helper

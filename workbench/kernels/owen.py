@@ -5,7 +5,7 @@ import numpy as np
 from workbench.arrays import Floats, Words
 from workbench.kernels.bits import ALL, TOP, bit_length, open_unit, reverse_bits, trailing_zeros
 from workbench.kernels.groups import in_groups
-from workbench.kernels.hashing import coordinate_key, draw, fold, mix, stir
+from workbench.kernels.hashing import coordinate_key, draw, fold, mix, spread, stir
 from workbench.kernels.jit import helper, inline
 
 _TILE, _BATCH = 512, 8
@@ -66,7 +66,7 @@ def _shallow_flips(word: np.uint64, key: np.uint64, level: int, count: int) -> n
     folded, folded_key, found = fold(word & ~(ALL >> np.uint64(_SHALLOW))), fold(key), np.uint64(0)
     for step in range(count):
         place = np.uint64(level + step)
-        found |= stir((folded & fold(~(ALL >> place))) ^ folded_key) & (TOP >> place)
+        found |= stir(spread((folded & fold(~(ALL >> place))) ^ folded_key)) & (TOP >> place)
     return found
 
 
