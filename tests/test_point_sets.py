@@ -72,6 +72,13 @@ def test_the_thread_count_changes_nothing(points, monkeypatch):
     assert np.array_equal(*drawn)
 
 
+@pytest.mark.parametrize("points", [wb.Sobol(33, randomize="owen", seed=1), wb.Halton(33), wb.PseudoRandom(33, seed=1)])
+def test_an_array_large_enough_for_huge_pages_holds_the_same_points(points):
+    large = points.points(2**18 + 5)
+    assert large.flags.c_contiguous and large.flags.writeable and large.ctypes.data % 2**21 == 0
+    assert np.array_equal(large, np.vstack([points.points(2**16, k * 2**16) for k in range(5)])[: len(large)])
+
+
 @pytest.mark.parametrize("points", [p for p in RANDOM if p.title != "stratified"], ids=repr)
 def test_each_randomized_point_is_uniform(points):
     out = np.empty((3000, 7, points.dimension))

@@ -1,5 +1,6 @@
 """Names for array types, and the checks that arguments of every layer share."""
 
+import math
 import numbers
 import operator
 from typing import Any
@@ -11,6 +12,8 @@ Floats = NDArray[Any]
 """Always float64. NumPy's stubs lose that through arithmetic, so it is not spelled out."""
 Ints = NDArray[np.int64]
 Words = NDArray[np.uint64]
+
+_HUGE_PAGE = 2**21
 
 
 def whole(value: Any, name: str, least: int = 0, greatest: int | None = None) -> int:
@@ -40,6 +43,15 @@ def one_of(value: Any, name: str, options: Any) -> None:
     """Refuse a value that is not among `options`, and list them."""
     if value not in list(options):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
+
+
+def empty_on_pages(shape: tuple[int, ...]) -> Floats:
+    """Like `np.empty`, but a large array begins on a huge page, which saves faults and split cache lines."""
+    size, page = math.prod(shape), _HUGE_PAGE // 8
+    if size < 16 * page:
+        return np.empty(shape)
+    padded = np.empty(size + page)
+    return padded[-padded.ctypes.data % _HUGE_PAGE // 8 :][:size].reshape(shape)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from workbench.arrays import Floats, Words, whole
+from workbench.arrays import Floats, Words, empty_on_pages, whole
 from workbench.errors import LimitError
 from workbench.kernels.hashing import fill_replicate_seeds
 from workbench.kernels.pool import split_rows
@@ -106,7 +106,7 @@ class PointSet(Settings):
                 f"{len(indices):,} × {self.dimension:,} numbers are more than one array may hold "
                 f"({GREATEST_ARRAY:,}); take them in blocks with points(n, start=…)"
             )
-        out = np.empty((1, len(indices), self.dimension))
+        out = empty_on_pages((1, len(indices), self.dimension))
         seeds = np.array([self.seed], np.uint64)
         split_rows(
             lambda first, stop: self.fill(out[:, first:stop], seeds, indices.start + first, span),
@@ -116,7 +116,9 @@ class PointSet(Settings):
         return out[0]
 
     def _rows_at_once(self, n: int) -> int:
-        return max(1024, _CHUNK // self.dimension)
+        usual = max(1024, _CHUNK // self.dimension)
+        # Threads that begin on the same huge page both pay to have it cleared, so a large array has long runs.
+        return min(max(usual, n // 32), 4 * usual)
 
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
         """Write into out[r, i] point start + i under seeds[r]. `span` is all that the caller will ask for."""

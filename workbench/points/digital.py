@@ -61,8 +61,8 @@ class Digital(Randomizable):
 
     def _rows_at_once(self, n: int) -> int:
         usual = super()._rows_at_once(n)
-        # Owen's kernel tabulates the top of its tree in each call, which long runs repay.
-        return min(max(usual, n // 8), 16 * usual) if self.randomize == "owen" and self.base == 2 else usual
+        # Owen's kernels tabulate the top of the tree in each call, which long runs repay.
+        return min(max(usual, n // 8), 4 * usual) if self.randomize == "owen" and self.base == 2 else usual
 
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
         mode = KERNEL_MODES[self.randomize]
