@@ -93,13 +93,16 @@ class Visitor:
             self.page.wait_for_timeout(50)
         return result
 
+    def is_busy(self):
+        return self.page.get_by_role("progressbar", name="Computing").count() > 0
+
     def settle(self, unlike=None):
         """The plotted data, once there is some, it is not `unlike`, and no work is under way."""
 
         def finished():
-            busy = self.page.get_by_role("progressbar", name="Computing").count()
-            data = None if busy else self.plotted()
-            return data if data != unlike else None
+            data = None if self.is_busy() else self.plotted()
+            # Work may have begun since the first look, and drawn its first curves.
+            return data if data and data != unlike and not self.is_busy() else None
 
         return self.until(finished)
 

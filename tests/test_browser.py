@@ -76,12 +76,13 @@ def test_a_slider_shows_its_value_when_its_stops_change(server, visitor):
 def test_a_study_fills_in_and_is_dropped_when_a_control_moves(server, visitor, browser):
     visitor.page.goto(f"{server.url}/convergence?problem=feynman-kac&dimension=8&n=262144&runs=200")
     partial = visitor.until(lambda: (data := visitor.plotted()) and data[0][-1]["x"])
-    assert len(partial) < 14 and visitor.page.get_by_role("progressbar", name="Computing").count() == 1
+    assert len(partial) < 14 and visitor.is_busy()
     other = Visitor(browser)
     other.open(f"{server.url}/points?seed=5")
     assert len(other.nudge("N")[0][0]["x"]) == 512
     other.close()
-    assert visitor.nudge("Greatest N", "Home")[0][-1]["x"] == [32, 64, 128]
+    visitor.slider("Greatest N").press("Home")
+    visitor.until(lambda: visitor.query().get("n") == "128" and visitor.settle()[0][-1]["x"] == [32, 64, 128])
     visitor.page.wait_for_timeout(1000)
     assert visitor.plotted()[0][-1]["x"] == [32, 64, 128]
 
