@@ -20,7 +20,7 @@ test: $(VENV)/installed-test
 
 test-browser: $(VENV)/installed-test
 	$(BIN)/python -m tests.chromium
-	$(BIN)/pytest -n 2 --dist loadfile -m browser
+	$(BIN)/pytest -n 2 --dist loadfile -m "browser or panel"
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m tests.chromium

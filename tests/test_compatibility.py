@@ -1,7 +1,17 @@
 """The workarounds for Panel that a browser would show only now and then."""
 
+import contextlib
+
+import bokeh
+import param
+import pytest
+from panel_material_ui.widgets import slider as sliders
+
+from workbench.pages.compatibility import unlock_for_one_visitor
 from workbench.pages.controls import Control
 from workbench.pages.points import PointsModel
+
+pytestmark = pytest.mark.panel
 
 
 def test_a_slider_ignores_a_position_past_its_stops():
@@ -11,3 +21,21 @@ def test_a_slider_ignores_a_position_past_its_stops():
     assert model.x == 1
     slider._process_events({"value": 2, "value_throttled": 7})
     assert model.x == 3
+
+
+@pytest.mark.skipif(bokeh.__version__.startswith("3.9."), reason="Bokeh 3.9 serves every visitor on one thread")
+@pytest.mark.parametrize(("module", "name"), [(sliders, "edit_readonly"), (param, "edit_constant")])
+def test_one_visitor_cannot_lock_what_another_is_setting(module, name):
+    class Widget(param.Parameterized):
+        end = param.Integer(constant=True)
+
+    unlock_for_one_visitor()
+    first, second = Widget(), Widget()
+    with contextlib.ExitStack() as first_visitor:
+        first_visitor.enter_context(getattr(module, name)(first))
+        with getattr(module, name)(second):
+            first_visitor.close()
+            second.end = 7
+    assert second.end == 7
+    with pytest.raises(TypeError, match="Constant"):
+        second.end = 8

@@ -16,6 +16,8 @@ from tornado import websocket
 
 from workbench.pages.sockets import let_visitors_leave, send_every_message
 
+pytestmark = pytest.mark.panel
+
 
 class SlowConnection:
     """Its writes end when the test says so."""

@@ -2,8 +2,11 @@
 
 import base64
 import functools
+import sys
+from collections.abc import Callable
 from typing import Any
 
+import bokeh
 import panel as pn
 import param
 from panel.io import resources
@@ -25,6 +28,30 @@ def detach_busy_flag(page: Any) -> None:
         with param.parameterized.edit_constant(page):
             page.param.busy.readonly = False
             page.busy = False
+
+
+def _on_own_parameters(unlock: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    @functools.wraps(unlock)
+    def unlock_own(parameterized: Any) -> Any:
+        for name, declared in list(parameterized.param.objects("existing").items()):
+            if declared.readonly or declared.constant:
+                parameterized.param[name]  # Asking for a parameter gives the object a copy of its own.
+        return unlock(parameterized)
+
+    return unlock_own
+
+
+@functools.cache
+def unlock_for_one_visitor() -> None:
+    """From 3.10, Bokeh serves visitors on threads. Panel and Param unlock a read-only parameter for a whole class,
+    so one visitor could lock it again while another's page was setting it, and that page would fail."""
+    if tuple(map(int, bokeh.__version__.split(".")[:2])) < (3, 10):
+        return
+    for unlock in (pn.util.edit_readonly, param.parameterized.edit_constant):
+        mended = _on_own_parameters(unlock)
+        for name, module in list(sys.modules.items()):
+            if name.startswith(("panel", "param")) and vars(module).get(unlock.__name__) is unlock:
+                setattr(module, unlock.__name__, mended)
 
 
 def answer_at_once(widget: Any) -> None:

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 
 from workbench.arrays import one_of
 from workbench.kernels.jit import compile_kernels
-from workbench.pages.compatibility import detach_busy_flag
+from workbench.pages.compatibility import detach_busy_flag, unlock_for_one_visitor
 from workbench.pages.home import home_html
 from workbench.pages.markup import notice_html
 from workbench.pages.registry import PAGES
@@ -58,6 +58,7 @@ def page(route: str) -> Any:
     one_of(route, "the page", ("home", *PAGES))
     compile_kernels()
     if is_served():
+        unlock_for_one_visitor()
         on_event_loop(pn.state.curdoc, let_visitors_leave)
     arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     viewer, content = (None, [html_pane()]) if route == "home" else _linked_viewer(PAGES[route], arguments)
