@@ -41,7 +41,8 @@ class Visit:
 
     async def open(self, base, path):
         self._path = path
-        html = (await AsyncHTTPClient().fetch(f"{base}/{path}", request_timeout=120)).body.decode()
+        client = AsyncHTTPClient(max_clients=VISITORS)
+        html = (await client.fetch(f"{base}/{path}", request_timeout=120)).body.decode()
         token = re.search(r'"token":"([^"]+)"', html)[1]
         address = f"{base.replace('http', 'ws')}/{path.partition('?')[0]}/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])

@@ -3,15 +3,29 @@
 import contextlib
 
 import bokeh
+import panel as pn
 import param
 import pytest
+from bokeh.document import Document
+from panel.util import edit_readonly
 from panel_material_ui.widgets import slider as sliders
 
 from workbench.pages.compatibility import unlock_for_one_visitor
 from workbench.pages.controls import Control
 from workbench.pages.points import PointsModel
+from workbench.pages.shell import page
 
 pytestmark = pytest.mark.panel
+
+
+def test_one_visitors_work_sends_nothing_to_another():
+    shell, changes = page("home"), []
+    shell.server_doc(Document())
+    shell.param.watch(changes.append, "busy")
+    with edit_readonly(pn.state):
+        pn.state.busy = True
+        pn.state.busy = False
+    assert changes == []
 
 
 def test_a_slider_ignores_a_position_past_its_stops():

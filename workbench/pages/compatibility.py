@@ -22,8 +22,12 @@ class TextOnlyHTML(pn.pane.HTML):
 
 
 def detach_busy_flag(page: Any) -> None:
-    """On Panel 1.9 a Page follows the busy flag of the whole process, so one visitor's callback would
-    send an update to every visitor."""
+    """A Page follows the busy flag of the whole process, so one visitor's callback would send an update to every
+    visitor. It does so by a watcher on Panel 1.11, and by a reference on 1.9."""
+    if hasattr(page, "_watch_busy"):
+        page._watch_busy = lambda: None
+        while page._busy_watchers:
+            pn.state.param.unwatch(page._busy_watchers.pop())
     if "busy" in page._param__private.refs:
         with param.parameterized.edit_constant(page):
             page.param.busy.readonly = False
