@@ -8,7 +8,7 @@ from workbench.estimators.base import box_of
 from workbench.points.base import replicate_seeds
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.calling import call_on_points, check_rows_independent
+from workbench.problems.calling import call_on_points, check_rows_independent, only_reads
 from workbench.problems.integral import Integral
 
 LEAST_ACCEPTANCE = 1e-4
@@ -47,8 +47,9 @@ class Density:
         return id(self._function), self.ceiling
 
     def _call(self, u: Floats) -> Floats:
+        x = u if self.box.is_unit and only_reads(self._function) else self.box.from_unit(u)
         with np.errstate(all="ignore"):
-            return call_on_points(self._function, self.box.from_unit(u), _ROLE) * self.box.volume
+            return call_on_points(self._function, x, _ROLE) * self.box.volume
 
     def __call__(self, u: Floats) -> Floats:
         values = self._call(u)

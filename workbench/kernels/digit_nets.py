@@ -11,6 +11,7 @@ from workbench.kernels.bits import BELOW_ONE, high_product, open_unit
 from workbench.kernels.hashing import below, coordinate_key, draw, permute
 from workbench.kernels.jit import helper, inline, kernel
 from workbench.kernels.randomizations import DIGITAL_SHIFT, LINEAR, NONE, OWEN, PERMUTATION
+from workbench.kernels.transposing import SIDE, turn_square
 
 _MOST_DIGITS = 54
 _RUN = 256
@@ -247,7 +248,10 @@ def fill_digit_net(matrices: np.ndarray, bases: Ints, mode: int, seeds: Words, s
                         _net_coordinate(identity, bases[j], mode, key, start + first, line)
                     else:
                         _radical_coordinate(bases[j], mode, key, start + first, line)
-                for i in range(count):
+                squared = count - count % SIDE if width == SIDE else 0
+                for i in range(0, squared, SIDE):
+                    turn_square(buffer, i, buffer.shape[1], out, (replicate * n + first + i) * d + left, d)
+                for i in range(squared, count):
                     target = out[replicate, first + i, left:]
                     for j in range(width):
                         target[j] = buffer[j, i]

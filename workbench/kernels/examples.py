@@ -70,7 +70,7 @@ def fill_example_exponents(paths: Floats, positions: Floats, t: float, out: Floa
                 total[i] *= t / steps
 
 
-@kernel("f8[2] f8[1]!", fastmath={"contract"})
+@kernel("f8[2]~ f8[1]!", fastmath={"contract"})
 def fill_hill(x: Floats, out: Floats) -> None:
     """exp(1 − Σ sin²(πx_j/2)) over the first three columns."""
     column, total = np.empty(_TILE), np.empty(_TILE)

@@ -26,11 +26,12 @@ _SCALARS = {"f8": types.float64, "i8": types.int64, "u8": types.uint64, "i4": ty
 
 
 def _parse(argument: str) -> Any:
-    """'f8' is a scalar, 'f8[2]' a C-ordered input with two axes, and 'f8[2]!' one that is written."""
+    """'f8' is a scalar, 'f8[2]' a C-ordered input with two axes, 'f8[2]~' one in any order, and 'f8[2]!' an output."""
     scalar, _, axes = argument.partition("[")
     if not axes:
         return _SCALARS[scalar]
-    return types.Array(_SCALARS[scalar], int(axes[0]), "C", readonly=not axes.endswith("!"))
+    order = "A" if axes.endswith("~") else "C"
+    return types.Array(_SCALARS[scalar], int(axes[0]), order, readonly=not axes.endswith("!"))
 
 
 class _Announce(event.Listener):

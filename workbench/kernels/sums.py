@@ -37,9 +37,15 @@ def sum_segments(
                 stop = min(stop, first + int(edges[segment] - size))
                 size += stop - first
             weight = evaluated = float(0 if len(weights) else stop - first)
+            # The first output is summed along with the weights, since each sum alone would leave the processor idle.
+            along = min(outputs, len(weights), 1)
+            total, low, high = (0.0, extremes[0, 0], extremes[1, 0]) if along else (0.0, 0.0, 0.0)
             for i in range(first, stop if len(weights) else first):
                 weight += weights[stream, i]
                 evaluated += weights[stream, i] > 0.0
+                if along:
+                    value = values[stream, i, 0]
+                    total, low, high = total + value, min(low, value), max(high, value)
                 if by_weight:
                     size += weights[stream, i]
                     if size >= edges[segment]:
@@ -49,10 +55,11 @@ def sum_segments(
             out[stream, segment, EVALUATED] += evaluated
             run = values[stream, first:stop]
             for k in range(outputs):
-                total, low, high = 0.0, extremes[0, k], extremes[1, k]
-                for i in range(len(run)):
-                    total += run[i, k]
-                    low, high = min(low, run[i, k]), max(high, run[i, k])
+                if k >= along:
+                    total, low, high = 0.0, extremes[0, k], extremes[1, k]
+                    for i in range(len(run)):
+                        total += run[i, k]
+                        low, high = min(low, run[i, k]), max(high, run[i, k])
                 out[stream, segment, TOTALS + k] += total
                 extremes[0, k], extremes[1, k] = low, high
             first = stop

@@ -1,4 +1,7 @@
-"""Turns columns into rows eight at a time. Numba's compiler would move the numbers one by one."""
+"""Turns columns into rows eight at a time. Numba's compiler would move the numbers one by one.
+
+The arrays are contiguous and indexed as if flat. No index is checked.
+"""
 
 from typing import Any
 
@@ -35,24 +38,44 @@ def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
     return vectors
 
 
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.make_array(array_type)(context, builder, array).data
+
+
+def _rows(builder: Any, data: Any, first: Any, stride: Any) -> list[Any]:
+    return [_vector_at(builder, data, builder.add(first, builder.mul(stride, _INDEX(i)))) for i in range(SIDE)]
+
+
+def _store(builder: Any, vectors: list[Any], rows: list[Any]) -> None:
+    for vector, row in zip(vectors, rows, strict=True):
+        builder.store(vector, row, align=8)
+
+
+@intrinsic
+def turn_square(_context: Any, source: Any, _at: Any, _pitch: Any, target: Any, _first: Any, _stride: Any) -> Any:
+    """For i and j below 8: target[first + i·stride + j] = source[at + j·pitch + i]."""
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        columns = _rows(builder, _data(context, builder, source, arguments[0]), *arguments[1:3])
+        rows = _rows(builder, _data(context, builder, target, arguments[3]), *arguments[4:])
+        _store(builder, _transposed(builder, [builder.load(column, align=8) for column in columns]), rows)
+        return context.get_dummy_value()
+
+    return types.void(source, types.int64, types.int64, target, types.int64, types.int64), build
+
+
 @intrinsic
 def deal_square(_context: Any, source: Any, places: Any, _row: Any, target: Any, _first: Any, _stride: Any) -> Any:
-    """For i and j below 8: target[first + i·stride + j] = source[places[j] ^ (row + i)].
+    """For i and j below 8: target[first + i·stride + j] = source[places[j] ^ (row + i)]. 8 divides `row`."""
 
-    `row` is a multiple of 8, and the arrays are contiguous and indexed as if flat. Nothing is checked.
-    """
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        source, places, target = (
-            context.make_array(signature.args[k])(context, builder, arguments[k]).data for k in (0, 1, 3)
-        )
-        row, first, stride = arguments[2], arguments[4], arguments[5]
-        starts = (builder.and_(builder.load(builder.gep(places, [_INDEX(j)])), _INDEX(-SIDE)) for j in range(SIDE))
-        columns = [builder.load(_vector_at(builder, source, builder.xor(start, row)), align=8) for start in starts]
-        all_places = builder.load(_vector_at(builder, places, _INDEX(0)), align=8)
-        for i, vector in enumerate(_exchanged(builder, _transposed(builder, columns), all_places)):
-            index = builder.add(first, builder.mul(stride, _INDEX(i)))
-            builder.store(vector, _vector_at(builder, target, index), align=8)
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        numbers, row = _data(context, builder, source, arguments[0]), arguments[2]
+        eight = _data(context, builder, places, arguments[1])
+        starts = (builder.and_(builder.load(builder.gep(eight, [_INDEX(j)])), _INDEX(-SIDE)) for j in range(SIDE))
+        columns = [builder.load(_vector_at(builder, numbers, builder.xor(start, row)), align=8) for start in starts]
+        all_places = builder.load(_vector_at(builder, eight, _INDEX(0)), align=8)
+        rows = _rows(builder, _data(context, builder, target, arguments[3]), *arguments[4:])
+        _store(builder, _exchanged(builder, _transposed(builder, columns), all_places), rows)
         return context.get_dummy_value()
 
     return types.void(source, places, types.int64, target, types.int64, types.int64), build

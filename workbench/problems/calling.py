@@ -30,6 +30,14 @@ def real_array(result: Any, role: str) -> Floats:
     raise IntegrandError(f"{role} must return an array of real numbers, not {type(result).__name__}")
 
 
+def only_reads(function: Callable[..., Any]) -> bool:
+    """A user's function may overwrite its argument, and gets a copy. The workbench's own never do, and are marked so.
+
+    functools.wraps copies the mark to a wrapper, which is the user's.
+    """
+    return getattr(function, "reads_only", False) is True and not hasattr(function, "__wrapped__")
+
+
 def call_on_points(function: Callable[..., Any], x: Floats, role: str) -> Floats:
     """`function` on the rows of `x`, which it may overwrite: (n,) or (n, k) with k > 1."""
     n, d = x.shape

@@ -80,7 +80,8 @@ class Catalogue(Mapping[str, Problem]):
         problem.concurrent = True
         problem.title = entry.title
         if isinstance(problem, Integral):
-            problem.f.reads_only = True
+            for function in filter(None, (problem.f, problem.importance)):
+                function.reads_only = True
         return problem
 
 

@@ -9,7 +9,7 @@ import param
 from workbench.arrays import Floats
 from workbench.points.base import dimension_up_to
 from workbench.problems.base import Problem, checked_exact
-from workbench.problems.calling import call_on_points, check_rows_independent
+from workbench.problems.calling import call_on_points, check_rows_independent, only_reads
 from workbench.problems.formulas import Formula
 from workbench.problems.measures import Box, Gaussian, Marginals, domain_of, implied_dimension
 from workbench.settings import Real
@@ -81,10 +81,7 @@ class Integral(Problem):
         return self.domain.from_unit(u)
 
     def _call(self, u: Floats) -> Floats:
-        # A user's function may overwrite its argument, and gets a copy. The workbench's own never do.
-        # functools.wraps copies their mark to a wrapper, which is the user's.
-        reads_only = getattr(self.f, "reads_only", False) is True and not hasattr(self.f, "__wrapped__")
-        x = u if reads_only and isinstance(self.domain, Box) and self.domain.is_unit else self._locate(u)
+        x = u if only_reads(self.f) and isinstance(self.domain, Box) and self.domain.is_unit else self._locate(u)
         infinite = None if not self.domain.unbounded or np.isfinite(x).all() else ~np.isfinite(x).all(axis=1)
         values = call_on_points(self.f, x, "the integrand")
         if infinite is not None:

@@ -54,7 +54,7 @@ def feynman_kac_example(steps: int = 32, t: float = 0.08, **settings: Any) -> Fe
 
 def _hill(x: Floats) -> Floats:
     out = np.empty(len(x))
-    fill_hill(np.ascontiguousarray(x, float), out)
+    fill_hill(np.asarray(x, float), out)
     return out
 
 
