@@ -1,4 +1,5 @@
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -202,3 +203,25 @@ def test_f_discrepancy_against_every_corner(d, n, seed):
 def test_f_discrepancy_of_the_uniform_law_is_the_star_discrepancy():
     x = wb.PseudoRandom(2, seed=1).points(700)
     assert wb.f_discrepancy(x, lambda t: t.prod(axis=1)) == pytest.approx(wb.discrepancy(x))
+
+
+ON_ONE_SEQUENCE = {
+    each.title: (wb.Halton(), each) for each in (wb.SmoothedRejection(), wb.Rejection(), wb.BSplineRejection(h=0.3))
+}
+
+
+def test_methods_that_share_evaluations_give_what_each_gives_alone():
+    problem, sizes = wb.catalogue["rejection-example"], [64, 5000]
+    alone = [
+        wb.convergence(problem, {name: method}, sizes, 6, start=1).rows() for name, method in ON_ONE_SEQUENCE.items()
+    ]
+    assert wb.convergence(problem, ON_ONE_SEQUENCE, sizes, 6, start=1).rows() == [row for rows in alone for row in rows]
+
+
+def test_a_failed_evaluation_is_not_shared_as_a_value():
+    problem = wb.Integral(wb.formula("ln(x1 - 0.5)"), importance=lambda x: 2 * x[:, 0], ceiling=2)
+    u, kept = wb.Sobol(2, randomize="owen", seed=1).points(256), {}
+    block = SimpleNamespace(trim=lambda _: None, once=lambda key, compute: kept.setdefault(key, compute()))
+    for _ in range(2):
+        with pytest.raises(wb.IntegrandError, match="the integrand is nan"):
+            wb.Rejection().rule(problem).terms(u, block)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from workbench.problems.integral import Integral
 from workbench.problems.measures import Box
 from workbench.settings import Settings
 
+Shared = TypeVar("Shared")
+
 
 class Block:
     """What a rule may ask of the run that its uniforms belong to. Alone, they belong to none."""
@@ -20,7 +22,7 @@ class Block:
     def trim(self, weights: Floats) -> None:
         """Zero the weights that come after the end of the run. Call it before evaluating anything."""
 
-    def once(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
+    def once(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """`compute()`, shared among the methods that get these same uniforms."""
         return compute()
 

@@ -11,11 +11,12 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point, whole
 from workbench.errors import IntegrandError, LimitError
+from workbench.estimators.accepted import weighted_values
 from workbench.estimators.base import Block, Estimator, Rule, Terms, check_acceptance, shared_values
 from workbench.estimators.importance import Density
 from workbench.estimators.samples import Sample
 from workbench.kernels.sums import drop_weights_past
-from workbench.kernels.weights import fill_weights, gather_accepted
+from workbench.kernels.weights import fill_weights
 from workbench.points.base import GREATEST_ARRAY, PointSet
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -37,7 +38,9 @@ class _Weighting(Estimator):
 
     def _weigh(self, density: Density, u: Floats, block: Block) -> tuple[Floats, Floats]:
         p = block.once(density.key, lambda: density(u[:, : density.dimension]))
-        return (self.weights(p / density.ceiling, u[:, -1]) if self._decides else p), p
+        if not self._decides:
+            return p, p
+        return self.weights(p / density.ceiling, block.once("levels", u[:, -1].copy)), p
 
     def rule(self, problem: Problem) -> Rule:
         density = Density(problem, self.title, self._decides)
@@ -45,22 +48,14 @@ class _Weighting(Estimator):
         def terms(u: Floats, block: Block) -> Terms:
             weights, p = self._weigh(density, u, block)
             block.trim(weights)
-            count = np.count_nonzero(weights != 0)
-            if not count:
-                return Terms(np.empty((len(u), 0)), weights)
-            if count == len(u) and not self._decides:
+            if not self._decides and weights.all():
                 return Terms(shared_values(problem, u, block), weights)
-            x, rows, factors = np.empty((count, problem.dimension)), np.empty(count + 1, np.int64), np.empty(count)
-            gather_accepted(u, weights, p, rows, x, factors)
-            if factors.max() == np.inf:
+            if self._printed and (unfounded := (weights != 0) & (p == 0)).any():
+                point = density.box.from_unit(u[np.argmax(unfounded), : problem.dimension])
                 raise IntegrandError(
-                    f"the printed form gives weight to {show_point(density.box.from_unit(x)[np.argmax(factors)])}, "
-                    "where the density is 0; use form='repaired'"
+                    f"the printed form gives weight to {show_point(point)}, where the density is 0; use form='repaired'"
                 )
-            accepted = problem.evaluate(x)
-            values = np.zeros((len(u), *accepted.shape[1:]))
-            values[rows[:-1]] = (accepted.T * factors).T
-            return Terms(values, weights)
+            return Terms(weighted_values(problem, u, weights, p, block), weights)
 
         return Rule(
             problem.dimension + self._decides,

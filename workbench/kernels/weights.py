@@ -34,16 +34,36 @@ def fill_weights(heights: Floats, levels: Floats, width: float, spline: bool, re
         out[i] = min(max(weight, 0.0), 1.0)
 
 
-@kernel("f8[2] f8[1] f8[1] i8[1]! f8[2]! f8[1]!")
-def gather_accepted(u: Floats, weights: Floats, density: Floats, rows: Ints, x: Floats, factors: Floats) -> None:
-    """The trials with a weight: their rows, their leading coordinates, and w/p. `rows` has one place to spare."""
+@kernel("f8[2] f8[1] b1[1] i8[1]! f8[2]!")
+def gather_accepted(u: Floats, weights: Floats, seen: np.ndarray, rows: Ints, x: Floats) -> int:
+    """Count the trials with a weight that are not yet `seen`, and give their rows and leading coordinates."""
     count = 0
     for i in range(len(weights)):
         # Writing always and stepping sometimes avoids a branch that could not be predicted.
-        rows[count] = i
-        count += weights[i] != 0.0
+        rows[np.uint64(count)] = i
+        count += (weights[i] != 0.0) & (not seen[i])
     for a in range(count):
         row = np.uint64(rows[a])
-        factors[a] = weights[row] / density[row]
         for j in range(x.shape[1]):
             x[a, j] = u[row, j]
+    return count
+
+
+@kernel("f8[1] f8[1] i8[1] f8[2] b1[1]! f8[2]! f8[2]!")
+def fill_terms(
+    weights: Floats, density: Floats, rows: Ints, found: Floats, seen: np.ndarray, values: Floats, out: Floats
+) -> None:
+    """Note what was `found` at `rows` as seen, and make w·f/p. A row without a weight gets 0."""
+    for row in rows:
+        seen[np.uint64(row)] = True
+    for k in range(values.shape[1]):
+        for a in range(len(rows)):
+            values[np.uint64(rows[a]), k] = found[a, k]
+    flat_values, flat_out, outputs = values.reshape(values.size), out.reshape(out.size), values.shape[1]
+    if outputs == 1:
+        for i in range(len(weights)):
+            flat_out[i] = flat_values[i] * (weights[i] / density[i]) if weights[i] != 0.0 else 0.0
+        return
+    for i in range(len(weights)):
+        for k in range(outputs):
+            out[i, k] = values[i, k] * (weights[i] / density[i]) if weights[i] != 0.0 else 0.0

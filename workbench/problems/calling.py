@@ -30,7 +30,7 @@ def real_array(result: Any, role: str) -> Floats:
     raise IntegrandError(f"{role} must return an array of real numbers, not {type(result).__name__}")
 
 
-def only_reads(function: Callable[..., Any]) -> bool:
+def only_reads(function: Any) -> bool:
     """A user's function may overwrite its argument, and gets a copy. The workbench's own never do, and are marked so.
 
     functools.wraps copies the mark to a wrapper, which is the user's.

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats, Words
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Block, Rule, Terms
+from workbench.estimators.base import Block, Rule, Shared, Terms
 from workbench.kernels.pool import keep_heap_warm
 from workbench.kernels.sums import TOTALS, drop_weights_past, sum_segments
 from workbench.points.base import PointSet
@@ -79,7 +79,7 @@ class Task:
 
 
 class _TaskBlock(Block):
-    def __init__(self, window: Window | None, shared: dict[Hashable, Floats]) -> None:
+    def __init__(self, window: Window | None, shared: dict[Hashable, Any]) -> None:
         self._window, self._shared = window, shared
 
     def trim(self, weights: Floats) -> None:
@@ -87,7 +87,7 @@ class _TaskBlock(Block):
             sizes, _, edges, _ = self._window
             drop_weights_past(sizes, edges[-1], weights.reshape(len(sizes), -1))
 
-    def once(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
+    def once(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         if key not in self._shared:
             self._shared[key] = compute()
         return self._shared[key]
@@ -103,7 +103,7 @@ def run_together(tasks: Sequence[Task]) -> list[Answer]:
         u = tasks[0].draw.uniforms()
     except LimitError as error:
         return [error] * len(tasks)
-    shared: dict[Hashable, Floats] = {}
+    shared: dict[Hashable, Any] = {}
     answers: list[Answer] = []
     for task in tasks:
         try:
