@@ -124,3 +124,9 @@ def test_any_text_gives_numbers_or_our_own_error(text):
     except (wb.FormulaError, wb.LimitError):
         return
     assert (values.shape, values.dtype) == ((4,), np.float64)
+
+
+def test_a_value_does_not_depend_on_the_other_points_in_its_batch():
+    f, x = wb.formula("sum(x^2)*exp(x1)"), wb.PseudoRandom(20, seed=1).points(60)
+    for batch in (1, 2, 7):
+        assert np.array_equal(np.concatenate([f(x[i : i + batch]) for i in range(0, 60, batch)]), f(x))

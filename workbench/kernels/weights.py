@@ -60,6 +60,7 @@ def fill_terms(
         for a in range(len(rows)):
             values[np.uint64(rows[a]), k] = found[a, k]
     flat_values, flat_out, outputs = values.reshape(values.size), out.reshape(out.size), values.shape[1]
+    # Only this loop is made of vectors.
     if outputs == 1:
         for i in range(len(weights)):
             flat_out[i] = flat_values[i] * (weights[i] / density[i]) if weights[i] != 0.0 else 0.0

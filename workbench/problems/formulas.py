@@ -63,6 +63,9 @@ class Formula:
             raise ValueError("a formula takes one (n, d) array of points, unless it was made with variables=")
         n, d = values[0].shape
         self.check_dimension(d)
+        if n == 1:
+            # NumPy sums a lone point in another order, and a value must not depend on its batch.
+            return self(np.repeat(values[0], 2, axis=0))[:1]
         # Points along the rows make every operation, sums included, run over contiguous memory.
         names = {"x": np.ascontiguousarray(values[0].T), "i": np.arange(1.0, d + 1)[:, None], "d": np.float64(d)}
         return self._run(names, (1, n))[0]
