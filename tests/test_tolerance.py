@@ -90,22 +90,26 @@ def test_a_larger_budget_resumes_as_if_it_had_been_there():
 @pytest.mark.parametrize("concurrent", [False, True])
 @pytest.mark.parametrize("goal", [{"abs_tol": 1e-7}, {"n": 2**16}])
 def test_ctrl_c_loses_nothing(goal, concurrent):
-    seen, pressed = [], []
+    blocks, press_at = [], set()
 
     def f(x):
-        if len(seen) >= 14 and not pressed:
-            pressed.append(True)
+        if (key := (x[0].tobytes(), len(x))) in press_at:
+            press_at.clear()
             raise KeyboardInterrupt
-        seen.append(len(x))
+        blocks.append(key)
         return np.exp(x.sum(axis=1))
 
+    # Threads reach blocks in any order, so a run on one thread picks the block to interrupt. Two rows are a probe.
+    wb.integrate(wb.Integral(f, 3), seed=1, **goal)
+    *before, interrupted = [block for block in blocks if block[1] > 2][:14]
+    press_at.add(interrupted)
     problem = wb.Integral(f, 3, concurrent=concurrent)
     with pytest.warns(wb.WorkbenchWarning, match="interrupted"):
         partial = wb.integrate(problem, seed=1, **goal)
     assert (partial.converged, partial.reason) == (False, "interrupted")
     assert partial.value == pytest.approx((np.e - 1) ** 3, abs=1e-3)
-    # With several threads, a task that finished after the interrupted one is done again.
-    assert sum(seen) - 2 - concurrent * 4 * 2**14 <= partial.evaluations <= sum(seen)
+    # With several threads, blocks that come after the interrupted one are done again even if they had finished.
+    assert partial.evaluations == sum(rows for _, rows in before)
     assert wb.resume(partial) == wb.integrate(problem, seed=1, **goal)
 
 
