@@ -12,6 +12,7 @@ dependencies:
   - markdown-it-py>=3.0
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - panel>=1.9.6
   - panel-material-ui>=0.16

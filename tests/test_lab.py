@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests.browsing import WORKBENCH, serving
-from workbench.lab import copy_notebooks
+from workbench.cli.lab import copy_notebooks
 
 FIRST = "1-why-not-random-points.ipynb"
 

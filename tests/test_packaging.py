@@ -35,7 +35,7 @@ def test_the_wheel_serves_from_an_empty_folder(tmp_path):
     # Numba trusts a cache whose source has the same time stamp, which saves compiling all over again.
     shutil.copytree(ROOT / "workbench/kernels", site / "workbench/kernels", dirs_exist_ok=True)
     elsewhere = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(site)}}
-    script = "from workbench import lab; import pathlib; lab.copy_notebooks(pathlib.Path()); print(lab.__file__)"
+    script = "from workbench.cli import lab; import pathlib; lab.copy_notebooks(pathlib.Path()); print(lab.__file__)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True, **elsewhere).startswith(str(site))
     assert {file.name for file in empty.iterdir()} == {file.name for file in ROOT.glob("notebooks/*.ipynb")}
     with serving([sys.executable, site / "bin/qmc-workbench", "serve"], **elsewhere) as server:

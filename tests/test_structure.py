@@ -7,7 +7,7 @@ from workbench import pages
 
 PACKAGE = Path(wb.__file__).parent
 LAYERS = """version errors arrays settings output kernels quality points problems estimators studies files plots pages
-    document report reproduce server lab commands cli __main__ __init__""".split()  # noqa: SIM905
+    document report reproduce cli __main__ __init__""".split()  # noqa: SIM905
 
 # Programs rely on these. Add to the list; never take from it.
 RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator Faure FeynmanKac FileFormatError

@@ -1,8 +1,8 @@
-"""Starts JupyterLab on copies of the notebooks."""
+"""`lab`: start JupyterLab on copies of the notebooks."""
 
+import argparse
 import os
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.kernels.jit import compile_kernels
@@ -10,7 +10,7 @@ from workbench.kernels.jit import compile_kernels
 
 def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that `folder` lacks, and return the copies. What is there is never touched."""
-    package = Path(__file__).parent
+    package = Path(__file__).parent.parent
     # A wheel carries the notebooks inside the package; a checkout has them beside it.
     shipped = next(place for place in (package / "notebooks", package.parent / "notebooks") if place.is_dir())
     copies = []
@@ -24,8 +24,12 @@ def copy_notebooks(folder: Path) -> list[Path]:
     return copies
 
 
-def start_lab(options: Sequence[str]) -> None:
+def add_arguments(command: argparse.ArgumentParser) -> None:
+    """Every option is passed on to JupyterLab."""
+
+
+def run(options: argparse.Namespace) -> None:
     for copy in copy_notebooks(Path.cwd()):
         print(f"copied {copy.name}", flush=True)
     compile_kernels()
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *options])
+    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *options.for_jupyter])
