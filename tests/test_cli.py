@@ -68,10 +68,40 @@ def test_integrate(capsys):
 
 
 @pytest.mark.parametrize(
+    ("arguments", "exact"),
+    [
+        ("x1*x2 --bounds 0 1 --bounds 2 5", 5.25),
+        ("exp(-2*x1)*x2 --range 0 inf --range 0 1", 1 / 4),
+        ("exp(-2*x1)*x2 --bounds 0 ∞,1", 1 / 4),
+        ("exp(-sum(x^2)) -d 2 --bounds -inf inf", np.pi),
+        ("x^2 --bounds 3 0", -9),
+        ("x1*x2 --bounds 0 1 --bounds 0 x1", 1 / 8),
+        ("1+0*x1 --range 0 1 --range 0 1-sum(x) --range -1+sum(x) 0", 1 / 6),
+        ("-800-x1 --log", -800.458675),
+    ],
+)
+def test_integrate_over_ranges(arguments, exact, capsys):
+    assert main(["integrate", *arguments.split(), "--abs-tol", "1e-4", "--seed", "1", "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["value"] == pytest.approx(exact, abs=1e-4) and not printed.err
+
+
+def test_bounds_that_could_be_ranges_get_a_note(capsys):
+    assert main(["integrate", "x1*x2", "--bounds", "0,1", "2,5", "--seed", "1", "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["value"] == pytest.approx(24, rel=1e-4) and "[0, 1] × [2, 5]" in printed.err
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["integrate", "sin(x1"], "closing )"),
         (["integrate", "sum(x)"], "--dimension"),
+        (["integrate", "x1*x2", "--bounds", "0,5", "1,2"], "repeat --bounds"),
+        (["integrate", "x3", "--bounds", "0", "1", "--bounds", "0", "2"], "uses x3, but the dimension is 2"),
+        (["integrate", "x1", "-d", "3", "--bounds", "0", "1", "--bounds", "0", "2"], "2 lower limits in 3 dimensions"),
+        (["integrate", "x2", "--bounds", "0", "1", "--bounds", "0", "x2"], "earlier coordinates only"),
+        (["integrate", "x1", "--bounds", "0", "1/0"], "written inf"),
         (["integrate", "x1", "--randomize", "none"], "randomize"),
         (["points", "lattice", "--randomize", "owen"], "'none', 'shift'"),
         (["points", "lattice", "-n", "2000000"], "greatest index"),

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import workbench as wb
-from workbench.estimators.base import Block
+from workbench.estimators.base import Context
 from workbench.estimators.six_node import successive_terms
 
 BOX = (np.array([-1.0, 0.0, 2.0]), np.array([3.0, 1.0, 2.5]))
@@ -13,7 +13,7 @@ BOX = (np.array([-1.0, 0.0, 2.0]), np.array([3.0, 1.0, 2.5]))
 
 def terms(estimator, problem, n=40):
     rule = estimator.rule(problem)
-    return rule.terms(wb.PseudoRandom(rule.dimension, seed=1).points(n), Block()).values
+    return rule.terms(wb.PseudoRandom(rule.dimension, seed=1).points(n), Context()).values
 
 
 def monomial(powers):
@@ -136,7 +136,7 @@ def test_many_mirror_images_are_taken_in_parts():
 
 def test_the_papers_antithetic_column():
     problem = wb.catalogue.at("two-normals", 10)
-    values = wb.Antithetic(kind="full").rule(problem).terms((wb.Halton(10).points(16, 1) + 1) / 2, Block()).values
+    values = wb.Antithetic(kind="full").rule(problem).terms((wb.Halton(10).points(16, 1) + 1) / 2, Context()).values
     assert [values[:n].mean() for n in (1, 2, 4, 8, 16)] == pytest.approx(
         [0.0746, 0.0688, 0.0589, 0.0469, 0.0351], abs=5e-5
     )

@@ -44,7 +44,7 @@ def test_boxes_and_several_outputs():
     def both(x):
         return np.stack([x[:, 0] ** 2, np.sin(x[:, 1])], axis=1)
 
-    result = wb.integrate(both, n=4096, bounds=([-1, 0], [2, np.pi]), seed=1)
+    result = wb.integrate(both, n=4096, ranges=[(-1, 2), (0, np.pi)], seed=1)
     np.testing.assert_allclose(result.value, [3 * np.pi, 6], rtol=1e-5)
     assert result.interval[0].shape == (2,)
 
@@ -85,14 +85,13 @@ def test_replicates_that_tie_get_no_zero_width():
     ("f", "message"),
     [
         (lambda x: x[0] * x[1], r"x\[:, 0\]"),
-        (lambda x: math.exp(x[0]), "apply_along_axis"),
-        (lambda x: 1.0 if x[0] < 0.5 else 0.0, "apply_along_axis"),
+        (lambda x: math.exp(x[0]), "vectorized=False"),
+        (lambda x: 1.0 if x[0] < 0.5 else 0.0, "vectorized=False"),
         (lambda a, b: a * b, r"\(n, d\) array"),
         (lambda x: np.exp(-np.sum(x**2)), "axis=1"),
         (lambda x: x[:, 0] * np.sum(x), "depends on the other points"),
         (lambda x: np.array([x[:, 0], x[:, 1]]), "columns"),
         (lambda x: x[:, :1] * x[:, 1], "depends on the other points"),
-        (lambda x: np.exp(1j * x[:, 0]), "complex"),
         (lambda x: None, "real numbers"),
         (lambda x: np.ma.log(x[:, 0] - 0.5), "nan at"),
     ],

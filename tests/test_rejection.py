@@ -161,7 +161,7 @@ def test_a_bad_density_is_an_error(method, settings, message):
 @given(st.floats(0.01, 0.99))
 def test_a_normalized_density_with_a_jump_is_accepted(edge):
     problem = wb.Integral(lambda x: x[:, 0], 1, importance=lambda x: (x[:, 0] < edge) / edge, ceiling=1 / edge)
-    assert wb.Rejection().rule(problem).acceptance == pytest.approx(edge)
+    assert wb.Rejection().rule(problem).sample_size.per_point == pytest.approx(edge)
 
 
 def test_points_that_never_accept_do_not_loop():

@@ -1,5 +1,7 @@
 """`integrate` to a tolerance. benchmarks/coverage.py runs the long form of the coverage tests."""
 
+import time
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -89,12 +91,15 @@ def test_a_larger_budget_resumes_as_if_it_had_been_there():
 
 @pytest.mark.parametrize("concurrent", [False, True])
 @pytest.mark.parametrize("goal", [{"abs_tol": 1e-7}, {"n": 2**16}])
-def test_ctrl_c_loses_nothing(goal, concurrent):
+def test_ctrl_c_loses_nothing(goal, concurrent, monkeypatch):
+    monkeypatch.setenv("WORKBENCH_THREADS", "2")
     blocks, press_at = [], set()
 
     def f(x):
         if (key := (x[0].tobytes(), len(x))) in press_at:
             press_at.clear()
+            # The other thread is given time to run as far ahead as it may.
+            time.sleep(0.1)
             raise KeyboardInterrupt
         blocks.append(key)
         return np.exp(x.sum(axis=1))
@@ -103,13 +108,16 @@ def test_ctrl_c_loses_nothing(goal, concurrent):
     wb.integrate(wb.Integral(f, 3), seed=1, **goal)
     *before, interrupted = [block for block in blocks if block[1] > 2][:14]
     press_at.add(interrupted)
+    blocks.clear()
     problem = wb.Integral(f, 3, concurrent=concurrent)
     with pytest.warns(wb.WorkbenchWarning, match="interrupted"):
         partial = wb.integrate(problem, seed=1, **goal)
     assert (partial.converged, partial.reason) == (False, "interrupted")
     assert partial.value == pytest.approx((np.e - 1) ** 3, abs=1e-3)
-    # With several threads, blocks that come after the interrupted one are done again even if they had finished.
     assert partial.evaluations == sum(rows for _, rows in before)
+    # With two threads, one block that finished after the interrupted one is done again.
+    seen = sum(rows for _, rows in blocks if rows > 2)
+    assert seen - concurrent * 4 * 2**14 <= partial.evaluations <= seen
     assert wb.resume(partial) == wb.integrate(problem, seed=1, **goal)
 
 

@@ -38,10 +38,11 @@ from .quality.nets import pairwise_t_values, t_value
 from .quality.projections import worst_projections
 from .quality.star import star_discrepancy_bounds, worst_box
 from .studies.convergence import convergence
+from .studies.indices import SobolIndices
 from .studies.integrate import integrate, resume
 from .studies.recommend import Ranking, recommend
 from .studies.result import Result
-from .studies.sensitivity import SobolIndices, sobol_indices
+from .studies.sensitivity import sobol_indices
 from .studies.store import load_study
 from .studies.study import Study
 from .version import __version__

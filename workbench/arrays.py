@@ -60,6 +60,13 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def real_columns(values: NDArray[Any]) -> Floats:
+    """`values` as contiguous floats. Along the last axis, a complex number becomes its real and imaginary parts."""
+    if np.iscomplexobj(values):
+        return np.ascontiguousarray(values, np.complex128).view(np.float64)
+    return np.ascontiguousarray(values, np.float64)
+
+
 def show_point(point: Floats) -> str:
     """A point as it is quoted in messages."""
     more = ", …" if len(point) > 8 else ""

@@ -1,5 +1,8 @@
 """The errors and warnings that the workbench raises on purpose."""
 
+import inspect
+import warnings
+
 
 class WorkbenchWarning(UserWarning):
     """A result is returned, but there is something to know before trusting it."""
@@ -19,3 +22,11 @@ class FileFormatError(ValueError):
 
 class LimitError(ValueError):
     """The request is past a stated limit."""
+
+
+def warn(message: str) -> None:
+    """Issue a WorkbenchWarning that points at the user's own line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("workbench", "param", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, WorkbenchWarning, stacklevel=level)

@@ -1,6 +1,7 @@
 """The Param base of every point set, problem, estimator and page, and its parameter types."""
 
 import math
+import re
 import secrets
 from typing import Any, ClassVar, Self
 
@@ -98,5 +99,5 @@ class Settings(param.Parameterized):
 
 
 def _brief(value: Any) -> str:
-    text = getattr(value, "__name__", None) or repr(value)
+    text = getattr(value, "__name__", None) or re.sub(" at 0x[0-9a-fA-F]+", "", repr(value))
     return text if len(text) <= 200 and "\n" not in text else "…"

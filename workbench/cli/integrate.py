@@ -2,14 +2,19 @@
 
 import argparse
 import json
+import math
 import sys
 import warnings
 from typing import Any
 
+from workbench.arrays import whole
 from workbench.cli.cluster import cluster
 from workbench.errors import WorkbenchWarning
+from workbench.points.base import GREATEST_DIMENSION
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES, make_points
-from workbench.problems.formulas import constants, formula
+from workbench.problems.formulas import Formula, formula
+from workbench.problems.limits import TypedLimit, paired, typed_limits
+from workbench.quality.boxes import other_reading
 from workbench.studies.integrate import integrate
 
 RESULT_VERSION = 1
@@ -30,8 +35,15 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--seed", type=int)
     command.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
     command.add_argument(
-        "--bounds", nargs=2, metavar=("LOWER", "UPPER"), help="each a number, or a list such as 0,-1,pi"
+        "--bounds",
+        "--range",
+        nargs=2,
+        action="append",
+        metavar=("LOWER", "UPPER"),
+        help="once for all coordinates, or once for each; a limit is a number, inf, or a formula such as 1-x1",
     )
+    command.add_argument("--log", action="store_true", help="the formula is a logarithm, and so is the result")
+    command.add_argument("--checkpoint", metavar="FILE", help="save the work here, and go on from it")
     command.add_argument("--json", action="store_true")
 
 
@@ -42,14 +54,36 @@ def _count(text: str) -> int:
     return int(float(text))
 
 
-def _bounds(options: argparse.Namespace) -> Any:
-    return options.bounds and tuple(map(constants, options.bounds))
+def _ranges(bounds: list[list[str]], dimension: int | None, integrand: Formula) -> list[tuple[TypedLimit, ...]]:
+    """A pair for each coordinate. A lone --bounds may list all lower limits, and then all upper ones."""
+    lower, upper = ([limit for text in side for limit in typed_limits(text)] for side in zip(*bounds, strict=True))
+    if len(bounds) > 1 and len(lower) + len(upper) > 2 * len(bounds):
+        raise ValueError("give --bounds once with lists between commas, or once for each coordinate, but not both")
+    listed = max(len(lower), len(upper))
+    if dimension is None:
+        dimension = listed if listed > 1 else integrand.dimension
+    if dimension is None:
+        raise ValueError("this formula runs over all coordinates; say how many with --dimension")
+    ranges = paired(lower, upper, whole(dimension, "--dimension", 1, GREATEST_DIMENSION))
+    if len(bounds) == 1 and listed > 1 and all(isinstance(limit, float) for limit in lower + upper):
+        repeat = "to give a range for each coordinate, repeat --bounds LOWER UPPER"
+        if not all(a < b for a, b in ranges):  # type: ignore[operator]
+            raise ValueError(f"--bounds lists the lower limits, and then upper ones that are greater; {repeat}")
+        if readings := other_reading((lower, upper), dimension):
+            print(f"note: {readings}; {repeat}", file=sys.stderr)
+    return ranges
+
+
+def _finite_or_null(value: Any) -> Any:
+    """JSON has no infinity, which the logarithm of 0 is."""
+    if isinstance(value, tuple):
+        return list(map(_finite_or_null, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def run(options: argparse.Namespace) -> int:
-    integrand, bounds = formula(options.formula), _bounds(options)
-    if options.dimension is None and integrand.dimension is None and not any(isinstance(b, list) for b in bounds or ()):
-        raise ValueError("this formula runs over all coordinates; say how many with --dimension")
+    integrand = formula(options.formula)
+    ranges = _ranges(options.bounds or [["0", "1"]], options.dimension, integrand)
     goal = {name: getattr(options, name) for name in ("n", "abs_tol", "rel_tol", "max_evaluations")}
     if options.n is None and options.abs_tol is None and options.rel_tol is None:
         goal |= {"abs_tol": 1e-6, "rel_tol": 1e-4}
@@ -62,8 +96,9 @@ def run(options: argparse.Namespace) -> int:
         warnings.simplefilter("ignore", WorkbenchWarning)
         result = integrate(
             integrand,
-            dimension=options.dimension,
-            bounds=bounds,
+            ranges=ranges,
+            log=options.log,
+            checkpoint=options.checkpoint,
             confidence=options.confidence,
             points=chosen,
             start=options.start,
@@ -85,7 +120,7 @@ def run(options: argparse.Namespace) -> int:
             "notes",
         )
         head = {"version": RESULT_VERSION, "formula": options.formula.strip()}
-        print(json.dumps(head | {name: getattr(result, name) for name in fields}, indent=2))
+        print(json.dumps(head | {name: _finite_or_null(getattr(result, name)) for name in fields}, indent=2))
     else:
         print(f"{result}\nseed: {result.seed}")
         for note in result.notes:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.arrays import Floats, power_of_two_within
 from workbench.errors import LimitError
-from workbench.estimators.base import Estimator, Rule, Terms, mean_over_nodes
+from workbench.estimators.base import Estimator, Rule, Terms, combine, mean_over_nodes
 from workbench.problems.base import Problem
 from workbench.settings import Choice, Whole
 
@@ -21,6 +21,7 @@ class Antithetic(Estimator):
     """
 
     title = "antithetic"
+    takes_logarithms = True
     kind = Choice(objects=["center", "full", "first"], doc="Which mirror images are taken.")
     k = Whole(default=None, bounds=(1, None), allow_None=True, doc="For kind='first': how many coordinates.")
 
@@ -55,9 +56,8 @@ class Antithetic(Estimator):
         images = range(self._count(problem.dimension))
 
         def terms(u: Floats, _: object) -> Terms:
-            step = max(1, _NUMBERS_AT_ONCE // u.size)
-            parts = [images[first : first + step] for first in images[::step]]
-            means = [mean_over_nodes(problem, self.nodes(u, part)) * (len(part) / len(images)) for part in parts]
-            return Terms(np.sum(means, axis=0))
+            step = power_of_two_within(_NUMBERS_AT_ONCE // u.size)
+            means = [mean_over_nodes(problem, self.nodes(u, images[first : first + step])) for first in images[::step]]
+            return Terms(means[0] if len(means) == 1 else combine(np.stack(means, axis=1), None, problem.is_logarithm))
 
         return Rule(problem.dimension, terms, nodes=len(images))

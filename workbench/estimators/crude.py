@@ -8,6 +8,7 @@ class Crude(Estimator):
     """The mean of the integrand over the points."""
 
     title = "crude"
+    takes_logarithms = True
 
     def rule(self, problem: Problem) -> Rule:
-        return Rule(problem.dimension, lambda u, block: Terms(shared_values(problem, u, block)))
+        return Rule(problem.dimension, lambda u, context: Terms(shared_values(problem, u, context)))

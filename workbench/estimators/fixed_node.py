@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Block, Estimator, Rule, Terms, box_of
+from workbench.estimators.base import Context, Estimator, Rule, Terms, box_of
 from workbench.problems.base import Problem
 
 GREATEST_DIMENSION = 4096
@@ -56,4 +56,4 @@ class FixedNodeRule(Estimator):
 
 def sample_errors(problem: Problem, u: Floats) -> Floats:
     """The relative error of the rule on each free node alone."""
-    return FixedNodeRule().rule(problem).terms(u, Block()).values / problem.exact - 1
+    return FixedNodeRule().rule(problem).terms(u, Context()).values / problem.exact - 1

@@ -8,7 +8,6 @@ from workbench.estimators.base import box_of
 from workbench.points.base import replicate_seeds
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.calling import call_on_points, check_rows_independent, only_reads
 from workbench.problems.integral import Integral
 
 LEAST_ACCEPTANCE = 1e-4
@@ -24,7 +23,7 @@ class Density:
         if getattr(problem, "importance", None) is None:
             raise ValueError(f"{who} needs a density: give Integral(…, importance=, ceiling=), or use Crude()")
         assert isinstance(problem, Integral)
-        self.box, self._function, self.dimension = box_of(problem, who), problem.importance, problem.dimension
+        self.box, self._problem, self.dimension = box_of(problem, who), problem, problem.dimension
         self.ceiling = np.inf
         if needs_ceiling:
             if problem.ceiling is None:
@@ -44,15 +43,11 @@ class Density:
     @property
     def key(self) -> tuple[int, float]:
         """Equal for densities that give the same values and make the same checks."""
-        return id(self._function), self.ceiling
-
-    def _call(self, u: Floats) -> Floats:
-        x = u if self.box.is_unit and only_reads(self._function) else self.box.from_unit(u)
-        with np.errstate(all="ignore"):
-            return call_on_points(self._function, x, _ROLE) * self.box.volume
+        return id(self._problem.density), self.ceiling
 
     def __call__(self, u: Floats) -> Floats:
-        values = self._call(u)
+        with np.errstate(all="ignore"):
+            values = self._problem.on_unit_cube(self._problem.density, u)
         if values.ndim != 1:
             raise IntegrandError(f"{_ROLE} must return one value for each point, not shape {values.shape}")
         # A ceiling that is the exact maximum may be passed by a rounding.
@@ -73,8 +68,6 @@ class Density:
         for done in range(1, _ROUNDS[-1] + 1):
             points.fill(u, seeds, (done - 1) * _ROWS, range(0))
             values = self(flat)
-            if done == 1:
-                check_rows_independent(self._call, flat, values, _ROLE)
             sums, highest = sums + values.reshape(_REPLICATES, _ROWS).sum(axis=1), max(highest, values.max())
             if done in _ROUNDS:
                 means = sums / (done * _ROWS)

@@ -11,8 +11,9 @@ from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Estimator, Rule, Terms, box_of, mean_over_nodes
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.calling import call_on_points
-from workbench.problems.measures import Box
+from workbench.problems.calling import UserFunction
+from workbench.problems.domains import Box
+from workbench.quality.boxes import box_sides
 
 GREATEST_GROUP = 1024
 _PROBES, _CLOSE, _STEP = 16, 1e-7, 1e-6
@@ -34,6 +35,7 @@ class RegionMapping(Estimator):
     """
 
     title = "region mapping"
+    takes_logarithms = True
     maps: Any = param.Parameter(doc="The elements Tᵢ of a finite group.")
     jacobians: Any = param.Parameter(doc="For each map, a function or a number: its determinant.")
     weight: Any = param.Parameter(doc="φ₁.")
@@ -72,7 +74,9 @@ class RegionMapping(Estimator):
 
     def nodes(self, u: Floats, bounds: Any = None) -> Floats:
         """The orbit of each free node, in the unit cube that stands for `bounds`: (n, nodes, d)."""
-        return _Group(self.maps, self.jacobians or [1.0] * len(self.maps), Box.of(bounds, u.shape[1])).orbit(u)
+        return _Group(
+            self.maps, self.jacobians or [1.0] * len(self.maps), Box.between(*box_sides(bounds, u.shape[1]))
+        ).orbit(u)
 
     def _phi(self, u: Floats, box: Box) -> Floats:
         return _scalars(1.0 if self.weight is None else self.weight, box.from_unit(u), "weight")
@@ -89,7 +93,7 @@ class RegionMapping(Estimator):
 
 
 def _scalars(function: Any, x: Floats, role: str) -> Floats:
-    values = call_on_points(function, x, role) if callable(function) else np.full(len(x), float(function))
+    values = UserFunction(function, role).on_batch(x) if callable(function) else np.full(len(x), float(function))
     if values.ndim != 1 or not np.isfinite(values).all():
         raise IntegrandError(f"{role} must return one finite number for each point")
     return values
@@ -97,7 +101,7 @@ def _scalars(function: Any, x: Floats, role: str) -> Floats:
 
 def _in_unit_cube(function: _Function, x: Floats, box: Box, role: str) -> Floats:
     """The points that `function` returns, as unit coordinates."""
-    images = call_on_points(function, x.copy(), role).reshape(len(x), -1)
+    images = UserFunction(function, role).on_batch(x.copy()).reshape(len(x), -1)
     if images.shape != x.shape or not (np.abs(box.to_unit(images) - 0.5) <= 0.5 + _CLOSE).all():
         raise IntegrandError(f"{role} must return an (n, d) array of points inside the problem's bounds")
     return box.to_unit(images).clip(0, 1)

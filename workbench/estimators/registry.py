@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from workbench.estimators.antithetic import Antithetic
-from workbench.estimators.base import Estimator
+from workbench.estimators.base import Estimator, bind
 from workbench.estimators.crude import Crude
 from workbench.estimators.fixed_node import FixedNodeRule
 from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
@@ -36,7 +36,7 @@ def applicable(problem: Problem, most_nodes: int, skip: tuple[str, ...] = ()) ->
 
     def takes(entry: Entry) -> bool:
         try:
-            return entry.build().rule(problem).nodes <= most_nodes
+            return bind(entry.build(), problem).nodes <= most_nodes
         except ValueError:
             return False
 

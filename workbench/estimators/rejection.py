@@ -12,10 +12,10 @@ import numpy as np
 from workbench.arrays import Floats, show_point, whole
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.accepted import weighted_values
-from workbench.estimators.base import Block, Estimator, Rule, Terms, check_acceptance, shared_values
+from workbench.estimators.base import Context, Estimator, Rule, Terms, shared_values
 from workbench.estimators.importance import Density
+from workbench.estimators.sample_size import POINT_COUNT, AcceptedWeight, SampleSize
 from workbench.estimators.samples import Sample
-from workbench.kernels.sums import drop_weights_past
 from workbench.kernels.weights import fill_weights
 from workbench.points.base import GREATEST_ARRAY, PointSet
 from workbench.points.sobol import Sobol
@@ -36,32 +36,34 @@ class _Weighting(Estimator):
     def _printed(self) -> bool:
         return False
 
-    def _weigh(self, density: Density, u: Floats, block: Block) -> tuple[Floats, Floats]:
-        p = block.once(density.key, lambda: density(u[:, : density.dimension]))
+    def _weigh(self, density: Density, u: Floats, context: Context) -> tuple[Floats, Floats]:
+        p = context.once(density.key, lambda: density(u[:, : density.dimension]))
         if not self._decides:
             return p, p
-        return self.weights(p / density.ceiling, block.once("levels", u[:, -1].copy)), p
+        return self.weights(p / density.ceiling, context.once("levels", u[:, -1].copy)), p
+
+    def _sample_size(self, density: Density) -> SampleSize:
+        return AcceptedWeight(1 / density.ceiling, divides_by_n=self._printed) if self._decides else POINT_COUNT
 
     def rule(self, problem: Problem) -> Rule:
         density = Density(problem, self.title, self._decides)
 
-        def terms(u: Floats, block: Block) -> Terms:
-            weights, p = self._weigh(density, u, block)
-            block.trim(weights)
+        def terms(u: Floats, context: Context) -> Terms:
+            weights, p = self._weigh(density, u, context)
+            context.trim(weights)
             if not self._decides and weights.all():
-                return Terms(shared_values(problem, u, block), weights)
+                return Terms(shared_values(problem, u, context), weights)
             if self._printed and (unfounded := (weights != 0) & (p == 0)).any():
                 point = density.box.from_unit(u[np.argmax(unfounded), : problem.dimension])
                 raise IntegrandError(
                     f"the printed form gives weight to {show_point(point)}, where the density is 0; use form='repaired'"
                 )
-            return Terms(weighted_values(problem, u, weights, p, block), weights)
+            return Terms(weighted_values(problem, u, weights, p, context), weights)
 
         return Rule(
             problem.dimension + self._decides,
             terms,
-            acceptance=1 / density.ceiling if self._decides else None,
-            divides_by_n=self._printed,
+            sample_size=self._sample_size(density),
             bias="the printed form has a bias that no spread shows; use form='repaired'" * self._printed,
         )
 
@@ -88,18 +90,18 @@ class _Weighting(Estimator):
             raise LimitError(f"a sample may hold {GREATEST_ARRAY // 8:,} numbers; integrate streams any number")
         points = points or Sobol(randomize="linear")
         points = points.replace(dimension=problem.dimension + self._decides, seed=points.seed if seed is None else seed)
-        by_weight = self._decides and points.is_sequence
+        sample_size, counts_weight = self._sample_size(checked), self._decides and points.is_sequence
         kept, total, trials = [], 0.0, 0
-        while (total < n) if by_weight else not trials:
-            check_acceptance(trials, 1 / checked.ceiling, n, total)
+        while (total < n) if counts_weight else not trials:
+            sample_size.check_progress(trials, total, n)
             room = max(1, points.greatest_index + 1 - start - trials)
-            u = points.points(min(max(1024, min(trials, 2**16)), room) if by_weight else n, start + trials)
-            weights = self._weigh(checked, u, Block())[0]
-            if by_weight:
-                drop_weights_past(np.array([total]), n, weights[None])
+            u = points.points(min(max(1024, min(trials, 2**16)), room) if counts_weight else n, start + trials)
+            weights = self._weigh(checked, u, Context())[0]
+            if counts_weight:
+                sample_size.trim(np.array([total]), n, weights)
                 total = np.cumsum(np.append(total, weights))[-1]
             rows = np.flatnonzero(weights)
-            trials += rows[-1] + 1 if by_weight and total >= n else len(u)
+            trials += rows[-1] + 1 if counts_weight and total >= n else len(u)
             kept.append((checked.box.from_unit(u[rows, : problem.dimension]), weights[rows]))
         x, weights = map(np.concatenate, zip(*kept, strict=True))
         return Sample(x, weights, int(trials), points.seed, checked)

@@ -9,19 +9,22 @@ import numpy as np
 from workbench.arrays import Floats
 from workbench.estimators.importance import Density
 from workbench.quality.f_discrepancy import f_discrepancy
+from workbench.records import Record, reduce_with_functions
 
 _CELLS = {1: 2**16, 2: 2**10}
 
 
-@dataclass(frozen=True)
-class Sample:
+@dataclass(frozen=True, eq=False)
+class Sample(Record):
     """Points whose weighted distribution follows a density. It unpacks as `points, weights`."""
 
     points: Floats
     weights: Floats
     trials: int
     seed: int
-    density: Density = field(repr=False)
+    density: Density = field(repr=False, compare=False)
+
+    __reduce__ = reduce_with_functions
 
     def __iter__(self) -> Iterator[Floats]:
         return iter((self.points, self.weights))

@@ -16,6 +16,7 @@ class SixNodeRule(Estimator):
     """
 
     title = "six-node rule"
+    takes_logarithms = True
 
     def nodes(self, u: Floats) -> Floats:
         """(n, 2d) uniforms as (n, 6, d) nodes in the unit cube."""

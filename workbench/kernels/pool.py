@@ -1,7 +1,6 @@
 """The thread pool that kernels are split over. `WORKBENCH_THREADS` sets its size."""
 
 import functools
-import itertools
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -45,26 +44,52 @@ def work_alone(alone: bool) -> None:
     _THIS_THREAD.alone = alone
 
 
-def parallel_map(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+class _Tickets:
+    """Hands out 0, 1, 2, … to threads, and never one that is `reach` or more past the first unfinished one."""
+
+    def __init__(self, count: int, reach: int) -> None:
+        self._count, self._reach, self._next = count, reach, 0
+        self._unfinished: set[int] = set()
+        self._changed = threading.Condition()
+
+    def take(self, finished: int | None) -> int | None:
+        with self._changed:
+            self._unfinished.discard(finished)  # type: ignore[arg-type]
+            self._changed.notify_all()
+            while min(self._unfinished, default=self._next) + self._reach <= self._next < self._count:
+                self._changed.wait()
+            if self._next >= self._count:
+                return None
+            self._unfinished.add(self._next)
+            self._next += 1
+            return self._next - 1
+
+    def stop(self) -> None:
+        with self._changed:
+            self._count = 0
+            self._changed.notify_all()
+
+
+def parallel_map(work: Callable[[Item], Outcome], items: Sequence[Item], in_step: bool = False) -> list[Outcome]:
     """`work` on every item, with the results in order.
 
     The caller works too and never waits for a helper that has not begun, so calls can nest and a
-    busy pool delays nobody.
+    busy pool delays nobody. With `in_step`, the items begun are never more than one a thread past the first
+    that is unfinished.
     """
     helpers = thread_count() - 1 if len(items) > 1 and not getattr(_THIS_THREAD, "alone", False) else 0
     if not helpers:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)
-    tickets = itertools.count()
-    stopped = False
+    tickets = _Tickets(len(items), helpers + 1 if in_step else len(items))
 
     def drain() -> None:
-        nonlocal stopped
+        ticket = None
         try:
-            while not stopped and (ticket := next(tickets)) < len(items):
+            while (ticket := tickets.take(finished=ticket)) is not None:
                 results[ticket] = work(items[ticket])
         except BaseException:
-            stopped = True
+            tickets.stop()
             raise
 
     futures = [_pool(helpers).submit(drain) for _ in range(min(helpers, len(items) - 1))]

@@ -23,8 +23,9 @@ from workbench.problems.papers import feynman_kac_example
 from workbench.problems.paths import DISCRETIZATIONS, brownian_paths, variance_by_dimension
 from workbench.problems.splitting import mean_on_grid
 from workbench.studies.convergence import Convergence
+from workbench.studies.indices import SobolIndices
 from workbench.studies.result import with_error
-from workbench.studies.sensitivity import Sensitivity, SobolIndices
+from workbench.studies.sensitivity import Sensitivity
 
 INITIAL = "1/(x^2 + 1)"
 POTENTIAL = "1/(t + 1) + 1/(x^2 + 1) - 4*x^2/(x^2 + 1)^2"

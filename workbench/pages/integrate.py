@@ -14,8 +14,9 @@ from workbench.plots.intervals import interval_chart, width_chart
 from workbench.plots.styles import sampler_style
 from workbench.plots.variance import indices_chart, ranking_chart
 from workbench.points.registry import SAMPLERS
-from workbench.problems.formulas import Formula, constants
+from workbench.problems.formulas import Formula
 from workbench.problems.integral import Integral
+from workbench.problems.limits import TypedLimit, paired, ranges_source, typed_limits
 from workbench.studies.integrate import plan_integration
 from workbench.studies.recommend import Race
 from workbench.studies.result import Result, with_error
@@ -85,8 +86,8 @@ class IntegrateModel(PageModel):
 
     formula = typed("Formula", "exp(-sum(x^2 / i)) * cos(x1 + x2)", "The integrand. Press Enter to apply it.")
     dimension = slider("Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100], "How many variables.")
-    lower = typed("Lower bounds", "0", "One for all, or one for each: 0, -1, pi/2")
-    upper = typed("Upper bounds", "1", "The other end of each range.")
+    lower = typed("Lower bounds", "0", "One for all coordinates, or one for each: 0, -inf, pi/2")
+    upper = typed("Upper bounds", "1", "Likewise. A limit may use earlier coordinates: 1, inf, 1 - x1")
     tolerance = slider(
         "Tolerance", 1e-6, [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)], "The half-width to reach."
     )
@@ -117,13 +118,14 @@ class IntegrateModel(PageModel):
     def _work(self, integrand: Formula) -> int:
         return integrand.work(self.dimension) + self.dimension
 
-    def _bounds(self) -> tuple[Any, Any]:
-        return constants(self.lower), constants(self.upper)
+    def _ranges(self) -> list[tuple[TypedLimit, ...]]:
+        return paired(typed_limits(self.lower), typed_limits(self.upper), self.dimension)
 
     def problem(self, evaluations: int) -> Integral:
-        integrand = _parsed(self.formula)
-        problem = Integral(integrand, self.dimension, bounds=self._bounds())
-        work = self._work(integrand)
+        integrand, ranges = _parsed(self.formula), self._ranges()
+        problem = Integral(integrand, self.dimension, ranges=ranges)
+        limits = [(j, limit) for j, pair in enumerate(ranges) for limit in pair if isinstance(limit, Formula)]
+        work = self._work(integrand) + sum(limit.work(j) + j for j, limit in limits)
         if evaluations * work > MOST_WORK:
             raise LimitError(
                 f"This page allows such a formula {MOST_WORK // work:,} evaluations, and these settings may take "
@@ -144,7 +146,7 @@ class IntegrateModel(PageModel):
     def _monte_carlo(self, problem: Integral) -> Generator[Scene, None, Result]:
         arguments: dict[str, Any] = self._arguments() | {self.kind: 1e-300, "max_evaluations": min(self.budget, 2**15)}
         work = plan_integration(problem, points=shared.RANDOM.build(), **arguments)
-        yield from stepwise.progress_of(work.steps(None), share=0.05)
+        yield from stepwise.progress_of(work.steps(), share=0.05)
         return work.result()
 
     def interval_view(self) -> Iterator[Scene]:
@@ -168,7 +170,7 @@ class IntegrateModel(PageModel):
                 notes.append(f"Pseudorandom points would need about {needed:.1e} evaluations.")
             return Scene(charts, notes, headline=str(result))
 
-        for fraction in work.steps(None):
+        for fraction in work.steps():
             result, progress = work.result(), min(max(fraction, 0.05), 0.99)
             yield draw(result, progress) if result.interval else Scene(progress=progress)
         yield draw(work.result(), 1.0)
@@ -208,7 +210,7 @@ class IntegrateModel(PageModel):
         block = self.problem(0).block
         setup = (
             f"{snippets.IMPORT}problem = wb.Integral(wb.formula({self.formula!r}), {self.dimension}, "
-            f"bounds={self._bounds()!r}{f', block={block}' * bool(block)})\n"
+            f"ranges={ranges_source(self._ranges())}{f', block={block}' * bool(block)})\n"
         )
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
         call = {

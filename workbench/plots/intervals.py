@@ -12,9 +12,9 @@ from workbench.studies.result import Result
 
 
 def _steps(result: Result) -> np.ndarray:
-    """Evaluations, value and half-width of the first output at each doubling."""
+    """Evaluations, value and half-width of the first output, or of its real part, at each doubling."""
     rows = [
-        (step.evaluations, np.ravel(step.value)[0], np.ravel(step.half_width)[0] if step.interval else 0.0)
+        (step.evaluations, np.ravel(step.value)[0].real, np.ravel(step.half_width)[0].real if step.interval else 0.0)
         for step in (*result.history, result)
     ]
     return np.array(rows).T

@@ -9,8 +9,8 @@ from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.convergence import curve
 from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, VARIANTS, VERMILION, Style
+from workbench.studies.indices import SobolIndices
 from workbench.studies.recommend import Ranking
-from workbench.studies.sensitivity import SobolIndices
 
 DISCRETIZATION_TITLES = {"standard": "standard", "bridge": "Brownian bridge", "pca": "PCA"}
 
@@ -41,7 +41,10 @@ def indices_chart(indices: SobolIndices) -> Chart:
         error_bars(j + 0.2, *indices.total, GREY),
     ]
     top = float(np.max(indices.total.value + indices.total.error))
-    x, y = Axis("coordinate", 0.4, len(j) + 0.6, whole=True), Axis("share of the variance", -0.02 * top, 1.05 * top)
+    x, y = (
+        Axis("group" if indices.groups else "coordinate", 0.4, len(j) + 0.6, whole=True),
+        Axis("share of the variance", -0.02 * top, 1.05 * top),
+    )
     return Chart("Sobol' indices, with 95% intervals", x, y, layers)
 
 

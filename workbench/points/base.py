@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from workbench.arrays import Floats, Words, empty_on_pages, whole
-from workbench.errors import LimitError
+from workbench.errors import LimitError, warn
 from workbench.kernels.hashing import fill_replicate_seeds
 from workbench.kernels.pool import split_rows
 from workbench.settings import GREATEST_SEED, Settings, Whole, resolve_seed
@@ -48,7 +48,22 @@ class PointSet(Settings):
                 f"{type(self).__name__} is random already and takes no randomize=; give it a seed, "
                 "or randomize a sequence such as Sobol or Halton"
             )
+        if "randomize" in settings:
+            self.check_randomization(settings["randomize"])
         super().__init__(seed=resolve_seed(seed), **settings)
+        if seed is not None and self.randomizations and "randomize" not in settings and not self.is_random:
+            warn(
+                f"the seed has no effect, since {type(self).__name__} points are not random unless you set "
+                f"randomize=, such as {self.randomizations[-1]!r}"
+            )
+
+    @classmethod
+    def check_randomization(cls, randomize: Any) -> None:
+        if not isinstance(randomize, str) or randomize not in cls.randomizations:
+            raise ValueError(
+                f"randomize={randomize!r} does not apply to {cls.__name__}; "
+                f"it takes {', '.join(map(repr, cls.randomizations))}"
+            )
 
     @property
     def greatest_dimension(self) -> int:
@@ -126,11 +141,11 @@ class PointSet(Settings):
 
     def scipy_engine(self) -> Any:
         """This sequence as a `scipy.stats.qmc.QMCEngine`, which keeps a cursor of its own."""
-        from workbench.points.scipy_engine import Engine
+        from workbench.points.scipy_engine import engine_for
 
         if not self.is_sequence:
             raise ValueError(f"an engine extends its points, but {self!r} is a design of fixed size; use a sequence")
-        return Engine(self.replace())
+        return engine_for(self.replace())
 
     def replicate(self, number: int) -> Self:
         """Independent randomization `number`: the one that `integrate` and `convergence` use for that run."""

@@ -25,12 +25,8 @@ class _Randomization(param.String):
 
     def _validate(self, value: Any) -> None:
         owner: Any = self.owner
-        if owner is not None and value not in owner.randomizations:
-            construction = owner if isinstance(owner, type) else type(owner)
-            raise ValueError(
-                f"randomize={value!r} does not apply to {construction.__name__}; "
-                f"it takes {', '.join(map(repr, owner.randomizations))}"
-            )
+        if owner is not None:
+            owner.check_randomization(value)
 
 
 def randomization() -> Any:

@@ -53,9 +53,10 @@ RANDOMIZATIONS = {
 def make_points(sequence: str, dimension: int | None = None, randomize: str = "none", **settings: Any) -> PointSet:
     """A point set by name."""
     one_of(sequence, "the sequence", SEQUENCES)
-    if randomize != "none":
+    build = SEQUENCES[sequence].build
+    if randomize != "none" or getattr(build, "func", build).randomizations:  # type: ignore[union-attr]
         settings["randomize"] = randomize
-    return SEQUENCES[sequence].build(dimension, **settings)
+    return build(dimension, **settings)
 
 
 class Sampler(NamedTuple):

@@ -1,6 +1,6 @@
 """Our sequences as SciPy engines. Importing this loads scipy.stats, so `scipy_engine` does it late."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from scipy.stats import qmc
 
@@ -9,17 +9,29 @@ from workbench.points.base import PointSet
 
 
 class Engine(qmc.QMCEngine):
-    """A cursor over a sequence. `qmc_quad` makes its replicates from `_init_quad` and a new seed."""
+    """A cursor over a sequence.
 
-    def __init__(self, points: PointSet, *, seed: Any = None, rng: Any = None) -> None:
+    SciPy makes fresh engines from an engine's class alone, with the arguments of its own classes and a new seed:
+    `qmc_quad` for its replicates, and a distribution's `sample` for each column. So every sequence gets a subclass.
+    """
+
+    template: ClassVar[PointSet]
+
+    def __init__(
+        self, d: int | None = None, *, seed: Any = None, rng: Any = None, scramble: Any = None, optimization: Any = None
+    ) -> None:
         fresh = seed if rng is None else rng
+        points = self.template if d is None else self.template.replace(dimension=d)
         super().__init__(d=points.dimension, rng=points.seed if fresh is None else fresh)
         if fresh is not None:
             if not points.is_unbiased:
-                raise ValueError(f"replicates of {points!r} give no honest error; set randomize=, such as 'owen'")
+                raise ValueError(
+                    f"SciPy asks for fresh randomizations, and copies of {points!r} give no honest error or sample; "
+                    "set randomize=, such as 'owen'"
+                )
             points = points.replace(seed=int(self.rng.integers(2**63)))
-        self.points = points
-        self._init_quad = {"points": points}
+        self.points, self.scramble = points, points.is_random
+        self._init_quad: dict[str, Any] = {}
 
     def _random(self, n: int = 1, *, workers: int = 1) -> Floats:
         return self.points.points(n, start=self.num_generated)
@@ -27,3 +39,10 @@ class Engine(qmc.QMCEngine):
     def fast_forward(self, n: int) -> Self:
         self.num_generated += whole(n, "n")
         return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return engine_for, (self.template,), vars(self)
+
+
+def engine_for(points: PointSet) -> Engine:
+    return type("Engine", (Engine,), {"template": points})()

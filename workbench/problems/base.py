@@ -25,6 +25,11 @@ class Problem(Settings):
         """Whether a coordinate of 0 or 1 is mapped to infinity."""
         return False
 
+    @property
+    def is_logarithm(self) -> bool:
+        """Whether the values are the logarithms of those whose mean is wanted."""
+        return False
+
     def _values(self, u: Floats) -> Floats:
         raise NotImplementedError
 
@@ -39,21 +44,27 @@ class Problem(Settings):
             raise ValueError(f"the points must have shape (n, {self.dimension}), not {u.shape}")
         with np.errstate(all="ignore"):
             values = self._values(u)
-            finite = np.isfinite(values)
-            if not finite.all():
-                row = int(np.argmin(finite.reshape(len(u), -1).all(axis=1)))
-                bad = np.ravel(values[row])[~np.ravel(finite[row])][0]
-                raise IntegrandError(
-                    f"the integrand is {bad} at {show_point(self._locate(u[row : row + 1])[0])}{cure(u[row])}"
-                )
+            if found := first_unusable(values, self.is_logarithm):
+                row, value = found
+                x = self._locate(u[row : row + 1])[0]
+                raise IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u[row], value)}")
         return values
 
 
-def cure(u: Floats) -> str:
-    """The end of a message about a bad value at the unit point `u`."""
+def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None:
+    """The row and the value of the first that cannot be averaged. A logarithm may be −∞, which stands for 0."""
+    usable = values < np.inf if is_logarithm else np.isfinite(values)
+    if usable.all():
+        return None
+    place = np.unravel_index(np.argmin(usable), values.shape)
+    return int(place[0]), values[place]
+
+
+def _advice(u: Floats, value: Any) -> str:
+    """The end of a message about an unusable value at the unit point `u`."""
     if not u.any():
         return (
-            ", which comes from the origin, point 0 of every unrandomized sequence; "
+            ", which comes from the origin, index 0 of every unrandomized sequence; "
             "randomize the points (randomize='owen', or 'shift' for a lattice), or start at 1 (start=1)"
         )
     if np.any(u * 2**20 % 1 == 0):
@@ -61,12 +72,14 @@ def cure(u: Floats) -> str:
             "; unrandomized points land exactly on such round coordinates, so randomize them "
             "(randomize='owen', or 'shift' for a lattice), or skip that point with start="
         )
-    return "; make it finite over the whole domain, or randomize the points if it fails at single points only"
+    if np.isinf(value):
+        return "; make it finite over the whole domain, or if it overflows, return its logarithm and give log=True"
+    return "; make it a number over the whole domain: 0/0, inf/inf and the root or logarithm of a negative give nan"
 
 
-def checked_exact(exact: Any) -> None:
+def check_exact(exact: Any) -> None:
     """Refuse an `exact` that is neither None, a number nor a row of numbers."""
     if exact is not None:
         values = np.asarray(exact)
-        if values.dtype.kind not in "iuf" or values.ndim > 1 or not np.isfinite(values).all():
+        if values.dtype.kind not in "iufc" or values.ndim > 1 or not np.isfinite(values).all():
             raise ValueError(f"exact must be a finite number, or one for each output, not {exact!r}")

@@ -1,86 +1,180 @@
 """Calls to a user's function, with checks that turn the usual slips into advice."""
 
-from collections.abc import Callable
+import contextlib
+import inspect
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from workbench.arrays import Floats
 from workbench.errors import IntegrandError, LimitError
+from workbench.problems.row_loops import watching_row_loops
 
-_CONTRACT = (
+_MANY_POINTS = (
     "It gets many points at once, as an (n, d) array, and must return n values: write x[:, 0] for the first "
     "coordinate, give sums and products axis=1, and use NumPy's functions rather than math's or `if`. "
-    "For a function g of one point, pass lambda x: np.apply_along_axis(g, 1, x)"
+    "For a function of one point, give vectorized=False"
+)
+_ONE_POINT = (
+    "With vectorized=False it gets one point, an array of d numbers, followed by args=: write x[0] for the first "
+    "coordinate. For a function g(x, y) of separate coordinates, pass lambda point: g(*point)"
 )
 
 
-def real_array(result: Any, role: str) -> Floats:
-    """What a function returned, as floats."""
-    try:
-        values = np.asarray(result.astype(float).filled(np.nan) if hasattr(result, "filled") else result)
-        if values.dtype.kind in "biuf" or (values.dtype.kind == "O" and result is not None):
-            return values.astype(np.float64, copy=False)
-    except (TypeError, ValueError):
-        values = np.asarray(None)
-    if values.dtype.kind == "c":
-        raise IntegrandError(
-            f"{role} returned complex numbers; return np.stack([z.real, z.imag], axis=1) as two outputs"
-        )
-    raise IntegrandError(f"{role} must return an array of real numbers, not {type(result).__name__}")
+def is_pure(function: Any) -> bool:
+    """Whether this is one of the workbench's own functions, which are marked so.
 
-
-def only_reads(function: Any) -> bool:
-    """A user's function may overwrite its argument, and gets a copy. The workbench's own never do, and are marked so.
-
+    A pure function never overwrites its argument, and gives a point the same bits in any batch.
     functools.wraps copies the mark to a wrapper, which is the user's.
     """
-    return getattr(function, "reads_only", False) is True and not hasattr(function, "__wrapped__")
+    return getattr(function, "is_pure", False) is True and not hasattr(function, "__wrapped__")
 
 
-def call_on_points(function: Callable[..., Any], x: Floats, role: str) -> Floats:
-    """`function` on the rows of `x`, which it may overwrite: (n,) or (n, k) with k > 1."""
-    n, d = x.shape
-    if n == d > 1:
-        # On a square block, a function of one point would return the right shape by accident.
-        return np.concatenate([call_on_points(function, part, role).copy() for part in (x[:1], x[1:])])
+def args_wanted_by(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, ...]:
+    """A limit or a density gets the integrand's `args` only if it cannot be called without them."""
     try:
-        result = function(x)
+        inspect.signature(function).bind(None)
+    except TypeError:
+        return args
+    except ValueError:
+        pass  # Some compiled functions have no signature.
+    return ()
+
+
+def _numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
+    """What a function returned, as an array of floats or of complex numbers."""
+    try:
+        values = np.ma.filled(result * 1.0, np.nan) if np.ma.isMaskedArray(result) else np.asarray(result)
+        if values.dtype.kind == "O" and not any(value is None for value in values.flat):
+            values = values.astype(complex if any(map(np.iscomplexobj, values.flat)) else float)
+    except (TypeError, ValueError):
+        values = np.asarray(None)
+    if values.dtype.kind in "biuf":
+        return values.astype(np.float64, copy=False)
+    if values.dtype.kind != "c":
+        found = "None" if result is None else f"this {type(result).__name__}"
+        raise IntegrandError(f"{role} must return real numbers, as many for each point, not {found}")
+    if not may_be_complex:
+        raise IntegrandError(f"{role} must return real numbers, not complex ones")
+    return values.astype(np.complex128, copy=False)
+
+
+@contextlib.contextmanager
+def _explaining_failure(where: str, advice: str) -> Iterator[None]:
+    try:
+        yield
     except (IntegrandError, LimitError):
         raise
     except (TypeError, ValueError, IndexError) as error:
-        raise IntegrandError(f"{role} failed on an array of shape {(n, d)}: {error}. {_CONTRACT}") from error
-    values = real_array(result, role)
-    if n == 1 and values.ndim == 0:
-        return values.reshape(1)
-    if values.ndim not in (1, 2) or len(values) != n or values.size == 0:
-        several = "Several outputs go in columns: np.stack([…], axis=1). " if values.ndim == 2 else ""
-        raise IntegrandError(f"{role} returned shape {values.shape} for {n} points. {several}{_CONTRACT}")
-    return values[:, 0] if values.shape[1:] == (1,) else values
+        raise IntegrandError(f"{where}: {error}. {advice}") from error
 
 
-def check_rows_independent(call: Callable[[Floats], Floats], u: Floats, values: Floats, role: str) -> None:
-    """Evaluate two points again, alone, to catch a forgotten `axis=1` that leaves the shape right."""
-    with np.errstate(all="ignore"):
-        alone = call(u[-2:])
-        slack = 1e-3 * np.abs(np.nan_to_num(values[-64:])).mean(axis=0)
+class UserFunction:
+    """A user's function of points, as a checked function from (n, d) to (n,), or to (n, k) with k > 1.
+
+    `role` names it in messages. The array that it is called with may be overwritten.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        role: str,
+        args: tuple[Any, ...] = (),
+        vectorized: bool = True,
+        may_be_complex: bool = False,
+    ) -> None:
+        self.function, self.role, self._args = function, role, args
+        self._vectorized, self._may_be_complex = vectorized, may_be_complex
+        self._is_probed = self._is_free_of_row_loops = is_pure(function)
+
+    def __call__(self, x: Floats) -> Floats:
+        if not self._vectorized:
+            return self._point_by_point(x)
+        if self._is_probed or len(x) <= 2:
+            return self.on_batch(x) if self._is_free_of_row_loops else self._past_truncating_rows(x)
+        return self._with_probe(x)
+
+    def on_batch(self, x: Floats) -> Floats:
+        """One plain call of a vectorized function, whose result has its type and shape checked."""
+        n, d = x.shape
+        if n == d > 1:
+            # On a square batch, a function of one point would return the right shape by accident.
+            return self._joined([self.on_batch(part).copy() for part in (x[:1], x[1:])])
+        with _explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", _MANY_POINTS):
+            result = self.function(x, *self._args)
+        values = _numbers(result, self.role, self._may_be_complex)
+        if n == 1 and values.ndim == 0:
+            return values.reshape(1)
+        if values.ndim not in (1, 2) or len(values) != n or values.size == 0:
+            columns = "Several outputs go in columns: np.stack([…], axis=1). " if values.ndim == 2 else ""
+            raise IntegrandError(f"{self.role} returned shape {values.shape} for {n} points. {columns}{_MANY_POINTS}")
+        return values[:, 0] if values.shape[1:] == (1,) else values
+
+    def _joined(self, parts: list[Floats]) -> Floats:
+        if len({part.shape[1:] for part in parts}) > 1:
+            raise IntegrandError(f"{self.role} returned more outputs for some points than for others. {_MANY_POINTS}")
+        return np.concatenate(parts)
+
+    def _point_by_point(self, x: Floats) -> Floats:
+        function, args = self.function, self._args
+        with _explaining_failure(f"{self.role} failed on a point", _ONE_POINT):
+            # A function may return the same array every time, with new numbers in it.
+            results = [
+                result.copy() if isinstance(result := function(point, *args), np.ndarray | list) else result
+                for point in x
+            ]
+        values = _numbers(
+            None if any(result is None for result in results) else results, self.role, self._may_be_complex
+        )
+        if values.ndim > 2 or values.size == 0:
+            raise IntegrandError(
+                f"{self.role} returned shape {values.shape[1:]} for one point; it must return a number, or a flat "
+                "list of them for several outputs"
+            )
+        return values[:, 0] if values.shape[1:] == (1,) else values
+
+    def _past_truncating_rows(self, x: Floats) -> Floats:
+        """Take rows one at a time for as long as they would make a NumPy row loop truncate the rest."""
+        parts: list[Floats] = []
+        while len(parts) < len(x) - 1:
+            with watching_row_loops() as loops:
+                value = self.on_batch(x[len(parts), None].copy()).copy()
+            if not loops.seen:
+                parts.append(value)
+            if not loops.truncate:
+                break
+            parts.append(value)
+        return self._joined([*parts, self.on_batch(x[len(parts) :])])
+
+    def _with_probe(self, x: Floats) -> Floats:
+        """Evaluate two points on their own too, to catch a forgotten `axis=1` that leaves the shape right."""
+        pair = x[-2:].copy()
+        with watching_row_loops() as loops:
+            alone = self.on_batch(pair.copy()).copy()
+        values = (self._past_truncating_rows(x) if loops.seen else self.on_batch(x)).copy()
+        if loops.truncate:
+            alone = self._past_truncating_rows(pair.copy())
+        slack = 1e-3 * np.abs(np.nan_to_num(values[-64:], posinf=0, neginf=0)).mean(axis=0)
         differs = alone.shape != values[-2:].shape or (np.abs(alone - values[-2:]) > slack).any()
         # A function that draws its own random numbers differs from itself too, and is allowed.
-        if differs and np.array_equal(alone, call(u[-2:]), equal_nan=True):
-            raise IntegrandError(f"{role} gives a point a value that depends on the other points. {_CONTRACT}")
+        if differs and np.array_equal(alone, self.on_batch(pair), equal_nan=True):
+            raise IntegrandError(f"{self.role} gives a point a value that depends on the other points. {_MANY_POINTS}")
+        self._is_free_of_row_loops, self._is_probed = not loops.seen, True
+        return values
 
 
 def call_elementwise(function: Callable[..., Any], role: str, x: Floats, *others: float) -> Floats:
     """`function(x, *others)` on a flat array, which it may overwrite. A constant result is allowed."""
-    try:
-        values = real_array(function(x, *others), role)
-    except (IntegrandError, LimitError):
-        raise
-    except (TypeError, ValueError, IndexError) as error:
-        raise IntegrandError(
-            f"{role} failed on an array of positions: {error}. It must work on each element, "
-            "so use NumPy's functions rather than math's or `if`, or wrap it in np.vectorize"
-        ) from error
+    advice = (
+        "It must work on each element, so use NumPy's functions rather than math's or `if`, "
+        "or wrap it in np.vectorize(f, otypes=[float])"
+    )
+    if isinstance(function, np.vectorize) and function.otypes is None:
+        # Left to itself, np.vectorize casts every value to the type of the first.
+        function = np.vectorize(function.pyfunc, otypes=[float], excluded=function.excluded)
+    with _explaining_failure(f"{role} failed on an array of positions", advice):
+        values = _numbers(function(x, *others), role)
     if values.shape not in ((), x.shape):
         raise IntegrandError(f"{role} returned shape {values.shape} for positions of shape {x.shape}")
     return values

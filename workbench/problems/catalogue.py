@@ -81,7 +81,7 @@ class Catalogue(Mapping[str, Problem]):
         problem.title = entry.title
         if isinstance(problem, Integral):
             for function in filter(None, (problem.f, problem.importance)):
-                function.reads_only = True
+                function.is_pure = True
         return problem
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import param
 
 from workbench.arrays import Floats
-from workbench.problems.base import checked_exact
+from workbench.problems.base import check_exact
 from workbench.problems.calling import call_elementwise
 from workbench.problems.paths import PathProblem
 
@@ -42,7 +42,7 @@ class FeynmanKac(PathProblem):
         x = np.asarray(self.x)
         if x.dtype.kind not in "iuf" or x.ndim > 1 or x.size == 0 or not np.isfinite(x).all():
             raise ValueError(f"x must be a finite position or a list of them, not {self.x!r}")
-        checked_exact(self.exact)
+        check_exact(self.exact)
 
     def _path_values(self, paths: Floats) -> Floats:
         positions = np.atleast_1d(np.asarray(self.x, np.float64))

@@ -15,7 +15,7 @@ GREATEST_WORK = 100_000
 class Formula:
     """A function read from text; see `formula`."""
 
-    concurrent = reads_only = True
+    concurrent = is_pure = True
 
     def __init__(self, text: str, variables: Sequence[str] | None = None) -> None:
         if not isinstance(text, str):
@@ -105,12 +105,8 @@ def formula(text: str, variables: Sequence[str] | None = None) -> Formula:
     return Formula(text, variables)
 
 
-def constants(text: str) -> float | list[float]:
-    """A typed number, or several between commas. Each may be a formula without variables.
-
-    >>> constants("-1"), constants("0, max(1, 2)/4")
-    (-1.0, [0.0, 0.5])
-    """
+def between_commas(text: str) -> list[str]:
+    """The parts of a typed list. A comma inside parentheses belongs to its part."""
     parts, depth = [""], 0
     for character in text[: GREATEST_LENGTH + 1]:
         depth += (character == "(") - (character == ")")
@@ -120,5 +116,14 @@ def constants(text: str) -> float | list[float]:
             parts[-1] += character
     if len(text) > GREATEST_LENGTH or not all(part.strip() for part in parts):
         raise FormulaError("a bound is a number such as 0 or pi/2, or one for each coordinate between commas")
-    values = [float(Formula(part, ())()) for part in parts]
+    return parts
+
+
+def constants(text: str) -> float | list[float]:
+    """A typed number, or several between commas. Each may be a formula without variables.
+
+    >>> constants("-1"), constants("0, max(1, 2)/4")
+    (-1.0, [0.0, 0.5])
+    """
+    values = [float(Formula(part, ())()) for part in between_commas(text)]
     return values[0] if len(values) == 1 else values

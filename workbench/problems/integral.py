@@ -1,22 +1,28 @@
-"""The integral of a function over a box, or its mean under a distribution."""
+"""The integral of a function over a region, or its mean under a distribution."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import param
 
 from workbench.arrays import Floats
+from workbench.errors import warn
 from workbench.points.base import dimension_up_to
-from workbench.problems.base import Problem, checked_exact
-from workbench.problems.calling import call_on_points, check_rows_independent, only_reads
+from workbench.problems.base import Problem, check_exact
+from workbench.problems.calling import UserFunction, args_wanted_by, is_pure
+from workbench.problems.domains import Box, Domain, count_ranges, region_of
 from workbench.problems.formulas import Formula
-from workbench.problems.measures import Box, Gaussian, Marginals, domain_of, implied_dimension
+from workbench.problems.measures import measure_of
+from workbench.quality.boxes import box_sides, other_reading
 from workbench.settings import Real
+
+# A function of one point is usually slow, and this many calls are what an interruption may lose.
+_POINTS_FOR_A_LOOP = 256
 
 
 class Integral(Problem):
-    """∫ f over the box `bounds` (by default the unit cube), or the mean of f under `measure`.
+    """∫ f over `ranges` or the box `bounds` (by default the unit cube), or the mean of f under `measure`.
 
     `f` maps an (n, d) array to (n,), or to (n, k) for several outputs. The rejection family needs
     `importance`, a probability density on the box that is positive wherever f is not zero, and
@@ -29,8 +35,12 @@ class Integral(Problem):
 
     f: Any = param.Parameter(doc="The integrand.")
     dimension = dimension_up_to(100_000)
-    bounds: Any = param.Parameter(doc="(lower, upper): each one number, or one for every coordinate.")
-    measure: Any = param.Parameter(doc="SciPy distributions, independent, or a multivariate normal.")
+    bounds: Any = param.Parameter(doc="(lower, upper), the corners of a box: each one number, or one a coordinate.")
+    ranges: Any = param.Parameter(doc="A (lower, upper) pair for each coordinate: numbers, infinities or functions.")
+    measure: Any = param.Parameter(doc="SciPy distributions of one variable or of several.")
+    args: Any = param.Parameter(default=(), doc="Further arguments, which the integrand gets after the points.")
+    vectorized = param.Boolean(default=True, doc="Whether the integrand takes many points at once, or one.")
+    log = param.Boolean(default=False, doc="Whether the integrand returns its logarithm. The result is then one too.")
     exact: Any = param.Parameter(doc="The true value, if it is known.")
     importance: Any = param.Parameter(doc="A normalized density on the box that resembles f.")
     ceiling = Real(default=None, bounds=(0, None), inclusive_bounds=(False, True), allow_None=True, doc="γ.")
@@ -39,20 +49,35 @@ class Integral(Problem):
 
     def __init__(self, f: Callable[..., Any], dimension: int | None = None, **settings: Any) -> None:
         if dimension is None:
-            dimension = implied_dimension(settings.get("bounds"), settings.get("measure"))
-        if dimension is None:
-            dimension = getattr(f, "dimension", None)
-        if dimension is None and callable(f):
-            raise TypeError("give dimension=, the number of variables of the integrand")
+            dimension = _implied_dimension(f, *(settings.get(name) for name in ("bounds", "ranges", "measure")))
         settings.setdefault("concurrent", getattr(f, "concurrent", False))
-        super().__init__(f=f, dimension=1 if dimension is None else dimension, **settings)
+        if not settings.get("vectorized", True) and settings.get("block") is None:
+            settings["block"] = _POINTS_FOR_A_LOOP
+        super().__init__(f=f, dimension=dimension, **settings)
+        if readings := other_reading(self.bounds, self.dimension):
+            warn(f"{readings}; ranges= takes a pair for each coordinate, and says either without doubt")
 
-    @param.depends("f", "dimension", "bounds", "measure", "importance", watch=True)
+    def replace(self, **changes: Any) -> Self:
+        # A new region takes the place of the old one, however that was given.
+        regions = ("bounds", "ranges", "measure")
+        return super().replace(**(dict.fromkeys(regions) if changes.keys() & regions else {}) | changes)
+
+    @param.depends(
+        "f", "dimension", "bounds", "ranges", "measure", "args", "vectorized", "log", "importance", watch=True
+    )
     def _forget(self) -> None:
-        self._domain: Box | Marginals | Gaussian | None = None
-        self._probed = False
+        self._domain: Domain | None = None
+        args = self._args
+        self.function = UserFunction(self.f, "the integrand", args, self.vectorized, may_be_complex=not self.log)
+        self.density: Any = self.importance and UserFunction(
+            self.importance, "the importance function", args_wanted_by(self.importance, args), self.vectorized
+        )
         # The ceiling under which the importance function last passed its checks.
         self.checked_importance: float | None = None
+
+    @property
+    def _args(self) -> tuple[Any, ...]:
+        return self.args if isinstance(self.args, tuple) else (self.args,)
 
     def check(self) -> None:
         if not callable(self.f):
@@ -62,36 +87,76 @@ class Integral(Problem):
             raise TypeError(f"importance must be a function of an (n, d) array, not {self.importance!r}")
         if isinstance(self.f, Formula):
             self.f.check_dimension(self.dimension)
-        checked_exact(self.exact)
+        check_exact(self.exact)
         self._forget()
-        self._domain = domain_of(self.bounds, self.measure, self.dimension)
+        self._domain = self._new_domain()
+
+    def _new_domain(self) -> Domain:
+        given = [f"{name}=" for name in ("bounds", "ranges", "measure") if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(
+                f"give {given[0]} or {given[1]}, not both; among the measures, scipy.stats.uniform is a bounded one"
+            )
+        if self.measure is not None:
+            return measure_of(self.measure, self.dimension)
+        if self.ranges is not None:
+            domain = region_of(self.ranges, self.dimension, self._args, self.vectorized)
+        else:
+            domain = Box.between(*box_sides(self.bounds, self.dimension, takes_ranges=True))
+        if isinstance(domain, Box) and domain.width.all() and not (self.log or 0 < abs(domain.volume) < np.inf):
+            raise ValueError(
+                "the volume of this box is outside the range of a float; rescale the variables, "
+                "or return the integrand's logarithm and give log=True"
+            )
+        return domain
 
     @property
-    def domain(self) -> Box | Marginals | Gaussian:
+    def domain(self) -> Domain:
         """The map from the unit cube."""
         if self._domain is None:
-            self._domain = domain_of(self.bounds, self.measure, self.dimension)
+            self._domain = self._new_domain()
         return self._domain
 
     @property
     def needs_interior(self) -> bool:
-        return self.domain.unbounded
+        return self.domain.is_unbounded
+
+    @property
+    def is_logarithm(self) -> bool:
+        return bool(self.log)
 
     def _locate(self, u: Floats) -> Floats:
         return self.domain.from_unit(u)
 
-    def _call(self, u: Floats) -> Floats:
-        x = u if only_reads(self.f) and isinstance(self.domain, Box) and self.domain.is_unit else self._locate(u)
-        infinite = None if not self.domain.unbounded or np.isfinite(x).all() else ~np.isfinite(x).all(axis=1)
-        values = call_on_points(self.f, x, "the integrand")
-        if infinite is not None:
-            values = values.copy()
-            values[infinite] = np.nan
-        return values * self.domain.volume
-
     def _values(self, u: Floats) -> Floats:
-        values = self._call(u)
-        if not self._probed and len(u) > 2:
-            check_rows_independent(self._call, u, values, "the integrand")
-            self._probed = True
+        return self.on_unit_cube(self.function, u, self.log)
+
+    def on_unit_cube(self, function: UserFunction, u: Floats, log: bool = False) -> Floats:
+        """A function of this integral's variables at the unit points `u`, times the Jacobian."""
+        domain = self.domain
+        if isinstance(domain, Box) and domain.is_unit and is_pure(function.function):
+            return function(u)
+        x, jacobian = domain.with_jacobian(u, log)
+        # A point at infinity can still give a finite value, which would be averaged in silence.
+        at_infinity = ~np.isfinite(x).all(axis=1) if domain.is_unbounded and not np.isfinite(x).all() else None
+        values = function(x).T
+        values = (values + jacobian if log else values * jacobian).T
+        if at_infinity is not None:
+            values[at_infinity] = np.nan
         return values
+
+
+def _implied_dimension(f: Any, bounds: Any, ranges: Any, measure: Any) -> int:
+    """The dimension that the region, or else a formula, fixes."""
+    if ranges is not None:
+        return count_ranges(ranges) or getattr(f, "dimension", None) or 1
+    found = None
+    if measure is not None:
+        width = measure_of(measure).dimension
+        found = width if width > 1 or isinstance(measure, list | tuple) or hasattr(measure, "cov") else None
+    elif isinstance(bounds, list | tuple | np.ndarray):
+        found = max((len(side) for side in bounds if np.ndim(side) == 1), default=None)
+    found = found or getattr(f, "dimension", None)
+    if found is None and callable(f):
+        raise TypeError("give dimension=, the number of variables of the integrand")
+    return found or 1

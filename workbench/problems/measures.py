@@ -1,98 +1,208 @@
-"""Maps from the unit cube to the domain of an integral. Each returns a new array."""
+"""SciPy's distributions as maps from the unit cube, each with its conditional distributions."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.problems.domains import Domain
 from workbench.problems.normals import quantiles
-from workbench.quality.checks import box_sides
+
+_KINDS = (
+    "measure must be a SciPy distribution such as scipy.stats.norm(0, 1), a multivariate_normal, multivariate_t or "
+    "dirichlet with its parameters, or a list of these"
+)
+# How far a factor may miss the correlations that it should reproduce.
+_CORRELATION_SLACK = 1e-9
 
 
-@dataclass(frozen=True)
-class Box:
-    lower: Floats
-    width: Floats
-    volume: float
-    is_unit: bool
-    unbounded = False
-
-    @classmethod
-    def of(cls, bounds: Any, dimension: int) -> "Box":
-        lower, upper = box_sides(bounds, dimension)
-        with np.errstate(over="ignore"):
-            volume = float(np.prod(upper - lower))
-        if not 0 < volume < np.inf:
-            raise ValueError("the volume of these bounds is outside the range of a float; rescale the variables")
-        return cls(lower, upper - lower, volume, not lower.any() and bool((upper == 1).all()))
-
-    def from_unit(self, u: Floats) -> Floats:
-        return u.copy() if self.is_unit else u * self.width + self.lower
-
-    def to_unit(self, x: Floats) -> Floats:
-        return (x - self.lower) / self.width
+class Measure(Domain):
+    is_unbounded = True
+    dimension: int
 
 
-@dataclass(frozen=True)
-class Marginals:
-    distributions: tuple[Any, ...]
-    volume = 1.0
-    unbounded = True
+class Marginals(Measure):
+    """Independent variables of one family. Its parameters are numbers, or vectors with an entry for each variable."""
 
-    def from_unit(self, u: Floats) -> Floats:
-        x = np.empty_like(u)
-        for j, distribution in enumerate(self.distributions):
-            x[:, j] = _quantile_function(distribution)(u[:, j])
-        # SciPy sends 0 to one below the support of a discrete law.
-        return np.where(u == 0, [each.support()[0] for each in self.distributions], x) if u.min() == 0 else x
-
-
-@dataclass(frozen=True)
-class Gaussian:
-    mean: Floats
-    factor: Floats
-    volume = 1.0
-    unbounded = True
-
-    def from_unit(self, u: Floats) -> Floats:
-        return quantiles(u) @ self.factor.T + self.mean
-
-
-def _quantile_function(distribution: Any) -> Any:
-    return getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
-
-
-def _is_gaussian(measure: Any) -> bool:
-    return type(measure).__name__ == "multivariate_normal_frozen"
-
-
-def implied_dimension(bounds: Any, measure: Any) -> int | None:
-    """The dimension that the bounds or the measure fix, if they do."""
-    if _is_gaussian(measure):
-        return len(measure.mean)
-    if isinstance(measure, list | tuple):
-        return len(measure)
-    sides = bounds if isinstance(bounds, list | tuple | np.ndarray) else ()
-    return max((len(side) for side in sides if np.ndim(side) == 1), default=None)
-
-
-def domain_of(bounds: Any, measure: Any, dimension: int) -> Box | Marginals | Gaussian:
-    if measure is None:
-        return Box.of(bounds, dimension)
-    if bounds is not None:
-        raise ValueError("give bounds= or measure=, not both; scipy.stats.uniform is a bounded marginal")
-    if implied_dimension(None, measure) not in (None, dimension):
-        raise ValueError(f"the measure has {implied_dimension(None, measure)} dimensions, not {dimension}")
-    if _is_gaussian(measure):
-        # Principal components, largest first, put the variance where the points are most even.
-        variances, axes = np.linalg.eigh(measure.cov)
-        return Gaussian(measure.mean, (axes * np.sqrt(variances.clip(0)))[:, ::-1].copy())
-    distributions = tuple(measure) if isinstance(measure, list | tuple) else (measure,) * dimension
-    for distribution in distributions:
-        if not callable(_quantile_function(distribution)):
-            raise TypeError(
-                "measure must be a SciPy distribution such as scipy.stats.norm(0, 1), a list of them, "
-                f"or a scipy.stats.multivariate_normal(mean, cov); got {type(distribution).__name__}"
+    def __init__(self, distribution: Any) -> None:
+        self._distribution = distribution
+        self._quantiles: Any = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
+        name = _name_of(distribution)
+        if not callable(self._quantiles):
+            raise TypeError(f"{_KINDS}; got {name}")
+        try:
+            with np.errstate(all="ignore"):
+                medians = np.asarray(self._quantiles(np.array([0.5])), float)
+        except (TypeError, AttributeError):
+            raise TypeError(f"the measure {name} needs its parameters, as in scipy.stats.gamma(2.0)") from None
+        if medians.ndim > 1:
+            raise ValueError(f"the measure {name} has parameters of shape {medians.shape}; give numbers or flat lists")
+        if not np.isfinite(medians).all():
+            raise ValueError(
+                f"the measure {name} has invalid parameters, such as a scale that is not positive; "
+                "a variable that is fixed belongs in args="
             )
-    return Marginals(distributions)
+        self.dimension = len(medians)
+
+    def from_unit(self, u: Floats) -> Floats:
+        x = self._quantiles(u) if self.dimension > 1 else self._quantiles(u[:, 0])
+        x = np.array(x, float).reshape(u.shape)
+        if u.min() == 0 and hasattr(self._distribution, "support"):
+            # SciPy sends 0 to one below the support of a discrete distribution.
+            return np.where(u == 0, self._distribution.support()[0], x)
+        return x
+
+
+class Normal(Measure):
+    def __init__(self, mean: Floats, covariance: Floats) -> None:
+        self._mean, self.dimension = mean, len(mean)
+        deviations = np.sqrt(np.diag(covariance).clip(0))
+        self._units = np.where(deviations > 0, deviations, 1.0)
+        self._correlation = covariance / np.outer(self._units, self._units)
+        self._factor = self._principal_factor(covariance)
+        self._precisions: dict[bytes, Floats] = {}
+
+    def _principal_factor(self, covariance: Floats) -> Floats:
+        """Principal components, largest first, put the variance where the points are most even."""
+        factor = _root(covariance)
+        standardized = factor / self._units[:, None]
+        if np.abs(standardized @ standardized.T - self._correlation).max() <= _CORRELATION_SLACK:
+            return factor
+        # In mixed units the small variances drown in the rounding of the large ones, but correlations have no units.
+        if np.linalg.eigvalsh(self._correlation)[0] < -1e-6 * self.dimension:
+            raise ValueError("the measure's covariance is not positive semidefinite: no variables are so correlated")
+        factor = self._units[:, None] * _root(self._correlation)
+        return factor @ np.linalg.svd(factor)[2].T
+
+    def _spherical(self, u: Floats) -> Floats:
+        return quantiles(u)
+
+    def from_unit(self, u: Floats) -> Floats:
+        return self._spherical(u) @ self._factor.T + self._mean
+
+    def has_independent_variables(self) -> bool:
+        return not np.tril(self._correlation, -1).any()
+
+    def _residual_scale(self, distance: Floats, other_distance: Floats) -> Any:
+        """How the spread around the regression changes with the squared Mahalanobis distance of what is known."""
+        return 1.0
+
+    def splice(self, x: Floats, other: Floats, kept: np.ndarray) -> Floats:
+        """The regression on the kept coordinates of `x`, plus the residual that `other` has from its own."""
+        if (key := kept.tobytes()) not in self._precisions:
+            self._precisions[key] = np.linalg.pinv(self._correlation[np.ix_(kept, kept)], 1e-12, hermitian=True)
+        scores = (np.stack([x, other]) - self._mean) / self._units
+        loadings = scores[..., kept] @ self._precisions[key]
+        fitted = loadings @ self._correlation[kept]
+        scale = self._residual_scale(*(loadings * scores[..., kept]).sum(axis=2, keepdims=True))
+        return np.where(kept, x, self._mean + self._units * (fitted[0] + scale * (scores[1] - fitted[1])))
+
+
+class StudentT(Normal):
+    def __init__(self, centre: Floats, shape: Floats, freedom: float) -> None:
+        super().__init__(centre, shape)
+        self._freedom = freedom
+
+    def _spherical(self, u: Floats) -> Floats:
+        """Given the earlier coordinates, each is again Student's, with one more degree of freedom."""
+        from scipy.special import stdtrit
+
+        t, squares = np.empty_like(u), np.full(len(u), self._freedom)
+        for j in range(self.dimension):
+            t[:, j] = stdtrit(self._freedom + j, u[:, j]) * np.sqrt(squares / (self._freedom + j))
+            squares += t[:, j] ** 2
+        return t
+
+    def has_independent_variables(self) -> bool:
+        return self.dimension == 1
+
+    def _residual_scale(self, distance: Floats, other_distance: Floats) -> Any:
+        return np.sqrt((self._freedom + distance) / (self._freedom + other_distance))
+
+
+class Dirichlet(Measure):
+    """Shares that add up to 1. The function gets all of them, so the last uniform is not used."""
+
+    def __init__(self, alpha: Floats) -> None:
+        self._alpha, self.dimension = alpha, len(alpha)
+
+    def from_unit(self, u: Floats) -> Floats:
+        from scipy.special import betainccinv, betaincinv
+
+        x, rest = np.empty_like(u), np.ones(len(u))
+        for j in range(self.dimension - 1):
+            own, later = self._alpha[j], self._alpha[j + 1 :].sum()
+            x[:, j] = rest * betaincinv(own, later, u[:, j])
+            # Subtracting the share would round a small remainder to 0.
+            rest = rest * betainccinv(later, own, u[:, j])
+        x[:, -1] = rest
+        return x
+
+    def has_independent_variables(self) -> bool:
+        return False
+
+    def splice(self, x: Floats, other: Floats, kept: np.ndarray) -> Floats:
+        """How the other shares divide what is left is independent of the kept ones."""
+        left, other_left = (each[:, ~kept].sum(axis=1, keepdims=True) for each in (x, other))
+        return np.where(kept, x, other / other_left.clip(np.finfo(float).tiny) * left)
+
+
+class Product(Measure):
+    """Independent measures side by side."""
+
+    def __init__(self, factors: Sequence[Measure]) -> None:
+        ends = np.cumsum([factor.dimension for factor in factors])
+        self._factors = [(each, slice(end - each.dimension, end)) for each, end in zip(factors, ends, strict=True)]
+        self.dimension = int(ends[-1])
+
+    def from_unit(self, u: Floats) -> Floats:
+        return np.hstack([factor.from_unit(u[:, columns]) for factor, columns in self._factors])
+
+    def has_independent_variables(self) -> bool:
+        return all(factor.has_independent_variables() for factor, _ in self._factors)
+
+    def splice(self, x: Floats, other: Floats, kept: np.ndarray) -> Floats:
+        return np.hstack([factor.splice(x[:, j], other[:, j], kept[j]) for factor, j in self._factors])
+
+
+def _root(matrix: Floats) -> Floats:
+    variances, axes = np.linalg.eigh(matrix)
+    return (axes * np.sqrt(variances.clip(0)))[:, ::-1].copy()
+
+
+def _name_of(distribution: Any) -> str:
+    """The distribution as the user wrote it, as far as SciPy lets that be seen."""
+    if hasattr(distribution, "dist") and hasattr(distribution, "kwds"):
+        given = [*map(str, distribution.args), *(f"{name}={value}" for name, value in distribution.kwds.items())]
+        return f"{distribution.dist.name}({', '.join(given):.80})"
+    if type(distribution).__str__ is not object.__str__:
+        return f"{distribution!s:.80}"
+    return getattr(distribution, "name", None) or getattr(distribution, "__name__", type(distribution).__name__)
+
+
+def _factor(distribution: Any) -> Measure:
+    # SciPy does not export the classes of its frozen distributions.
+    match type(distribution).__name__:
+        case "multivariate_normal_frozen":
+            return Normal(distribution.mean, distribution.cov)
+        case "multivariate_t_frozen":
+            return StudentT(distribution.loc, distribution.shape, float(distribution.df))
+        case "dirichlet_frozen":
+            return Dirichlet(np.asarray(distribution.alpha, float))
+    return Marginals(distribution)
+
+
+def measure_of(measure: Any, dimension: int | None = None) -> Measure:
+    """The map for a user's `measure`. A lone distribution of one variable serves all `dimension` coordinates."""
+    if not isinstance(measure, list | tuple):
+        found = _factor(measure)
+        if isinstance(found, Marginals) and found.dimension == 1:
+            return Product([found] * dimension) if dimension else found
+    elif measure:
+        found = Product([_factor(each) for each in measure])
+    else:
+        raise ValueError(f"{_KINDS}; got an empty list")
+    if dimension not in (None, found.dimension):
+        raise ValueError(f"the measure has {found.dimension} dimensions, not {dimension}")
+    return found

@@ -1,11 +1,11 @@
 """Claims, their verdicts, and the sections that hold them."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.engine.executors import runner_for
 from workbench.pages.scene import Scene, Table
 from workbench.problems.base import Problem
 from workbench.studies.convergence import Convergence
@@ -57,7 +57,7 @@ class Section(NamedTuple):
 class Plan(NamedTuple):
     runs: int
     seed: int
-    executor: Executor | None = None
+    executor: Any = None
 
     def study(
         self,
@@ -70,8 +70,9 @@ class Plan(NamedTuple):
         """Sequences begin at index 1, as in the papers."""
         options.setdefault("start", 1)
         work = Convergence(problem, methods, sizes, runs or self.runs, self.seed, **options)
-        for _ in work.steps(self.executor):
-            pass
+        with runner_for(problem, self.executor) as runner:
+            for _ in work.steps(runner):
+                pass
         study = work.study()
         if study.failures:
             raise ValueError(f"{problem.title}: {study.failures}")

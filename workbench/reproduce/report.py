@@ -15,7 +15,6 @@ from workbench.reproduce import antonov_ermakov, caflisch_moskowitz, dimov_georg
 from workbench.reproduce.claims import FAILS, HOLDS, MISPRINT, Claim, Plan
 from workbench.settings import resolve_seed
 from workbench.studies.progress import Progress
-from workbench.studies.running import as_executor
 from workbench.version import __version__
 
 PAPERS = (caflisch_moskowitz, lei, dimov_georgieva, naik, antonov_ermakov)
@@ -37,7 +36,7 @@ def _claims_html(claims: Sequence[Claim]) -> str:
 def write_reproduction(path: str | Path, runs: int = 75, seed: int = 1, executor: Any = None) -> Counter[str]:
     """Compute every table and figure, write the report, and count the verdicts."""
     plan, document = (
-        Plan(whole(runs, "--runs", 2, 1000), resolve_seed(seed), as_executor(executor)),
+        Plan(whole(runs, "--runs", 2, 1000), resolve_seed(seed), executor),
         Document("Five papers, recomputed"),
     )
     check_target(path)

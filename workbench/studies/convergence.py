@@ -1,28 +1,26 @@
 """Error against N, for several methods."""
 
-import time
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from workbench.arrays import one_of, whole
-from workbench.errors import LimitError, WorkbenchWarning
+from workbench.arrays import Floats, one_of, real_columns, whole
+from workbench.engine.checkpoints import saving
+from workbench.engine.executors import Runner, runner_for
+from workbench.engine.running import advance
+from workbench.errors import LimitError, warn
 from workbench.problems.base import Problem
 from workbench.settings import resolve_seed
-from workbench.studies.checkpoints import Checkpoint
+from workbench.studies.checkpoints import StudyCheckpoint
 from workbench.studies.methods import Method, as_method, as_problem
 from workbench.studies.progress import Progress
-from workbench.studies.running import advance, as_executor
 from workbench.studies.series import Series
 from workbench.studies.study import Study
 
 DEFAULT_SIZES = tuple(2**k for k in range(6, 15))
 GREATEST_ESTIMATES = 10**6
-_CHECKPOINT_SECONDS = 2.0
 
 
 def _methods(methods: Any) -> dict[str, Method]:
@@ -78,17 +76,22 @@ class Convergence:
         # Small sizes first, so that every curve begins at once.
         self.jobs = sorted((job for each in self.series.values() for job in each.jobs), key=lambda job: job.edges[0])
 
-    def steps(self, executor: Executor | None = None) -> Iterator[float]:
+    def steps(self, runner: Runner | None = None) -> Iterator[float]:
         """Do the work, yielding the fraction done."""
-        for _ in advance(self.jobs, executor, self.problem.concurrent):
+        for _ in advance(self.jobs, runner or Runner(self.problem)):
             yield sum(job.fraction * job.goal * len(job.seeds) for job in self.jobs) / sum(
                 job.goal * len(job.seeds) for job in self.jobs
             )
 
+    def _exact_columns(self) -> Floats:
+        """A complex output is studied as two, its real and its imaginary part."""
+        is_complex = any(job.totals.outputs.is_complex for job in self.jobs)
+        return real_columns(np.atleast_1d(self.problem.exact) + (0j if is_complex else 0))
+
     def study(self, work: dict[str, Any] | None = None) -> Study:
         """All that has been finished."""
         curves = {label: series.curve() for label, series in self.series.items()}
-        exact = None if self.problem.exact is None else np.atleast_1d(np.asarray(self.problem.exact, float))
+        exact = None if self.problem.exact is None else self._exact_columns()
         for curve in curves.values():
             if exact is not None and len(curve.sizes) and len(exact) not in (1, curve.estimates.shape[2]):
                 raise ValueError(f"exact has {len(exact)} values for {curve.estimates.shape[2]} outputs")
@@ -105,7 +108,13 @@ def convergence(
     *,
     dimension: int | None = None,
     bounds: Any = None,
+    ranges: Any = None,
     measure: Any = None,
+    args: Any = None,
+    vectorized: bool | None = None,
+    log: bool | None = None,
+    concurrent: bool | None = None,
+    block: int | None = None,
     start: int | None = None,
     count: str = "n",
     checkpoint: str | Path | None = None,
@@ -127,28 +136,32 @@ def convergence(
     >>> round(study.rates["random"], 1), study.rates["Sobol'"] > 1
     (0.5, True)
     """
-    problem, executor = as_problem(problem, dimension=dimension, bounds=bounds, measure=measure), as_executor(executor)
-    file = None if checkpoint is None else Checkpoint(checkpoint)
+    problem = as_problem(
+        problem,
+        dimension=dimension,
+        bounds=bounds,
+        ranges=ranges,
+        measure=measure,
+        args=args,
+        vectorized=vectorized,
+        log=log,
+        concurrent=concurrent,
+        block=block,
+    )
+    file = None if checkpoint is None else StudyCheckpoint(checkpoint)
     if file and seed is None:
         seed = file.seed
     work = Convergence(problem, methods, sizes, runs, seed, start=start, count=count)
-    if file:
-        file.attach(problem, work.series, [work.sizes, runs, work.seed, work.start, count])
-        work.study(file.state()).save(file.path)
-    saved = time.monotonic()
-    try:
-        with Progress("convergence", progress) as bar:
-            for fraction in work.steps(executor):
-                bar.update(fraction)
-                if file and time.monotonic() - saved > _CHECKPOINT_SECONDS:
-                    work.study(file.state()).save(file.path)
-                    saved = time.monotonic()
-    except KeyboardInterrupt:
-        warnings.warn("interrupted: the study holds the sizes that were finished", WorkbenchWarning, stacklevel=2)
-    finally:
-        study = work.study(file.state() if file else None)
+    with runner_for(problem, executor) as runner:
+        steps = work.steps(runner)
         if file:
-            study.save(file.path)
+            file.attach(problem, work.series, [work.sizes, runs, work.seed, work.start, count], runner)
+            steps = saving(steps, lambda: work.study(file.state()).save(file.path))
+        try:
+            Progress("convergence", progress).follow(steps)
+        except KeyboardInterrupt:
+            warn("interrupted: the study holds the sizes that were finished")
+    study = work.study(file.state() if file else None)
     for label, message in study.failures.items():
-        warnings.warn(f"{label}: {message}", WorkbenchWarning, stacklevel=2)
+        warn(f"{label}: {message}")
     return study

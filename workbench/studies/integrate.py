@@ -1,21 +1,21 @@
 """One integral, from a given number of points or to a tolerance."""
 
 import math
-import warnings
+from pathlib import Path
 from typing import Any
 
 from workbench.arrays import real, whole
-from workbench.errors import WorkbenchWarning
-from workbench.estimators.base import Estimator
-from workbench.kernels.sums import WEIGHT
+from workbench.engine.checkpoints import saving
+from workbench.engine.executors import runner_for
+from workbench.errors import warn
+from workbench.estimators.base import Estimator, bind
+from workbench.inference.stopping import Tolerance
 from workbench.points.base import PointSet
-from workbench.studies.fixed_size import FixedSize
-from workbench.studies.integration import Integration
+from workbench.studies.checkpoints import IntegralCheckpoint
+from workbench.studies.integration import FixedSize, Integration, ToTolerance
 from workbench.studies.methods import as_method, as_problem
 from workbench.studies.progress import Progress
 from workbench.studies.result import Result
-from workbench.studies.running import as_executor
-from workbench.studies.tolerance import ToTolerance
 
 DEFAULT_BUDGET = 2**26
 GREATEST_REPLICATES = 100_000
@@ -49,7 +49,7 @@ def plan_integration(
     if not 0 < real(confidence, "confidence") < 1:
         raise ValueError(f"confidence must be above 0 and below 1, such as 0.95, not {confidence}")
     points, estimator = as_method(points, estimator)
-    rule = estimator.rule(problem)
+    rule = bind(estimator, problem)
     points = points.replace(dimension=rule.dimension, seed=points.seed if seed is None else seed)
     replicates = whole(replicates, "replicates", 2 if n is None else 1, GREATEST_REPLICATES)
     start = whole(start, "start")
@@ -57,10 +57,10 @@ def plan_integration(
         if max_evaluations is not None:
             raise ValueError(_NO_BUDGET)
         return FixedSize(problem, rule, points, confidence, whole(n, "n", 1), replicates, start)
-    tolerances = _tolerance(abs_tol, "abs_tol"), _tolerance(rel_tol, "rel_tol")
-    if not any(tolerances):
+    tolerance = Tolerance(_tolerance(abs_tol, "abs_tol"), _tolerance(rel_tol, "rel_tol"), problem.is_logarithm)
+    if not (tolerance.absolute or tolerance.relative):
         raise ValueError("a tolerance of 0 can never be met; give a positive abs_tol or rel_tol")
-    return ToTolerance(problem, rule, points, confidence, tolerances, _budget(max_evaluations), replicates, start)
+    return ToTolerance(problem, rule, points, confidence, tolerance, _budget(max_evaluations), replicates, start)
 
 
 def _budget(max_evaluations: Any) -> int:
@@ -75,7 +75,13 @@ def integrate(
     *,
     dimension: int | None = None,
     bounds: Any = None,
+    ranges: Any = None,
     measure: Any = None,
+    args: Any = None,
+    vectorized: bool | None = None,
+    log: bool | None = None,
+    concurrent: bool | None = None,
+    block: int | None = None,
     abs_tol: float | None = None,
     rel_tol: float | None = None,
     confidence: float = 0.95,
@@ -85,6 +91,7 @@ def integrate(
     replicates: int = 16,
     start: int = 0,
     seed: int | None = None,
+    checkpoint: str | Path | None = None,
     executor: Any = None,
     progress: bool | None = None,
 ) -> Result:
@@ -99,8 +106,22 @@ def integrate(
     >>> round(result.value, 3), result.converged
     (2.5, True)
     """
+    file = None if checkpoint is None else IntegralCheckpoint(checkpoint)
+    if file and seed is None:
+        seed = file.seed
     work = plan_integration(
-        as_problem(problem, dimension=dimension, bounds=bounds, measure=measure),
+        as_problem(
+            problem,
+            dimension=dimension,
+            bounds=bounds,
+            ranges=ranges,
+            measure=measure,
+            args=args,
+            vectorized=vectorized,
+            log=log,
+            concurrent=concurrent,
+            block=block,
+        ),
         n,
         abs_tol=abs_tol,
         rel_tol=rel_tol,
@@ -112,6 +133,9 @@ def integrate(
         start=start,
         seed=seed,
     )
+    if file:
+        file.attach(work, as_method(points, estimator)[1])
+        work.save = file.save
     return _finish(work, executor, progress)
 
 
@@ -120,7 +144,7 @@ def resume(
 ) -> Result:
     """Go on with an integral that Ctrl-C or its budget stopped, as if it never had been."""
     if not isinstance(result, Result) or result.work is None:
-        raise TypeError("resume takes a Result that integrate returned in this process")
+        raise TypeError("resume takes a Result that integrate returned in this process; otherwise use checkpoint=")
     if max_evaluations is not None:
         if not isinstance(result.work, ToTolerance):
             raise ValueError(_NO_BUDGET)
@@ -129,16 +153,23 @@ def resume(
 
 
 def _finish(work: Integration, executor: Any, progress: bool | None) -> Result:
-    cautions = []
+    interruption = []
     try:
-        with Progress("integrating", progress) as bar:
-            for fraction in work.steps(as_executor(executor)):
-                bar.update(fraction, f"{work.evaluations:,} evaluations")
+        with runner_for(work.problem, executor) as runner:
+            steps = saving(work.steps(runner), work.save) if work.save else work.steps(runner)
+            Progress("integrating", progress).follow(steps, lambda: f"{work.job.evaluations:,} evaluations")
     except KeyboardInterrupt:
-        if not work.job.tally.sums[..., WEIGHT].any():
+        if not work.has_estimate:
             raise
-        cautions.append("interrupted: this is the estimate so far, and wb.resume(result) goes on from it")
+        interruption.append("interrupted: this is the estimate so far, and wb.resume(result) goes on from it")
+    except Exception as error:
+        if work.has_estimate:
+            vars(error)["partial_result"] = work.result()
+            error.add_note(
+                f"The first {work.job.evaluations:,} evaluations are kept: wb.resume(error.partial_result) goes on."
+            )
+        raise
     result = work.result()
-    for message in (*work.cautions(result), *cautions):
-        warnings.warn(message, WorkbenchWarning, stacklevel=3)
+    for message in (*work.warnings(result), *interruption):
+        warn(message)
     return result

@@ -4,6 +4,7 @@ from typing import Any
 
 from workbench.estimators.base import Estimator, Rule
 from workbench.estimators.crude import Crude
+from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.points.base import PointSet
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -12,18 +13,18 @@ from workbench.problems.integral import Integral
 Method = tuple[PointSet, Estimator]
 
 
-def as_problem(problem: Any, **domain: Any) -> Problem:
-    """`problem` itself, or the Integral of a function over `domain`."""
-    given = {name: value for name, value in domain.items() if value is not None}
+def as_problem(problem: Any, **settings: Any) -> Problem:
+    """`problem` itself, or the Integral of a function with these settings. None stands for one that is not given."""
+    given = {name: value for name, value in settings.items() if value is not None}
     if not isinstance(problem, Problem):
         return Integral(problem, **given)
     if given.get("dimension") == problem.dimension:
         del given["dimension"]
-    if given:
+    if own := [name for name in given if name not in ("concurrent", "block")]:
         raise TypeError(
-            f"{' and '.join(given)} can go with a plain function only; this {type(problem).__name__} has its own"
+            f"{' and '.join(own)} can go with a plain function only; this {type(problem).__name__} has its own"
         )
-    return problem
+    return problem.replace(**given) if given else problem
 
 
 def as_method(points: Any, estimator: Any) -> Method:
@@ -37,9 +38,9 @@ def as_method(points: Any, estimator: Any) -> Method:
     return points, estimator
 
 
-def counts_weight(rule: Rule, points: PointSet) -> bool:
-    """N is the accepted weight, unless a design of fixed size has to fix the number of trials instead."""
-    return rule.acceptance is not None and points.is_sequence
+def sample_size_for(rule: Rule, points: PointSet) -> SampleSize:
+    """What N counts. A design of fixed size cannot go on until a weight is reached, so there N counts its points."""
+    return rule.sample_size if points.is_sequence else POINT_COUNT
 
 
 def size_advice(points: PointSet, n: int) -> str:

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Generator, Iterator
 from typing import Any, Self
 
 _PATIENCE_SECONDS = 2.0
@@ -27,11 +27,15 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
 
-    def follow(self, fractions: Iterable[float]) -> None:
-        """Run some work to its end."""
-        with self:
-            for fraction in fractions:
-                self.update(fraction)
+    def follow(self, fractions: Iterator[float], detail: Callable[[], str] = str) -> None:
+        """Run some work to its end. If Ctrl-C comes between two steps, the work can still tidy up."""
+        try:
+            with self:
+                for fraction in fractions:
+                    self.update(fraction, detail())
+        finally:
+            if isinstance(fractions, Generator):
+                fractions.close()
 
     def update(self, fraction: float, detail: str = "") -> None:
         if self._bar is None and time.monotonic() >= self._due:

@@ -2,26 +2,29 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from workbench.arrays import Floats, power_of_two_within, whole
+from workbench.engine.executors import Runner, runner_for
+from workbench.engine.jobs import Job
+from workbench.engine.running import advance
+from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError
-from workbench.estimators.base import Block, Estimator, Rule
+from workbench.estimators.base import Context, Estimator, Rule, bind
 from workbench.estimators.registry import ESTIMATORS, applicable
+from workbench.estimators.sample_size import POINT_COUNT
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.points.registry import SAMPLERS
 from workbench.problems.base import Problem
 from workbench.problems.paths import DISCRETIZATIONS, PathProblem
+from workbench.records import Record, reduce_with_functions, same
 from workbench.settings import resolve_seed
-from workbench.studies.jobs import Job
 from workbench.studies.methods import as_problem
 from workbench.studies.progress import Progress
-from workbench.studies.running import advance, as_executor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,9 +51,19 @@ class Entrant(NamedTuple):
     evaluations: float = math.nan
     tied_with: tuple[str, ...] = ()
 
+    def __eq__(self, other: object) -> bool:
+        """The same method with the same figures. Problems hold functions, which cannot be compared."""
+        return isinstance(other, Entrant) and all(same(getattr(self, name), getattr(other, name)) for name in _COLUMNS)
 
-@dataclass(frozen=True)
-class Ranking:
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.method)
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking(Record):
     """The methods from least error to most. `low` and `high` bound each error at 95%."""
 
     entrants: tuple[Entrant, ...]
@@ -59,6 +72,8 @@ class Ranking:
     evaluations: int
     seed: int
     failures: dict[str, str]
+
+    __reduce__ = reduce_with_functions
 
     @property
     def best(self) -> Entrant:
@@ -102,7 +117,7 @@ def _entrants(problem: Problem) -> list[Entrant]:
     return found
 
 
-class _DryRun(Block):
+class _DryRun(Context):
     """Notes the share of trials that would be evaluated, and lets none be."""
 
     share = 1.0
@@ -115,25 +130,33 @@ class _DryRun(Block):
 def _trials(rule: Rule, cost: int) -> int:
     """The greatest power of two of trial points whose evaluations fit in `cost`."""
     dry_run = _DryRun()
-    if rule.acceptance is not None:
+    if not rule.sample_size.is_known_in_advance:
         rule.terms(SAMPLERS[_SAMPLERS[0]].build(rule.dimension).points(2**13), dry_run)
     return power_of_two_within(int(cost / (rule.nodes * dry_run.share)))
 
 
 def _measured(entrant: Entrant, job: Job, cost: int) -> Entrant:
-    sums = job.tally.sums.cumsum(axis=1)
+    sums = job.totals.sums.cumsum(axis=1)
     if not sums[:, -1, WEIGHT].all():
         raise IntegrandError("some runs accepted no point; raise the budget")
-    runs = sums[..., TOTALS:] / sums[..., WEIGHT, None].clip(1e-300)
+    runs, outputs = sums[..., TOTALS:] / sums[..., WEIGHT, None].clip(1e-300), job.totals.outputs
+    value, evaluations = runs[:, -1].mean(axis=0), float(sums[:, -1, EVALUATED].mean()) * job.rule.nodes
+    done = entrant._replace(value=outputs.restore(value), evaluations=evaluations)
+    if outputs.log_scale is not None:
+        if not value.all():
+            raise IntegrandError("every value was 0, which has no logarithm; raise the budget")
+        # The error of a logarithm is the relative error of the integral.
+        runs = runs / value
+    # Squares of very small or very large values would underflow or overflow.
+    unit = 2.0 ** np.frexp(np.abs(runs).max())[1]
+    runs = runs / unit
     squares = np.square(runs - runs.mean(axis=0)).mean(axis=2)
     spreads = np.sqrt(squares.sum(axis=0) / (RUNS - 1))
-    value, evaluations = runs[:, -1].mean(axis=0), float(sums[:, -1, EVALUATED].mean()) * job.rule.nodes
-    done = entrant._replace(value=value if job.tally.several else float(value[0]), evaluations=evaluations)
-    if spreads[-1] <= 8 * np.finfo(float).eps * np.abs(value).max():
+    if spreads[-1] <= 8 * np.finfo(float).eps * np.abs(runs[:, -1].mean(axis=0)).max():
         return done._replace(error=0.0, low=0.0, high=0.0)
     # A method that could not use its whole share is credited with the rest at its own rate.
     rate = np.clip(np.log(max(spreads[0] / spreads[-1], 1)) / np.log(4), 0.5, 1.5)
-    error = float(spreads[-1] * (evaluations / cost) ** rate)
+    error = float(unit * spreads[-1] * (evaluations / cost) ** rate)
     # The uncertainty of a standard deviation grows with the kurtosis, taken as no less than the normal's.
     kurtosis = max(3.0, float(np.square(squares[:, -1] / squares[:, -1].mean()).mean()))
     factor = math.exp(2.04 * math.sqrt((kurtosis - 1) / (RUNS - 1)) / 2)
@@ -157,17 +180,18 @@ class Race:
         self.failures: dict[str, str] = {}
         for number, entrant in enumerate(entrants):
             try:
-                rule = entrant.estimator.rule(entrant.problem)
+                rule = bind(entrant.estimator, entrant.problem)
                 points, n = entrant.points.replace(dimension=rule.dimension), _trials(rule, self.cost)
                 edges = np.array([n / 4, n] if points.is_sequence else [n], float)
                 seeds = replicate_seeds(self.seed, RUNS, first=number * RUNS)
-                self.jobs.append((entrant, Job(rule, points, seeds, edges, start=0, block=problem.block)))
+                accumulator = Accumulator(edges, POINT_COUNT, problem.is_logarithm)
+                self.jobs.append((entrant, Job(rule, points, seeds, accumulator, 0, problem.block)))
             except ValueError as error:
                 self.failures[entrant.method] = str(error)
 
-    def steps(self, executor: Executor | None = None) -> Iterator[float]:
+    def steps(self, runner: Runner | None = None) -> Iterator[float]:
         jobs = [job for _, job in self.jobs]
-        for _ in advance(jobs, executor, self.problem.concurrent):
+        for _ in advance(jobs, runner or Runner(self.problem)):
             yield sum(job.fraction for job in jobs) / len(jobs)
 
     def result(self) -> Ranking:
@@ -183,7 +207,7 @@ class Race:
             raise IntegrandError(f"no method could finish: {next(iter(failures.values()))}")
         done.sort(key=lambda entrant: entrant.error)
         ranked = tuple(a._replace(tied_with=tuple(b.method for b in done if b is not a and _tied(a, b))) for a in done)
-        spent = sum(int(job.tally.sums[..., EVALUATED].sum()) * job.rule.nodes for _, job in self.jobs)
+        spent = sum(job.evaluations for _, job in self.jobs)
         return Ranking(ranked, self.cost, spent, self.seed, failures)
 
 
@@ -193,7 +217,13 @@ def recommend(
     *,
     dimension: int | None = None,
     bounds: Any = None,
+    ranges: Any = None,
     measure: Any = None,
+    args: Any = None,
+    vectorized: bool | None = None,
+    log: bool | None = None,
+    concurrent: bool | None = None,
+    block: int | None = None,
     seed: int | None = None,
     executor: Any = None,
     progress: bool | None = None,
@@ -206,6 +236,22 @@ def recommend(
     >>> recommend(wb.catalogue["genz-gaussian"], seed=1).entrants[-1].method
     'pseudorandom'
     """
-    race = Race(as_problem(problem, dimension=dimension, bounds=bounds, measure=measure), budget, seed)
-    Progress("racing", progress).follow(race.steps(as_executor(executor)))
+    race = Race(
+        as_problem(
+            problem,
+            dimension=dimension,
+            bounds=bounds,
+            ranges=ranges,
+            measure=measure,
+            args=args,
+            vectorized=vectorized,
+            log=log,
+            concurrent=concurrent,
+            block=block,
+        ),
+        budget,
+        seed,
+    )
+    with runner_for(race.problem, executor) as runner:
+        Progress("racing", progress).follow(race.steps(runner))
     return race.result()

@@ -5,11 +5,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from workbench.records import Record
+
 Reason = Literal["n", "tolerance", "budget", "interrupted", "running"]
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, eq=False)
+class Result(Record):
     """An estimate and how far to trust it. With several outputs, `value` and the ends are arrays."""
 
     value: Any
@@ -28,6 +30,10 @@ class Result:
     work: Any = field(default=None, repr=False, compare=False)
     """What `resume` goes on from."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The work holds the integrand, which is no part of the answer and may not survive pickling.
+        return vars(self) | {"work": None}
+
     @property
     def converged(self) -> bool:
         """Whether all that was asked for was done."""
@@ -35,7 +41,10 @@ class Result:
 
     @property
     def half_width(self) -> Any:
-        return None if self.interval is None else (self.interval[1] - self.interval[0]) / 2
+        if self.interval is None:
+            return None
+        with np.errstate(invalid="ignore"):
+            return (self.interval[1] - self.interval[0]) / 2
 
     def __str__(self) -> str:
         values = np.atleast_1d(self.value)
@@ -54,9 +63,11 @@ class Result:
         return interval_plot(self)
 
 
-def with_error(value: float, error: float) -> str:
+def with_error(value: Any, error: Any) -> str:
     """`value ± error`, with the digits that the error leaves meaningful."""
-    if not (0 < error < np.inf and value):
+    if isinstance(value, complex):
+        return f"({with_error(value.real, error.real)}) + ({with_error(value.imag, error.imag)})j"
+    if not (0 < error < np.inf and 0 < abs(value) < np.inf):
         return f"{value:.12g} ± {error:.2g}"
     digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
     return f"{value:#.{min(max(digits, 2), 17)}g}".rstrip(".") + f" ± {error:#.2g}".rstrip(".")

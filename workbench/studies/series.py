@@ -3,11 +3,13 @@
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.engine.jobs import Job
+from workbench.engine.sums import Accumulator
+from workbench.estimators.base import bind
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
 from workbench.points.base import replicate_seeds
 from workbench.problems.base import Problem
-from workbench.studies.jobs import Job
-from workbench.studies.methods import Method, counts_weight, size_advice
+from workbench.studies.methods import Method, sample_size_for, size_advice
 from workbench.studies.study import Curve
 
 
@@ -25,7 +27,7 @@ class Series:
         start: int | None,
         count_evaluations: bool,
     ) -> None:
-        points, estimator = method
+        self.method = points, estimator = method
         self.description = f"{points.replace(seed=0)!r}, {estimator!r}"
         self.runs, self.sizes = runs, sizes
         self.jobs: list[Job] = []
@@ -37,13 +39,13 @@ class Series:
             self.jobs, self._refusal = [], str(error)
 
     def _plan(self, problem: Problem, method: Method, seed: int, start: int | None, count_evaluations: bool) -> None:
-        rule = method[1].rule(problem)
+        rule = bind(method[1], problem)
         points = method[0].replace(dimension=rule.dimension, seed=seed)
         if count_evaluations:
             self.sizes = sorted({size // rule.nodes for size in self.sizes} - {0})
             if not self.sizes:
                 raise ValueError(f"one sample takes {rule.nodes:,} evaluations, more than the greatest size")
-        self._in_blocks, by_weight = not points.is_random, counts_weight(rule, points)
+        self._in_blocks, sample_size = not points.is_random, sample_size_for(rule, points)
         skips_origin = start is None and self._in_blocks and problem.needs_interior
         first = int(skips_origin) if start is None else start
         seeds, sizes = replicate_seeds(seed, self.runs), np.array(self.sizes, float)
@@ -56,12 +58,13 @@ class Series:
         else:
             self.replication = "independent randomizations"
             groups = [sizes] if points.is_sequence else list(sizes[:, None])
-        if rule.acceptance is not None and not by_weight:
+        if sample_size != rule.sample_size:
             self.replication += "; N counts trial points"
         self.jobs = [
-            Job(rule, points, seeds, edges, start=first, by_weight=by_weight, block=problem.block) for edges in groups
+            Job(rule, points, seeds, Accumulator(edges, sample_size, problem.is_logarithm), first, problem.block)
+            for edges in groups
         ]
-        if not by_weight and not count_evaluations:
+        if sample_size.is_known_in_advance and not count_evaluations:
             self._advice = next(filter(None, (size_advice(points, n) for n in self.sizes)), "")
 
     def _run_sums(self, job: Job, n: int) -> Floats | None:
@@ -70,7 +73,7 @@ class Series:
         if job.reached < ends[-1]:
             return None
         stops = np.searchsorted(job.edges, ends) + 1
-        sums = np.add.reduceat(job.tally.sums[:, : stops[-1]], np.r_[0, stops[:-1]], axis=1)
+        sums = np.add.reduceat(job.totals.sums[:, : stops[-1]], np.r_[0, stops[:-1]], axis=1)
         return sums.reshape(self.runs, -1)
 
     def curve(self) -> Curve:
@@ -83,9 +86,13 @@ class Series:
             if not sums[:, WEIGHT].all():
                 failure = f"a run of {n} trial points accepted none; begin at a greater size"
                 break
-            weights = n if job.rule.divides_by_n and job.by_weight else sums[:, WEIGHT, None]
+            means = sums[:, TOTALS:] / job.sample_size.denominator(n, sums[:, WEIGHT, None])
+            estimates = job.totals.outputs.unscaled(means)
+            if not np.isfinite(estimates).all():
+                failure = f"a run of {n} points gave 0, which has no logarithm; begin at a greater size"
+                break
             evaluations = sums[:, EVALUATED].mean() * job.rule.nodes + job.rule.fixed_nodes
-            self._finished.append((evaluations, sums[:, TOTALS:] / weights))
+            self._finished.append((evaluations, estimates))
         finished = self._finished
         return Curve(
             self.description,

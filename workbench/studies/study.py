@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.arrays import Floats, Ints
+from workbench.records import Record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,8 +19,8 @@ COLUMNS = ("method", "n", "evaluations", "mean", "rmse", "sd", "bias")
 _ROUNDINGS = 32
 
 
-@dataclass(frozen=True)
-class Curve:
+@dataclass(frozen=True, eq=False)
+class Curve(Record):
     """One method's runs at the sizes that it has finished."""
 
     description: str
@@ -66,8 +67,8 @@ def fit_rate(sizes: Any, errors: Floats) -> float:
     return float(-(centred @ np.log(errors)) / (centred @ centred))
 
 
-@dataclass(frozen=True)
-class Study:
+@dataclass(frozen=True, eq=False)
+class Study(Record):
     """Error against N for several methods."""
 
     problem: str
@@ -76,7 +77,7 @@ class Study:
     seed: int
     curves: dict[str, Curve] = field(repr=False)
     complete: bool = True
-    work: dict[str, Any] | None = field(default=None, repr=False)
+    work: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     """What a stored study needs in order to be resumed."""
 
     @property

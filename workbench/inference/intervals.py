@@ -14,6 +14,11 @@ from workbench.kernels.sums import TOTALS, WEIGHT, pool_replicates
 # set on the singular integrands of benchmarks/coverage.py.
 _LOPSIDED, _TAIL_POINTS = 12, 0.7
 _ROUNDING = 16 * np.finfo(float).eps
+# No scrambled net's error falls faster than N^−3/2; a steeper drop in the spread is luck.
+_FASTEST_FALL = 2**-1.5
+_MEMORY = 3
+# Stopping at the first narrow interval favours spreads that are small by chance.
+_MARGIN = 1.1
 
 
 class Spread(NamedTuple):
@@ -49,3 +54,15 @@ def half_width(spread: Spread, sums: Floats, extremes: Floats, confidence: float
     # is far below what one point could do, no single points are driving it.
     lopsided = (np.minimum(value - low, high - value) * _LOPSIDED < high - low) & (one_point < 1.5 * width)
     return np.maximum(width + hidden + lopsided * np.minimum(_TAIL_POINTS * one_point, width / 2), rounding)
+
+
+def sequential_half_width(segments: Floats, extremes: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """The value and half-width for a rule that stops when this is small. `segments` doubles along its second axis."""
+    sums = segments[:, :-1].sum(axis=1) + segments[:, -1]
+    value, error = pooled(sums)
+    for back in range(min(_MEMORY, segments.shape[1] - 1)):
+        # Each half of a replicate is a replicate of half the size, which shows the spread one doubling ago.
+        halves = np.concatenate([segments[:, : -1 - back].sum(axis=1), segments[:, -1 - back]])
+        if halves[:, WEIGHT].any():
+            error = np.maximum(error, pooled(halves).error * math.sqrt(2) * _FASTEST_FALL ** (back + 1))
+    return value, half_width(Spread(value, _MARGIN * error), sums, extremes, confidence)

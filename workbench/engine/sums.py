@@ -1,0 +1,190 @@
+"""What is accumulated: each stream's sums between given sizes, and the extremes of the terms.
+
+One pass therefore serves every N of a study, and every doubling on the way to a tolerance.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from workbench.arrays import Floats, real_columns
+from workbench.errors import IntegrandError
+from workbench.estimators.base import Terms
+from workbench.estimators.sample_size import SampleSize
+from workbench.kernels.sums import EVALUATED, TOTALS, sum_segments
+
+_NO_WEIGHTS = np.empty((0, 0))
+
+
+class Outputs(NamedTuple):
+    """How the columns of real numbers that are summed stand for what the integrand returns."""
+
+    is_vector: bool = False
+    is_complex: bool = False
+    """Each output then has two columns, its real and its imaginary part."""
+    log_scale: Floats | None = None
+    """For an integrand given as a logarithm, the columns hold exp(value − log_scale), which cannot overflow."""
+
+    def restore(self, columns: Floats) -> Any:
+        """One row of columns, in the form in which the integrand returns a value."""
+        values = self.unscaled(np.ascontiguousarray(columns))
+        values = values.view(np.complex128) if self.is_complex else values
+        return values if self.is_vector else values[0].item()
+
+    def unscaled(self, columns: Floats) -> Floats:
+        """The columns as they are, or their logarithms if the integrand is given as one."""
+        if self.log_scale is None:
+            return columns
+        with np.errstate(divide="ignore"):
+            return np.log(columns.clip(0)) + self.log_scale
+
+    def magnitudes(self, columns: Floats) -> Floats:
+        """The absolute value of each output."""
+        return np.hypot(columns[0::2], columns[1::2]) if self.is_complex else np.abs(columns)
+
+
+class Totals(NamedTuple):
+    """What some terms add up to. It is never changed in place, so an interrupt cannot leave it half updated."""
+
+    sizes: Floats
+    """The N that each stream has reached."""
+    sums: Floats
+    """By stream and segment: the weight, the number of terms evaluated, and then the sum of each column."""
+    extremes: Floats
+    """The least and the greatest term of each column."""
+    outputs: Outputs = Outputs()
+
+    @property
+    def columns(self) -> int:
+        """How many there are; 0 until the integrand has first been evaluated."""
+        return self.sums.shape[2] - TOTALS
+
+    @property
+    def evaluated(self) -> int:
+        return int(self.sums[..., EVALUATED].sum())
+
+    def _with_columns(self, columns: Floats, extremes: Floats, outputs: Outputs) -> Self:
+        return type(self)(self.sizes, np.concatenate([self.sums[..., :TOTALS], columns], axis=2), extremes, outputs)
+
+    def matching(self, other: "Totals") -> Self:
+        """The same totals in columns that can hold `other` too."""
+        mine, theirs = self.outputs, other.outputs
+        if not other.columns:
+            return self
+        if not self.columns:
+            return self._with_columns(
+                np.zeros((*self.sums.shape[:2], other.columns)), _no_extremes(other.columns), theirs
+            )
+        if theirs.is_complex and not mine.is_complex:
+            # A function such as np.emath.sqrt is complex only in the batches that need it to be.
+            sums, extremes = (real_columns(each.astype(complex)) for each in (self.sums[..., TOTALS:], self.extremes))
+            return self._with_columns(sums, extremes, mine._replace(is_complex=True))
+        if mine.log_scale is None or theirs.log_scale is None or self.columns != other.columns:
+            return self
+        log_scale = np.maximum(mine.log_scale, theirs.log_scale)
+        factor = np.exp(mine.log_scale - log_scale)
+        return self._with_columns(
+            self.sums[..., TOTALS:] * factor, self.extremes * factor, mine._replace(log_scale=log_scale)
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        is_vector, is_complex, log_scale = self.outputs
+        arrays = {name: getattr(self, name).tolist() for name in ("sizes", "sums", "extremes")}
+        return arrays | {
+            "several": is_vector,
+            "complex": is_complex,
+            "log_scale": None if log_scale is None else log_scale.tolist(),
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any], streams: int, segments: int) -> Self:
+        sums = np.array(stored["sums"], float).reshape(streams, segments, -1)
+        columns, log_scale = sums.shape[2] - TOTALS, stored.get("log_scale")
+        is_vector, is_complex = stored["several"], stored.get("complex", False)
+        fits = is_vector is True or (is_vector is False and columns in (0, 1 + is_complex))
+        if not (fits and isinstance(is_complex, bool) and columns % (1 + is_complex) == 0 and np.isfinite(sums).all()):
+            raise ValueError("the sums are damaged")
+        return cls(
+            np.array(stored["sizes"], float).reshape(streams),
+            sums,
+            np.array(stored["extremes"], float).reshape(2, columns),
+            Outputs(
+                is_vector,
+                is_complex,
+                None if log_scale is None else np.array(log_scale, float).reshape(columns),
+            ),
+        )
+
+
+def _no_extremes(columns: int) -> Floats:
+    return np.array([[np.inf] * columns, [-np.inf] * columns])
+
+
+class Window(NamedTuple):
+    """The part of an accumulator that one task needs: the sizes that its streams start from, and the edges ahead."""
+
+    sizes: Floats
+    segments: slice
+    edges: Floats
+    sample_size: SampleSize
+    is_logarithm: bool
+
+    def trim(self, weights: Floats) -> None:
+        self.sample_size.trim(self.sizes, self.edges[-1], weights)
+
+    def add_up(self, terms: Terms) -> Totals:
+        values, log_scale = real_columns(terms.values.reshape(len(terms.values), -1)), None
+        if self.is_logarithm:
+            log_scale = values.max(axis=0).clip(-np.finfo(float).max)
+            values = np.exp(values - log_scale)
+        shape, columns = (len(self.sizes), len(values) // len(self.sizes)), values.shape[1]
+        totals = Totals(
+            self.sizes.copy(),
+            np.zeros((len(self.sizes), len(self.edges), TOTALS + columns)),
+            _no_extremes(columns),
+            Outputs(terms.values.ndim == 2, np.iscomplexobj(terms.values), log_scale),
+        )
+        weights = _NO_WEIGHTS if terms.weights is None else np.ascontiguousarray(terms.weights, float).reshape(shape)
+        size_is_weight = not self.sample_size.is_known_in_advance
+        sum_segments(values.reshape(*shape, columns), weights, size_is_weight, self.edges, *totals[:3])
+        return totals
+
+
+@dataclass(frozen=True, eq=False)
+class Accumulator:
+    """Sums each stream in segments, which end at the sizes in `edges`."""
+
+    edges: Floats
+    sample_size: SampleSize
+    is_logarithm: bool
+
+    def empty(self, streams: int) -> Totals:
+        return Totals(np.zeros(streams), np.zeros((streams, len(self.edges), TOTALS)), _no_extremes(0))
+
+    def window(self, sizes: Floats, length: int) -> Window:
+        """For streams of these sizes that take `length` more points."""
+        low, high = np.searchsorted(self.edges, [sizes.min(), sizes.max() + length], side="right")
+        segments = slice(min(low, len(self.edges) - 1), high + 1)
+        return Window(sizes, segments, self.edges[segments], self.sample_size, self.is_logarithm)
+
+    @staticmethod
+    def merge(totals: Totals, part: Totals, streams: slice, window: Window) -> Totals:
+        """`totals` with one task's `part` added."""
+        totals = totals.matching(part)
+        part = part.matching(totals)
+        if part.columns != totals.columns:
+            raise IntegrandError(
+                f"the integrand returned {totals.columns} outputs and then {part.columns}; "
+                "it must return (n,) or (n, k) with the same k for every n"
+            )
+        sizes, sums = totals.sizes.copy(), totals.sums.copy()
+        sizes[streams] = part.sizes
+        sums[streams, window.segments] += part.sums
+        if not np.isfinite(sums[streams, window.segments]).all():
+            raise IntegrandError(
+                "the sum of the integrand's values overflows; scale the integrand down, "
+                "or return its logarithm and give log=True"
+            )
+        (low, high), (new_low, new_high) = totals.extremes, part.extremes
+        return Totals(sizes, sums, np.array([np.minimum(low, new_low), np.maximum(high, new_high)]), totals.outputs)

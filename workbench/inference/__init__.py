@@ -1,0 +1,1 @@
+"""Intervals, diagnostics and stopping rules: numbers in, numbers out."""

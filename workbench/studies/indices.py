@@ -1,0 +1,80 @@
+"""What `sobol_indices` returns."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.records import Record, same_items
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Estimate(NamedTuple):
+    value: Any
+    error: Any
+    """The half-width of a 95% interval."""
+
+    __eq__, __ne__, __hash__ = same_items, object.__ne__, tuple.__hash__  # type: ignore[misc]
+
+
+@dataclass(frozen=True, eq=False)
+class SobolIndices(Record):
+    """Shares of the variance, by variable or by group. With several outputs, their variances are added."""
+
+    first_order: Estimate
+    """What a variable explains alone."""
+    total: Estimate
+    """What it has any part in."""
+    cumulative: Estimate
+    """What variables 1 to j explain together."""
+    mean_dimension: Estimate
+    """How many variables interact, on average: the sum of the total indices."""
+    variance: Estimate
+    evaluations: int
+    seed: int
+    second_order: Estimate | None = None
+    """What each pair explains beyond its two members: a symmetric matrix with 0 on its diagonal."""
+    groups: tuple[tuple[int, ...], ...] | None = None
+    """The columns, counted from 0, that each index belongs to, if groups were asked for."""
+    outputs: tuple["SobolIndices", ...] = ()
+    """The indices of each output on its own."""
+    notes: tuple[str, ...] = ()
+
+    def truncation_range(self, share: float = 0.99) -> tuple[int, int, int]:
+        """The fewest leading variables that explain `share` of the variance: (low, estimate, high)."""
+        if not 0 < share <= 1:
+            raise ValueError(f"share must be above 0 and at most 1, not {share}")
+        value, error = self.cumulative
+        if not value[-1] >= share:
+            raise ValueError(f"these groups together explain {value[-1]:.1%} of the variance, less than {share:.0%}")
+        enough = (np.append(value[:-1] + side * error[:-1] >= share, True) for side in (1, 0, -1))
+        low, middle, high = (int(np.argmax(each)) + 1 for each in enough)
+        return low, middle, high
+
+    @property
+    def truncation_dimension(self) -> int:
+        """The fewest leading variables that explain 99% of the variance."""
+        return self.truncation_range()[1]
+
+    def columns(self) -> dict[str, Floats]:
+        found = {"coordinate": np.arange(1, len(self.total.value) + 1)}
+        if self.groups is not None:
+            found = {"group": np.array([" ".join(f"x{j + 1}" for j in group) for group in self.groups])}
+        for name in ("first_order", "total", "cumulative"):
+            found[name], found[f"{name}_error"] = getattr(self, name)
+        return found
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.columns())
+
+    def plot(self) -> Any:
+        from workbench.plots.drawing import to_holoviews
+        from workbench.plots.variance import indices_chart
+
+        return to_holoviews(indices_chart(self))
