@@ -1,32 +1,39 @@
-"""How often 500 seeded runs at 95% confidence end within tolerance."""
+"""How often 95% intervals miss on the random integrands of tests/families.py."""
 
-import warnings
+from concurrent.futures import ProcessPoolExecutor
 
-import numpy as np
-
-import workbench as wb
 from benchmarks.timing import print_table, verdict
-from tests.hard_integrals import HARD, coverage
+from tests.coverage import measure, measure_indices, meets_the_limits
+from tests.families import FAMILIES, HELD_OUT
 
-RUNS = 500
+# Draws below 1,000 are those on which constants were set, and those that the tests use.
+DRAWS = range(1000, 1500)
+KINDS = ("smooth", "kinked", "stepped", "singular", "heavy")
 
 
-def cases():
-    for name, problem in wb.catalogue.items():
-        first = float(np.max(wb.integrate(problem, n=512, seed=RUNS).half_width))
-        yield name, problem, [first, first / 3]
-    for name, (problem, tolerances) in HARD.items():
-        yield name, problem, tolerances
+def shown(found):
+    return f"{found.missed:.1%}, {found.missed_far:.1%}, {found.warned:.0%}"
+
+
+def family_row(name):
+    at_n, to_tolerance = (measure(name, DRAWS, goal) for goal in (False, True))
+    met = all(meets_the_limits(found, FAMILIES[name].kind) for found in (at_n, to_tolerance))
+    return name, shown(at_n), shown(to_tolerance), f"{at_n.width:.2f}", verdict(met)
+
+
+def indices_row(kind):
+    found = measure_indices(kind, DRAWS)
+    return kind, shown(found), verdict(meets_the_limits(found, kind))
 
 
 def main():
-    warnings.simplefilter("ignore", wb.WorkbenchWarning)
-    rows = []
-    for name, problem, tolerances in cases():
-        found = [coverage(problem, RUNS, abs_tol=tolerance) for tolerance in tolerances]
-        cells = "; ".join(f"{t:.1g}: {share:.1%}" for t, (share, _) in zip(tolerances, found, strict=True))
-        rows.append((name, cells, verdict(min(share for share, _ in found) >= 0.93)))
-    print_table(("problem", "coverage by abs_tol", "93%"), rows)
+    print("Each cell: missed with no warning, by more than three half-widths, and warned.\n")
+    with ProcessPoolExecutor() as pool:
+        print_table(
+            ("held-out family", "fixed n", "to a tolerance", "width ÷ Student's", "limits"),
+            pool.map(family_row, HELD_OUT),
+        )
+        print_table(("Sobol' indices of factors that are", "fixed n", "limits"), pool.map(indices_row, KINDS))
 
 
 if __name__ == "__main__":

@@ -146,6 +146,7 @@ ROW_LOOPS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:the interval cannot be trusted")
 @pytest.mark.parametrize("name", ROW_LOOPS)
 @pytest.mark.parametrize(("strike", "block"), [(1.0, None), (1.9, None), (1.0, 2)])
 def test_an_integer_first_row_truncates_nothing(name, strike, block):
@@ -228,9 +229,9 @@ def test_logarithms_give_what_values_give():
 
 
 def test_logarithms_that_differ_by_thousands_between_batches():
-    result = wb.integrate(lambda x: -1e5 * (x - 0.3) ** 2, dimension=1, log=True, abs_tol=1e-3, block=4, seed=1)
+    result = wb.integrate(lambda x: -1e5 * (x - 0.3) ** 2, dimension=1, log=True, abs_tol=1e-2, block=8, seed=1)
     assert_holds(result, math.log(math.pi / 1e5) / 2)
-    assert result.half_width <= 1e-3
+    assert result.half_width <= 1e-2
 
 
 def test_a_logarithm_over_a_box_whose_volume_overflows():

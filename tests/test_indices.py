@@ -68,7 +68,7 @@ def test_a_product_of_correlated_normals():
 
 def test_the_spread_of_a_t_depends_on_what_is_known():
     """E[x₂² | x₁] = (ν + x₁²)/(ν − 1), although the two are uncorrelated."""
-    found = wb.sobol_indices(lambda x: x[:, 1] ** 2, 2**14, measure=stats.multivariate_t([0, 0], df=12), seed=1)
+    found = wb.sobol_indices(lambda x: x[:, 1] ** 2, 2**16, measure=stats.multivariate_t([0, 0], df=12), seed=1)
     assert_within(found.total, [0, 1 - 1 / 11**2], 0.03)
     assert_within(found.cumulative, [1 / 11**2, 1], 0.03)
 

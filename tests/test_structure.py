@@ -6,8 +6,9 @@ import workbench as wb
 from workbench import pages
 
 PACKAGE = Path(wb.__file__).parent
-LAYERS = """version errors arrays settings output kernels quality points problems estimators studies files plots pages
-    document report reproduce cli __main__ __init__""".split()  # noqa: SIM905
+LAYERS = """version errors dependencies streams arrays records settings output kernels quality points problems transforms
+    estimators engine inference studies files plots pages document report reproduce cli __main__
+    __init__""".split()  # noqa: SIM905
 
 # Programs rely on these. Add to the list; never take from it.
 RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator Faure FeynmanKac FileFormatError
@@ -51,6 +52,14 @@ def test_no_modules_import_each_other_in_a_circle():
         for module, tree in modules().items()
     }
     assert set(graph) <= set(TopologicalSorter(graph).static_order())
+
+
+def test_kernels_are_made_only_from_the_files_that_key_their_cache():
+    annotations = {f"workbench.arrays.{name}" for name in ("Floats", "Ints", "Words")}
+    for module, tree in modules().items():
+        if module.startswith("kernels.") and module != "kernels.caching":
+            assert module.count(".") == 1, f"{module} is in a subfolder"
+            assert {name for name in imports(tree, lambda _: False) if ".kernels." not in name} <= annotations, module
 
 
 def test_the_public_names_are_the_released_ones():

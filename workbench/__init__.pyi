@@ -1,9 +1,10 @@
 # The public interface. __init__.py reads this file, and loads each name when it is first used.
 from .errors import FileFormatError, FormulaError, IntegrandError, LimitError, WorkbenchWarning
 from .estimators.antithetic import Antithetic
-from .estimators.base import Estimator
+from .estimators.base import Context, Estimator, Rule, Terms
 from .estimators.crude import Crude
 from .estimators.fixed_node import FixedNodeRule
+from .estimators.pilot import Pilot
 from .estimators.region_mapping import RegionMapping
 from .estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
 from .estimators.samples import Sample
@@ -41,17 +42,25 @@ from .studies.convergence import convergence
 from .studies.indices import SobolIndices
 from .studies.integrate import integrate, resume
 from .studies.recommend import Ranking, recommend
-from .studies.result import Result
+from .studies.result import Diagnostics, Result
 from .studies.sensitivity import sobol_indices
 from .studies.store import load_study
 from .studies.study import Study
+from .transforms.base import Transform
+from .transforms.controlled import Controlled
+from .transforms.mirrored import Mirrored
+from .transforms.periodized import Periodized
+from .transforms.reweighted import Reweighted
 from .version import __version__
 
 __all__ = [
     "Antithetic",
     "AsianOption",
     "BSplineRejection",
+    "Context",
+    "Controlled",
     "Crude",
+    "Diagnostics",
     "DigitalNet",
     "Estimator",
     "Faure",
@@ -65,7 +74,10 @@ __all__ = [
     "LatinHypercube",
     "Lattice",
     "LimitError",
+    "Mirrored",
     "Niederreiter",
+    "Periodized",
+    "Pilot",
     "PointSet",
     "Problem",
     "PseudoRandom",
@@ -73,6 +85,8 @@ __all__ = [
     "RegionMapping",
     "Rejection",
     "Result",
+    "Reweighted",
+    "Rule",
     "Sample",
     "ShakenSobol",
     "SixNodeRule",
@@ -81,6 +95,8 @@ __all__ = [
     "SobolIndices",
     "Stratified",
     "Study",
+    "Terms",
+    "Transform",
     "VanDerCorput",
     "WeightedUniform",
     "WorkbenchWarning",

@@ -67,6 +67,22 @@ def real_columns(values: NDArray[Any]) -> Floats:
     return np.ascontiguousarray(values, np.float64)
 
 
+def inside_cube(u: Floats) -> Floats:
+    """`u` with no coordinate exactly 0 or 1, so that it can pass through an inverse distribution function."""
+    return np.clip(u, 2.0**-100, 1 - 2.0**-53)
+
+
+def weighted_sum(values: Floats, weights: Floats | None, is_logarithm: bool) -> Floats:
+    """The sum of (n, m, …) values over their second axis by (n, m) `weights`, or without weights their mean."""
+    if is_logarithm:
+        log_scale = values.max(axis=1).clip(-np.finfo(float).max)
+        with np.errstate(divide="ignore"):
+            return log_scale + np.log(weighted_sum(np.exp(values - log_scale[:, None]), weights, False))
+    if weights is None:
+        return np.einsum("nm...->n...", values) / values.shape[1]
+    return np.einsum("nm...,nm->n...", values, weights)
+
+
 def show_point(point: Floats) -> str:
     """A point as it is quoted in messages."""
     more = ", …" if len(point) > 8 else ""

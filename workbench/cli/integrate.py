@@ -7,6 +7,8 @@ import sys
 import warnings
 from typing import Any
 
+import numpy as np
+
 from workbench.arrays import whole
 from workbench.cli.cluster import cluster
 from workbench.errors import WorkbenchWarning
@@ -75,8 +77,8 @@ def _ranges(bounds: list[list[str]], dimension: int | None, integrand: Formula) 
 
 
 def _finite_or_null(value: Any) -> Any:
-    """JSON has no infinity, which the logarithm of 0 is."""
-    if isinstance(value, tuple):
+    """JSON has neither NaN nor infinity, which the logarithm of 0 is."""
+    if isinstance(value, tuple | np.ndarray):
         return list(map(_finite_or_null, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -120,7 +122,9 @@ def run(options: argparse.Namespace) -> int:
             "notes",
         )
         head = {"version": RESULT_VERSION, "formula": options.formula.strip()}
-        print(json.dumps(head | {name: _finite_or_null(getattr(result, name)) for name in fields}, indent=2))
+        diagnostics = {name: _finite_or_null(value) for name, value in vars(result.diagnostics).items()}
+        body = {name: _finite_or_null(getattr(result, name)) for name in fields}
+        print(json.dumps(head | body | {"method": result.method, "diagnostics": diagnostics}, indent=2))
     else:
         print(f"{result}\nseed: {result.seed}")
         for note in result.notes:

@@ -51,7 +51,7 @@ def has_content(path: str | Path) -> bool:
     return Path(path).is_file() and Path(path).stat().st_size > 0
 
 
-def saving(steps: Iterator[float], save: Callable[[], None]) -> Iterator[float]:
+def saving(steps: Iterator[Any], save: Callable[[], None]) -> Iterator[Any]:
     """The same steps, with `save` called before the first, as often as is cheap, and however they end."""
 
     def next_due() -> float:
@@ -61,9 +61,9 @@ def saving(steps: Iterator[float], save: Callable[[], None]) -> Iterator[float]:
 
     due = next_due()
     try:
-        for fraction in steps:
+        for step in steps:
             if time.monotonic() >= due:
                 due = next_due()
-            yield fraction
+            yield step
     finally:
         save()

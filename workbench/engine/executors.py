@@ -4,15 +4,14 @@ import contextlib
 import itertools
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent import futures
 from typing import Any, Self
 
 from workbench.engine.parcels import Order, Reply, Sender, call_in_turn, carry_out
+from workbench.estimators.pilot import Calls
 from workbench.kernels.pool import parallel_map, thread_count
 from workbench.problems.base import Problem
-
-Calls = Sequence[Callable[[], Any]]
 
 # On less work than this, handing the interpreter between threads costs more than they save.
 _LEAST_SHARED_SECONDS = 0.002

@@ -4,6 +4,7 @@ A stream is the sequence of points under one seed. All streams of a job advance 
 after another. Tasks are added up in that order, so a result has the same bits wherever they ran.
 """
 
+import dataclasses
 import math
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
@@ -36,20 +37,32 @@ class State(NamedTuple):
 
 
 class Job:
-    """Brings a stream for each of `seeds` to the size `goal`, which is the accumulator's last edge until it is set."""
+    """Brings a stream for each of `seeds` to the size `goal`, the accumulator's last edge.
+
+    `first_size` is the least size whose result is wanted early, by default the first edge.
+    """
 
     def __init__(
-        self, rule: Rule, points: PointSet, seeds: Words, accumulator: Accumulator, start: int, block: int | None
+        self,
+        rule: Rule,
+        points: PointSet,
+        seeds: Words,
+        accumulator: Accumulator,
+        start: int,
+        block: int | None,
+        first_size: float | None = None,
     ) -> None:
         self.rule, self.points, self.seeds, self.accumulator, self.start = rule, points, seeds, accumulator, start
         self.edges, self.sample_size = accumulator.edges, accumulator.sample_size
-        self.goal = float(self.edges[-1])
+        self.goal, self._first_size = float(self.edges[-1]), int(first_size or self.edges[0])
         self.state = State(0, 0, 0, accumulator.empty(len(seeds)))
         self.failure: ValueError | None = None
         # This is a guess until a round has been timed. A function that was given a `block` is taken to be slow.
         self.seconds_a_point = math.inf if block else _USUAL_SECONDS_A_COORDINATE * rule.dimension * rule.nodes
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
         self._rows = power_of_two_within((block or fitting) // rule.nodes)
+        if rule.needs_whole_replicate:
+            self._rows = int(self.goal)
         settings = (value for name, value in points.settings().items() if name != "seed")
         self._recipe = type(points), *(each if isinstance(each, str | int | float) else id(each) for each in settings)
         points.check_span(range(start, start + int(self.goal / self.sample_size.per_point)))
@@ -60,7 +73,7 @@ class Job:
 
     @property
     def evaluations(self) -> int:
-        return self.totals.evaluated * self.rule.nodes + self.rule.fixed_nodes
+        return round(self.totals.evaluated * self.rule.nodes) + self.rule.fixed_nodes
 
     @property
     def reached(self) -> float:
@@ -74,6 +87,13 @@ class Job:
     @property
     def fraction(self) -> float:
         return 1.0 if self.finished else float(np.minimum(self.totals.sizes / self.goal, 1).mean())
+
+    def extend(self, edges: Floats) -> None:
+        """Go on to a greater goal, in longer segments."""
+        self.points.check_span(range(self.start, self.start + int(edges[-1])))
+        accumulator = dataclasses.replace(self.accumulator, edges=edges)
+        state = self.state._replace(totals=accumulator.regrouped(self.totals, self.edges))
+        self.accumulator, self.edges, self.goal, self.state = accumulator, edges, float(edges[-1]), state
 
     def draw_key(self, task: Task) -> Hashable:
         """Equal for tasks of any jobs that take the same uniforms."""
@@ -91,7 +111,7 @@ class Job:
         while offset < last:
             if not stream:
                 # Stretches double, so that small sizes finish first and stay aligned with the blocks of a net.
-                doubling = max(_LEAST_ROWS, offset, 1 << (int(self.edges[0]) - 1).bit_length())
+                doubling = max(_LEAST_ROWS, offset, 1 << (self._first_size - 1).bit_length())
                 length = int(min(self._rows, doubling, last - offset))
             yield range(offset, offset + length), stream
             offset, stream = offset + length, 0
@@ -118,15 +138,16 @@ class Job:
         length, indices = len(offsets), range(self.start + offsets.start, self.start + offsets.stop)
         # A stretch that would just fill one task makes two, so that a second thread has work.
         together = max(1, min(self._rows, max(self._rows, length * len(self.seeds)) // 2) // length)
+        together = 1 if self.rule.needs_whole_replicate else together
         for first in range(first_stream, len(self.seeds), together):
             streams = slice(first, min(first + together, len(self.seeds)))
-            window = None if sizes is None else self.accumulator.window(sizes[streams], length)
+            window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)
             yield Task(self.rule, Draw(self.points, span, indices, self.seeds[streams]), streams, window)
 
     def absorb(self, task: Task, answer: Totals | Terms) -> None:
         """Add the answer to the first task that is still open."""
         offset, length = self.state.offset, len(task.draw.indices)
-        window = task.window or self.accumulator.window(self.totals.sizes, length)
+        window = task.window or self.accumulator.window(self.totals.sizes, length, self.totals.tails)
         part = answer if isinstance(answer, Totals) else window.add_up(answer)
         totals = self.accumulator.merge(self.totals, part, task.streams, window)
         stream = task.streams.stop % len(self.seeds)
@@ -139,7 +160,7 @@ class Job:
     def restore(self, stored: dict[str, Any]) -> None:
         """Go on from what `as_json` gave."""
         offset, stream, length = (int(stored[name]) for name in State._fields[:3])
-        totals = Totals.from_json(stored, len(self.seeds), len(self.edges))
+        totals = Totals.from_json(stored, len(self.seeds), len(self.edges), self.accumulator.keeps_tails)
         used = offset + length * (np.arange(len(self.seeds)) < stream)
         fits = totals.sizes == used if self.sample_size.is_known_in_advance else totals.sizes <= used
         scale_fits = not totals.columns or (totals.outputs.log_scale is not None) == self.accumulator.is_logarithm

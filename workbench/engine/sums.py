@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from workbench.arrays import Floats, real_columns
+from workbench.engine.tails import Tails
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Terms
 from workbench.estimators.sample_size import SampleSize
@@ -27,10 +28,12 @@ class Outputs(NamedTuple):
     """For an integrand given as a logarithm, the columns hold exp(value − log_scale), which cannot overflow."""
 
     def restore(self, columns: Floats) -> Any:
-        """One row of columns, in the form in which the integrand returns a value."""
+        """Columns along the last axis, in the form in which the integrand returns its values."""
         values = self.unscaled(np.ascontiguousarray(columns))
         values = values.view(np.complex128) if self.is_complex else values
-        return values if self.is_vector else values[0].item()
+        if self.is_vector:
+            return values
+        return values[..., 0] if values.ndim > 1 else values[0].item()
 
     def unscaled(self, columns: Floats) -> Floats:
         """The columns as they are, or their logarithms if the integrand is given as one."""
@@ -54,6 +57,7 @@ class Totals(NamedTuple):
     extremes: Floats
     """The least and the greatest term of each column."""
     outputs: Outputs = Outputs()
+    tails: Tails | None = None
 
     @property
     def columns(self) -> int:
@@ -61,32 +65,30 @@ class Totals(NamedTuple):
         return self.sums.shape[2] - TOTALS
 
     @property
-    def evaluated(self) -> int:
-        return int(self.sums[..., EVALUATED].sum())
+    def evaluated(self) -> float:
+        return float(self.sums[..., EVALUATED].sum())
 
-    def _with_columns(self, columns: Floats, extremes: Floats, outputs: Outputs) -> Self:
-        return type(self)(self.sizes, np.concatenate([self.sums[..., :TOTALS], columns], axis=2), extremes, outputs)
+    def _with_columns(self, columns: Floats, extremes: Floats, outputs: Outputs, tails: Tails | None) -> Self:
+        sums = np.concatenate([self.sums[..., :TOTALS], columns], axis=2)
+        return type(self)(self.sizes, sums, extremes, outputs, tails)
 
     def matching(self, other: "Totals") -> Self:
         """The same totals in columns that can hold `other` too."""
-        mine, theirs = self.outputs, other.outputs
+        mine, theirs, sums, tails = self.outputs, other.outputs, self.sums[..., TOTALS:], self.tails
         if not other.columns:
             return self
         if not self.columns:
-            return self._with_columns(
-                np.zeros((*self.sums.shape[:2], other.columns)), _no_extremes(other.columns), theirs
-            )
+            zeros = np.zeros((*sums.shape[:2], other.columns))
+            return self._with_columns(zeros, _no_extremes(other.columns), theirs, tails and Tails.empty(other.columns))
         if theirs.is_complex and not mine.is_complex:
             # A function such as np.emath.sqrt is complex only in the batches that need it to be.
-            sums, extremes = (real_columns(each.astype(complex)) for each in (self.sums[..., TOTALS:], self.extremes))
-            return self._with_columns(sums, extremes, mine._replace(is_complex=True))
+            sums, extremes = (real_columns(each.astype(complex)) for each in (sums, self.extremes))
+            return self._with_columns(sums, extremes, mine._replace(is_complex=True), tails and tails.beside_zeros())
         if mine.log_scale is None or theirs.log_scale is None or self.columns != other.columns:
             return self
         log_scale = np.maximum(mine.log_scale, theirs.log_scale)
-        factor = np.exp(mine.log_scale - log_scale)
-        return self._with_columns(
-            self.sums[..., TOTALS:] * factor, self.extremes * factor, mine._replace(log_scale=log_scale)
-        )
+        factor, rescaled = np.exp(mine.log_scale - log_scale), mine._replace(log_scale=log_scale)
+        return self._with_columns(sums * factor, self.extremes * factor, rescaled, tails and tails.scaled(factor))
 
     def as_json(self) -> dict[str, Any]:
         is_vector, is_complex, log_scale = self.outputs
@@ -95,10 +97,11 @@ class Totals(NamedTuple):
             "several": is_vector,
             "complex": is_complex,
             "log_scale": None if log_scale is None else log_scale.tolist(),
+            "tails": self.tails and self.tails.as_json(),
         }
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any], streams: int, segments: int) -> Self:
+    def from_json(cls, stored: dict[str, Any], streams: int, segments: int, has_tails: bool) -> Self:
         sums = np.array(stored["sums"], float).reshape(streams, segments, -1)
         columns, log_scale = sums.shape[2] - TOTALS, stored.get("log_scale")
         is_vector, is_complex = stored["several"], stored.get("complex", False)
@@ -114,6 +117,7 @@ class Totals(NamedTuple):
                 is_complex,
                 None if log_scale is None else np.array(log_scale, float).reshape(columns),
             ),
+            Tails.from_json(stored["tails"], columns) if has_tails else None,
         )
 
 
@@ -129,6 +133,8 @@ class Window(NamedTuple):
     edges: Floats
     sample_size: SampleSize
     is_logarithm: bool
+    tails: Tails | None
+    """Those that were known when the task was planned, if tails are kept."""
 
     def trim(self, weights: Floats) -> None:
         self.sample_size.trim(self.sizes, self.edges[-1], weights)
@@ -148,7 +154,13 @@ class Window(NamedTuple):
         weights = _NO_WEIGHTS if terms.weights is None else np.ascontiguousarray(terms.weights, float).reshape(shape)
         size_is_weight = not self.sample_size.is_known_in_advance
         sum_segments(values.reshape(*shape, columns), weights, size_is_weight, self.edges, *totals[:3])
-        return totals
+        if terms.evaluated is not None:
+            shares = self._replace(is_logarithm=False, tails=None).add_up(Terms(terms.evaluated, terms.weights))
+            totals.sums[..., EVALUATED] = shares.sums[..., TOTALS]
+        if self.tails is None:
+            return totals
+        # Logarithms have a scale of their own in each task, on which the known tails say nothing.
+        return totals._replace(tails=Tails.of(values, totals.extremes, None if self.is_logarithm else self.tails))
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,15 +170,24 @@ class Accumulator:
     edges: Floats
     sample_size: SampleSize
     is_logarithm: bool
+    keeps_tails: bool = False
 
     def empty(self, streams: int) -> Totals:
-        return Totals(np.zeros(streams), np.zeros((streams, len(self.edges), TOTALS)), _no_extremes(0))
+        sums, tails = np.zeros((streams, len(self.edges), TOTALS)), Tails.empty(0) if self.keeps_tails else None
+        return Totals(np.zeros(streams), sums, _no_extremes(0), tails=tails)
 
-    def window(self, sizes: Floats, length: int) -> Window:
+    def regrouped(self, totals: Totals, earlier_edges: Floats) -> Totals:
+        """Totals that were summed between other edges, among which are those of ours that they reach."""
+        sums = np.zeros((len(totals.sums), len(self.edges), totals.sums.shape[2]))
+        firsts = np.flatnonzero(np.diff(np.searchsorted(self.edges, earlier_edges), prepend=-1))
+        sums[:, : len(firsts)] = np.add.reduceat(totals.sums, firsts, axis=1)
+        return totals._replace(sums=sums)
+
+    def window(self, sizes: Floats, length: int, tails: Tails | None) -> Window:
         """For streams of these sizes that take `length` more points."""
         low, high = np.searchsorted(self.edges, [sizes.min(), sizes.max() + length], side="right")
         segments = slice(min(low, len(self.edges) - 1), high + 1)
-        return Window(sizes, segments, self.edges[segments], self.sample_size, self.is_logarithm)
+        return Window(sizes, segments, self.edges[segments], self.sample_size, self.is_logarithm, tails)
 
     @staticmethod
     def merge(totals: Totals, part: Totals, streams: slice, window: Window) -> Totals:
@@ -187,4 +208,7 @@ class Accumulator:
                 "or return its logarithm and give log=True"
             )
         (low, high), (new_low, new_high) = totals.extremes, part.extremes
-        return Totals(sizes, sums, np.array([np.minimum(low, new_low), np.maximum(high, new_high)]), totals.outputs)
+        extremes = np.array([np.minimum(low, new_low), np.maximum(high, new_high)])
+        return Totals(
+            sizes, sums, extremes, totals.outputs, totals.tails and part.tails and totals.tails.merged(part.tails)
+        )

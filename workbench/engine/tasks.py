@@ -40,8 +40,8 @@ class Task(NamedTuple):
 
 
 class _TaskContext(Context):
-    def __init__(self, window: Window | None, shared: dict[Hashable, Any]) -> None:
-        self._window, self._shared = window, shared
+    def __init__(self, task: Task, shared: dict[Hashable, Any]) -> None:
+        self._window, self._shared, self.seed = task.window, shared, int(task.draw.seeds[0])
 
     def trim(self, weights: Floats) -> None:
         if self._window:
@@ -51,6 +51,15 @@ class _TaskContext(Context):
         if key not in self._shared:
             self._shared[key] = compute()
         return self._shared[key]
+
+
+def _check_shapes(terms: Any, n: int) -> None:
+    """A user's own rule may return anything."""
+    arrays = [each for each in terms if each is not None] if isinstance(terms, Terms) else []
+    if not arrays or not all(isinstance(each, np.ndarray) and each.shape[:1] == (n,) for each in arrays):
+        raise IntegrandError(
+            f"the rule's terms(u, context) must return wb.Terms of arrays with a row for each of {n} points"
+        )
 
 
 Answer = Totals | Terms | ValueError
@@ -67,7 +76,8 @@ def run_together(tasks: Sequence[Task]) -> list[Answer]:
     answers: list[Answer] = []
     for task in tasks:
         try:
-            terms = task.rule.terms(u, _TaskContext(task.window, shared))
+            terms = task.rule.terms(u, _TaskContext(task, shared))
+            _check_shapes(terms, len(u))
             answers.append(task.window.add_up(terms) if task.window else terms)
         except (IntegrandError, LimitError) as error:
             answers.append(error)

@@ -1,63 +1,92 @@
 """Antithetic variates: each point together with its mirror images."""
 
-import numpy as np
+import dataclasses
+from typing import Any
 
-from workbench.arrays import Floats, power_of_two_within
-from workbench.errors import LimitError
-from workbench.estimators.base import Estimator, Rule, Terms, combine, mean_over_nodes
+import param
+
+from workbench.arrays import Floats, weighted_sum
+from workbench.estimators.base import Context, Estimator, Rule, Terms
+from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
-from workbench.settings import Choice, Whole
-
-GREATEST_MIRRORED = 16
-_NUMBERS_AT_ONCE = 2**20
+from workbench.transforms.mirrored import Mirrored, Mirroring
 
 
-class Antithetic(Estimator):
-    """Mirror through the centre (2 nodes), in all coordinates separately (2^d), or in the first k (2^k).
+class _MirroredContext(Context):
+    """The inner rule sees every image as a point, while the engine counts a point's images as one."""
 
+    def __init__(self, outer: Context, images: int) -> None:
+        self._outer, self._images = outer, images
+
+    def trim(self, weights: Floats) -> None:
+        by_point = weights.reshape(-1, self._images)
+        self._outer.trim(means := by_point.mean(axis=1))
+        by_point[means == 0] = 0
+
+
+class Antithetic(Estimator, Mirroring):
+    """The mean of an estimator over each point and its mirror images.
+
+    Parameters
+    ----------
+    kind : {"center", "full", "first"}
+        Mirror through the centre (2 nodes), in every coordinate separately (2^d), or in the first `k` (2^k).
+    k : int, optional
+    of : Estimator, optional
+        The estimator whose uniforms are mirrored; by default the crude one. N then counts what that estimator
+        counts, averaged over the images.
+
+    Examples
+    --------
+    >>> import numpy as np
     >>> Antithetic(kind="first", k=1).nodes(np.array([[0.125, 0.25]]))
     array([[[0.125, 0.25 ],
             [0.875, 0.25 ]]])
+    >>> import workbench as wb
+    >>> paired = Antithetic(of=wb.SmoothedRejection())
+    >>> round(wb.integrate(wb.catalogue["rejection-example"], n=1024, estimator=paired, seed=1).value, 3)
+    0.752
     """
 
     title = "antithetic"
-    takes_logarithms = True
-    kind = Choice(objects=["center", "full", "first"], doc="Which mirror images are taken.")
-    k = Whole(default=None, bounds=(1, None), allow_None=True, doc="For kind='first': how many coordinates.")
+    of: Any = param.Parameter(doc="The estimator whose uniforms are mirrored.")
 
     def check(self) -> None:
-        if (self.kind == "first") != (self.k is not None):
-            raise ValueError("kind='first' and k= go together, as in Antithetic(kind='first', k=3)")
-        if self.k is not None:
-            self._count(self.k)
+        super().check()
+        if self.of is not None and not isinstance(self.of, Estimator):
+            raise TypeError(f"of must be an estimator such as wb.SmoothedRejection(), not {self.of!r:.80}")
 
-    def _count(self, dimension: int) -> int:
-        if self.kind == "center":
-            return 2
-        mirrored = self.k or dimension
-        if mirrored > dimension:
-            raise ValueError(f"k = {mirrored} is more than the problem's {dimension} coordinates")
-        if mirrored > GREATEST_MIRRORED:
-            raise LimitError(
-                f"mirroring {mirrored} coordinates takes 2^{mirrored} nodes, and the limit is 2^{GREATEST_MIRRORED}; "
-                "use kind='first' with a smaller k, or kind='center'"
-            )
-        return 2**mirrored
+    @property
+    def takes_logarithms(self) -> bool:  # type: ignore[override]
+        return self.of is None or bool(self.of.takes_logarithms)
 
-    def nodes(self, u: Floats, images: range | None = None) -> Floats:
-        """The orbit of each free node in the unit cube: (n, nodes, d)."""
-        d = u.shape[1]
-        numbers = np.array(images or range(self._count(d)))[:, None]
-        flipped = numbers if self.kind == "center" else numbers >> np.arange(d).clip(max=GREATEST_MIRRORED) & 1
-        return np.where(flipped.astype(bool), 1 - u[:, None], u[:, None])
+    @property
+    def learns(self) -> bool:
+        return self.of is not None and bool(self.of.learns)
 
     def rule(self, problem: Problem) -> Rule:
+        if self.of is not None:
+            return self._mirrored(self.of.rule(problem), problem.is_logarithm)
+        mirrored = Mirrored(problem, kind=self.kind, k=self.k)
+        return Rule(problem.dimension, lambda u, _: Terms(mirrored.integrand(u)), nodes=mirrored.image_count)
+
+    def learn(self, problem: Problem, pilot: Pilot) -> Rule:
+        return (
+            self._mirrored(self.of.learn(problem, pilot), problem.is_logarithm) if self.learns else self.rule(problem)
+        )
+
+    def _mirrored(self, inner: Rule, is_logarithm: bool) -> Rule:
         self.check()
-        images = range(self._count(problem.dimension))
+        if inner.needs_whole_replicate:
+            raise ValueError(f"the points of {type(self.of).__name__} work together, and cannot be mirrored one by one")
+        images = self._count(inner.dimension)
 
-        def terms(u: Floats, _: object) -> Terms:
-            step = power_of_two_within(_NUMBERS_AT_ONCE // u.size)
-            means = [mean_over_nodes(problem, self.nodes(u, images[first : first + step])) for first in images[::step]]
-            return Terms(means[0] if len(means) == 1 else combine(np.stack(means, axis=1), None, problem.is_logarithm))
+        def terms(u: Floats, context: Context) -> Terms:
+            found = inner.terms(self.nodes(u).reshape(-1, inner.dimension), _MirroredContext(context, images))
+            values = weighted_sum(found.values.reshape(len(u), images, *found.values.shape[1:]), None, is_logarithm)
+            if found.weights is None:
+                return Terms(values)
+            evaluated = found.weights > 0 if found.evaluated is None else found.evaluated
+            return Terms(values, *(each.reshape(-1, images).mean(axis=1) for each in (found.weights, evaluated)))
 
-        return Rule(problem.dimension, terms, nodes=len(images))
+        return dataclasses.replace(inner, terms=terms, nodes=inner.nodes * images)

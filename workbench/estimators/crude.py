@@ -1,6 +1,7 @@
 """The plain average."""
 
-from workbench.estimators.base import Estimator, Rule, Terms, shared_values
+from workbench.estimators.base import Estimator, Rule, Terms
+from workbench.estimators.evaluations import Evaluations
 from workbench.problems.base import Problem
 
 
@@ -11,4 +12,4 @@ class Crude(Estimator):
     takes_logarithms = True
 
     def rule(self, problem: Problem) -> Rule:
-        return Rule(problem.dimension, lambda u, context: Terms(shared_values(problem, u, context)))
+        return Rule(problem.dimension, lambda u, context: Terms(Evaluations.of(problem, u, context).at_all_points()))

@@ -6,43 +6,16 @@ Jansen's. For dependent ones it is the conditional sampling of Kucherenko, Taran
 """
 
 import itertools
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, show_point
+from workbench.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Rule, Terms
-from workbench.problems.base import Problem, first_unusable
-from workbench.problems.domains import Domain, Region, UnitCube
-from workbench.problems.integral import Integral
-
-
-class Model(NamedTuple):
-    """A function of the user's own variables, with no Jacobian, and the distribution of those variables."""
-
-    variables: Domain
-    evaluate: Callable[[Floats], Floats]
-
-
-def model_of(problem: Problem) -> Model:
-    if not isinstance(problem, Integral) or type(problem)._values is not Integral._values:
-        return Model(UnitCube(), problem.evaluate)
-    if isinstance(problem.domain, Region):
-        raise ValueError(
-            "Sobol' indices share out a variance, which needs a distribution for the variables, and infinite or "
-            "variable limits give none; give finite ranges, or a measure= such as scipy.stats.expon() or dirichlet()"
-        )
-
-    def evaluate(x: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            values = problem.function(x.copy())
-        if found := first_unusable(values, problem.is_logarithm):
-            raise IntegrandError(f"the function is {found[1]} at {show_point(x[found[0]])}; make it finite there")
-        return values
-
-    return Model(problem.domain, evaluate)
+from workbench.problems.base import Problem
+from workbench.problems.domains import Domain
+from workbench.problems.models import model_of
 
 
 class Standardized:

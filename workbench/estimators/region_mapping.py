@@ -8,12 +8,13 @@ import param
 
 from workbench.arrays import Floats
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.base import Estimator, Rule, Terms, box_of, mean_over_nodes
+from workbench.estimators.base import Estimator, Rule, Terms, box_of
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.calling import UserFunction
 from workbench.problems.domains import Box
 from workbench.quality.boxes import box_sides
+from workbench.transforms.base import sum_over_nodes
 
 GREATEST_GROUP = 1024
 _PROBES, _CLOSE, _STEP = 16, 1e-7, 1e-6
@@ -68,7 +69,7 @@ class RegionMapping(Estimator):
             weights = phi * group.determinants(nodes[:, 0])
             scale = phi[:, 0] ** 2 if self.free_node is None else 1 / box.volume
             weights *= (scale / (weights * phi).sum(axis=1).clip(1e-300))[:, None]
-            return Terms(mean_over_nodes(problem, nodes, weights))
+            return Terms(sum_over_nodes(problem, nodes, weights))
 
         return Rule(problem.dimension, terms, nodes=len(group.maps) + 1)
 

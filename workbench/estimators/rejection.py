@@ -11,8 +11,8 @@ import numpy as np
 
 from workbench.arrays import Floats, show_point, whole
 from workbench.errors import IntegrandError, LimitError
-from workbench.estimators.accepted import weighted_values
-from workbench.estimators.base import Context, Estimator, Rule, Terms, shared_values
+from workbench.estimators.base import Context, Estimator, Rule, Terms
+from workbench.estimators.evaluations import Evaluations
 from workbench.estimators.importance import Density
 from workbench.estimators.sample_size import POINT_COUNT, AcceptedWeight, SampleSize
 from workbench.estimators.samples import Sample
@@ -52,13 +52,13 @@ class _Weighting(Estimator):
             weights, p = self._weigh(density, u, context)
             context.trim(weights)
             if not self._decides and weights.all():
-                return Terms(shared_values(problem, u, context), weights)
+                return Terms(Evaluations.of(problem, u, context).at_all_points(), weights)
             if self._printed and (unfounded := (weights != 0) & (p == 0)).any():
                 point = density.box.from_unit(u[np.argmax(unfounded), : problem.dimension])
                 raise IntegrandError(
                     f"the printed form gives weight to {show_point(point)}, where the density is 0; use form='repaired'"
                 )
-            return Terms(weighted_values(problem, u, weights, p, context), weights)
+            return Terms(Evaluations.of(problem, u, context).weighted(weights, p), weights)
 
         return Rule(
             problem.dimension + self._decides,

@@ -3,9 +3,10 @@
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.estimators.base import Estimator, Rule, Terms, mean_over_nodes
+from workbench.estimators.base import Estimator, Rule, Terms
 from workbench.points.van_der_corput import VanDerCorput
 from workbench.problems.base import Problem
+from workbench.transforms.base import sum_over_nodes
 
 
 class SixNodeRule(Estimator):
@@ -26,7 +27,7 @@ class SixNodeRule(Estimator):
         return 0.5 + np.concatenate([offsets, -offsets], axis=1)
 
     def rule(self, problem: Problem) -> Rule:
-        return Rule(2 * problem.dimension, lambda u, _: Terms(mean_over_nodes(problem, self.nodes(u))), nodes=6)
+        return Rule(2 * problem.dimension, lambda u, _: Terms(sum_over_nodes(problem, self.nodes(u))), nodes=6)
 
 
 def successive_terms(n: int, uniforms: int = 2) -> Floats:

@@ -1,7 +1,9 @@
-"""When an integral to a tolerance may stop, and how fast it may grow until then."""
+"""When an integral to a tolerance may stop."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,9 +11,10 @@ from workbench.arrays import Floats
 
 # An event of probability 1 in 1,000 escapes this many evaluations 3 times in 10,000.
 LEAST_EVALUATIONS = 2**13
-# An integrand that has shown one value only is probed this far before it is taken for a constant.
+# An output that has shown one value only is probed at least this far.
 LEAST_EVALUATIONS_IF_CONSTANT = 2**17
-_GREATEST_GROWTH = 8
+# A heavy tail may be the flank of a peak that more points will resolve. It is given this many doublings to do so.
+_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -23,22 +26,42 @@ class Tolerance:
     is_logarithm: bool = False
     """If so, `absolute` bounds the error of the logarithm, and `relative` still that of the integral."""
 
-    def shortfall(self, magnitudes: Floats, widths: Floats) -> float:
-        """How many times too wide the worst output's interval is. At most 1 meets the tolerance."""
+    def shortfalls(self, magnitudes: Floats, widths: Floats) -> Floats:
+        """How many times too wide each output's interval is. At most 1 meets the tolerance."""
         absolute = -math.expm1(-self.absolute) * magnitudes if self.is_logarithm else self.absolute
         allowed = np.maximum(absolute, self.relative * (magnitudes - widths))
-        return max(float(w) / float(a) if a else math.inf for w, a in zip(widths, allowed, strict=True))
+        with np.errstate(all="ignore"):
+            return np.where(allowed > 0, widths / allowed, np.inf)
 
 
-def least_points(replicates: int, nodes: int) -> int:
+def least_points(replicates: int, nodes: int, evaluations: int = LEAST_EVALUATIONS) -> int:
     """The least n at which to stop, a power of two. Nodes of one sample are alike, so at most 8 of them count."""
-    wanted = -(-LEAST_EVALUATIONS // (replicates * min(nodes, 8)))
+    wanted = -(-evaluations // (replicates * min(nodes, 8)))
     return 1 << (max(wanted, 2) - 1).bit_length()
 
 
-def growth(shortfall: float) -> int:
-    """The factor by which n can grow at once: the doublings between could not be enough even at the fastest rate."""
-    factor = 2
-    while factor < _GREATEST_GROWTH and 2 < shortfall * (2 * factor) ** -1.5 < math.inf:
-        factor *= 2
-    return factor
+class Evidence(NamedTuple):
+    """What is known at one size. The arrays have an entry for each output."""
+
+    evaluations: int
+    shortfalls: Floats
+    is_constant: np.ndarray
+    is_zero: np.ndarray
+    is_unsupported: np.ndarray
+    tail_shape: Floats
+
+
+def verdict(now: Evidence, earlier_shortfalls: Sequence[float]) -> Literal["tolerance", "constant"] | None:
+    """Why to stop, or None to go on."""
+    if now.is_constant.any() and now.evaluations < LEAST_EVALUATIONS_IF_CONSTANT:
+        return None
+    is_met = now.shortfalls <= 1
+    # Where every value is 0 a rare event is being looked for. Any other constant would only use up the budget.
+    if not (is_met | (now.is_constant & ~now.is_zero.all())).all():
+        return None
+    if now.is_unsupported.any():
+        is_patient = len(earlier_shortfalls) < _PATIENCE or max(earlier_shortfalls[-_PATIENCE:]) > 1
+        # From a shape of 1 on, the sample does not even show that there is a mean.
+        if is_patient or not (now.tail_shape[now.is_unsupported] < 1).all():
+            return None
+    return "tolerance" if is_met.all() else "constant"

@@ -168,11 +168,11 @@ class IntegrateModel(PageModel):
             if tolerance and random.half_width > tolerance:
                 needed = random.evaluations * min(random.half_width / tolerance, 1e100) ** 2
                 notes.append(f"Pseudorandom points would need about {needed:.1e} evaluations.")
-            return Scene(charts, notes, headline=str(result))
+            return Scene(charts, notes, [Table(["diagnostic", "value"], result.details())], str(result))
 
         for fraction in work.steps():
-            result, progress = work.result(), min(max(fraction, 0.05), 0.99)
-            yield draw(result, progress) if result.interval else Scene(progress=progress)
+            result, progress = work.has_estimate and work.result(), min(max(fraction, 0.05), 0.99)
+            yield draw(result, progress) if result and result.interval else Scene(progress=progress)
         yield draw(work.result(), 1.0)
 
     def variance_view(self) -> Iterator[Scene]:

@@ -36,7 +36,7 @@ class PointSet(Settings):
     dimension = dimension_up_to(GREATEST_DIMENSION)
     seed = Whole(default=0, bounds=(0, GREATEST_SEED), doc="Drawn once, and kept here, if none is given.")
 
-    title: ClassVar[str]
+    title: ClassVar[str] = "your own"
     randomizations: ClassVar[tuple[str, ...]] = ()
     _positional: ClassVar[str | None] = "dimension"
 

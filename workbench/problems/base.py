@@ -11,14 +11,38 @@ from workbench.settings import Settings, Whole
 
 
 class Problem(Settings):
-    """The base of every problem. A subclass has a `dimension` and an `exact` value, and implements `_values`."""
+    """The base of every problem: a function on the unit cube whose mean is wanted.
+
+    A subclass has a `dimension`, implements `integrand`, and may have an `exact` value.
+
+    Parameters
+    ----------
+    title : str
+        What plots and stored studies call it.
+    concurrent : bool
+        Whether several threads may call its functions at once.
+    block : int, optional
+        The most points for each call and each task. Lower it for a function that is slow or needs much memory.
+    **settings
+        Any that the subclass declares as Param parameters.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> class Disc(Problem):
+    ...     dimension = 2
+    ...     def integrand(self, u):
+    ...         return 4 * (np.square(u).sum(axis=1) < 1)
+    >>> round(wb.integrate(Disc(), n=4096, seed=1).value, 2)
+    3.14
+    """
 
     title = param.String(default="", doc="What plots and stored studies call it.")
     concurrent = param.Boolean(default=False, doc="Whether several threads may call its functions at once.")
     block = Whole(default=None, bounds=(1, 2**24), allow_None=True, doc="Points for each call and each task.")
 
     dimension: int
-    exact: Any
+    exact: Any = None
 
     @property
     def needs_interior(self) -> bool:
@@ -30,8 +54,18 @@ class Problem(Settings):
         """Whether the values are the logarithms of those whose mean is wanted."""
         return False
 
+    @property
+    def evaluations_per_point(self) -> int:
+        """How many evaluations of the user's function one point costs."""
+        return 1
+
+    def integrand(self, u: Floats) -> Floats:
+        """The values at (n, dimension) points of the unit cube, which it must not change: (n,) or (n, outputs)."""
+        raise NotImplementedError(f"{type(self).__name__} must implement integrand(u)")
+
     def _values(self, u: Floats) -> Floats:
-        raise NotImplementedError
+        # Subclasses that were written for the first release override this name instead.
+        return self.integrand(u)
 
     def _locate(self, u: Floats) -> Floats:
         """The point that the user's function sees."""
@@ -43,7 +77,13 @@ class Problem(Settings):
         if u.ndim != 2 or u.shape[1] != self.dimension:
             raise ValueError(f"the points must have shape (n, {self.dimension}), not {u.shape}")
         with np.errstate(all="ignore"):
-            values = self._values(u)
+            values = np.asarray(self._values(u))
+            if values.ndim not in (1, 2) or len(values) != len(u) or values.dtype.kind not in "biufc":
+                raise IntegrandError(
+                    f"{type(self).__name__}.integrand must return numbers of shape ({len(u)},) or ({len(u)}, outputs), "
+                    f"not {values.dtype} of shape {values.shape}"
+                )
+            values = values.astype(np.complex128 if values.dtype.kind == "c" else np.float64, copy=False)
             if found := first_unusable(values, self.is_logarithm):
                 row, value = found
                 x = self._locate(u[row : row + 1])[0]

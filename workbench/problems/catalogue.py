@@ -8,6 +8,7 @@ from workbench.problems import classics, genz, papers
 from workbench.problems.asian_option import AsianOption
 from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
+from workbench.streams import printable
 
 
 class Entry(NamedTuple):
@@ -70,7 +71,11 @@ class Catalogue(Mapping[str, Problem]):
         return len(ENTRIES)
 
     def __repr__(self) -> str:
-        return "\n".join(f"{name:20}{entry.formula}" for name, entry in ENTRIES.items())
+        return printable("\n".join(f"{name:20}{entry.formula}" for name, entry in ENTRIES.items()))
+
+    def __str__(self) -> str:
+        # `print` does not tell an object which stream it is for, and few encodings have these symbols.
+        return printable(repr(self), "ascii")
 
     def at(self, name: str, dimension: int) -> Problem:
         """The problem `name` in another dimension."""

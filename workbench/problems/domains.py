@@ -29,17 +29,16 @@ class Domain:
         """The points, and the factor on the integrand's values there, or its logarithm."""
         return self.from_unit(u), 0.0 if log else 1.0
 
+    def log_density(self, x: Floats) -> tuple[Floats, Floats]:
+        """The sign and the logarithm of the factor on the integrand at `x`, which is −∞ outside the region."""
+        raise NotImplementedError
+
     def has_independent_variables(self) -> bool:
         return True
 
     def splice(self, x: Floats, other: Floats, kept: np.ndarray) -> Floats:
         """The `kept` coordinates of `x`, with the rest drawn given those. `other` is an independent draw."""
         return np.where(kept, x, other)
-
-
-class UnitCube(Domain):
-    def from_unit(self, u: Floats) -> Floats:
-        return u.copy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +64,10 @@ class Box(Domain):
     def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Any]:
         return self.from_unit(u), _log_of_product(self.width) if log else self.volume
 
+    def log_density(self, x: Floats) -> tuple[Floats, Floats]:
+        inside = (np.abs(self.to_unit(x) - 0.5) <= 0.5).all(axis=1)
+        return np.full(len(x), np.sign(self.width).prod()), np.where(inside, 0.0, -np.inf)
+
 
 class Region(Domain):
     """Limits that may be infinite, or functions of the earlier coordinates."""
@@ -79,6 +82,16 @@ class Region(Domain):
     def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Any]:
         x, slopes = self._map(u)
         return x, _log_of_product(slopes) if log else slopes.prod(axis=1)
+
+    def log_density(self, x: Floats) -> tuple[Floats, Floats]:
+        sign = np.ones(len(x))
+        for j, pair in enumerate(self._limits):
+            # A limit need not be defined where the earlier coordinates are outside their own ranges.
+            if not len(rows := np.flatnonzero(sign)):
+                break
+            lower, upper = (limit(x[rows, :j]) if callable(limit) else limit for limit in pair)
+            sign[rows] *= np.sign(upper - lower) * (np.sign(x[rows, j] - lower) != np.sign(x[rows, j] - upper))
+        return sign, np.where(sign, 0.0, -np.inf)
 
     def _map(self, u: Floats) -> tuple[Floats, Floats]:
         x, slopes = np.empty_like(u), np.empty_like(u)

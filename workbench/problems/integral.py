@@ -62,12 +62,21 @@ class Integral(Problem):
         regions = ("bounds", "ranges", "measure")
         return super().replace(**(dict.fromkeys(regions) if changes.keys() & regions else {}) | changes)
 
+    def with_integrand(self, f: Callable[..., Any], role: str) -> "Integral":
+        """The integral of another function over the same region. `role` is what messages call that function."""
+        same = {name: getattr(self, name) for name in ("ranges", "measure", "args", "vectorized", "block")}
+        if self.bounds is not None:
+            same["ranges"] = np.transpose(box_sides(self.bounds, self.dimension))
+        other = Integral(f, self.dimension, **same)
+        other.function.role = role
+        return other
+
     @param.depends(
         "f", "dimension", "bounds", "ranges", "measure", "args", "vectorized", "log", "importance", watch=True
     )
     def _forget(self) -> None:
         self._domain: Domain | None = None
-        args = self._args
+        args = self.extra_args
         self.function = UserFunction(self.f, "the integrand", args, self.vectorized, may_be_complex=not self.log)
         self.density: Any = self.importance and UserFunction(
             self.importance, "the importance function", args_wanted_by(self.importance, args), self.vectorized
@@ -76,7 +85,8 @@ class Integral(Problem):
         self.checked_importance: float | None = None
 
     @property
-    def _args(self) -> tuple[Any, ...]:
+    def extra_args(self) -> tuple[Any, ...]:
+        """`args` as a tuple."""
         return self.args if isinstance(self.args, tuple) else (self.args,)
 
     def check(self) -> None:
@@ -100,7 +110,7 @@ class Integral(Problem):
         if self.measure is not None:
             return measure_of(self.measure, self.dimension)
         if self.ranges is not None:
-            domain = region_of(self.ranges, self.dimension, self._args, self.vectorized)
+            domain = region_of(self.ranges, self.dimension, self.extra_args, self.vectorized)
         else:
             domain = Box.between(*box_sides(self.bounds, self.dimension, takes_ranges=True))
         if isinstance(domain, Box) and domain.width.all() and not (self.log or 0 < abs(domain.volume) < np.inf):
@@ -128,7 +138,7 @@ class Integral(Problem):
     def _locate(self, u: Floats) -> Floats:
         return self.domain.from_unit(u)
 
-    def _values(self, u: Floats) -> Floats:
+    def integrand(self, u: Floats) -> Floats:
         return self.on_unit_cube(self.function, u, self.log)
 
     def on_unit_cube(self, function: UserFunction, u: Floats, log: bool = False) -> Floats:

@@ -1,5 +1,6 @@
 """SciPy's distributions as maps from the unit cube, each with its conditional distributions."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +11,11 @@ from workbench.problems.domains import Domain
 from workbench.problems.normals import quantiles
 
 _KINDS = (
-    "measure must be a SciPy distribution such as scipy.stats.norm(0, 1), a multivariate_normal, multivariate_t or "
+    "must be a SciPy distribution such as scipy.stats.norm(0, 1), a multivariate_normal, multivariate_t or "
     "dirichlet with its parameters, or a list of these"
+)
+_NO_DENSITY = (
+    "reweighting needs densities, and a discrete, singular or Dirichlet distribution has none over its variables"
 )
 # How far a factor may miss the correlations that it should reproduce.
 _CORRELATION_SLACK = 1e-9
@@ -21,26 +25,32 @@ class Measure(Domain):
     is_unbounded = True
     dimension: int
 
+    def log_density(self, x: Floats) -> tuple[Floats, Floats]:
+        return np.ones(len(x)), self._log_pdf(x)
+
+    def _log_pdf(self, x: Floats) -> Floats:
+        raise ValueError(_NO_DENSITY)
+
 
 class Marginals(Measure):
     """Independent variables of one family. Its parameters are numbers, or vectors with an entry for each variable."""
 
-    def __init__(self, distribution: Any) -> None:
+    def __init__(self, distribution: Any, role: str) -> None:
         self._distribution = distribution
         self._quantiles: Any = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
         name = _name_of(distribution)
         if not callable(self._quantiles):
-            raise TypeError(f"{_KINDS}; got {name}")
+            raise TypeError(f"{role} {_KINDS}; got {name}")
         try:
             with np.errstate(all="ignore"):
                 medians = np.asarray(self._quantiles(np.array([0.5])), float)
         except (TypeError, AttributeError):
-            raise TypeError(f"the measure {name} needs its parameters, as in scipy.stats.gamma(2.0)") from None
+            raise TypeError(f"the {role} {name} needs its parameters, as in scipy.stats.gamma(2.0)") from None
         if medians.ndim > 1:
-            raise ValueError(f"the measure {name} has parameters of shape {medians.shape}; give numbers or flat lists")
+            raise ValueError(f"the {role} {name} has parameters of shape {medians.shape}; give numbers or flat lists")
         if not np.isfinite(medians).all():
             raise ValueError(
-                f"the measure {name} has invalid parameters, such as a scale that is not positive; "
+                f"the {role} {name} has invalid parameters, such as a scale that is not positive; "
                 "a variable that is fixed belongs in args="
             )
         self.dimension = len(medians)
@@ -52,6 +62,13 @@ class Marginals(Measure):
             # SciPy sends 0 to one below the support of a discrete distribution.
             return np.where(u == 0, self._distribution.support()[0], x)
         return x
+
+    def _log_pdf(self, x: Floats) -> Floats:
+        log_pdf = getattr(self._distribution, "logpdf", None)
+        # SciPy's new discrete distributions have a density too, which is infinite at their median.
+        if log_pdf is None or np.isposinf(log_pdf(self._quantiles(0.5))).any():
+            raise ValueError(_NO_DENSITY)
+        return np.reshape(log_pdf(x), x.shape).sum(axis=1)
 
 
 class Normal(Measure):
@@ -80,6 +97,16 @@ class Normal(Measure):
 
     def from_unit(self, u: Floats) -> Floats:
         return self._spherical(u) @ self._factor.T + self._mean
+
+    def _log_pdf(self, x: Floats) -> Floats:
+        standardized = self._factor / self._units[:, None]
+        if np.linalg.cond(standardized) > 1e7:
+            raise ValueError(_NO_DENSITY)
+        radii = np.square(np.linalg.solve(standardized, ((x - self._mean) / self._units).T)).sum(axis=0)
+        return self._log_spherical(radii) - np.linalg.slogdet(standardized)[1] - np.log(self._units).sum()
+
+    def _log_spherical(self, squared_radii: Floats) -> Floats:
+        return -(squared_radii + self.dimension * math.log(2 * math.pi)) / 2
 
     def has_independent_variables(self) -> bool:
         return not np.tril(self._correlation, -1).any()
@@ -113,6 +140,11 @@ class StudentT(Normal):
             t[:, j] = stdtrit(self._freedom + j, u[:, j]) * np.sqrt(squares / (self._freedom + j))
             squares += t[:, j] ** 2
         return t
+
+    def _log_spherical(self, squared_radii: Floats) -> Floats:
+        freedom, d = self._freedom, self.dimension
+        constant = math.lgamma((freedom + d) / 2) - math.lgamma(freedom / 2) - d / 2 * math.log(freedom * math.pi)
+        return constant - (freedom + d) / 2 * np.log1p(squared_radii / freedom)
 
     def has_independent_variables(self) -> bool:
         return self.dimension == 1
@@ -159,6 +191,9 @@ class Product(Measure):
     def from_unit(self, u: Floats) -> Floats:
         return np.hstack([factor.from_unit(u[:, columns]) for factor, columns in self._factors])
 
+    def _log_pdf(self, x: Floats) -> Floats:
+        return np.sum([factor._log_pdf(x[:, columns]) for factor, columns in self._factors], axis=0)
+
     def has_independent_variables(self) -> bool:
         return all(factor.has_independent_variables() for factor, _ in self._factors)
 
@@ -181,7 +216,7 @@ def _name_of(distribution: Any) -> str:
     return getattr(distribution, "name", None) or getattr(distribution, "__name__", type(distribution).__name__)
 
 
-def _factor(distribution: Any) -> Measure:
+def _factor(distribution: Any, role: str) -> Measure:
     # SciPy does not export the classes of its frozen distributions.
     match type(distribution).__name__:
         case "multivariate_normal_frozen":
@@ -190,19 +225,19 @@ def _factor(distribution: Any) -> Measure:
             return StudentT(distribution.loc, distribution.shape, float(distribution.df))
         case "dirichlet_frozen":
             return Dirichlet(np.asarray(distribution.alpha, float))
-    return Marginals(distribution)
+    return Marginals(distribution, role)
 
 
-def measure_of(measure: Any, dimension: int | None = None) -> Measure:
+def measure_of(measure: Any, dimension: int | None = None, role: str = "measure") -> Measure:
     """The map for a user's `measure`. A lone distribution of one variable serves all `dimension` coordinates."""
     if not isinstance(measure, list | tuple):
-        found = _factor(measure)
+        found = _factor(measure, role)
         if isinstance(found, Marginals) and found.dimension == 1:
             return Product([found] * dimension) if dimension else found
     elif measure:
-        found = Product([_factor(each) for each in measure])
+        found = Product([_factor(each, role) for each in measure])
     else:
-        raise ValueError(f"{_KINDS}; got an empty list")
+        raise ValueError(f"{role} {_KINDS}; got an empty list")
     if dimension not in (None, found.dimension):
-        raise ValueError(f"the measure has {found.dimension} dimensions, not {dimension}")
+        raise ValueError(f"the {role} has {found.dimension} dimensions, not {dimension}")
     return found

@@ -103,7 +103,7 @@ class PathProblem(Problem):
     def _path_values(self, paths: Floats) -> Floats:
         raise NotImplementedError
 
-    def _values(self, u: Floats) -> Floats:
+    def integrand(self, u: Floats) -> Floats:
         normals = quantiles(u) if self.normals == "inverse-cdf" else box_muller(u)[:, : self.steps]
         values = self._path_values(paths_by_step(normals, self.discretization, self.t))
         # A path through infinity can still give a finite value, which would be averaged in silence.

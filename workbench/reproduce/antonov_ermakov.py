@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.estimators.antithetic import Antithetic
-from workbench.estimators.base import Estimator, mean_over_nodes
+from workbench.estimators.base import Estimator
 from workbench.estimators.crude import Crude
 from workbench.estimators.fixed_node import FixedNodeRule, sample_errors
 from workbench.estimators.region_mapping import RegionMapping
@@ -23,6 +23,7 @@ from workbench.reproduce.caflisch_moskowitz import CRUDE, SIZES
 from workbench.reproduce.claims import Claim, Plan, Section, corrected, figures, gain, last, tested
 from workbench.studies.integrate import integrate
 from workbench.studies.study import Study
+from workbench.transforms.base import sum_over_nodes
 
 TITLE = "Antonov and Ermakov: Variance reduction via region mapping"
 SECTIONS = 4
@@ -71,7 +72,7 @@ def _example_1(plan: Plan) -> Section:
     problem, full = catalogue.at("two-normals", 10), Antithetic(kind="full")
     u = Halton(10).points(256, start=1)
     # The printed column takes points of [0, 1]^d as they are, as free nodes in [−1, 1]^d.
-    means = mean_over_nodes(problem, full.nodes((u + 1) / 2)).cumsum() / np.arange(1, 257)
+    means = sum_over_nodes(problem, full.nodes((u + 1) / 2)).cumsum() / np.arange(1, 257)
     rules = {"full": full, "centre": Antithetic(), "crude": Crude()}
     study = plan.study(problem, {label: (PseudoRandom(), rule) for label, rule in rules.items()}, _FREE_NODES)
     errors = {label: (study.errors[label]["rmse"] / problem.exact).tolist() for label in rules}

@@ -13,9 +13,8 @@ from workbench.engine.executors import Runner
 from workbench.engine.identity import IntegrandIdentity, same_settings, settings_identity
 from workbench.engine.jobs import Job
 from workbench.engine.running import advance
-from workbench.estimators.base import Estimator
 from workbench.problems.base import Problem
-from workbench.studies.integration import FixedSize, Integration
+from workbench.studies.integration import Integration
 from workbench.studies.series import Series
 from workbench.studies.store import load_study
 
@@ -43,28 +42,20 @@ class IntegralCheckpoint:
             with reading_document(path, "integral", INTEGRAL_FORMAT_VERSION) as self._stored:
                 self.seed = field(self._stored, "seed", int)
 
-    def attach(self, work: Integration, estimator: Estimator) -> None:
-        """Give `work` what the file holds. A file of another integral is refused, and kept."""
-        self._work, integrand = work, IntegrandIdentity(work.problem)
-        plan = {
-            "n": work.n if isinstance(work, FixedSize) else None,
-            "replicates": len(work.job.seeds),
-            "start": work.job.start,
-        }
-        settings = settings_identity(work.problem, work.points, estimator)
-        self._head = {"seed": work.points.seed, "plan": plan, "settings": settings} | integrand.as_json()
-        if (stored := self._stored) is None:
-            return
+    def attach(self, work: Integration) -> None:
+        """Give `work` what the file holds, and have it save there. A file of another integral is refused, and kept."""
+        integrand, request = IntegrandIdentity(work.problem), work.request
+        settings = settings_identity(work.problem, work.points, work.estimator)
+        plan = {"n": request.n, "replicates": request.replicates, "start": request.start}
+        head = {"seed": work.points.seed, "plan": plan, "settings": settings} | integrand.as_json()
         with _refusing_another(self.path, "integral", "function, region, method, n, replicates or seed"):
-            if not any(stored["work"]["sizes"]) and not stored["work"]["offset"]:
-                return  # A call that failed at once has left nothing to resume or to lose.
-            same_plan = (stored["seed"], stored["plan"]) == (work.points.seed, plan)
-            if not (same_plan and same_settings(stored["settings"], settings) and integrand.matches(stored)):
-                raise ValueError
-            work.restore(stored["work"])
-
-    def save(self) -> None:
-        write_document(self.path, "integral", INTEGRAL_FORMAT_VERSION, self._head | {"work": self._work.as_json()})
+            # A call that failed at once has left nothing to resume or to lose.
+            if (stored := self._stored) and stored["evaluations"] != 0:
+                same_plan = (stored["seed"], stored["plan"]) == (work.points.seed, plan)
+                if not (same_plan and same_settings(stored["settings"], settings) and integrand.matches(stored)):
+                    raise ValueError
+                work.restore(stored)
+        work.save = lambda: write_document(self.path, "integral", INTEGRAL_FORMAT_VERSION, head | work.as_json())
 
 
 class StudyCheckpoint:

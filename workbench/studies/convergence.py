@@ -47,8 +47,9 @@ class Convergence:
         start: int | None = None,
         count: str = "n",
         variants: Mapping[str, Problem] | None = None,
+        runner: Runner | None = None,
     ) -> None:
-        """`variants` gives some methods a form of the problem of their own, with the same answer."""
+        """`variants` gives some methods a form of the problem of their own. Pilots are run here, by `runner`."""
         if not isinstance(sizes, Iterable):
             raise TypeError(f"sizes must be a list of sizes, such as [64, 256, 1024], not {sizes!r}")
         self.sizes = sorted({whole(size, "each size", 1) for size in sizes})
@@ -70,6 +71,7 @@ class Convergence:
                 self.seed,
                 self.start,
                 count == "evaluations",
+                runner or Runner(problem),
             )
             for label, method in _methods(methods).items()
         }
@@ -151,8 +153,8 @@ def convergence(
     file = None if checkpoint is None else StudyCheckpoint(checkpoint)
     if file and seed is None:
         seed = file.seed
-    work = Convergence(problem, methods, sizes, runs, seed, start=start, count=count)
     with runner_for(problem, executor) as runner:
+        work = Convergence(problem, methods, sizes, runs, seed, start=start, count=count, runner=runner)
         steps = work.steps(runner)
         if file:
             file.attach(problem, work.series, [work.sizes, runs, work.seed, work.start, count], runner)

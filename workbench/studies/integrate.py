@@ -8,14 +8,15 @@ from workbench.arrays import real, whole
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import runner_for
 from workbench.errors import warn
-from workbench.estimators.base import Estimator, bind
+from workbench.estimators.base import Estimator
 from workbench.inference.stopping import Tolerance
 from workbench.points.base import PointSet
 from workbench.studies.checkpoints import IntegralCheckpoint
-from workbench.studies.integration import FixedSize, Integration, ToTolerance
+from workbench.studies.integration import Integration
 from workbench.studies.methods import as_method, as_problem
 from workbench.studies.progress import Progress
 from workbench.studies.result import Result
+from workbench.studies.sampling import Request
 
 DEFAULT_BUDGET = 2**26
 GREATEST_REPLICATES = 100_000
@@ -49,18 +50,17 @@ def plan_integration(
     if not 0 < real(confidence, "confidence") < 1:
         raise ValueError(f"confidence must be above 0 and below 1, such as 0.95, not {confidence}")
     points, estimator = as_method(points, estimator)
-    rule = bind(estimator, problem)
-    points = points.replace(dimension=rule.dimension, seed=points.seed if seed is None else seed)
     replicates = whole(replicates, "replicates", 2 if n is None else 1, GREATEST_REPLICATES)
-    start = whole(start, "start")
-    if n is not None:
-        if max_evaluations is not None:
-            raise ValueError(_NO_BUDGET)
-        return FixedSize(problem, rule, points, confidence, whole(n, "n", 1), replicates, start)
-    tolerance = Tolerance(_tolerance(abs_tol, "abs_tol"), _tolerance(rel_tol, "rel_tol"), problem.is_logarithm)
-    if not (tolerance.absolute or tolerance.relative):
-        raise ValueError("a tolerance of 0 can never be met; give a positive abs_tol or rel_tol")
-    return ToTolerance(problem, rule, points, confidence, tolerance, _budget(max_evaluations), replicates, start)
+    tolerance = None
+    if n is None:
+        tolerance = Tolerance(_tolerance(abs_tol, "abs_tol"), _tolerance(rel_tol, "rel_tol"), problem.is_logarithm)
+        if not (tolerance.absolute or tolerance.relative):
+            raise ValueError("a tolerance of 0 can never be met; give a positive abs_tol or rel_tol")
+    elif max_evaluations is not None:
+        raise ValueError(_NO_BUDGET)
+    size = None if n is None else whole(n, "n", 1)
+    request = Request(size, tolerance, _budget(max_evaluations), confidence, replicates, whole(start, "start"))
+    return Integration(problem, points if seed is None else points.replace(seed=seed), estimator, request)
 
 
 def _budget(max_evaluations: Any) -> int:
@@ -134,8 +134,7 @@ def integrate(
         seed=seed,
     )
     if file:
-        file.attach(work, as_method(points, estimator)[1])
-        work.save = file.save
+        file.attach(work)
     return _finish(work, executor, progress)
 
 
@@ -146,9 +145,9 @@ def resume(
     if not isinstance(result, Result) or result.work is None:
         raise TypeError("resume takes a Result that integrate returned in this process; otherwise use checkpoint=")
     if max_evaluations is not None:
-        if not isinstance(result.work, ToTolerance):
+        if result.work.request.n is not None:
             raise ValueError(_NO_BUDGET)
-        result.work.budget = _budget(max_evaluations)
+        result.work.set_budget(_budget(max_evaluations))
     return _finish(result.work, executor, progress)
 
 
@@ -157,7 +156,7 @@ def _finish(work: Integration, executor: Any, progress: bool | None) -> Result:
     try:
         with runner_for(work.problem, executor) as runner:
             steps = saving(work.steps(runner), work.save) if work.save else work.steps(runner)
-            Progress("integrating", progress).follow(steps, lambda: f"{work.job.evaluations:,} evaluations")
+            Progress("integrating", progress).follow(steps, lambda: f"{work.evaluations:,} evaluations")
     except KeyboardInterrupt:
         if not work.has_estimate:
             raise
@@ -166,10 +165,10 @@ def _finish(work: Integration, executor: Any, progress: bool | None) -> Result:
         if work.has_estimate:
             vars(error)["partial_result"] = work.result()
             error.add_note(
-                f"The first {work.job.evaluations:,} evaluations are kept: wb.resume(error.partial_result) goes on."
+                f"The first {work.evaluations:,} evaluations are kept: wb.resume(error.partial_result) goes on."
             )
         raise
-    result = work.result()
-    for message in (*work.warnings(result), *interruption):
+    result, warnings = work.result_and_warnings()
+    for message in (*warnings, *interruption):
         warn(message)
     return result

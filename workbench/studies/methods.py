@@ -1,11 +1,18 @@
 """Reads the arguments that every study shares: the problem, and a method of points and estimator."""
 
+import math
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from workbench.estimators.base import Estimator, Rule
+from workbench.arrays import Floats
+from workbench.engine.checkpoints import saving
+from workbench.engine.executors import Runner
+from workbench.estimators.base import Estimator, Rule, bind
 from workbench.estimators.crude import Crude
+from workbench.estimators.pilot import Calls, Pilot
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.points.base import PointSet
+from workbench.points.registry import RANDOMIZATIONS
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
@@ -38,9 +45,42 @@ def as_method(points: Any, estimator: Any) -> Method:
     return points, estimator
 
 
+def extends(rule: Rule, points: PointSet) -> bool:
+    """Whether the work at one size is the beginning of that at a greater one."""
+    return points.is_sequence and not rule.needs_whole_replicate
+
+
+def learned_rule(
+    estimator: Estimator,
+    problem: Problem,
+    seed: int,
+    runner: Runner,
+    run: int = 0,
+    record: list[Floats] | None = None,
+    save: Callable[[], None] | None = None,
+) -> Rule:
+    """The rule for one run. A pilot is evaluated by `runner`; its values go into `record`, which `save` stores."""
+    if not estimator.learns:
+        return bind(estimator, problem)
+
+    def evaluated(calls: Calls) -> Iterator[Floats]:
+        answers = runner.run(calls, math.inf, in_step=True)
+        return saving(answers, save) if save and calls else answers
+
+    pilot = Pilot(seed, run)
+    pilot._attach(evaluated, [] if record is None else record)
+    return bind(estimator, problem, pilot)
+
+
+def method_in_words(points: PointSet, estimator: Estimator) -> str:
+    randomize = getattr(points, "randomize", "none")
+    randomized = "" if randomize == "none" else f" with {RANDOMIZATIONS.get(randomize, randomize)}"
+    return f"{points.title} points{randomized}; estimator: {estimator.title}"
+
+
 def sample_size_for(rule: Rule, points: PointSet) -> SampleSize:
     """What N counts. A design of fixed size cannot go on until a weight is reached, so there N counts its points."""
-    return rule.sample_size if points.is_sequence else POINT_COUNT
+    return rule.sample_size if extends(rule, points) else POINT_COUNT
 
 
 def size_advice(points: PointSet, n: int) -> str:

@@ -1,34 +1,93 @@
 """What `integrate` returns."""
 
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any, Literal
 
 import numpy as np
 
 from workbench.records import Record
 
-Reason = Literal["n", "tolerance", "budget", "interrupted", "running"]
+Reason = Literal["n", "tolerance", "budget", "constant", "interrupted", "running"]
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics(Record):
+    """What the sample says about its own interval. With several outputs, each field has an entry for each.
+
+    Attributes
+    ----------
+    tail_shape : float
+        Pareto's k̂ for the heavier tail of the values. Below 0 they are bounded, from 0.5 on their variance is
+        infinite, and from 1 on their mean. It is NaN where most of the extreme values are equal.
+    effective_sample_size : float
+        (Σ|f|)² / Σf²: how many of the points carry the integral.
+    replicates : array
+        The estimate of each replicate.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> found = wb.integrate(lambda x: x**-0.3, n=1024, dimension=1, seed=1).diagnostics
+    >>> round(found.tail_shape, 1), found.replicates.shape
+    (0.3, (16,))
+    """
+
+    tail_shape: Any
+    effective_sample_size: Any
+    replicates: Any = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Result(Record):
-    """An estimate and how far to trust it. With several outputs, `value` and the ends are arrays."""
+    """An estimate, and how far to trust it. With several outputs, the value and the ends of the interval are arrays.
+
+    Attributes
+    ----------
+    value : float, complex or array
+    interval : (low, high) or None
+        None where no interval would be honest; `notes` then says why.
+    evaluations : int
+        Of the integrand, a pilot's included.
+    reason : str
+        Why it stopped: "n" points were done, the "tolerance" was met, the "budget" was spent, an output stayed
+        "constant", or it was "interrupted".
+    confidence : float
+    n : int
+        The points in each replicate.
+    replicates : int
+    seed : int
+        Repeats the result.
+    notes : tuple of str
+    history : tuple of Result
+        The result after each earlier doubling of n.
+    work : object
+        What `resume` goes on from.
+    diagnostics : Diagnostics or None
+    method : str
+        The points and the estimator, in words.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> result = wb.integrate(wb.formula("exp(x1*x2)"), abs_tol=1e-4, seed=1)
+    >>> result.converged, result.interval[0] < result.value < result.interval[1]
+    (True, True)
+    """
 
     value: Any
     interval: tuple[Any, Any] | None
-    """(low, high), or None where no interval is honest; `notes` then says why."""
     evaluations: int
     reason: Reason
-    """Why it stopped: n was done, the tolerance met, the budget spent, or Ctrl-C pressed."""
     confidence: float
     n: int
     replicates: int
     seed: int
     notes: tuple[str, ...] = ()
     history: tuple["Result", ...] = field(default=(), repr=False, compare=False)
-    """The result after each earlier doubling of n."""
     work: Any = field(default=None, repr=False, compare=False)
-    """What `resume` goes on from."""
+    diagnostics: Diagnostics | None = field(default=None, repr=False, compare=False)
+    method: str = field(default="", repr=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
         # The work holds the integrand, which is no part of the answer and may not survive pickling.
@@ -41,6 +100,7 @@ class Result(Record):
 
     @property
     def half_width(self) -> Any:
+        """Half the length of the interval, or None."""
         if self.interval is None:
             return None
         with np.errstate(invalid="ignore"):
@@ -56,11 +116,42 @@ class Result(Record):
         state = "" if self.converged else "; not converged"
         return f"{', '.join(parts)} ({kind}; {self.evaluations:,} evaluations{state})"
 
+    def details(self) -> list[tuple[str, str]]:
+        """The method and the diagnostics as rows of a table, in words."""
+        rows = [("method", self.method), ("replicates", f"{self.replicates} of {self.n:,} points; seed {self.seed}")]
+        if self.diagnostics:
+            shapes, sizes, estimates = vars(self.diagnostics).values()
+            first = np.reshape(estimates, (self.replicates, -1))[:, 0]
+            rows += [
+                ("their estimates" + " of the first output" * (np.ndim(estimates) > 1), _listed(first, "{:.10g}", 16)),
+                ("tail shape", _listed(map(_shape_in_words, np.atleast_1d(shapes)))),
+                ("effective sample size", _listed(np.atleast_1d(sizes), "{:,.0f}")),
+            ]
+        return rows
+
+    def _repr_html_(self) -> str:
+        rows = [*self.details(), *(("note", note) for note in self.notes)]
+        cell = '<{0} style="text-align: left; vertical-align: top">{1}</{0}>'.format
+        body = "".join(f"<tr>{cell('th', escape(name))}{cell('td', escape(text))}</tr>" for name, text in rows)
+        return f"<p><b>{escape(str(self))}</b></p><table>{body}</table>"
+
     def plot(self) -> Any:
         """The interval closing as n doubles."""
         from workbench.plots.intervals import interval_plot
 
         return interval_plot(self)
+
+
+def _listed(values: Any, form: str = "{}", most: int = 8) -> str:
+    texts = [form.format(value) for value in values]
+    return "; ".join(texts[:most]) + "; …" * (len(texts) > most)
+
+
+def _shape_in_words(shape: float) -> str:
+    if np.isnan(shape):
+        return "none (the extreme values tie, or are too few)"
+    meaning = ("light", "long, with a finite variance", "so heavy that the variance may be infinite")
+    return f"{shape:.2f} ({meaning[int(np.searchsorted([0.15, 0.5], shape))]})"
 
 
 def with_error(value: Any, error: Any) -> str:

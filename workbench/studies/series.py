@@ -3,13 +3,14 @@
 import numpy as np
 
 from workbench.arrays import Floats
+from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
 from workbench.engine.sums import Accumulator
-from workbench.estimators.base import bind
+from workbench.errors import IntegrandError
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
 from workbench.points.base import replicate_seeds
 from workbench.problems.base import Problem
-from workbench.studies.methods import Method, sample_size_for, size_advice
+from workbench.studies.methods import Method, extends, learned_rule, sample_size_for, size_advice
 from workbench.studies.study import Curve
 
 
@@ -26,6 +27,7 @@ class Series:
         seed: int,
         start: int | None,
         count_evaluations: bool,
+        runner: Runner,
     ) -> None:
         self.method = points, estimator = method
         self.description = f"{points.replace(seed=0)!r}, {estimator!r}"
@@ -34,65 +36,79 @@ class Series:
         self.replication = self._refusal = self._advice = ""
         self._finished: list[tuple[float, Floats]] = []
         try:
-            self._plan(problem, method, seed, start, count_evaluations)
+            self._plan(problem, seed, start, count_evaluations, runner)
         except ValueError as error:
             self.jobs, self._refusal = [], str(error)
 
-    def _plan(self, problem: Problem, method: Method, seed: int, start: int | None, count_evaluations: bool) -> None:
-        rule = bind(method[1], problem)
-        points = method[0].replace(dimension=rule.dimension, seed=seed)
+    def _plan(self, problem: Problem, seed: int, start: int | None, count_evaluations: bool, runner: Runner) -> None:
+        points, estimator = self.method
+        pilots = self.runs if estimator.learns and points.is_random else 1
+        rules = [learned_rule(estimator, problem, seed, runner, run) for run in range(pilots)]
+        rule = max(rules, key=lambda each: each.nodes)
+        points = points.replace(dimension=rule.dimension, seed=seed)
         if count_evaluations:
             self.sizes = sorted({size // rule.nodes for size in self.sizes} - {0})
             if not self.sizes:
                 raise ValueError(f"one sample takes {rule.nodes:,} evaluations, more than the greatest size")
-        self._in_blocks, sample_size = not points.is_random, sample_size_for(rule, points)
-        skips_origin = start is None and self._in_blocks and problem.needs_interior
+        self._is_one_stream, sample_size = not points.is_random, sample_size_for(rule, points)
+        skips_origin = start is None and self._is_one_stream and problem.needs_interior
         first = int(skips_origin) if start is None else start
         seeds, sizes = replicate_seeds(seed, self.runs), np.array(self.sizes, float)
-        if self._in_blocks:
-            if not points.is_sequence and self.runs > 1:
+        if self._is_one_stream:
+            if not extends(rule, points) and self.runs > 1:
                 raise ValueError(f"this {points.title} has a fixed size and no successive blocks; set randomize=")
             why = ", since the origin maps to infinity here" if skips_origin else ""
             self.replication = f"successive blocks of one sequence, from index {first}{why}"
             seeds, groups = seeds[:1], [np.unique(np.outer(sizes, np.arange(1, self.runs + 1)))]
         else:
-            self.replication = "independent randomizations"
-            groups = [sizes] if points.is_sequence else list(sizes[:, None])
+            self.replication = "independent randomizations" + ", each with its own pilot" * estimator.learns
+            groups = [sizes] if extends(rule, points) else list(sizes[:, None])
         if sample_size != rule.sample_size:
             self.replication += "; N counts trial points"
-        self.jobs = [
-            Job(rule, points, seeds, Accumulator(edges, sample_size, problem.is_logarithm), first, problem.block)
+        self._jobs_by_size = [
+            [
+                Job(
+                    each,
+                    points.replace(dimension=each.dimension),
+                    own_seeds,
+                    Accumulator(edges, sample_size, problem.is_logarithm),
+                    first,
+                    problem.block,
+                )
+                for each, own_seeds in zip(rules, np.split(seeds, pilots), strict=True)
+            ]
             for edges in groups
         ]
+        self.jobs = [job for jobs in self._jobs_by_size for job in jobs]
         if sample_size.is_known_in_advance and not count_evaluations:
             self._advice = next(filter(None, (size_advice(points, n) for n in self.sizes)), "")
 
-    def _run_sums(self, job: Job, n: int) -> Floats | None:
-        """Each run's sums at size `n`, once all of them are in."""
-        ends = n * np.arange(1, (self.runs if self._in_blocks else 1) + 1)
-        if job.reached < ends[-1]:
-            return None
+    def _runs(self, job: Job, n: int) -> Floats:
+        """For each run of a job that has reached size `n`: its evaluations, and then its estimates."""
+        ends = n * np.arange(1, (self.runs if self._is_one_stream else 1) + 1)
         stops = np.searchsorted(job.edges, ends) + 1
         sums = np.add.reduceat(job.totals.sums[:, : stops[-1]], np.r_[0, stops[:-1]], axis=1)
-        return sums.reshape(self.runs, -1)
+        sums = sums.reshape(-1, sums.shape[2])
+        if not sums[:, WEIGHT].all():
+            raise IntegrandError(f"a run of {n} trial points accepted none; begin at a greater size")
+        means = sums[:, TOTALS:] / job.sample_size.denominator(n, sums[:, WEIGHT, None])
+        estimates = job.totals.outputs.unscaled(means)
+        if not np.isfinite(estimates).all():
+            raise IntegrandError(f"a run of {n} points gave 0, which has no logarithm; begin at a greater size")
+        return np.column_stack([sums[:, EVALUATED] * job.rule.nodes + job.rule.fixed_nodes, estimates])
 
     def curve(self) -> Curve:
         failure = self._refusal or next((str(job.failure) for job in self.jobs if job.failure), "")
         for position in range(len(self._finished), len(self.sizes) if self.jobs else 0):
-            job, n = self.jobs[min(position, len(self.jobs) - 1)], self.sizes[position]
-            sums = self._run_sums(job, n)
-            if sums is None:
+            jobs, n = self._jobs_by_size[min(position, len(self._jobs_by_size) - 1)], self.sizes[position]
+            if any(job.reached < n * (self.runs if self._is_one_stream else 1) for job in jobs):
                 break
-            if not sums[:, WEIGHT].all():
-                failure = f"a run of {n} trial points accepted none; begin at a greater size"
+            try:
+                runs = np.vstack([self._runs(job, n) for job in jobs])
+            except IntegrandError as error:
+                failure = str(error)
                 break
-            means = sums[:, TOTALS:] / job.sample_size.denominator(n, sums[:, WEIGHT, None])
-            estimates = job.totals.outputs.unscaled(means)
-            if not np.isfinite(estimates).all():
-                failure = f"a run of {n} points gave 0, which has no logarithm; begin at a greater size"
-                break
-            evaluations = sums[:, EVALUATED].mean() * job.rule.nodes + job.rule.fixed_nodes
-            self._finished.append((evaluations, estimates))
+            self._finished.append((runs[:, 0].mean(), runs[:, 1:]))
         finished = self._finished
         return Curve(
             self.description,

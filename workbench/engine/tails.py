@@ -1,0 +1,63 @@
+"""What is kept of the distribution of the terms, in fixed memory: its two tails, and two norms."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.kernels.tails import keep_tails
+
+KEPT = 129
+
+
+class Tails(NamedTuple):
+    """All of it scales with the terms, and none depends on how they were divided among tasks, but for rounding."""
+
+    values: Floats
+    """By side, rank and column, in falling order: the greatest of minus the terms, and the greatest terms.
+    Ranks that no term has filled yet hold −∞."""
+    norms: Floats
+    """By column: Σ|term|, and the root of Σ term²."""
+
+    @classmethod
+    def empty(cls, columns: int) -> Self:
+        return cls(np.full((2, KEPT, columns), -np.inf), np.zeros((2, columns)))
+
+    @classmethod
+    def of(cls, terms: Floats, extremes: Floats, known: "Tails | None") -> Self:
+        """For (n, columns) terms. Those that could not enter the `known` tails are passed over, which saves time."""
+        columns = terms.shape[1]
+        heaps, norms = np.full((2, columns, KEPT), -np.inf), np.empty((2, columns))
+        floors = known.values[:, -1] if known and known.norms.shape == norms.shape else heaps[..., 0]
+        keep_tails(np.ascontiguousarray(terms.T), extremes, floors.copy(), heaps, norms)
+        heaps.sort()
+        return cls(heaps[..., ::-1].swapaxes(1, 2), norms)
+
+    def merged(self, other: "Tails") -> "Tails":
+        values = self.values
+        if (other.values[:, 0] > values[:, -1]).any():
+            values = np.sort(np.concatenate([values, other.values], axis=1), axis=1)[:, : -KEPT - 1 : -1]
+        return Tails(values, np.array([self.norms[0] + other.norms[0], np.hypot(self.norms[1], other.norms[1])]))
+
+    def scaled(self, factor: Floats) -> "Tails":
+        with np.errstate(invalid="ignore"):
+            return Tails(np.where(np.isfinite(self.values), self.values * factor, -np.inf), self.norms * factor)
+
+    def beside_zeros(self) -> "Tails":
+        """With a column of zeros after each column, as the imaginary parts of real terms are."""
+        values, norms = (np.repeat(each, 2, axis=-1) for each in self)
+        values[..., 1::2], norms[:, 1::2] = np.where(np.isfinite(self.values), 0, -np.inf), 0
+        return Tails(values, norms)
+
+    def as_json(self) -> dict[str, Any]:
+        filled = int(np.isfinite(self.values).all(axis=(0, 2)).sum())
+        return {"values": self.values[:, :filled].tolist(), "norms": np.nan_to_num(self.norms).tolist()}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any], columns: int) -> Self:
+        tails, values = cls.empty(columns), np.array(stored["values"], float)
+        if columns:
+            values = values.reshape(2, -1, columns)
+            tails.values[:, : values.shape[1]] = values
+            tails.norms[:] = np.array(stored["norms"], float).reshape(2, columns)
+        return tails

@@ -1,0 +1,35 @@
+"""A problem as a function of the user's own variables, with no Jacobian, and the distribution of those variables."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.arrays import Floats, show_point
+from workbench.errors import IntegrandError
+from workbench.problems.base import Problem, first_unusable
+from workbench.problems.domains import Box, Domain
+from workbench.problems.integral import Integral
+
+
+class Model(NamedTuple):
+    variables: Domain
+    evaluate: Callable[[Floats], Floats]
+
+
+def model_of(problem: Problem) -> Model:
+    """The variables of any problem but a plain Integral are its uniforms."""
+    hooks = ("integrand", "_values")
+    if not isinstance(problem, Integral) or any(getattr(type(problem), h) is not getattr(Integral, h) for h in hooks):
+        return Model(Box.between(np.zeros(problem.dimension), np.ones(problem.dimension)), problem.evaluate)
+
+    def evaluate(x: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            values = problem.function(x.copy())
+        if found := first_unusable(values, problem.is_logarithm):
+            raise IntegrandError(
+                f"{problem.function.role} is {found[1]} at {show_point(x[found[0]])}; make it finite there"
+            )
+        return values
+
+    return Model(problem.domain, evaluate)

@@ -1,0 +1,109 @@
+"""Reads an estimate, its interval and its diagnostics off the totals of a job, and puts its doubts into words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Floats
+from workbench.engine.sums import Totals
+from workbench.inference.intervals import Interval
+from workbench.inference.stopping import Evidence, Tolerance
+from workbench.kernels.sums import TOTALS, WEIGHT
+from workbench.studies.result import Diagnostics
+
+
+class Reading:
+    """`interval` is None where the method allows none. `value` has an entry for each column of the totals."""
+
+    def __init__(self, totals: Totals, value: Floats, interval: Interval | None) -> None:
+        self._totals, self._outputs, self._value, self._interval = totals, totals.outputs, value, interval
+        low, high = totals.extremes
+        self.is_constant = self._outputs.magnitudes(high - low) == 0
+        self.is_zero = self._outputs.magnitudes(np.maximum(-low, high)) == 0
+        self.changes_sign = self._by_output((low < 0) & (high > 0), np.logical_or)
+        self._widths = None
+        if interval is not None:
+            # One part of a complex output that varies may well be constant, and then has no doubt of its own.
+            is_idle_part = (low == high) & ~np.repeat(self.is_constant, len(low) // len(self.is_constant))
+            self._widths = np.where(is_idle_part, 0, interval.half_width)
+
+    def _by_output(self, columns: np.ndarray, join: Any) -> np.ndarray:
+        return join(columns[0::2], columns[1::2]) if self._outputs.is_complex else columns
+
+    def _shaped(self, by_output: Floats) -> Any:
+        return by_output if self._outputs.is_vector else float(by_output[0])
+
+    @property
+    def value(self) -> Any:
+        return self._outputs.restore(self._value)
+
+    @property
+    def interval(self) -> tuple[Any, Any] | None:
+        if self._widths is None:
+            return None
+        low, high = self._value - self._widths, self._value + self._widths
+        if self._outputs.log_scale is not None:
+            # Values that were all 0 give no scale for what they missed.
+            high = np.where(self.is_zero, np.inf, high)
+        return self._outputs.restore(low), self._outputs.restore(high)
+
+    @property
+    def is_unsupported(self) -> np.ndarray:
+        if self._interval is None:
+            return np.zeros_like(self.is_zero)
+        return self._by_output(self._interval.is_unsupported, np.logical_or)
+
+    @property
+    def tail_shape(self) -> Floats:
+        if self._interval is None:
+            return np.full(len(self.is_zero), np.nan)
+        return self._by_output(self._interval.tail_shape, np.fmax)
+
+    @property
+    def effective_sample_size(self) -> Floats:
+        assert self._totals.tails is not None
+        total, root = map(self._outputs.magnitudes, self._totals.tails.norms)
+        return np.square(total / np.where(root > 0, root, 1))
+
+    def diagnostics(self) -> Diagnostics:
+        sums = self._totals.sums.sum(axis=1)
+        with np.errstate(all="ignore"):
+            replicates = self._outputs.restore(sums[:, TOTALS:] / sums[:, WEIGHT, None])
+        return Diagnostics(self._shaped(self.tail_shape), self._shaped(self.effective_sample_size), replicates)
+
+    def evidence(self, tolerance: Tolerance, evaluations: int) -> Evidence:
+        assert self._widths is not None
+        shortfalls = tolerance.shortfalls(*map(self._outputs.magnitudes, (self._value, self._widths)))
+        return Evidence(evaluations, shortfalls, self.is_constant, self.is_zero, self.is_unsupported, self.tail_shape)
+
+    def _named(self, chosen: np.ndarray) -> str:
+        if not self._outputs.is_vector:
+            return "the integrand"
+        numbers = [f"value[{k}]" for k in np.flatnonzero(chosen)]
+        return f"the output{'s' * (len(numbers) > 1)} {', '.join(numbers[:5])}{', …' * (len(numbers) > 5)}"
+
+    def doubts(self, evaluations: int) -> Iterator[str]:
+        """Each reason to distrust the interval, with what to do about it."""
+        if self._interval is not None and self.is_constant.any():
+            yield (
+                f"{self._named(self.is_constant)} had one value at all {evaluations:,} points and is taken for a "
+                "constant, with an interval that allows for a jump as high as that value, or of 1 from 0; if it has a "
+                "rare event or a spike, raise n, narrow the ranges to it, or sample it through wb.Reweighted"
+            )
+        if (chosen := self.is_unsupported).any():
+            shape = np.fmax.reduce(self.tail_shape[chosen])
+            cause = "fewer than five points hit an event" if np.isnan(shape) else f"the tail is heavy (k̂ = {shape:.2f})"
+            yield (
+                f"the interval cannot be trusted: a few extreme values of {self._named(chosen)} decide the estimate, "
+                f"since {cause}. For a peak, a tail or a rare event, raise n, narrow the ranges, or sample it through "
+                "wb.Reweighted; for a singularity on a face, use wb.Periodized(problem, kind='sidi')"
+            )
+
+    def underflow_advice(self) -> str:
+        """Empty unless an output may have lost its digits, or all of itself, to underflow."""
+        greatest = self._outputs.magnitudes(np.abs(self._totals.extremes).max(axis=0))
+        is_tiny = greatest < 1e-300 if self.is_zero.all() else (greatest > 0) & (greatest < 1e-300)
+        if self._outputs.log_scale is not None or not is_tiny.any():
+            return ""
+        return "values below 1e-308 underflow, so if they are that small, return their logarithm and give log=True"

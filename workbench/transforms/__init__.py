@@ -1,0 +1,1 @@
+"""Transforms: a problem in, and a problem with the same mean out."""

@@ -1,0 +1,42 @@
+"""Changes of variable that make an integrand periodic, as lattice rules want it."""
+
+import numpy as np
+
+from workbench.arrays import Floats, inside_cube
+from workbench.settings import Choice
+from workbench.transforms.base import Transform
+
+
+class Periodized(Transform):
+    """A problem whose values agree on opposite faces of the cube.
+
+    Parameters
+    ----------
+    problem : Problem
+    kind : {"tent", "sidi"}
+        The tent map 1 − |2u − 1| adds no variance, and lets a lattice's error fall nearly as N^−2 on a smooth
+        integrand. Sidi's map u − sin(2πu)/2π reaches nearly N^−3 and tames singularities on the faces, but its
+        Jacobian multiplies the mean square by about 1.5 for each coordinate, so it is for few dimensions only.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> smooth = wb.Integral(lambda x: np.exp(x.sum(axis=1)), 2)
+    >>> lattice = {"points": wb.Lattice(randomize="shift"), "n": 4096, "seed": 1}
+    >>> wb.integrate(Periodized(smooth), **lattice).half_width < wb.integrate(smooth, **lattice).half_width / 100
+    True
+    """
+
+    kind = Choice(objects=["tent", "sidi"], doc="The map that is applied to each coordinate.")
+
+    def images(self, u: Floats) -> tuple[Floats, Floats | None]:
+        to_face = np.minimum(u, 1 - u)
+        if self.kind == "tent":
+            # The centre goes to a face, which a randomized point must never be on.
+            return np.where(to_face > 0, inside_cube(2 * to_face), 0)[:, None], None
+        angle = 2 * np.pi * to_face
+        # Near a face the difference would cancel to nothing, so its series is used there.
+        series = angle**3 / 6 * (1 - angle**2 / 20 * (1 - angle**2 / 42))
+        moved = np.where(angle < 0.03, series, angle - np.sin(angle)) / (2 * np.pi)
+        jacobian = (2 * np.sin(angle / 2) ** 2).prod(axis=1)
+        return inside_cube(np.where(u < 0.5, moved, 1 - moved))[:, None], jacobian[:, None]
