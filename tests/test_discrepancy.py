@@ -135,7 +135,7 @@ def test_the_worst_projections_come_first():
 )
 def test_points_outside_the_cube_are_refused_or_rescaled(measure):
     x = wb.Sobol(2).points(8)
-    with pytest.raises(ValueError, match=r"coordinate 1 of point 0 is -2.0.*bounds="):
+    with pytest.raises(ValueError, match=r"coordinate 1 of point 1 is -2.0.*bounds="):
         measure(4 * x - 2)
     assert measure(4 * x - 2, bounds=(-2, 2)) == measure(x)
     for bad in ([[np.nan, 0.5]] * 2, np.empty((0, 2)), "points", wb.PseudoRandom(), np.ones((2, 2, 2))):

@@ -23,7 +23,9 @@ def as_points(x: Any, least: int = 1) -> Floats:
         raise ValueError(f"the points must have shape (n, d) with n at least {least}, not {points.shape}")
     if not np.isfinite(points).all():
         row = int(np.argmin(np.isfinite(points).all(axis=1)))
-        raise ValueError(f"point {row} is {show_point(points[row])}; every coordinate must be finite")
+        raise ValueError(
+            f"point {row + 1} (counting from 1) is {show_point(points[row])}; every coordinate must be finite"
+        )
     return points
 
 
@@ -56,7 +58,7 @@ def unit_points(x: Any, bounds: Any = None, least: int = 1) -> Floats:
         row, j = np.argwhere(outside)[0]
         cure = "; to rescale from a box, give bounds=(lower, upper)" if bounds is None else ""
         raise ValueError(
-            f"coordinate {j + 1} of point {row} is {float(points[row, j])!r}, "
-            f"outside [{lower[j]:g}, {upper[j]:g}]{cure}"
+            f"coordinate {j + 1} of point {row + 1} is {float(points[row, j])!r}, "
+            f"outside [{lower[j]:g}, {upper[j]:g}] (both count from 1){cure}"
         )
     return points if bounds is None else (points - lower) / (upper - lower)
