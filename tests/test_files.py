@@ -96,7 +96,6 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, message, optio
     [
         ("", "no points"),
         ("x,y\n", "line 1"),
-        ("x,y,z\n" + CLEAN.replace("\n", ",\n"), "line 2: the column 'z' has no values"),
         ("0.1,abc\n" + CLEAN, "line 1: 'abc'"),
         ("abc,0.1\n" + CLEAN, "line 1: 'abc'"),
         ("NA,NA\n" + CLEAN, "line 1: 'NA'"),

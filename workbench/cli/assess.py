@@ -2,9 +2,12 @@
 
 import argparse
 import json
+import re
 
 from workbench.arrays import whole
-from workbench.files.points import read_points
+from workbench.files.columns import Columns
+from workbench.files.points import read_with_notes
+from workbench.files.tables import Options
 from workbench.problems.formulas import constants
 from workbench.quality.checks import unit_points
 from workbench.settings import resolve_seed
@@ -21,21 +24,37 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first row is names")
     command.add_argument("--index", action=argparse.BooleanOptionalAction, help="whether the first column is an index")
     command.add_argument(
+        "--columns", nargs="+", metavar="COLUMN", help="the coordinates: names, or numbers from 1, such as x,y or 2 3"
+    )
+    command.add_argument("--sheet", metavar="NAME", help="of an .xlsx workbook")
+    command.add_argument(
         "--bounds", nargs=2, metavar=("LOWER", "UPPER"), help="each a number, or a list such as 0,-1,pi"
     )
     command.add_argument("--json", action="store_true")
 
 
+def _columns(words: list[str]) -> Columns:
+    """A name in double quotes may hold commas, or be a number."""
+    columns: Columns = []
+    for word in (part.strip() for text in words for part in re.findall(r'\s*"[^"]*"|[^,]+', text)):
+        is_position = re.fullmatch("-?[0-9]+", word)
+        columns.append(whole(int(word), "a number in --columns", 1) - 1 if is_position else word.strip('"'))
+    if not columns:
+        raise ValueError("--columns takes names, or numbers from 1, such as x,y or 2,3")
+    return columns
+
+
 def run(options: argparse.Namespace) -> None:
+    columns = options.columns and _columns(options.columns)
+    asked = Options(options.delimiter, options.decimal, options.header, options.index, columns, options.sheet)
     try:
-        x = read_points(
-            options.file, **{name: getattr(options, name) for name in ("delimiter", "decimal", "header", "index")}
-        )
+        x, notes = read_with_notes(options.file, asked)
         x = unit_points(x, options.bounds and tuple(map(constants, options.bounds)))
     except ValueError as error:
         raise ValueError(_as_flags(str(error))) from None
     base = None if options.base is None else whole(options.base, "--base", 2)
     assessment = Assessment(x, base, resolve_seed(options.seed))
+    assessment.notes += map(_as_flags, notes.all)
     Progress("assessing", None).follow(assessment.steps())
     if options.json:
         print(json.dumps(assessment.as_json(), indent=2, allow_nan=False))
@@ -53,4 +72,8 @@ def _as_flags(message: str) -> str:
     """The library's advice, in the words of the command line."""
     for name in ("header", "index"):
         message = message.replace(f"{name}=True", f"--{name}").replace(f"{name}=False", f"--no-{name}")
-    return message.replace("decimal=", "--decimal ").replace("bounds=(lower, upper)", "--bounds LOWER UPPER")
+    message = re.sub(r"\b(decimal|sheet)=(?=['\"])", r"--\1 ", message)
+    message = re.sub(r"\b(columns|sheet)=(?= |$)", r"--\1", message).replace(" (Python counts positions from 0)", "")
+    return message.replace("wb.read_generator", "`points --generator`").replace(
+        "bounds=(lower, upper)", "--bounds LOWER UPPER"
+    )

@@ -16,7 +16,9 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         "name", nargs="?", default="sobol", choices=SEQUENCES, metavar="SEQUENCE", help=", ".join(SEQUENCES)
     )
     command.add_argument("--sequence", choices=SEQUENCES, metavar="SEQUENCE", help="the same, as an option")
-    command.add_argument("--generator", metavar="FILE", help="a Joe–Kuo, dnet or lattice file, in place of SEQUENCE")
+    command.add_argument(
+        "--generator", metavar="FILE", help="a Joe–Kuo, LDData or LatNet Builder file, in place of SEQUENCE"
+    )
     command.add_argument("-n", "--n", type=int, default=1024, help="how many points (default: 1024)")
     command.add_argument("-d", "--dimension", type=int)
     command.add_argument("--start", type=int, default=0, help="the first index")

@@ -1,13 +1,18 @@
-"""Splits lines into cells and reads numbers, however they were spelled."""
+"""Splits a line into cells and reads numbers, however they were spelled."""
 
 import csv
 import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import NamedTuple
 
 from workbench.files.text import at_line
 
-Line = tuple[int, str]
 SPACE = " "
+# Where two would serve, the earlier is the delimiter and the later is part of a cell.
 DELIMITERS = (";", "\t", "|", ",", SPACE)
+# The kinds of cell. A row's kinds are a string with one of these letters a cell, so a wide row stays small.
+NUMBER, DAMAGED, WORD, EMPTY = "ndwe"
 
 _NUMBER = re.compile(
     r"(?P<mantissa>[-+]?(?:[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+))"
@@ -15,91 +20,98 @@ _NUMBER = re.compile(
     r"(?:(?:[eEdDqQ]|\*\^| ?[×x*] ?10\^)(?P<exponent>[-+]?[0-9]{1,4})|(?<=[0-9]{3})(?P<bare>[-+][0-9]{3}))?"
     r"(?P<percent> ?%)?"
 )
-_MISSING = re.compile(r"[-+]?(nan|inf|infinity)|na|n/a|null|none|\*+|#{3,}|#(n/a|nv|[a-z/0]+[!?])", re.IGNORECASE)
-_COMMENT = re.compile(r"(?:^|\s)(?:#|//|!)|^\s*%|\s%\s*[^\s,;|0-9+.-]")
+# Spreadsheets translate their errors: #N/A, #N/D, #Н/Д, #¡VALOR!, #¿NOMBRE?, #DIV/0!.
+SPREADSHEET_ERROR = (
+    r"#(?:[¡¿]?[^\W\d][\w/.]*[!?]|[^\W\d]/[^\W\d]|NV|NB|YOK|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI|GETTING_DATA|##+)"
+)
+_MISSING = re.compile(rf"[-+]?(nan|inf|infinity|∞)|na|n/a|null|none|\*+|err:\d+|{SPREADSHEET_ERROR}", re.IGNORECASE)
+_BEGINS_AS_NUMBER = re.compile(r"[\[({<>~$€£]*[-+]?[.,]?\d")
+# Dates, times, and labels such as R's [1,] and [,1].
+_TEXT_WITH_DIGITS = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?|\d\d?:\d\d.*|[\[(](,?\d+|\d+,)[\])]|\d+:")
+_PIECE = 2048
 
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def is_datum(cell: str) -> bool:
-    """A number, a damaged one or the mark of a missing one: anything that cannot pass for a name."""
-    return bool(re.match(r"[-+]?[.,]?[0-9]", cell) or _MISSING.fullmatch(cell))
+def is_whole(cell: str) -> bool:
+    """Whether the cell is written with digits alone, as a count or an index would be."""
+    return cell.isascii() and cell.isdigit()
 
 
-def to_number(cell: str, line: int) -> float:
-    match = _NUMBER.fullmatch(cell)
-    if not match:
-        raise at_line(line, f"{cell[:40]!r} is not a finite number" if cell else "a value is missing")
+def kind_of(cell: str) -> str:
+    """DAMAGED is a spoiled number or the mark of a missing one, neither of which may pass for a name."""
+    if not cell:
+        return EMPTY
+    if _NUMBER.fullmatch(cell):
+        return NUMBER
+    spoiled = _BEGINS_AS_NUMBER.match(cell) and not _TEXT_WITH_DIGITS.fullmatch(cell)
+    return DAMAGED if spoiled or _MISSING.fullmatch(cell) else WORD
+
+
+def to_number(cell: str) -> float | None:
+    if not (match := _NUMBER.fullmatch(cell)):
+        return None
     exponent = int(match["exponent"] or match["bare"] or 0) - 2 * bool(match["percent"])
     return float(f"{match['mantissa'].replace(',', '.')}e{exponent}")
 
 
-def content_lines(lines: list[str]) -> list[Line]:
-    """The numbered lines that hold anything but comments and delimiters."""
-    kept = []
-    for number, line in enumerate(lines, 1):
-        if ("#" in line or "%" in line or "/" in line or "!" in line) and (comment := _COMMENT.search(line)):
-            rest = line[comment.start() :].strip()
-            first = re.split(r"[\s,;|]", rest)[0]
-            # A spreadsheet's #N/A or ##### is a lost value, and dropping its row would hide that.
-            if (
-                not (first.startswith("#") and _MISSING.fullmatch(first))
-                or not re.search("[0-9a-zA-Z]", rest)
-                or rest.startswith("### ")
-            ):
-                line = line[: comment.start()]
-        if line.strip(' \t,;|"'):
-            kept.append((number, line))
-    return kept
+class Row(NamedTuple):
+    """A line of a table. Cells take ten times the memory of their text, so they are made a few at a time."""
 
+    number: int
+    text: str
+    delimiter: str
 
-def split(line: Line, delimiter: str) -> list[str]:
-    """The cells, without quotes, padding, or empty ones at the end."""
-    number, text = line
-    if '"' in text:
-        text = text.replace("\t", SPACE).strip() if delimiter == SPACE else text
-        try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise at_line(number, f"its quotes cannot be read: {error}") from None
-    else:
-        cells = text.split(None if delimiter == SPACE else delimiter)
-    # MATLAB ends a row with a semicolon, and spreadsheets mark text with an apostrophe.
-    cells = [cell.strip().removesuffix(";").strip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    def pieces(self) -> Iterator[list[str]]:
+        """The cells in order, in short lists, without quotes or padding."""
+        text, start = self.text, 0
+        while len(text) - start > _PIECE and (end := self._end_of_piece(start)):
+            yield self._split(text[start:end])
+            start = end + 1
+        yield self._split(text[start:])
 
+    def _end_of_piece(self, start: int) -> int | None:
+        """The first delimiter outside quotes that is a piece's length past `start`."""
+        quotes, counted = 0, start
+        pattern = re.compile(r"\s" if self.delimiter == SPACE else re.escape(self.delimiter))
+        for match in pattern.finditer(self.text, start + _PIECE):
+            quotes, counted = quotes + self.text.count('"', counted, match.start()), match.start()
+            # A stray quote, such as an inch mark, is never closed.
+            if quotes % 2 == 0 or self.text.find('"', counted) < 0:
+                return counted
+        return None
 
-def is_row(cells: list[str]) -> bool:
-    """Numbers, with at most a label in front."""
-    filled = [cell for cell in cells if cell]
-    labelled = len(filled) > 1 and not is_datum(filled[0])
-    return bool(filled) and all(map(is_number, filled[labelled:]))
+    def _split(self, text: str) -> list[str]:
+        if '"' in text:
+            text = text.replace("\t", SPACE).strip() if self.delimiter == SPACE else text
+            try:
+                cells = next(csv.reader([text], delimiter=self.delimiter, skipinitialspace=True))
+            except csv.Error as error:
+                raise at_line(self.number, f"its quotes cannot be read: {error}") from None
+        else:
+            cells = text.split(None if self.delimiter == SPACE else self.delimiter)
+        if "'" in text or (self.delimiter != ";" and ";" in text):
+            # MATLAB ends a row with a semicolon, and spreadsheets mark text with an apostrophe.
+            return [cell.strip().removesuffix(";").strip("'") for cell in cells]
+        return list(map(str.strip, cells))
 
+    def cells(self) -> Iterator[str]:
+        return chain.from_iterable(self.pieces())
 
-def find_delimiter(lines: list[Line], decimal: str | None) -> str:
-    """The delimiter under which the most lines are rows of numbers."""
-    sample = lines if len(lines) <= 200 else lines[:100] + lines[-100:]
-    tables = {
-        d: [split(line, d) for line in sample] for d in DELIMITERS if d == SPACE or any(d in text for _, text in sample)
-    }
-    scores = {delimiter: sum(map(is_row, table)) for delimiter, table in tables.items()}
-    best = max(scores, key=scores.__getitem__)
-    if best != "," or scores[SPACE] < scores[","]:
-        return best
-    # Each line is one number with a decimal comma, or two whole numbers.
-    rows = [(line, cells) for line, cells in zip(sample, tables[","], strict=True) if is_row(cells)]
-    if decimal or not rows or all(len(cells) == 1 for _, cells in rows):
-        return SPACE if decimal == "," else ","
-    if any(len(cells) == 1 or re.match("0[0-9]", cells[1]) for _, cells in rows):
-        return SPACE
-    if (first := sample.index(rows[0][0])) and len(tables[","][first - 1]) == 2:
-        return ","
-    number, text = next(line for line, cells in rows if len(cells) > 1)
-    raise at_line(
-        number,
-        f"{text.strip()[:40]!r} is one number with a decimal comma, or two whole ones; give decimal=',' or decimal='.'",
-    )
+    def cell(self, column: int) -> str:
+        return next(islice(self.cells(), column, None), "")
+
+    def kinds(self) -> str:
+        """The kind of each cell, up to the last that is filled."""
+        return "".join("".join(map(kind_of, cells)) for cells in self.pieces()).rstrip(EMPTY)
+
+    def has_quoted_label(self) -> bool:
+        """Whether the first cell is in quotes and some number is not, which is how R writes row names."""
+        return bool(re.match(r'\s*"[^"]*"(?:[\s,;|]+"[^"]*"){0,99}[\s,;|]+[-+.0-9]', self.text))
+
+    def shown(self) -> str:
+        """The line as a message quotes it."""
+        text = " ".join(self.text[:200].replace('"', "").split()).strip(" ,;|")
+        return repr(text[:40] + "…" * (len(text) > 40))

@@ -1,53 +1,66 @@
-"""Reads points from text or .npy."""
+"""Reads points from text, .xlsx or .npy."""
 
 import io
-import math
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from workbench.arrays import Floats, one_of
-from workbench.errors import FileFormatError
+from workbench.errors import FileFormatError, warn
+from workbench.files.columns import checked_columns
 from workbench.files.fields import DELIMITERS
-from workbench.files.tables import read_table
-from workbench.files.text import read_bytes, text_lines
-from workbench.quality.checks import as_points
+from workbench.files.generators import generator_format
+from workbench.files.notes import Notes
+from workbench.files.npy import read_npy
+from workbench.files.tables import Options, read_table
+from workbench.files.text import ZIP_MARK, Text, open_within
+from workbench.files.workbooks import sheet_lines
 
 GREATEST_FILE = 2**30
+BINARY_MARKS = (np.lib.format.MAGIC_PREFIX, ZIP_MARK)
 
 
-def _from_npy(content: bytes) -> Floats:
-    """The header is parsed as a literal and the rest is raw numbers, so nothing is ever unpickled."""
-    file, formats = io.BytesIO(content), np.lib.format
+def _read(file: BinaryIO, options: Options, notes: Notes, greatest: int) -> Floats:
+    mark = file.read(8)
+    if mark.startswith(ZIP_MARK):
+        return read_table(sheet_lines(file, options.sheet, greatest, notes), replace(options, delimiter="\t"), notes)
+    if options.sheet is not None:
+        raise FileFormatError("it is no .xlsx workbook, so it has no sheets; leave out sheet=")
+    if mark.startswith(np.lib.format.MAGIC_PREFIX):
+        return read_npy(file, options.columns)
+    lines = Text(file)
     try:
-        read_header = (
-            formats.read_array_header_1_0 if formats.read_magic(file) == (1, 0) else formats.read_array_header_2_0
-        )
-        shape, fortran_order, dtype = read_header(file)
-    except Exception as error:  # NumPy lets the tokenizer's and the parser's own errors through.
-        raise FileFormatError(f"its .npy header is damaged: {str(error)[:100]}") from None
-    if dtype.kind not in "biuf":
-        raise FileFormatError(f"it holds {dtype} values; save an array of floats (pickled objects are never loaded)")
-    if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize != len(content) - file.tell():
-        raise FileFormatError(f"it is cut short or damaged: its size does not match the shape {shape}")
+        x = read_table(lines, options, notes)
+    except FileFormatError as error:
+        if generator_format(lines):
+            raise FileFormatError(f"{error}. If it describes a generator, use wb.read_generator") from None
+        raise
+    if not (x[:100, :100] % 1).any() and generator_format(lines):
+        notes.add("it looks like a generator, not like points; wb.read_generator reads those", warn=True)
+    return x
+
+
+def parse_points(content: bytes, notes: Notes | None = None, greatest: int = GREATEST_FILE, **options: Any) -> Floats:
+    """The points in a file's content. `greatest` limits the size to which a workbook unpacks."""
+    return _read(io.BytesIO(content), Options(**options), notes or Notes(), greatest)
+
+
+def read_with_notes(path: str | Path, options: Options) -> tuple[Floats, Notes]:
+    one_of(options.delimiter, "delimiter", (None, *DELIMITERS))
+    one_of(options.decimal, "decimal", (None, ".", ","))
+    one_of(options.header, "header", (None, True, False))
+    one_of(options.index, "index", (None, True, False))
+    if not isinstance(options.sheet, str | None):
+        raise TypeError(f"sheet must be the name of a sheet, such as 'Sheet1'; got {options.sheet!r}")
+    notes = Notes()
     try:
-        values = np.frombuffer(content, dtype, offset=file.tell()).reshape(shape, order="F" if fortran_order else "C")
-        with np.errstate(all="ignore"):
-            return as_points(values.astype(np.float64), least=0)
-    except (ValueError, OverflowError) as error:
-        raise FileFormatError(str(error)) from None
-
-
-def parse_points(
-    content: bytes,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    header: bool | None = None,
-    index: bool | None = None,
-) -> Floats:
-    if content.startswith(np.lib.format.MAGIC_PREFIX):
-        return _from_npy(content)
-    return read_table(text_lines(content), delimiter, decimal, header, index)
+        with open_within(path, GREATEST_FILE) as file:
+            return _read(file, options, notes, GREATEST_FILE), notes
+    except FileFormatError as error:
+        raise FileFormatError(f"{path}: {error}") from None
 
 
 def read_points(
@@ -57,17 +70,17 @@ def read_points(
     decimal: str | None = None,
     header: bool | None = None,
     index: bool | None = None,
+    columns: Iterable[str | int] | None = None,
+    sheet: str | None = None,
 ) -> Floats:
-    """An (n, d) array from CSV, TSV, whitespace-separated text or .npy.
+    """An (n, d) array from CSV, TSV, whitespace-separated text, .xlsx or .npy.
 
-    The encoding, a title, a header, comments and a row index are found and left out. Where a file can
-    be read in two ways, the error names the line and the option that settles it.
+    `columns` lists the coordinates in the order wanted, by name or by position in the file, from 0.
+    A title, a header, comments, a row index and columns of text are found and left out, with a
+    WorkbenchWarning for whatever could be taken for data. Where a file can be read in two ways, the
+    error names the line and the option that settles it.
     """
-    one_of(delimiter, "delimiter", (None, *DELIMITERS))
-    one_of(decimal, "decimal", (None, ".", ","))
-    one_of(header, "header", (None, True, False))
-    one_of(index, "index", (None, True, False))
-    try:
-        return parse_points(read_bytes(path, GREATEST_FILE), delimiter, decimal, header, index)
-    except FileFormatError as error:
-        raise FileFormatError(f"{path}: {error}") from None
+    x, notes = read_with_notes(path, Options(delimiter, decimal, header, index, checked_columns(columns), sheet))
+    if notes.warnings:
+        warn(f"{path}: {'; '.join(notes.warnings)}")
+    return x

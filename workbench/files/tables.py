@@ -1,197 +1,199 @@
-"""Finds the numbers in a table of text: under a title and a header, and beside a row index."""
+"""Reads the points in a table of text, and notes all that it leaves out."""
 
 import re
-from array import array
-from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 
 import numpy as np
 
 from workbench.arrays import Floats
-from workbench.errors import FileFormatError
-from workbench.files.fields import Line, content_lines, find_delimiter, is_datum, is_number, is_row, split, to_number
-from workbench.files.text import at_line
+from workbench.files.body import Body
+from workbench.files.columns import Columns, keep_columns, positions_of
+from workbench.files.comments import Content
+from workbench.files.delimiters import check_commas, find_delimiter
+from workbench.files.fields import DAMAGED, EMPTY, NUMBER, SPACE, WORD, Row, is_number, is_whole
+from workbench.files.first_row import is_size, judge_first_row
+from workbench.files.layout import Layout, find_layout, stated_sizes
+from workbench.files.notes import Notes, listed
+from workbench.files.row_index import index_columns
+from workbench.files.text import Line, at_line
 
-_PLAIN = re.compile(r"[-+0-9eE.,;| \t]*")
-_INDEX_NAME = re.compile(
-    r"|unnamed: \d+|index|idx|id|i|k|n|no\.?|nr\.?|row(names?)?|point|sample|obs|#|\.\.\.1", re.IGNORECASE
-)
-_COORDINATE_NAME = re.compile(r"[xuv]_?[01]?|(dim|var|col)[ _]?[01]", re.IGNORECASE)
-_SUMMARY = re.compile(r"(grand )?totals?|sum|mean|average|min|max|std|count", re.IGNORECASE)
-
-
-def _in_cube(values: Floats) -> bool:
-    return bool(((values >= 0) & (values <= 1)).all())
+_STATED_DELIMITER = re.compile(r'"?sep=([,;|\t])"?[,;\s]*')
 
 
-def _first_row(lines: list[Line], delimiter: str, header: bool | None) -> int:
-    """Where the numbers begin. A damaged first row must not pass for a header."""
-    tail = [cells for line in lines[-50:] if is_row(cells := split(line, delimiter))]
-    if not tail:
-        number, text = lines[-1]
-        reason = next(
-            (f"{cell[:40]!r} is not a finite number" for cell in split(lines[-1], delimiter) if not is_number(cell)), ""
-        )
-        raise at_line(number, f"{reason or repr(text[:40])}, and no row of numbers was found")
-    width = Counter(map(len, tail)).most_common(1)[0][0]
-    labelled = not is_number(next(filter(None, tail[-1])))
-    for position, line in enumerate(lines):
-        cells = split(line, delimiter)
-        if re.fullmatch(r"\s*[-+0-9.eE]+\s+\*\s*", line[1]):
-            raise at_line(line[0], "this is a display with a common scale factor; save the numbers with writematrix")
-        numbers = sum(map(is_datum, cells))
-        words = sum(map(bool, cells)) - numbers
-        # A title may hold a number too. It is mostly words, or it begins with one and is not as wide as a row.
-        titled = words - labelled > numbers or (
-            len(cells) != width and words and (words >= numbers or not is_datum(cells[0]))
-        )
-        if numbers and not titled and not (header and words > labelled):
-            return position
-    return lines.index(next(line for line in lines if is_row(split(line, delimiter))))
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `read_points`. None leaves a matter to the evidence in the file."""
+
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    index: bool | None = None
+    columns: Columns | None = None
+    sheet: str | None = None
 
 
-def _numbers(lines: list[Line], delimiter: str, decimal: str | None) -> tuple[Floats, list[int]]:
-    """All rows, and which cells of a line they came from. The first row sets the pattern for the rest."""
-    first = split(lines[0], delimiter)
-    filled = [j for j, cell in enumerate(first) if cell]
-    labelled = len(filled) > 1 and not is_datum(first[filled[0]])
-    columns, values, marks = filled[labelled:], array("d"), dict.fromkeys({decimal} - {None}, 0)
-    for line in lines:
-        number, text = line
-        cells = split(line, delimiter)
-        if len(cells) != len(first):
-            raise at_line(number, f"it has {len(cells)} cells, and line {lines[0][0]} has {len(first)}")
-        if len(columns) < len(cells):
-            if any(cell for j, cell in enumerate(cells) if j not in filled):
-                raise at_line(lines[0][0], f"a value is missing that line {number} has")
-            if labelled and is_number(cells[filled[0]]):
-                raise at_line(lines[0][0], f"{first[filled[0]][:40]!r} is not a finite number")
-            if labelled and _SUMMARY.fullmatch(cells[filled[0]]):
-                raise at_line(number, f"{cells[filled[0]]!r} looks like a summary, not a point; delete that row")
-            cells = [cells[j] for j in columns]
-        joined = "".join(cells)
-        for mark in ".,":
-            if mark in joined:
-                marks.setdefault(mark, number)
-        if len(marks) > 1:
-            raise at_line(
-                number, "decimal points and commas are mixed, or a comma groups thousands; use one decimal mark"
-            )
-        try:
-            row = list(map(float, cells)) if _PLAIN.fullmatch(text) else None
-        except ValueError:
-            row = None
-        values.extend(row or [to_number(cell, number) for cell in cells])
-    return np.array(values).reshape(len(lines), -1), columns
+class _Rows:
+    """The rows from line `start` on, read afresh for each loop."""
+
+    def __init__(self, lines: Iterable[Line], options: Options) -> None:
+        self.content, self.start, stated = Content(lines), 0, None
+        for number, text in islice(self.content, 1):
+            if stated := _STATED_DELIMITER.fullmatch(text):
+                self.start = number + 1
+        self.delimiter = options.delimiter or (stated[1] if stated else find_delimiter(self.content, options.decimal))
+
+    def __iter__(self) -> Iterator[Row]:
+        return (Row(number, text, self.delimiter) for number, text in self.content if number >= self.start)
+
+    def commented_header(self, layout: Layout) -> list[Row]:
+        """The comment just above the first row if it has a name for each column, as NumPy's savetxt writes it."""
+        for _ in islice(self, 1):
+            for number, text in self.content.comments[-1:]:
+                for delimiter in (self.delimiter, ",", SPACE):
+                    if len((row := Row(number, text.lstrip("#%/! \t"), delimiter)).kinds()) == len(layout.pattern):
+                        return [row]
+        return []
 
 
-def _check_commas(lines: list[Line], delimiter: str, names: list[str]) -> None:
-    """Refuse commas that could group thousands, or that are both the delimiter and the decimal mark."""
-    cells = [cell for line in lines[:200] for cell in split(line, delimiter)]
-    with_comma = [cell for cell in cells if "," in cell and is_number(cell)]
-    if with_comma and all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in with_comma):
-        raise at_line(
-            lines[0][0], f"the comma in {with_comma[0]!r} may group thousands; if it does not, give decimal=','"
-        )
-    if delimiter == "," and all(re.fullmatch("[-+]?[0-9]+", cell) for cell in cells):
-        doubled = len(names) > 1 and len(split(lines[-1], ",")) == 2 * len(names)
-        if doubled or any(re.match("0[0-9]", cell) for cell in cells):
-            raise at_line(lines[0][0], "commas seem to mark both decimals and columns; save with semicolons or points")
+def _has_only_whole_numbers(row: Row) -> bool:
+    return all(is_whole(cell) for cell in row.cells() if is_number(cell))
 
 
-def _is_numeric_header(cells: list[str], x: Floats, rest: list[list[str]], number: int) -> bool:
-    """pandas names columns 0, 1, 2, … and some programs begin with the size of the table."""
-    (n, d), texts = x.shape, [cell for row in rest for cell in row[-len(cells) :]]
-    if sorted(cells) == sorted([str(n), str(d)]) and _in_cube(x) and n > 1:
-        return True
-    if cells not in ([str(j) for j in range(d)], [str(j + 1) for j in range(d)]):
+def _first_row_is_header(layout: Layout, options: Options) -> bool:
+    """Whether the options say so. header=True is also satisfied by a line of names above the first row."""
+    first, named = layout.first, bool(layout.headers) and not layout.unnamed
+    if options.header is None and not layout.headers:
+        names = [name for name in options.columns or () if isinstance(name, str)]
+        return bool(names) and set(names) <= set(first.cells())
+    if not options.header or named:
         return False
-    # A program that writes 0.0 for zero would not have written a coordinate as 0.
-    if any(re.fullmatch(r"[-+]?[0-9]+[.,]0", text) for text in texts) or (int(cells[-1]) > 1 and _in_cube(x)):
-        return True
-    if not (x % 1).any() or (d == 1 and min(map(len, texts)) < 16):
-        return False
-    raise at_line(number, f"{', '.join(cells[:4])} may be column names or a point; give header=True or header=False")
-
-
-def _is_index(x: Floats, name: str | None, number: int) -> bool:
-    first, whole = x[:, 0], not (x[:, 0] % 1).any()
-    if name is not None and _INDEX_NAME.fullmatch(name) and (whole or not name) and len(np.unique(first)) == len(x):
-        return True
-    if len(x) == 1 or not whole or (np.diff(first) != 1).any():
-        return False
-    named_as_coordinate = name is not None and _COORDINATE_NAME.fullmatch(name)
-    if named_as_coordinate and _in_cube(first):
-        return False
-    if (
-        not named_as_coordinate
-        and not _in_cube(first)
-        and (_in_cube(x[:, 2:]) and (_in_cube(x[:, 1]) or (x[:, 1] == first).all()))
-    ):
-        return True
-    raise at_line(
-        number, "the first column counts up, and may be a row index or a coordinate; give index=True or index=False"
+    sound = first.kinds().count(NUMBER) >= layout.pattern.count(NUMBER) and not _has_only_whole_numbers(first)
+    return not (sound and (layout.headers or layout.titles or layout.sizes)) and not (
+        layout.unnamed and layout.first.has_quoted_label()
     )
 
 
-def _filled(line: Line, delimiter: str) -> list[str]:
-    return [cell for cell in split(line, delimiter) if cell]
+def _take_header(rows: _Rows, layout: Layout) -> Layout:
+    rows.start = layout.first.number + 1
+    if (second := next(iter(rows), None)) is None:
+        raise at_line(layout.first.number, "there is no row of numbers below the header")
+    return replace(layout, first=second, headers=[layout.first], unnamed=0, titles=layout.titles + layout.headers)
 
 
-def _names_indexed_columns(lines: list[Line], delimiter: str) -> bool:
-    """Whether the first line is pandas' 0, 1, 2, … over rows that have an index in front."""
-    top, below = _filled(lines[0], delimiter), _filled(lines[1], delimiter)
-    has_gap = not split(lines[0], delimiter)[0] or below[:1] == ["0"]
-    return has_gap and len(below) > len(top) and top == [str(j) for j in range(len(top))]
+def _chosen_places(rows: _Rows, layout: Layout, columns: Columns) -> list[int]:
+    headers = layout.headers or rows.commented_header(layout)
+    if len(layout.pattern) == 1:
+        # With one column there is no delimiter, so a name may have spaces.
+        headers = [row._replace(delimiter="\t") for row in headers or layout.titles[-1:]]
+    width = max([layout.widest, *(len(row.kinds()) + layout.unnamed for row in headers)])
+    return positions_of(columns, headers, layout.unnamed, width)
 
 
-def _body(
-    lines: list[Line], delimiter: str, decimal: str | None, header: bool | None
-) -> tuple[Floats, list[str | None], list[Line]]:
-    """The numbers, the name of each of their columns where there is one, and their lines."""
-    start = _first_row(lines, delimiter, header)
-    names, lines = split(lines[start - 1], delimiter) if start else [], lines[start:]
-    top = _filled(lines[0], delimiter)
-    in_doubt = len(lines) > 1 and header is not False and all(cell.isascii() and cell.isdigit() for cell in top)
-    if (header and not names and len(lines) > 1) or (in_doubt and _names_indexed_columns(lines, delimiter)):
-        names, lines, in_doubt = split(lines[0], delimiter), lines[1:], False
-    # Under a header of words, a row of whole numbers is a point.
-    in_doubt = in_doubt and not len(names) == len(top) > 1
-    if decimal is None:
-        _check_commas(lines, delimiter, names)
-    x, columns = _numbers(lines[in_doubt:], delimiter, decimal)
-    if in_doubt and _is_numeric_header(top, x, [split(line, delimiter) for line in lines[1:200]], lines[0][0]):
-        names, lines = [], lines[1:]
-    elif in_doubt:
-        x = np.vstack([_numbers(lines[:2], delimiter, decimal)[0][:1], x])
-    if not np.isfinite(x).all():
-        raise at_line(lines[int(np.argmin(np.isfinite(x).all(axis=1)))][0], "a number is too large for a float")
-    is_header = len(names) == lines[0][1].count(delimiter) + 1 and sum(map(bool, names)) > 1
-    cells = [*split(lines[0], delimiter), *[""] * len(names)]
-    if is_header and (
-        empty := next((name for name, cell in zip(names, cells, strict=False) if name and not cell), None)
-    ):
-        raise at_line(lines[0][0], f"the column {empty[:40]!r} has no values; delete it, or fill it in")
-    # R leaves out the name of its column of row names.
-    if len(names) == columns[-1] > 0 and lines[0][1].lstrip().startswith('"1"'):
-        names = ["", *names]
-    return x, [names[j] if len(names) == columns[-1] + 1 else None for j in columns], lines
+def _read_body(rows: _Rows, body: Body, notes: Notes) -> Floats:
+    starts: list[int] = []
+    sets = 0
+    for count, row in enumerate(rows):
+        if not count or (rows.content.comments and rows.content.begins_a_set()):
+            sets, starts = sets + 1, [*starts, row.number][:5]
+        body.add(row)
+    if sets > 1:
+        notes.add(
+            f"it seems to hold {'two' if sets == 2 else f'{sets:,}'} sets of points, which begin on "
+            f"{listed('line', starts, sets)} and were read as one; to judge them apart, give each a file",
+            warn=True,
+        )
+    return body.points()
 
 
-def read_table(
-    text: list[str], delimiter: str | None, decimal: str | None, header: bool | None, index: bool | None
+def _note_lines_above(layout: Layout, x: Floats, dimension: int, asked: bool, notes: Notes) -> None:
+    """`dimension` counts the numeric columns of the file, and `x` may have fewer."""
+    numbers = [number for row in layout.sizes for number in stated_sizes(row)]
+    if numbers and not asked and not is_size(numbers, len(x), {dimension, x.shape[1]}):
+        raise at_line(
+            layout.sizes[0].number,
+            f"{layout.sizes[0].shown()} is too short for a row, and is not the size of the table below it, "
+            f"{len(x):,} × {dimension:,}; mend it, or give header=True to leave it out",
+        )
+    for row in layout.sizes[:2]:
+        notes.add(f"left out line {row.number}, {row.shown()}, as the size of the table", warn=not asked)
+    if titles := layout.titles:
+        top = min((row.number for row in layout.headers), default=layout.first.number)
+        like_data = any(row.number > top or {NUMBER, DAMAGED} & set(row.kinds()) for row in titles)
+        lines = listed("line", (f"{row.number} ({row.shown()})" for row in titles), len(titles))
+        notes.add(f"left out {lines}, as text above the table", warn=like_data and not asked)
+    for rank, row in enumerate(sorted(layout.headers)[:5]):
+        # A second line of words may be a point that failed.
+        like_data = NUMBER in row.kinds() or (rank > 0 and dimension > 1)
+        notes.add(f"left out line {row.number}, {row.shown()}, as a header", warn=like_data and not asked)
+
+
+def _shown_column(place: int, name: str | None) -> str:
+    return f"{place + 1} ({name[:40]!r})" if name else str(place + 1)
+
+
+def _note_other_columns(layout: Layout, body: Body, skipped: int | None, notes: Notes) -> None:
+    named = len(layout.headers[0].kinds()) + layout.unnamed if layout.headers else 0
+    shown: dict[str, list[str]] = {"text": [], "no values": []}
+    counts = dict.fromkeys(shown, 0)
+    for place, name in enumerate(islice(layout.names(), max(named, len(body.text)))):
+        if place != skipped and not any(body.wanted[place : place + 1]) and (name or body.has_text(place)):
+            content = "text" if body.has_text(place) else "no values"
+            counts[content] += 1
+            shown[content] = [*shown[content], _shown_column(place, name)][:5]
+    for content, count in counts.items():
+        if count:
+            notes.add(f"left out {listed('column', shown[content], count)}, with {content}", warn=True)
+
+
+def _without_index(x: Floats, layout: Layout, body: Body, notes: Notes) -> Floats:
+    if not (found := list(index_columns(x, layout, body.wanted))):
+        return x
+    shown = listed("column", (_shown_column(place, name) for _, place, name in found), len(found))
+    notes.add(f"left out {shown}, as a row index (index=False keeps it)", warn=True)
+    dropped = {j for j, _, _ in found}
+    leading = max(dropped) < len(dropped)
+    return keep_columns(x, slice(len(dropped), None) if leading else [j for j in range(x.shape[1]) if j not in dropped])
+
+
+def _without_false_point(
+    x: Floats, layout: Layout, body: Body, options: Options, places: list[int] | None, notes: Notes
 ) -> Floats:
-    lines = content_lines(text)
-    if lines and (stated := re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', lines[0][1])):
-        delimiter, lines = delimiter or stated[1], lines[1:]
-    if not lines:
-        raise FileFormatError("it holds no points")
-    delimiter = delimiter or find_delimiter(lines, decimal)
-    x, names, lines = _body(lines, delimiter, decimal, header)
-    # An index of words has been left out already.
-    if index and x.shape[1] == len(_filled(lines[0], delimiter)):
-        if x.shape[1] == 1:
-            raise FileFormatError("index=True leaves no column")
-        x = x[:, 1:]
-    while index is None and x.shape[1] > 1 and _is_index(x, names[-x.shape[1]], lines[0][0]):
-        x = x[:, 1:]
-    return np.ascontiguousarray(x)
+    first = layout.first
+    if len(x) == 1 or options.header is False or not _has_only_whole_numbers(first):
+        return x
+    what, verdict = judge_first_row(x, layout, places and sorted(places), body.sample)
+    if verdict is None and not options.header:
+        raise at_line(first.number, f"{first.shown()} may be {what} or a point; give header=True or header=False")
+    if verdict is False:
+        return x
+    note = f"left out line {first.number}, {first.shown()}, as {what} (header=False keeps it)"
+    notes.add(note, warn=not options.header)
+    return x[1:]
+
+
+def read_table(lines: Iterable[Line], options: Options, notes: Notes) -> Floats:
+    """`lines` is looped over several times."""
+    rows = _Rows(lines, options)
+    layout = find_layout(rows, options.header)
+    if taken := _first_row_is_header(layout, options):
+        layout = _take_header(rows, layout)
+    rows.start = layout.first.number
+    places = _chosen_places(rows, layout, options.columns) if options.columns else None
+    skipped = len(layout.pattern) - len(layout.pattern.lstrip(EMPTY)) if options.index and not places else None
+    body = Body(layout, places, options.decimal, skipped)
+    x = _read_body(rows, body, notes)
+    if options.decimal is None:
+        above = [row.kinds() for row in layout.titles[-1:] + layout.headers]
+        doubled = any(1 < len(kinds) == kinds.count(WORD) == len(layout.pattern) / 2 for kinds in above)
+        check_commas([*islice(compress(layout.first.cells(), body.wanted), 400), *body.sample], layout.first, doubled)
+    if not taken:
+        x = _without_false_point(x, layout, body, options, places, notes)
+    if places:
+        x = x if places == sorted(places) else keep_columns(x, np.argsort(np.argsort(places)).tolist())
+    else:
+        _note_other_columns(layout, body, skipped, notes)
+        x = _without_index(x, layout, body, notes) if options.index is None else x
+    _note_lines_above(layout, x, layout.pattern.count(NUMBER), taken or bool(options.header), notes)
+    return x

@@ -1,16 +1,20 @@
 """A visitor's file: points, or a generator of them."""
 
 import hashlib
+import io
+import re
 from dataclasses import dataclass, field
 
 from workbench.arrays import Floats
 from workbench.errors import FileFormatError, LimitError
 from workbench.files.generators import generator_format, parse_generator
-from workbench.files.points import parse_points
-from workbench.files.text import text_lines
+from workbench.files.notes import Notes
+from workbench.files.points import BINARY_MARKS, parse_points
+from workbench.files.text import Text
 from workbench.points.base import PointSet
 
 GREATEST_UPLOAD = 8 * 2**20
+GREATEST_UNPACKED = 32 * 2**20
 GREATEST_POINTS = 2**16
 GREATEST_DIMENSION = 1000
 
@@ -21,6 +25,19 @@ class Upload:
     digest: str
     content: bytes = field(repr=False)
     source: Floats | PointSet = field(repr=False)
+    notes: tuple[str, ...] = ()
+    """What was left out of the file."""
+
+
+def _is_generator(content: bytes) -> bool:
+    if content.startswith(BINARY_MARKS):
+        return False
+    lines = Text(io.BytesIO(content))
+    name = generator_format(lines)
+    # `# sobol` is also a natural comment above Sobol' points, which have fractions.
+    return bool(name) and not (
+        name == "sobol" and any(re.match(r"[^#]*(\.[0-9]|\b0,[0-9])", text) for _, text in lines)
+    )
 
 
 def read_upload(name: str, content: bytes) -> Upload:
@@ -29,11 +46,11 @@ def read_upload(name: str, content: bytes) -> Upload:
         raise LimitError(
             f"{name} is larger than {GREATEST_UPLOAD >> 20} MiB; `qmc-workbench assess` takes larger files"
         )
+    notes = Notes()
     try:
-        is_generator = not content.startswith(b"\x93NUMPY") and generator_format(text_lines(content))
-        source = parse_generator(content) if is_generator else parse_points(content)
+        source = parse_generator(content) if _is_generator(content) else parse_points(content, notes, GREATEST_UNPACKED)
     except FileFormatError as error:
-        hint = " (Such options are those of wb.read_points.)" if "; give " in str(error) else ""
+        hint = " (Such options are those of wb.read_points.)" if re.search("give [a-z]+=|columns=", str(error)) else ""
         raise FileFormatError(f"{name}: {error}.{hint}") from None
     if not isinstance(source, PointSet) and not (
         2 <= len(source) <= GREATEST_POINTS and source.shape[1] <= GREATEST_DIMENSION
@@ -42,4 +59,6 @@ def read_upload(name: str, content: bytes) -> Upload:
             f"{name} has {len(source):,} points in {source.shape[1]:,} dimensions; the page takes 2 to "
             f"{GREATEST_POINTS:,} in up to {GREATEST_DIMENSION:,}, and `qmc-workbench assess` takes more"
         )
-    return Upload(name, hashlib.sha256(name.encode() + content).hexdigest(), content, source)
+    # The page has no options, so its notes advise none.
+    shown = tuple(re.sub(r" \([a-z]+=False keeps it\)$", "", note) for note in notes.all)
+    return Upload(name, hashlib.sha256(name.encode() + content).hexdigest(), content, source, shown)

@@ -1,6 +1,7 @@
 """The `nets` page: how even is a point set, exactly?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,8 @@ class NetsModel(NetsSettings):
     By the Koksma–Hlawka inequality, an integration error is at most $D^*$ times the variation of the integrand.
     The $L^2$ discrepancies take a mean square in place of the worst case, and are quick in any dimension.
 
-    **Your own file** may hold points (CSV, TSV, text or .npy) or a generator (Joe–Kuo, `dnet` or `lattice`).
+    **Your own file** may hold points (CSV, TSV, text, .xlsx or .npy) or a generator (in the formats of Joe and Kuo,
+    LDData or LatNet Builder). Whatever is left out of it is listed below the plots.
     """
     views = {  # noqa: RUF012
         "intervals": View("Intervals", ("kind", *_DIGITS), "across"),
@@ -87,6 +89,12 @@ class NetsModel(NetsSettings):
             "In 48 dimensions, a few thousand even points are hardly more even than random ones.",
         ),
     )
+
+    def scenes(self) -> Iterator[Scene]:
+        """Every view of a file says what was left out of it."""
+        left_out = [f"{self.upload.name}: {note}." for note in self.upload.notes] if self.sequence == FILE else []
+        for scene in super().scenes():
+            yield scene if scene.is_blank else replace(scene, notes=[*left_out, *scene.notes])
 
     def intervals_view(self) -> Iterator[Scene]:
         (columns, names), base, sets = self._pair, self.net_base, self._both()
