@@ -6,8 +6,8 @@ import workbench as wb
 from workbench import pages
 
 PACKAGE = Path(wb.__file__).parent
-LAYERS = """version errors dependencies streams arrays records settings output kernels quality points problems transforms
-    estimators engine inference studies files plots pages document report reproduce cli __main__
+LAYERS = """version errors dependencies streams arrays records settings output kernels quality points problems
+    transforms estimators engine inference studies files plots pages document report reproduce cli __main__
     __init__""".split()  # noqa: SIM905
 
 # Programs rely on these. Add to the list; never take from it.

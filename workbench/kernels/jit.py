@@ -1,15 +1,13 @@
 """How kernels are compiled: one signature each, without the GIL, cached on disk.
 
 Numba's `parallel=True` aborts the process when two threads call it under the workqueue layer, so
-kernels are serial and `pool` splits the work. Numba watches only a kernel's own file: after editing
-a helper in another file, delete `__pycache__`.
+kernels are serial and `pool` splits the work.
 """
 
 import functools
 import importlib
 import pkgutil
 import sys
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -17,11 +15,13 @@ import numba
 from numba import types
 from numba.core import event
 
+from workbench.kernels.caching import load_or_compile
+from workbench.kernels.compilation import Compilation
+
 inline = numba.njit(inline="always", error_model="numpy")
 helper = numba.njit(error_model="numpy")
 
 _KERNELS: list["Kernel"] = []
-_LOCK = threading.RLock()
 _SCALARS = {"f8": types.float64, "i8": types.int64, "u8": types.uint64, "i4": types.int32, "b1": types.bool_}
 
 
@@ -56,20 +56,19 @@ class Kernel:
         self._function, self._signature = function, signature
         self._options = {"nogil": True, "error_model": "numpy"} | options
         self._compiled: Any = None
+        self._compilation = Compilation(self._compile)
         _KERNELS.append(self)
 
+    def _compile(self) -> Any:
+        with event.install_listener("numba:compile", _Announce()):
+            return load_or_compile(self._function, tuple(map(_parse, self._signature.split())), self._options)
+
     def compiled(self) -> Any:
-        with _LOCK:
-            if self._compiled is None:
-                try:
-                    dispatcher = numba.njit(cache=True, **self._options)(self._function)
-                except RuntimeError:
-                    # Neither the package's folder nor the user's cache folder can be written.
-                    dispatcher = numba.njit(**self._options)(self._function)
-                with event.install_listener("numba:compile", _Announce()):
-                    dispatcher.compile(tuple(map(_parse, self._signature.split())))
-                dispatcher.disable_compile()
-                self._compiled = dispatcher
+        if self._compiled is None:
+            if self._compilation.error:
+                # The cause, such as a full disk, may have passed.
+                self._compilation = Compilation(self._compile)
+            self._compiled = self._compilation.result()
         return self._compiled
 
     def __call__(self, *arguments: Any) -> Any:
