@@ -4,19 +4,19 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - bokeh>=3.9
+  - bokeh>=3.9,<3.11
   - cloudpickle>=3.0
   - holoviews>=1.23
   - jupyterlab>=4.4
   - lazy-loader>=0.4
   - markdown-it-py>=3.0
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
-  - panel>=1.9.6
-  - panel-material-ui>=0.16
-  - param>=2.5
+  - panel>=1.9.6,<1.12
+  - panel-material-ui>=0.16,<0.18
+  - param>=2.5,<2.6
   - scipy>=1.15
   - tornado>=6.4
   - tqdm>=4.66

@@ -32,7 +32,7 @@ def test_the_wheel_serves_from_an_empty_folder(tmp_path):
     install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     subprocess.run([*install, "--target", site, ROOT], check=True)
     assert (site / "workbench/points/data/joe-kuo-licence.txt").exists()
-    # Numba trusts a cache whose source has the same time stamp, which saves compiling all over again.
+    # The cache of the same sources is valid anywhere, which saves compiling all over again.
     shutil.copytree(ROOT / "workbench/kernels", site / "workbench/kernels", dirs_exist_ok=True)
     elsewhere = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(site)}}
     script = "from workbench.cli import lab; import pathlib; lab.copy_notebooks(pathlib.Path()); print(lab.__file__)"

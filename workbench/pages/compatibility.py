@@ -6,10 +6,11 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-import bokeh
 import panel as pn
 import param
 from panel.io import resources
+
+from workbench.pages.private_names import check_private_names, is_before
 
 
 class TextOnlyHTML(pn.pane.HTML):
@@ -49,7 +50,7 @@ def _on_own_parameters(unlock: Callable[[Any], Any]) -> Callable[[Any], Any]:
 def unlock_for_one_visitor() -> None:
     """From 3.10, Bokeh serves visitors on threads. Panel and Param unlock a read-only parameter for a whole class,
     so one visitor could lock it again while another's page was setting it, and that page would fail."""
-    if tuple(map(int, bokeh.__version__.split(".")[:2])) < (3, 10):
+    if is_before("bokeh", 3, 10):
         return
     for unlock in (pn.util.edit_readonly, param.parameterized.edit_constant):
         mended = _on_own_parameters(unlock)
@@ -100,6 +101,7 @@ def extension() -> None:
 
     from workbench.kernels.jit import compile_kernels
 
+    check_private_names()
     compile_kernels()
     _keep_stylesheets_local()
     pn.config.inline = True  # type: ignore[misc]

@@ -1,5 +1,7 @@
 """The frame that a served page sits in: navigation, the theme, and the URL."""
 
+import functools
+import logging
 from typing import Any
 from urllib.parse import urlencode
 
@@ -7,10 +9,12 @@ import panel as pn
 import panel_material_ui as pmui
 
 from workbench.arrays import one_of
+from workbench.dependencies import UnsupportedVersionError
 from workbench.kernels.jit import compile_kernels
 from workbench.pages.compatibility import detach_busy_flag, unlock_for_one_visitor
 from workbench.pages.home import home_html
 from workbench.pages.markup import notice_html
+from workbench.pages.private_names import check_private_names
 from workbench.pages.registry import PAGES
 from workbench.pages.session import is_served, on_event_loop
 from workbench.pages.sockets import let_visitors_leave, send_at_once
@@ -29,6 +33,8 @@ _THEME = {
     "light": {"chart_style": "standard", "palette": {"primary": {"main": "#0f629b"}}},
     "dark": {"chart_style": "standard", "palette": {"primary": {"main": "#5aabe3"}}},
 }
+
+_check_private_names_once = functools.cache(check_private_names)
 
 
 def _navigation_html(route: str, suffix: str) -> str:
@@ -56,6 +62,14 @@ def page_title(route: str) -> str:
 def page(route: str) -> Any:
     """The dashboard `route`, or 'home', ready to be served."""
     one_of(route, "the page", ("home", *PAGES))
+    try:
+        _check_private_names_once()
+    except UnsupportedVersionError as error:
+        if not is_served():
+            raise
+        # `panel serve` would go on after an exception, and show an empty page.
+        logging.getLogger("workbench").critical("%s", error)
+        return html_pane(notice_html(str(error)))
     compile_kernels()
     if is_served():
         unlock_for_one_visitor()

@@ -14,7 +14,7 @@ from tornado.websocket import WebSocketClosedError
 def connections() -> set[Any]:
     """The open sockets of this visitor. Bokeh has no public way to them, and reports a departure late."""
     session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)
-    return set(getattr(session, "_subscribed_connections", ()))
+    return set() if session is None else set(session._subscribed_connections)
 
 
 def send_at_once() -> None:
