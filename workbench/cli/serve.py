@@ -3,16 +3,24 @@
 import argparse
 
 from workbench.arrays import whole
+from workbench.cli.addresses import parse_prefix, visitors_hosts
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--port", type=int, default=5006)
     command.add_argument("--address", default="127.0.0.1", help="where to listen (default: this machine only)")
-    command.add_argument("--allow-host", action="append", default=[], metavar="HOST", help="a name that visitors type")
+    command.add_argument(
+        "--allow-host", action="append", default=[], metavar="HOST", help="a name, name:port or URL that visitors type"
+    )
+    command.add_argument("--prefix", default="", metavar="PATH", help="serve the pages under this path, such as /qmc")
     command.add_argument("--show", action="store_true", help="open a browser")
 
 
 def run(options: argparse.Namespace) -> None:
+    port = whole(options.port, "--port", 1, 65535)
+    address = options.address.removeprefix("[").removesuffix("]")
+    hosts, prefix = visitors_hosts(address, options.allow_host), parse_prefix(options.prefix)
+
     from workbench.cli import server
 
-    server.serve(whole(options.port, "--port", 1, 65535), options.address, options.allow_host, options.show)
+    server.serve(port, address, hosts, prefix, options.show)

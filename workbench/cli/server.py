@@ -1,25 +1,22 @@
 """Serves every dashboard from one process."""
 
 import gc
-import ipaddress
+import re
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import panel as pn
+from tornado.web import RedirectHandler
 
+from workbench.cli.addresses import Host
 from workbench.kernels.jit import compile_kernels
 from workbench.pages.cache import CACHE
+from workbench.pages.private_names import check_private_names
 from workbench.pages.registry import PAGES
 from workbench.pages.shell import page, page_title
 from workbench.plots.figures import template_for
-
-
-def _is_loopback(address: str) -> bool:
-    try:
-        return ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return address == "localhost"
 
 
 def _app(route: str) -> Callable[[], Any]:
@@ -41,33 +38,42 @@ def _warm_up() -> None:
     gc.freeze()
 
 
-def serve(port: int, address: str, hosts: Sequence[str], show: bool) -> None:
-    """`hosts` are the names, beside this machine's loopback ones, that visitors may type to get here."""
-    names = ["localhost", "127.0.0.1", *hosts]
-    if not _is_loopback(address) and address not in ("0.0.0.0", "::"):
-        names.append(address)
-    elif not _is_loopback(address) and not hosts:
-        raise ValueError(f"with --address {address}, give --allow-host with the name or number that visitors will type")
+def _redirects(prefix: str) -> list[Any]:
+    """A page's links are relative, and would break after a trailing slash. The redirects are relative too, so that
+    they hold behind a proxy that changes the path."""
+    targets = {rf"{re.escape(prefix)}/({'|'.join(('home', *PAGES))})/": "../{0}"}
+    if prefix:
+        targets |= {re.escape(prefix): f"./{prefix.rpartition('/')[2]}/", "/": f".{prefix}/"}
+    return [(path, RedirectHandler, {"url": target, "permanent": False}) for path, target in targets.items()]
+
+
+def serve(port: int, address: str, hosts: Sequence[Host], prefix: str, show: bool) -> None:
+    """`hosts` are what visitors may type to get here, and `prefix` is the path above the pages."""
+    check_private_names()
+    raise_on_ctrl_c = signal.getsignal(signal.SIGINT)
     routes = {"/": "home"} | {route: route for route in ("home", *PAGES)}
     server = pn.serve(
         {path: _app(route) for path, route in routes.items()},
         title={path: page_title(route) for path, route in routes.items()},
         port=port,
         address=address,
-        websocket_origin=[name if ":" in name else f"{name}:{port}" for name in names],
+        prefix=prefix,
         start=False,
         show=False,
         verbose=False,
         check_unused_sessions_milliseconds=1000,
         unused_session_lifetime_milliseconds=30_000,
     )
+    # Bokeh's own option for origins refuses IPv6 addresses.
+    server._tornado.websocket_origins.update(*(host.origins(port) for host in hosts))
+    server._tornado.add_handlers(".*", _redirects(prefix))
+    # Panel's handler for Ctrl-C only asks the event loop to stop, and the loop is not running yet.
+    stop_on_ctrl_c = signal.signal(signal.SIGINT, raise_on_ctrl_c)
     _warm_up()
+    signal.signal(signal.SIGINT, stop_on_ctrl_c)
     # The event loop gets the interpreter back from a worker thread this soon; the default is 5 ms.
     sys.setswitchinterval(0.001)
-    print(
-        f"QMC Workbench is at http://{names[2] if len(names) > 2 else 'localhost'}:{port}/ (Ctrl-C stops it)",
-        flush=True,
-    )
+    print(f"QMC Workbench is at {hosts[0].url(port)}{prefix}/ (Ctrl-C stops it)", flush=True)
     server.start()
     if show:
         server.io_loop.add_callback(server.show, "/")
