@@ -1,4 +1,7 @@
+import json
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -13,6 +16,23 @@ def test_copying_never_overwrites(tmp_path):
     (tmp_path / FIRST).write_text("my own work")
     assert copy_notebooks(tmp_path) == []
     assert (tmp_path / FIRST).read_text() == "my own work"
+
+
+@pytest.mark.parametrize("platform", ["win32", sys.platform])
+def test_jupyterlab_gets_arguments_with_spaces_and_gives_the_exit_code(tmp_path, platform):
+    (tmp_path / "jupyterlab.py").write_text("import json, sys; print(json.dumps(sys.argv[1:])); sys.exit(7)")
+    script = f"""
+import os, sys
+from workbench.cli import lab, main
+lab.compile_kernels = lambda: None
+lab.sys = type("System", (), dict(platform={platform!r}, executable=sys.executable))
+if lab.sys.platform == "win32":
+    # Windows joins the arguments without quotes.
+    os.execv = lambda path, words, execv=os.execv: execv(path, " ".join(words).split())
+sys.exit(main(["lab", "--notebook-dir=My Documents"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert (json.loads(done.stdout.splitlines()[-1]), done.returncode) == (["--notebook-dir=My Documents"], 7)
 
 
 @pytest.mark.browser

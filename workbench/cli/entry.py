@@ -1,22 +1,27 @@
 """The arguments and exit codes of the `qmc-workbench` command."""
 
 import argparse
+import contextlib
+import importlib
 import os
 import re
 import sys
 from collections.abc import Sequence
 
-from workbench.cli import assess, integrate, lab, points, report, reproduce, serve
+from workbench.dependencies import UnsupportedVersionError
+from workbench.kernels.compilation import is_compiling
+from workbench.streams import PrintableStream
 from workbench.version import __version__
 
+# Each is a module of this package. They are imported inside `main`, where Ctrl-C prints no traceback.
 _COMMANDS = {
-    "serve": (serve, "serve the dashboards"),
-    "lab": (lab, "copy the notebooks here and start JupyterLab with any other options"),
-    "report": (report, "write a page as one HTML file"),
-    "reproduce": (reproduce, "recompute the five papers, and judge their claims"),
-    "points": (points, "stream a point set to CSV or .npy"),
-    "assess": (assess, "measure the points in a file"),
-    "integrate": (integrate, "integrate a formula"),
+    "serve": "serve the dashboards",
+    "lab": "copy the notebooks here and start JupyterLab with any other options",
+    "report": "write a page as one HTML file",
+    "reproduce": "recompute the five papers, and judge their claims",
+    "points": "stream a point set to CSV or .npy",
+    "assess": "measure the points in a file",
+    "integrate": "integrate a formula",
 }
 
 
@@ -24,21 +29,21 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("qmc-workbench", description="A quasi-Monte Carlo workbench.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (module, summary) in _COMMANDS.items():
+    for name, summary in _COMMANDS.items():
+        module = importlib.import_module(f"workbench.cli.{name}")
         command = subcommands.add_parser(name, help=summary)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _run(words: list[str]) -> int:
     parser = _parser()
-    words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] in (["integrate"], ["assess"]):
         # argparse would take a formula or a bound that begins with a minus for an option; a space hides it.
         words = [f" {word}" if re.match(r"-(?!-|[dnh][0-9]*$)", word) else word for word in words]
     options, unknown = parser.parse_known_args(words)
-    if unknown and options.run is not lab.run:
+    if unknown and "lab" not in words[:1]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     options.for_jupyter = unknown
     try:
@@ -47,8 +52,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, UnsupportedVersionError) as error:
         print(f"qmc-workbench: {error}", file=sys.stderr)
         return 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # A program without a console has None for its streams.
+    output, errors = (stream and PrintableStream(stream) for stream in (sys.stdout, sys.stderr))
+    try:
+        with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):  # type: ignore[type-var]
+            code = _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
-        return 130
+        code = 130
+    if arguments is None and is_compiling():
+        # An ordinary exit would wait for the compilation that Ctrl-C has left behind.
+        for stream in filter(None, (output, errors)):
+            with contextlib.suppress(OSError):
+                stream.flush()
+        os._exit(code)
+    return code

@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -28,8 +30,21 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     """Every option is passed on to JupyterLab."""
 
 
-def run(options: argparse.Namespace) -> None:
+def _hand_over(command: list[str]) -> int:
+    """Let `command` take this process's place, or on Windows run it to its end."""
+    if sys.platform != "win32":
+        os.execv(command[0], command)
+    # Windows' execv splits arguments at spaces, and gives the prompt back while the program still runs.
+    # Ctrl-C reaches JupyterLab too, and is left to it.
+    previous = signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        return subprocess.call(command)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def run(options: argparse.Namespace) -> int:
     for copy in copy_notebooks(Path.cwd()):
         print(f"copied {copy.name}", flush=True)
     compile_kernels()
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", *options.for_jupyter])
+    return _hand_over([sys.executable, "-m", "jupyterlab", *options.for_jupyter])

@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import os
 import subprocess
 import sys
 import tempfile
@@ -61,12 +62,13 @@ def _report(model: PageModel) -> bytes:
         if upload := getattr(model, "upload", None):
             Path(folder, "upload").write_bytes(upload.content)
             command += [f"--file={Path(folder, 'upload')}", f"--file-name={upload.name}"]
+        environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
         try:
-            done = subprocess.run(command, capture_output=True, timeout=REPORT_SECONDS, check=False)
+            done = subprocess.run(command, capture_output=True, env=environment, timeout=REPORT_SECONDS, check=False)
         except subprocess.TimeoutExpired:
             raise ValueError(f"The report took more than {REPORT_SECONDS} s; lower N or the runs.") from None
         if done.returncode:
-            raise ValueError(f"The report failed. {done.stderr.decode(errors='replace')[-500:]}")
+            raise ValueError(f"The report failed. {done.stderr.decode('utf-8', errors='replace')[-500:]}")
         return target.read_bytes()
 
 
