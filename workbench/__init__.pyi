@@ -1,5 +1,10 @@
 # The public interface. __init__.py reads this file, and loads each name when it is first used.
 from .errors import FileFormatError, FormulaError, IntegrandError, LimitError, WorkbenchWarning
+from .estimators.adaptive.automatic import Automatic
+from .estimators.adaptive.controls import RegressionControls, RidgeControl
+from .estimators.adaptive.proposal import FittedProposal
+from .estimators.adaptive.rotation import Rotation
+from .estimators.adaptive.separable import AdaptiveMap
 from .estimators.antithetic import Antithetic
 from .estimators.base import Context, Estimator, Rule, Terms
 from .estimators.crude import Crude
@@ -54,8 +59,10 @@ from .transforms.reweighted import Reweighted
 from .version import __version__
 
 __all__ = [
+    "AdaptiveMap",
     "Antithetic",
     "AsianOption",
+    "Automatic",
     "BSplineRejection",
     "Context",
     "Controlled",
@@ -66,6 +73,7 @@ __all__ = [
     "Faure",
     "FeynmanKac",
     "FileFormatError",
+    "FittedProposal",
     "FixedNodeRule",
     "FormulaError",
     "Halton",
@@ -83,9 +91,12 @@ __all__ = [
     "PseudoRandom",
     "Ranking",
     "RegionMapping",
+    "RegressionControls",
     "Rejection",
     "Result",
     "Reweighted",
+    "RidgeControl",
+    "Rotation",
     "Rule",
     "Sample",
     "ShakenSobol",

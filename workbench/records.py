@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.streams import printable
+
 
 def same(a: Any, b: Any) -> bool:
     """Whether two values are equal throughout. NaN, which stands for a missing number, equals itself."""
@@ -32,6 +34,9 @@ class Record:
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and same(self._compared(), other._compared())
+
+    def __str__(self) -> str:
+        return printable(repr(self))
 
     def __hash__(self) -> int:
         return hash(tuple(value for value in self._compared() if isinstance(value, int | str)))

@@ -9,6 +9,7 @@ import numpy as np
 import param
 
 from workbench.arrays import one_of, real, whole
+from workbench.streams import printable
 
 GREATEST_SEED = 2**64 - 1
 
@@ -93,7 +94,7 @@ class Settings(param.Parameterized):
             same = value is default or (isinstance(value, str | int | float) and value == default)
             if name != self._positional and not same:
                 shown.append(f"{name}={_brief(value)}")
-        return f"{type(self).__name__}({', '.join(shown)})"
+        return printable(f"{type(self).__name__}({', '.join(shown)})")
 
     __str__ = __repr__
 

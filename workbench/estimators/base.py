@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, TypeVar
 from workbench.arrays import Floats
 from workbench.estimators.pilot import Pilot
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
+from workbench.points.base import PointSet
 from workbench.problems.base import Problem
 from workbench.problems.domains import Box
 from workbench.problems.integral import Integral
@@ -66,6 +67,18 @@ class Terms(NamedTuple):
     evaluated: Floats | None = None
 
 
+class Preferences(NamedTuple):
+    """How a rule that has seen the integrand would like to be run."""
+
+    points: PointSet | None = None
+    replicates: int | None = None
+    """To a tolerance, in place of the default number."""
+    least_points: int = 0
+    fastest_rate: float = 0.0
+    account: str = ""
+    """What was learned, in words."""
+
+
 @dataclasses.dataclass(frozen=True)
 class Rule:
     """An estimator that is bound to a problem.
@@ -90,6 +103,8 @@ class Rule:
     needs_whole_replicate : bool
         If true, `terms` gets all points of one replicate at once, with its seed in the context, and the rows may
         affect each other. Each N is then computed afresh.
+    preferences : optional
+        For the workbench's own estimators that choose their points.
 
     Examples
     --------
@@ -110,6 +125,7 @@ class Rule:
     bias: str = ""
     caution: str = ""
     needs_whole_replicate: bool = False
+    preferences: Preferences = Preferences()  # noqa: RUF009
 
 
 class Estimator(Settings):

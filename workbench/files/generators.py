@@ -18,7 +18,7 @@ from workbench.points.polynomial_lattice import polynomial_lattice
 from workbench.points.polynomials import GREATEST_DEGREE
 from workbench.points.primes import is_prime
 from workbench.points.sobol import Sobol
-from workbench.points.sobol import _joe_kuo as published_sobol_numbers
+from workbench.points.sobol import joe_kuo_table
 
 GREATEST_FILE = 2**26
 GREATEST_DIGITS = 2**27
@@ -112,7 +112,7 @@ def _sobol(rows: list[_Row], polynomials: list[int], initial_numbers: list[list[
 
 def _initial_numbers(rows: list[_Row]) -> PointSet:
     """LDData's `sobol`, whose polynomials are Joe and Kuo's, in their order."""
-    polynomials = published_sobol_numbers()[0]
+    polynomials = joe_kuo_table()[0]
     if not rows:
         raise FileFormatError("it lists no direction numbers")
     if len(rows) > len(polynomials):

@@ -34,9 +34,12 @@ class Tolerance:
             return np.where(allowed > 0, widths / allowed, np.inf)
 
 
-def least_points(replicates: int, nodes: int, evaluations: int = LEAST_EVALUATIONS) -> int:
-    """The least n at which to stop, a power of two. Nodes of one sample are alike, so at most 8 of them count."""
-    wanted = -(-evaluations // (replicates * min(nodes, 8)))
+def least_points(replicates: int, nodes: int, in_all: int) -> int:
+    """The least n at which to stop: a power of two that gives all replicates together at least `in_all` points.
+
+    The nodes of one point are alike, so at most 8 of them count towards the least evaluations.
+    """
+    wanted = -(-max(LEAST_EVALUATIONS // min(nodes, 8), in_all) // replicates)
     return 1 << (max(wanted, 2) - 1).bit_length()
 
 

@@ -88,6 +88,11 @@ class PointSet(Settings):
         """Whether the mean over seeds of an average is the integral, which an interval relies on."""
         return self.is_random
 
+    @property
+    def fastest_rate(self) -> float:
+        """On a smooth integrand the error falls no faster than N to minus this."""
+        return 1.5
+
     def good_size(self, n: int) -> int:
         """The least size from `n` up at which the points are at their most even."""
         return n

@@ -1,8 +1,10 @@
 """Rank-1 lattices."""
 
 import functools
+import math
 from importlib import resources
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 import param
@@ -11,11 +13,15 @@ from workbench.arrays import Floats, Words, frozen, whole
 from workbench.errors import LimitError
 from workbench.kernels.lattices import fill_extensible_lattice, fill_lattice_rule
 from workbench.kernels.randomizations import shift_modulo_one
-from workbench.points.base import GREATEST_INDEX
+from workbench.output import write_atomically
+from workbench.points.base import GREATEST_DIMENSION, GREATEST_INDEX
+from workbench.points.lattice_search import checked_weights, omega, search_vector
+from workbench.points.primes import is_prime, next_prime
 from workbench.points.randomized import Randomizable, randomization
 from workbench.settings import Whole
 
 _PUBLISHED_SIZE = 2**20
+GREATEST_SEARCH, _MOST_SEARCH_WORK = 2**24, 2**32
 
 
 class Lattice(Randomizable):
@@ -44,6 +50,52 @@ class Lattice(Randomizable):
             vector = tuple(whole(z, "each entry of vector", 1, 2**63) for z in vector)
             dimension = len(vector) if dimension is None else dimension
         super().__init__(dimension, vector=vector, **settings)
+
+    @classmethod
+    def search(cls, dimension: int, size: int, weights: Any = None, *, least_size: int | None = None) -> Self:
+        """A good lattice of `size` points, by fast component-by-component construction.
+
+        Parameters
+        ----------
+        dimension : int
+        size : int
+            A prime or a power of two, up to 2²⁴.
+        weights : float, list or callable, optional
+            The product weights γ, which say how much each coordinate matters: one for all, one for each, or a
+            function of j = 1, 2, … By default 1/j².
+        least_size : int, optional
+            For an embedded lattice, which is good at every power of two from here to `size`, as a tolerance needs.
+
+        Examples
+        --------
+        >>> Lattice.search(3, 256, weights=0.7).vector
+        (1, 75, 23)
+        """
+        dimension, size = whole(dimension, "dimension", 1, GREATEST_DIMENSION), whole(size, "size", 2)
+        if size > GREATEST_SEARCH or dimension * size > _MOST_SEARCH_WORK:
+            raise LimitError("a search reaches 2^24 points, and dimension × size up to 2^32; lower one of them")
+        if size & (size - 1) and not is_prime(size):
+            nearest = f"{next_prime(size):,} or {1 << size.bit_length():,}"
+            raise ValueError(f"size must be a prime or a power of two, such as {nearest}, not {size:,}")
+        least = size if least_size is None else whole(least_size, "least_size", 1, size)
+        if least != size and (size & (size - 1) or least & (least - 1)):
+            raise ValueError("an embedded lattice needs size and least_size to be powers of two")
+        return cls(vector=search_vector(size, checked_weights(weights, dimension), least), size=size)
+
+    def p2(self, weights: Any = None, n: int | None = None) -> float:
+        """P₂, the squared worst-case error that `search` minimizes, of the first `n` points or of all."""
+        points, gammas = self.replace(randomize="none"), checked_weights(weights, self.dimension)
+        n, rows = whole(n or self.size, "n", 1, self.size), max(1, 2**20 // self.dimension)
+        blocks = (points.points(min(rows, n - first), first) for first in range(0, n, rows))
+        return math.fsum(((1 + gammas * omega(x)).prod(axis=1) - 1).sum() for x in blocks) / n
+
+    def save(self, path: str | Path) -> None:
+        """Write the generating vector in LDData's `lattice` format, which `read_generator` reads."""
+        head = ["# lattice", f"{self.dimension} # dimensions", f"{self.size} # points"]
+        with write_atomically(path) as file:
+            file.write(
+                "\n".join([*head, *map(str, (self._words() % self.size)[: self.dimension].tolist()), ""]).encode()
+            )
 
     def _words(self) -> Words:
         if self.vector is None:

@@ -6,7 +6,7 @@ GREATEST_DEGREE = 32
 
 
 @functools.cache
-def _prime_factors(number: int) -> tuple[int, ...]:
+def prime_factors(number: int) -> tuple[int, ...]:
     factors, trial = [], 2
     while trial * trial <= number:
         if number % trial == 0:
@@ -32,5 +32,5 @@ def is_primitive(polynomial: int) -> bool:
     """Whether x has the greatest possible order, 2^degree − 1, modulo the polynomial."""
     order = 2 ** (polynomial.bit_length() - 1) - 1
     return _power_of_x(order, polynomial) == 1 and all(
-        _power_of_x(order // factor, polynomial) != 1 for factor in _prime_factors(order)
+        _power_of_x(order // factor, polynomial) != 1 for factor in prime_factors(order)
     )

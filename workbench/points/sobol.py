@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Ints, Words, frozen, whole
+from workbench.arrays import Floats, Ints, Words, frozen, whole
+from workbench.kernels.binary_nets import fill_binary_net
 from workbench.kernels.generators import fill_sobol_columns
 from workbench.points.base import dimension_up_to
 from workbench.points.digital import Digital, digits_held, gray_columns
+from workbench.points.interlacing import GREATEST_ORDER, interlaced
 from workbench.points.polynomials import GREATEST_DEGREE, is_primitive
-from workbench.settings import Choice
+from workbench.points.randomized import KERNEL_MODES
+from workbench.settings import Choice, Whole
 
 _Own = tuple[tuple[int, tuple[int, ...]], ...]
 
@@ -33,40 +36,60 @@ class Sobol(Digital):
     base = 2
     dimension = dimension_up_to(21_201)
     order = Choice(objects=["natural", "gray"], doc="Both orders give the same first 2^m points, as a set.")
+    interlace = Whole(default=1, bounds=(1, GREATEST_ORDER), doc="The order: how many coordinates make one.")
     polynomials: Any = param.Parameter(doc="Primitive polynomials, one a coordinate from the second on.")
     initial_numbers: Any = param.Parameter(doc="For each polynomial of degree s, the odd m₁ … m_s, m_k < 2^k.")
 
     def __init__(self, dimension: int | None = None, **settings: Any) -> None:
         if dimension is None and settings.get("polynomials") is not None:
-            dimension = len(settings["polynomials"]) + 1
+            dimension = (len(settings["polynomials"]) + 1) // (settings.get("interlace") or 1)
         super().__init__(dimension, **settings)
 
     @property
     def greatest_dimension(self) -> int:
-        return super().greatest_dimension if self.polynomials is None else len(self.polynomials) + 1
+        available = super().greatest_dimension if self.polynomials is None else len(self.polynomials) + 1
+        return available // self.interlace
+
+    @property
+    def fastest_rate(self) -> float:
+        return self.interlace + 0.5
 
     def check(self) -> None:
         if (self.polynomials is None) != (self.initial_numbers is None):
             raise ValueError("give polynomials= and initial_numbers= together, or neither")
+        if self.polynomials is not None and len(self.polynomials) != len(self.initial_numbers):
+            raise ValueError(
+                f"there are {len(self.polynomials)} polynomials but {len(self.initial_numbers)} "
+                "lists of initial numbers; give one list for each"
+            )
+        super().check()
         if self.polynomials is not None:
-            if len(self.polynomials) != len(self.initial_numbers):
-                raise ValueError(
-                    f"there are {len(self.polynomials)} polynomials but {len(self.initial_numbers)} "
-                    "lists of initial numbers; give one list for each"
-                )
-            super().check()
             self._columns()
 
     def _columns(self) -> Words:
-        own = None
+        columns = self._own_columns()
+        return columns if self.interlace == 1 else np.ascontiguousarray(interlaced(columns.T, self.interlace).T)
+
+    def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
+        if self.interlace == 1 or self.randomize not in ("linear", "owen"):
+            super().fill(out, seeds, start, span)
+            return
+        # Scrambling the interlaced digits would destroy the higher order, so it comes first.
+        parts = np.empty((*out.shape[:2], self.dimension * self.interlace))
+        fill_binary_net(self._own_columns(), KERNEL_MODES[self.randomize], seeds, start, parts)
+        words = interlaced((parts * 2.0**52).astype(np.uint64) << np.uint64(12), self.interlace)
+        out[:] = ((words >> np.uint64(12)) + 0.5) * 2.0**-52
+
+    def _own_columns(self) -> Words:
+        own, count = None, self.dimension * self.interlace
         if self.polynomials is not None:
-            pairs = zip(self.polynomials[: self.dimension - 1], self.initial_numbers, strict=False)
+            pairs = zip(self.polynomials[: count - 1], self.initial_numbers, strict=False)
             own = tuple((polynomial, tuple(numbers)) for polynomial, numbers in pairs)
-        return _direction_numbers(self.dimension, self.order, own)
+        return _direction_numbers(count, self.order, own)
 
 
 @functools.cache
-def _joe_kuo() -> tuple[Ints, Ints]:
+def joe_kuo_table() -> tuple[Ints, Ints]:
     with (
         (resources.files(__package__) / "data/joe-kuo-6.21201.npz").open("rb") as file,
         np.load(file) as data,
@@ -76,7 +99,7 @@ def _joe_kuo() -> tuple[Ints, Ints]:
 
 def _checked(own: _Own) -> tuple[Ints, Ints]:
     table = np.zeros((len(own), GREATEST_DEGREE), np.int64)
-    known = set(_joe_kuo()[0].tolist())
+    known = set(joe_kuo_table()[0].tolist())
     for row, (polynomial, numbers) in enumerate(own):
         where = f"coordinate {row + 2}"
         polynomial = whole(polynomial, f"the polynomial of {where}", 2, 2 ** (GREATEST_DEGREE + 1) - 1)
@@ -95,5 +118,5 @@ def _checked(own: _Own) -> tuple[Ints, Ints]:
 @functools.lru_cache(maxsize=32)
 def _direction_numbers(dimension: int, order: str, own: _Own | None) -> Words:
     columns = np.empty((dimension, digits_held(2)), np.uint64)
-    fill_sobol_columns(*(_joe_kuo() if own is None else _checked(own)), columns)
+    fill_sobol_columns(*(joe_kuo_table() if own is None else _checked(own)), columns)
     return frozen(gray_columns(columns) if order == "gray" else columns)

@@ -59,6 +59,16 @@ class Problem(Settings):
         """How many evaluations of the user's function one point costs."""
         return 1
 
+    @property
+    def least_points(self) -> int:
+        """The fewest points of all replicates together at which a tolerance may be met, if it needs any more."""
+        return 0
+
+    @property
+    def fastest_rate(self) -> float:
+        """No error is believed to fall faster than N to minus this, unless the points promise more."""
+        return 1.5
+
     def integrand(self, u: Floats) -> Floats:
         """The values at (n, dimension) points of the unit cube, which it must not change: (n,) or (n, outputs)."""
         raise NotImplementedError(f"{type(self).__name__} must implement integrand(u)")

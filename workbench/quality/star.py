@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.arrays import Floats, Ints, whole
+from workbench.records import same_items
 from workbench.errors import LimitError
 from workbench.kernels.discrepancies import climb_boxes, sweep_boxes
 from workbench.kernels.pool import parallel_map, split_rows, thread_count
@@ -25,6 +26,8 @@ class WorstBox(NamedTuple):
     """A closed box holds too many points; an open one too few."""
     inside: int
     volume: float
+
+    __eq__, __ne__ = same_items, object.__ne__
 
 
 class Bounds(NamedTuple):

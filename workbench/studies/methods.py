@@ -9,7 +9,7 @@ from workbench.engine.checkpoints import saving
 from workbench.engine.executors import Runner
 from workbench.estimators.base import Estimator, Rule, bind
 from workbench.estimators.crude import Crude
-from workbench.estimators.pilot import Calls, Pilot
+from workbench.estimators.pilot import Calls, Goal, Pilot
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.points.base import PointSet
 from workbench.points.registry import RANDOMIZATIONS
@@ -55,6 +55,7 @@ def learned_rule(
     problem: Problem,
     seed: int,
     runner: Runner,
+    goal: Goal,
     run: int = 0,
     record: list[Floats] | None = None,
     save: Callable[[], None] | None = None,
@@ -68,14 +69,25 @@ def learned_rule(
         return saving(answers, save) if save and calls else answers
 
     pilot = Pilot(seed, run)
+    pilot.goal = goal
     pilot._attach(evaluated, [] if record is None else record)
     return bind(estimator, problem, pilot)
 
 
-def method_in_words(points: PointSet, estimator: Estimator) -> str:
+def own_choice(points: PointSet) -> PointSet | None:
+    """`points`, unless they are the default ones, which an estimator may replace."""
+    is_default = type(points) is Sobol and repr(points.replace(dimension=1, seed=0)) == "Sobol(1, randomize='linear')"
+    return None if is_default else points
+
+
+def points_for(rule: Rule, points: PointSet, seed: int) -> PointSet:
+    return (rule.preferences.points or points).replace(dimension=rule.dimension, seed=seed)
+
+
+def method_in_words(points: PointSet, estimator: Estimator, rule: Rule) -> str:
     randomize = getattr(points, "randomize", "none")
     randomized = "" if randomize == "none" else f" with {RANDOMIZATIONS.get(randomize, randomize)}"
-    return f"{points.title} points{randomized}; estimator: {estimator.title}"
+    return f"{rule.preferences.account} Points: {points.title}{randomized}. Estimator: {estimator.title}.".strip()
 
 
 def sample_size_for(rule: Rule, points: PointSet) -> SampleSize:

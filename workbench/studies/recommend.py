@@ -23,6 +23,7 @@ from workbench.problems.base import Problem
 from workbench.problems.paths import DISCRETIZATIONS, PathProblem
 from workbench.records import Record, reduce_with_functions, same
 from workbench.settings import resolve_seed
+from workbench.streams import printable
 from workbench.studies.methods import as_problem
 from workbench.studies.progress import Progress
 
@@ -98,7 +99,7 @@ class Ranking(Record):
             f"{rank}. {e.method}: {e.error:.2g} ({e.low:.2g} to {e.high:.2g})"
             for rank, e in enumerate(self.entrants, 1)
         ]
-        return "\n".join([self.advice, *lines])
+        return printable("\n".join([self.advice, *lines]))
 
 
 def _entrants(problem: Problem) -> list[Entrant]:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from workbench.records import Record
+from workbench.streams import printable
 
 Reason = Literal["n", "tolerance", "budget", "constant", "interrupted", "running"]
 
@@ -114,7 +115,7 @@ class Result(Record):
             parts = list(map(with_error, values, np.atleast_1d(self.half_width)))
             kind = f"{100 * self.confidence:g}% confidence"
         state = "" if self.converged else "; not converged"
-        return f"{', '.join(parts)} ({kind}; {self.evaluations:,} evaluations{state})"
+        return printable(f"{', '.join(parts)} ({kind}; {self.evaluations:,} evaluations{state})")
 
     def details(self) -> list[tuple[str, str]]:
         """The method and the diagnostics as rows of a table, in words."""

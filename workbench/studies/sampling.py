@@ -170,7 +170,9 @@ class ToTolerance(Sampling):
                 f"at least {2 * cost + rule.fixed_nodes:,}"
             )
         points.check_span(range(request.start, request.start + 2))
-        self._least = stopping.least_points(request.replicates, rule.nodes)
+        self._least = stopping.least_points(
+            request.replicates, rule.nodes, max(problem.least_points, rule.preferences.least_points)
+        )
         self._begin(power_of_two_within(min(self._least, (request.budget - rule.fixed_nodes) // cost, self._available)))
         self._history: list[Result] = []
         self._shortfalls: list[float] = []
@@ -224,7 +226,11 @@ class ToTolerance(Sampling):
     def _guarded_reading(self) -> Reading:
         """At the last size that all replicates reached."""
         assert self._assessed is not None
-        self._guarded = self._guarded or self._read(self._assessed, is_sequential=True)
+        self._guarded = self._guarded or self._read(
+            self._assessed,
+            is_sequential=True,
+            fastest_rate=max(self.points.fastest_rate, self.problem.fastest_rate, self.rule.preferences.fastest_rate),
+        )
         return self._guarded
 
     def _can_double(self) -> bool:

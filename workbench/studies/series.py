@@ -7,10 +7,19 @@ from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
 from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError
+from workbench.estimators.pilot import Goal
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
 from workbench.points.base import replicate_seeds
 from workbench.problems.base import Problem
-from workbench.studies.methods import Method, extends, learned_rule, sample_size_for, size_advice
+from workbench.studies.methods import (
+    Method,
+    extends,
+    learned_rule,
+    own_choice,
+    points_for,
+    sample_size_for,
+    size_advice,
+)
 from workbench.studies.study import Curve
 
 
@@ -42,8 +51,9 @@ class Series:
 
     def _plan(self, problem: Problem, seed: int, start: int | None, count_evaluations: bool, runner: Runner) -> None:
         points, estimator = self.method
+        goal = Goal(evaluations=16 * self.sizes[-1], points=own_choice(points) if estimator.learns else None)
         pilots = self.runs if estimator.learns and points.is_random else 1
-        rules = [learned_rule(estimator, problem, seed, runner, run) for run in range(pilots)]
+        rules = [learned_rule(estimator, problem, seed, runner, goal, run) for run in range(pilots)]
         rule = max(rules, key=lambda each: each.nodes)
         points = points.replace(dimension=rule.dimension, seed=seed)
         if count_evaluations:
@@ -69,7 +79,7 @@ class Series:
             [
                 Job(
                     each,
-                    points.replace(dimension=each.dimension),
+                    points_for(each, points, seed),
                     own_seeds,
                     Accumulator(edges, sample_size, problem.is_logarithm),
                     first,

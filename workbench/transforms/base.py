@@ -77,6 +77,14 @@ class Transform(Problem):
     def evaluations_per_point(self) -> int:
         return int(self.image_count * self.problem.evaluations_per_point)
 
+    @property
+    def least_points(self) -> int:
+        return int(self.problem.least_points)
+
+    @property
+    def fastest_rate(self) -> float:
+        return float(self.problem.fastest_rate)
+
     def integrand(self, u: Floats) -> Floats:
         images, weights = self.images(u)
         expected = len(u), self.image_count, self.problem.dimension

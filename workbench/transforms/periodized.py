@@ -29,6 +29,10 @@ class Periodized(Transform):
 
     kind = Choice(objects=["tent", "sidi"], doc="The map that is applied to each coordinate.")
 
+    @property
+    def fastest_rate(self) -> float:
+        return 2.0 if self.kind == "tent" else 3.5
+
     def images(self, u: Floats) -> tuple[Floats, Floats | None]:
         to_face = np.minimum(u, 1 - u)
         if self.kind == "tent":

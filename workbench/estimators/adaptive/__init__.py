@@ -1,0 +1,1 @@
+"""Estimators that learn a transform from a pilot, and the one that chooses among them."""

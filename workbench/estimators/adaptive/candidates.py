@@ -1,0 +1,66 @@
+"""The methods that `Automatic` and `recommend` choose among, beyond plain points."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from workbench.estimators.adaptive.base import Adaptation
+from workbench.estimators.adaptive.controls import RegressionControls, RidgeControl
+from workbench.estimators.adaptive.look import Look
+from workbench.estimators.adaptive.proposal import FittedProposal
+from workbench.estimators.adaptive.rotation import Rotation
+from workbench.estimators.adaptive.separable import AdaptiveMap
+from workbench.points.base import PointSet
+from workbench.points.lattice import Lattice
+from workbench.points.sobol import Sobol
+from workbench.problems.base import Problem
+from workbench.transforms.periodized import Periodized
+
+# Below these effective shares of the points, a map is worth trying, a proposal is, and plain points cannot be judged.
+_UNEVEN, _PEAKED, HARDLY_SEEN = 0.6, 0.25, 0.01
+
+
+class Candidate(NamedTuple):
+    name: str
+    build: Callable[[], Problem | None]
+    """Gives the transformed problem, or None if there is nothing for it to use."""
+    cost: int = 0
+    """About how many points building it evaluates."""
+    points: PointSet | None = None
+    """None for one that works with any points."""
+
+
+@functools.cache
+def _lattice(dimension: int) -> Lattice:
+    """The published vector is built for weights that fall quickly, and a few equal coordinates want a better one."""
+    if dimension > 16:
+        return Lattice(dimension, randomize="shift", seed=0)
+    return Lattice.search(dimension, 2**18, weights=0.5 / dimension, least_size=2**8).replace(randomize="shift", seed=0)
+
+
+def candidates(look: Look) -> Iterator[Candidate]:
+    """Those that might help, the most promising first."""
+    problem, d = look.problem, look.dimension
+
+    def learned(adaptation: Adaptation) -> list[Candidate]:
+        applies = d <= adaptation.greatest_dimension and (adaptation.takes_logarithms or not problem.is_logarithm)
+        return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(look), adaptation.cost(look))] * applies
+
+    if look.share < _PEAKED:
+        yield from learned(FittedProposal())
+    if look.share > HARDLY_SEEN:
+        yield from learned(RidgeControl())
+    if 0 < look.share < _UNEVEN:
+        yield from learned(AdaptiveMap())
+    if look.share > HARDLY_SEEN:
+        yield from learned(Rotation())
+        yield from learned(RegressionControls())
+    if look.share > 0 and d <= 1024:
+        yield Candidate("a lattice with the tent map", lambda: Periodized(problem), points=_lattice(d))
+    # In more dimensions these need more points to begin to pay than anyone has, and Sidi's map hides narrow peaks.
+    if look.share > HARDLY_SEEN and d <= 6:
+        yield Candidate("a lattice with Sidi's map", lambda: Periodized(problem, kind="sidi"), points=_lattice(d))
+    if look.share > _PEAKED and d <= 4:
+        yield Candidate(
+            "interlaced Sobol' points", lambda: problem, points=Sobol(d, randomize="linear", interlace=2, seed=0)
+        )

@@ -1,0 +1,81 @@
+"""A first look at an integrand, which everything that is learned starts from."""
+
+import functools
+
+import numpy as np
+
+from workbench.arrays import Floats, inside_cube, real_columns
+from workbench.estimators.pilot import Pilot
+from workbench.problems.base import Problem
+from workbench.problems.normals import quantiles
+
+REPLICATES, POINTS = 8, 128
+GRADIENTS = 16
+_STEP = 1e-6
+
+
+def from_scores(z: Floats) -> Floats:
+    """The points of the cube that have these normal scores."""
+    from scipy.special import ndtr
+
+    return inside_cube(ndtr(z))
+
+
+def effective_share(log_weights: Floats) -> float:
+    """(Σw)² / (n·Σw²): the share of the points that carry the integral."""
+    if not np.isfinite(log_weights).any():
+        return 0.0
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / np.square(weights).sum() / len(weights))
+
+
+class Look:
+    """The integrand at 1,024 plain points, and at any others that are asked for, in the forms that learning needs."""
+
+    def __init__(self, problem: Problem, pilot: Pilot) -> None:
+        self.problem, self.pilot, self.dimension = problem, pilot, problem.dimension
+        self.u = np.vstack([pilot.points(POINTS, self.dimension) for _ in range(REPLICATES)])
+        self.values = self.evaluate(self.u)
+        self._log_scale = self.values.reshape(len(self.u), -1).max(axis=0).clip(-1e300) if problem.is_logarithm else 0
+        columns = self.columns(self.values)
+        self._background = np.median(columns, axis=0)
+        spread = np.abs(columns - self._background).mean(axis=0)
+        self._units = np.where(spread > 0, spread, 1.0)
+        # A function that is mostly background has a peak or an event above it; any other is followed as it is.
+        if effective_share(self.log_importance(self.values)) > 0.2:
+            self._background, self._units = 0 * spread, np.abs(columns).mean(axis=0).clip(1e-300)
+        self.share = effective_share(self.log_importance(self.values))
+        """The effective share of the points. A small one means a peak, a tail or a rare event."""
+
+    def evaluate(self, u: Floats) -> Floats:
+        return self.pilot.evaluate(self.problem, u)
+
+    def columns(self, values: Floats) -> Floats:
+        """Values as real columns that can be added and subtracted."""
+        columns = real_columns(values.reshape(len(values), -1))
+        return np.exp((columns - self._log_scale).clip(max=300)) if self.problem.is_logarithm else columns
+
+    def log_importance(self, values: Floats) -> Floats:
+        """The logarithm of a density to aim at, in which every output has an equal say."""
+        if self.problem.is_logarithm and values.ndim == 1:
+            return values
+        with np.errstate(divide="ignore"):
+            return np.log((np.abs(self.columns(values) - self._background) / self._units).sum(axis=1))
+
+    @property
+    def gradient_cost(self) -> int:
+        return 0 if "gradients" in vars(self) else GRADIENTS * self.dimension * self.problem.evaluations_per_point
+
+    @functools.cached_property
+    def gradients(self) -> tuple[Floats, Floats]:
+        """Forward differences at 16 points, a row for each point and output: in the cube, and in normal scores."""
+        d, columns = self.dimension, self.columns(self.values)
+        # A flat stretch, such as an option's that pays nothing, has no direction to show.
+        _, inverse, counts = np.unique(columns, axis=0, return_inverse=True, return_counts=True)
+        chosen = np.argsort(counts[inverse.ravel()] > 1, kind="stable")[:GRADIENTS]
+        u = self.u[chosen]
+        moved = from_scores(quantiles(u) + _STEP)
+        points = np.where(np.eye(d, dtype=bool), moved[:, None], u[:, None]).reshape(-1, d)
+        changes = (self.columns(self.evaluate(points)).reshape(len(u), d, -1) - columns[chosen, None]) / self._units
+        in_cube = changes / (moved - u).clip(1e-300)[..., None]
+        return in_cube.swapaxes(1, 2).reshape(-1, d), changes.swapaxes(1, 2).reshape(-1, d) / _STEP

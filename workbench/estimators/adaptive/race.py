@@ -1,0 +1,113 @@
+"""A race of candidates on a pilot, which predicts what each would cost."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.arrays import Floats, real_columns
+from workbench.estimators.adaptive.look import REPLICATES, Look
+from workbench.points.base import PointSet
+from workbench.problems.base import Problem
+
+FIRST_POINTS = 64
+# Student's factor for the replicates, the stopping rule's margin, and what doubling overshoots on average.
+_WIDTH_OVER_ERROR, _OVERSHOOT = 2.365 * 1.1, 1.4
+_LEAST_EVALUATIONS = 2**13
+
+
+def missed_mass(values: Floats, errors: Floats) -> Floats:
+    """By method and output: how far each estimate is from a larger one, beyond that one's own error.
+
+    A method that misses a peak has a small spread, and would win a race on spread alone.
+    """
+    gaps = np.abs(values[:, None] - values) - 3 * errors - 2 * errors[:, None]
+    return np.where(np.abs(values[:, None]) < np.abs(values), gaps, 0).max(axis=1).clip(0)
+
+
+class Entry:
+    """One candidate's replicates so far."""
+
+    def __init__(self, name: str, problem: Problem, points: PointSet, look: Look, values: Floats | None = None) -> None:
+        self.name, self.problem, self._look = name, problem, look
+        self.points = points.replace(dimension=problem.dimension)
+        self._seeded = self.points.replace(seed=look.pilot.new_seed())
+        self._is_logarithm, self._is_extensible = problem.is_logarithm, values is None
+        self._values = np.empty((REPLICATES, 0, 1)) if values is None else self._by_replicate(values)
+        self.estimate = self.error = np.zeros(1)
+        self.rate, self.cost, self.least_cost = 1.0, math.inf, math.inf
+
+    @staticmethod
+    def _by_replicate(values: Floats) -> Floats:
+        return real_columns(values.reshape(REPLICATES, len(values) // REPLICATES, -1))
+
+    @property
+    def n(self) -> int:
+        return int(self._values.shape[1])
+
+    @property
+    def evaluations(self) -> int:
+        return REPLICATES * self.n * self.problem.evaluations_per_point
+
+    def advance(self) -> None:
+        """Double the points. The first look's belong to no stream that could go on, and are replaced."""
+        have = self.n * self._is_extensible
+        count = max(2 * self.n, FIRST_POINTS) - have
+        u = np.vstack([self._seeded.replicate(r).points(count, have) for r in range(REPLICATES)])
+        more = self._by_replicate(self._look.pilot.evaluate(self.problem, u))
+        self._values, self._is_extensible = np.concatenate([self._values, more], axis=1) if have else more, True
+
+    @property
+    def greatest(self) -> Floats:
+        return self._values.max(axis=(0, 1))
+
+    def measure(self, log_scale: Floats) -> None:
+        """The standard error, and its rate of fall, from a line through the spreads of whole, half, … replicates."""
+        values = np.exp(self._values - log_scale) if self._is_logarithm else self._values
+        self.estimate, unit = values.mean(axis=(0, 1)), np.abs(values).max(axis=(0, 1)).clip(1e-300)
+        halvings = np.arange(4)
+        spreads = [
+            (values / unit).reshape(REPLICATES << k, self.n >> k, -1).mean(axis=1).std(axis=0, ddof=1) for k in halvings
+        ]
+        rates, logs = np.polyfit(halvings, np.log2(np.clip(spreads, 1e-17, None)), 1)
+        self.error, self._rates = unit * 2**logs / math.sqrt(REPLICATES), rates
+
+    def predict(self, error: Floats, allowed: Floats) -> None:
+        """The evaluations that an `allowed` half-width would take: at the rate seen, and at the best conceivable."""
+        shortfall = np.maximum(_WIDTH_OVER_ERROR * error / allowed, 1e-9)
+        fastest = max(self.problem.fastest_rate, self.points.fastest_rate)
+        # A rate from four noisy spreads is drawn towards the usual one.
+        rates = (0.6 * self._rates + 0.4 * 0.9).clip(0.5, fastest)
+        least = max(_LEAST_EVALUATIONS, self.problem.least_points * self.problem.evaluations_per_point)
+        with np.errstate(over="ignore"):
+            costs = (
+                _OVERSHOOT * self.evaluations * shortfall ** (1 / each)
+                for each in (rates, (rates + 0.5).clip(max=fastest))
+            )
+            self.cost, self.least_cost = (float(max(each.max(), least)) for each in costs)
+        self.rate = float(rates[np.argmax(shortfall)])
+        if self.cost > REPLICATES * (self.points.greatest_index + 1) / 4:
+            self.cost = math.inf
+
+
+def judge(entries: Sequence[Entry], look: Look) -> None:
+    """Give every entry its predicted cost."""
+    goal, log_scale = look.pilot.goal, np.max([each.greatest for each in entries], axis=0).clip(-1e300)
+    for each in entries:
+        each.measure(log_scale)
+    values, errors = np.array([each.estimate for each in entries]), np.array([each.error for each in entries])
+    errors = np.maximum(errors, missed_mass(values, errors))
+    sizes = np.abs(values[errors.argmin(axis=0), np.arange(values.shape[1])])
+    if np.iscomplexobj(look.values):
+        sizes = np.hypot(sizes[0::2], sizes[1::2]).repeat(2)
+    if goal.evaluations is None:
+        absolute = goal.absolute * sizes if look.problem.is_logarithm else goal.absolute
+        allowed = np.maximum(absolute, goal.relative * np.maximum(sizes, errors.min(axis=0)))
+    else:
+        # With a given n, the tolerance is taken to be what the best entry would reach with those evaluations.
+        reach = [
+            error * (each.evaluations / goal.evaluations) ** 0.9 for each, error in zip(entries, errors, strict=True)
+        ]
+        allowed = _WIDTH_OVER_ERROR * np.min(reach, axis=0)
+    for each, error in zip(entries, errors, strict=True):
+        each.predict(error, allowed.clip(1e-300))
