@@ -18,8 +18,8 @@ from tornado.websocket import websocket_connect
 
 from benchmarks.timing import print_table, verdict
 from tests.browsing import serving
-from workbench.pages.registry import PAGES
-from workbench.pages.shared import SAMPLER_TITLES
+from workbench.pages import PAGES
+from workbench.ui.shared import SAMPLER_TITLES
 
 VISITORS, MOVES, PAUSE, VISITS, PATIENCE = 30, 30, 2.0, 200, 30.0
 HEAVIEST = "convergence?problem=feynman-kac&dimension=8&n=262144&runs=200&methods=" + ",".join(

@@ -6,7 +6,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.browsing import Visitor, serving
 from tests.chromium import launch
-from workbench.pages.registry import PAGES
+from workbench.pages import PAGES
 
 ROOT = Path(__file__).parent.parent
 
@@ -22,4 +22,4 @@ with sync_playwright() as playwright, serving() as server:
         visitor.page.wait_for_timeout(1500)
         corner = visitor.page.locator(".bk-Figure").first.bounding_box()
         clip = corner | {"width": 890}
-        visitor.page.screenshot(path=ROOT / f"workbench/pages/pictures/{route}.png", clip=clip)
+        visitor.page.screenshot(path=ROOT / f"workbench/ui/pictures/{route}.png", clip=clip)

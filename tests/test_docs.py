@@ -1,13 +1,12 @@
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
+from tests import ROOT
 from workbench.cli import main
 from workbench.quality.star import star_reach
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.test_functions import assert_holds
+from tests.problems.test_functions import assert_holds
 
 
 class FittedSlope(wb.Estimator):

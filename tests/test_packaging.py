@@ -4,13 +4,11 @@ import subprocess
 import sys
 import tomllib
 import urllib.request
-from pathlib import Path
 
 import yaml
 
+from tests import ROOT
 from tests.browsing import serving
-
-ROOT = Path(__file__).parent.parent
 
 
 def test_conda_gets_the_same_dependencies():

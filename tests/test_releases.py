@@ -1,15 +1,14 @@
 """What each release promised still holds. The folders in tests/stored are never rewritten."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import workbench as wb
-from tests import released
+from tests import ROOT, STORED, released
 
-RELEASES = sorted(file.parent for file in (Path(__file__).parent / "stored").glob("*/surface.json"))
+RELEASES = sorted(file.parent for file in STORED.glob("*/surface.json"))
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
@@ -44,7 +43,7 @@ def test_flags(release):
 def test_routes_and_url_settings(release):
     present = released.links()
     for route, settings in promised(release, "links").items():
-        assert (Path(__file__).parent.parent / "apps" / f"{route}.py").is_file()
+        assert (ROOT / "apps" / f"{route}.py").is_file()
         for name, old in settings.items():
             new = present[route][name]
             assert new["default"] == old["default"] and set(old["options"]) <= set(new["options"]), (route, name)

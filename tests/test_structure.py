@@ -1,13 +1,17 @@
 import ast
+import inspect
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import workbench as wb
-from workbench import pages
+from workbench import pages, report
 
 PACKAGE = Path(wb.__file__).parent
-LAYERS = """version errors dependencies streams arrays records settings output kernels quality points problems
-    transforms estimators engine inference studies files plots pages document report reproduce cli __main__
+LAYERS = """version errors common kernels quality points problems
+    transforms estimators engine inference studies files plots lessons ui pages report reproduce cli __main__
     __init__""".split()  # noqa: SIM905
 
 # Programs rely on these. Add to the list; never take from it.
@@ -18,6 +22,8 @@ RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator
     compile_kernels convergence discrepancy expected_discrepancy f_discrepancy formula integrate inverse_normal
     load_study min_distance pairwise_t_values read_generator read_points recommend resume sobol_indices
     star_discrepancy_bounds t_value variance_by_dimension worst_box worst_projections""".split()  # noqa: SIM905
+ADDED = """AdaptiveMap Automatic Context Controlled Diagnostics FittedProposal Mirrored Periodized Pilot
+    RegressionControls Reweighted RidgeControl Rotation Rule Terms Transform""".split()  # noqa: SIM905
 
 
 def imports(node, skip):
@@ -48,20 +54,37 @@ def test_imports_run_one_way():
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = {
-        f"workbench.{module}": {name for target in imports(tree, bool) for name in (target, target.rpartition(".")[0])}
+        f"workbench.{module}": {
+            name for target in imports(tree, "plot".__eq__) for name in (target, target.rpartition(".")[0])
+        }
         for module, tree in modules().items()
     }
     assert set(graph) <= set(TopologicalSorter(graph).static_order())
 
 
 def test_kernels_are_made_only_from_the_files_that_key_their_cache():
-    annotations = {f"workbench.arrays.{name}" for name in ("Floats", "Ints", "Words")}
+    annotations = {f"workbench.common.arrays.{name}" for name in ("Floats", "Ints", "Words")}
     for module, tree in modules().items():
         if module.startswith("kernels.") and module != "kernels.caching":
             assert module.count(".") == 1, f"{module} is in a subfolder"
             assert {name for name in imports(tree, lambda _: False) if ".kernels." not in name} <= annotations, module
 
 
-def test_the_public_names_are_the_released_ones():
-    assert sorted(wb.__all__) == sorted(RELEASED)
+def test_the_public_names_are_chosen_ones():
+    assert sorted(wb.__all__) == sorted(RELEASED + ADDED)
     assert all(hasattr(module, name) for module in (wb, pages) for name in module.__all__)
+
+
+@pytest.mark.parametrize(
+    ("module", "name"), [(module, name) for module in (wb, pages, report) for name in module.__all__ if name[0] != "_"]
+)
+def test_every_public_name_documents_its_arguments_and_has_an_example(module, name):
+    public = getattr(module, name)
+    text = inspect.cleandoc(public.__doc__)
+    assert "Examples\n--------" in text and ">>> " in text
+    if inspect.isfunction(public):
+        arguments = set(inspect.signature(public).parameters)
+    else:
+        arguments = set(public.param) - {"name"} if module is wb and hasattr(public, "param") else set()
+    listed = {each for line in re.findall(r"^(\w[\w, ]*) :", text, re.MULTILINE) for each in line.split(", ")}
+    assert arguments <= listed or (arguments - listed <= {"title", "concurrent", "block"} and "**settings" in text)

@@ -4,15 +4,15 @@ import argparse
 import json
 import re
 
-from workbench.arrays import whole
+from workbench.common.arguments import whole_number
+from workbench.common.settings import resolve_seed
+from workbench.engine.progress import Progress
 from workbench.files.columns import Columns
 from workbench.files.points import read_with_notes
 from workbench.files.tables import Options
 from workbench.problems.formulas import constants
 from workbench.quality.checks import unit_points
-from workbench.settings import resolve_seed
 from workbench.studies.assessment import TITLES, Assessment
-from workbench.studies.progress import Progress
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def _columns(words: list[str]) -> Columns:
     columns: Columns = []
     for word in (part.strip() for text in words for part in re.findall(r'\s*"[^"]*"|[^,]+', text)):
         is_position = re.fullmatch("-?[0-9]+", word)
-        columns.append(whole(int(word), "a number in --columns", 1) - 1 if is_position else word.strip('"'))
+        columns.append(whole_number(int(word), "a number in --columns", 1) - 1 if is_position else word.strip('"'))
     if not columns:
         raise ValueError("--columns takes names, or numbers from 1, such as x,y or 2,3")
     return columns
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> None:
         x = unit_points(x, options.bounds and tuple(map(constants, options.bounds)))
     except ValueError as error:
         raise ValueError(_as_flags(str(error))) from None
-    base = None if options.base is None else whole(options.base, "--base", 2)
+    base = None if options.base is None else whole_number(options.base, "--base", 2)
     assessment = Assessment(x, base, resolve_seed(options.seed))
     assessment.notes += map(_as_flags, notes.all)
     Progress("assessing", None).follow(assessment.steps())

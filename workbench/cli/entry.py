@@ -8,9 +8,9 @@ import re
 import sys
 from collections.abc import Sequence
 
-from workbench.dependencies import UnsupportedVersionError
+from workbench.common.dependencies import UnsupportedVersionError
+from workbench.common.streams import PrintableStream
 from workbench.kernels.compilation import is_compiling
-from workbench.streams import PrintableStream
 from workbench.version import __version__
 
 # Each is a module of this package. They are imported inside `main`, where Ctrl-C prints no traceback.

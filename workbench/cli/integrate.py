@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import whole
 from workbench.cli.cluster import cluster
+from workbench.common.arguments import whole_number
 from workbench.errors import WorkbenchWarning
 from workbench.points.base import GREATEST_DIMENSION
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES, make_points
@@ -66,7 +66,7 @@ def _ranges(bounds: list[list[str]], dimension: int | None, integrand: Formula) 
         dimension = listed if listed > 1 else integrand.dimension
     if dimension is None:
         raise ValueError("this formula runs over all coordinates; say how many with --dimension")
-    ranges = paired(lower, upper, whole(dimension, "--dimension", 1, GREATEST_DIMENSION))
+    ranges = paired(lower, upper, whole_number(dimension, "--dimension", 1, GREATEST_DIMENSION))
     if len(bounds) == 1 and listed > 1 and all(isinstance(limit, float) for limit in lower + upper):
         repeat = "to give a range for each coordinate, repeat --bounds LOWER UPPER"
         if not all(a < b for a, b in ranges):  # type: ignore[operator]

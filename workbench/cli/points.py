@@ -3,10 +3,10 @@
 import argparse
 import sys
 
-from workbench.arrays import whole
+from workbench.common.arguments import whole_number
+from workbench.common.output import write_atomically
 from workbench.files.generators import read_generator
 from workbench.files.writing import write_csv, write_npy
-from workbench.output import write_atomically
 from workbench.points.base import PointSet
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES, make_points
 
@@ -43,11 +43,13 @@ def _point_set(options: argparse.Namespace) -> PointSet:
 
 
 def run(options: argparse.Namespace) -> None:
-    chosen, start = _point_set(options), whole(options.start, "--start")
-    span = range(start, start + whole(options.n, "-n"))
+    chosen, start = _point_set(options), whole_number(options.start, "--start")
+    span = range(start, start + whole_number(options.n, "-n"))
     chosen.check_span(span)
     if chosen.is_random and options.seed is None:
         print(f"seed: {chosen.seed}", file=sys.stderr)
+    if not chosen.is_random and options.seed is not None:
+        print("--seed has no effect on these points; add --randomize owen, for example", file=sys.stderr)
     if options.output in (None, "-"):
         write_csv(sys.stdout.buffer, chosen, span)
         sys.stdout.buffer.flush()

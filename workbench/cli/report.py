@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from workbench.arrays import one_of
+from workbench.common.arguments import check_option
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -20,10 +20,10 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from workbench.files.text import read_bytes
     from workbench.files.uploads import GREATEST_UPLOAD, read_upload
-    from workbench.pages.registry import PAGES
+    from workbench.pages import PAGES
     from workbench.report import write_report
 
-    one_of(options.page, "the page", PAGES)
+    check_option(options.page, "the page", PAGES)
     model = PAGES[options.page].model_type()
     if options.file:
         if not hasattr(model, "open_file"):

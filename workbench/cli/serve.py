@@ -2,8 +2,8 @@
 
 import argparse
 
-from workbench.arrays import whole
 from workbench.cli.addresses import parse_prefix, visitors_hosts
+from workbench.common.arguments import whole_number
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    port = whole(options.port, "--port", 1, 65535)
+    port = whole_number(options.port, "--port", 1, 65535)
     address = options.address.removeprefix("[").removesuffix("]")
     hosts, prefix = visitors_hosts(address, options.allow_host), parse_prefix(options.prefix)
 

@@ -12,11 +12,11 @@ from tornado.web import RedirectHandler
 
 from workbench.cli.addresses import Host
 from workbench.kernels.jit import compile_kernels
-from workbench.pages.cache import CACHE
-from workbench.pages.private_names import check_private_names
-from workbench.pages.registry import PAGES
-from workbench.pages.shell import page, page_title
+from workbench.pages import PAGES, page
 from workbench.plots.figures import template_for
+from workbench.ui.cache import CACHE
+from workbench.ui.private_names import check_private_names
+from workbench.ui.shell import page_title
 
 
 def _app(route: str) -> Callable[[], Any]:
@@ -54,7 +54,7 @@ def serve(port: int, address: str, hosts: Sequence[Host], prefix: str, show: boo
     routes = {"/": "home"} | {route: route for route in ("home", *PAGES)}
     server = pn.serve(
         {path: _app(route) for path, route in routes.items()},
-        title={path: page_title(route) for path, route in routes.items()},
+        title={path: page_title(route, PAGES) for path, route in routes.items()},
         port=port,
         address=address,
         prefix=prefix,

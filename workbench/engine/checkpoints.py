@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from workbench.common.output import write_atomically
 from workbench.errors import LimitError
-from workbench.output import write_atomically
 from workbench.version import __version__
 
 GREATEST_FILE = 2**30

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, real_columns
+from workbench.common.arrays import Floats, real_columns
+from workbench.common.settings import Settings
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.settings import Settings
 
 _PROBES, _PROBES_IF_TIED = 16, 1024
 # These do not change what is summed, or are compared on their own.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, Words, power_of_two_within
+from workbench.common.arrays import Floats, Words, power_of_two_within
 from workbench.engine.sums import Accumulator, Totals
 from workbench.engine.tasks import Draw, Task
 from workbench.estimators.base import Rule, Terms
@@ -53,8 +53,8 @@ class Job:
         first_size: float | None = None,
     ) -> None:
         self.rule, self.points, self.seeds, self.accumulator, self.start = rule, points, seeds, accumulator, start
-        self.edges, self.sample_size = accumulator.edges, accumulator.sample_size
-        self.goal, self._first_size = float(self.edges[-1]), int(first_size or self.edges[0])
+        self.segment_ends, self.sample_size = accumulator.segment_ends, accumulator.sample_size
+        self.goal, self._first_size = float(self.segment_ends[-1]), int(first_size or self.segment_ends[0])
         self.state = State(0, 0, 0, accumulator.empty(len(seeds)))
         self.failure: ValueError | None = None
         # This is a guess until a round has been timed. A function that was given a `block` is taken to be slow.
@@ -88,12 +88,17 @@ class Job:
     def fraction(self) -> float:
         return 1.0 if self.finished else float(np.minimum(self.totals.sizes / self.goal, 1).mean())
 
-    def extend(self, edges: Floats) -> None:
+    def extend(self, segment_ends: Floats) -> None:
         """Go on to a greater goal, in longer segments."""
-        self.points.check_span(range(self.start, self.start + int(edges[-1])))
-        accumulator = dataclasses.replace(self.accumulator, edges=edges)
-        state = self.state._replace(totals=accumulator.regrouped(self.totals, self.edges))
-        self.accumulator, self.edges, self.goal, self.state = accumulator, edges, float(edges[-1]), state
+        self.points.check_span(range(self.start, self.start + int(segment_ends[-1])))
+        accumulator = dataclasses.replace(self.accumulator, segment_ends=segment_ends)
+        state = self.state._replace(totals=accumulator.regrouped(self.totals, self.segment_ends))
+        self.accumulator, self.segment_ends, self.goal, self.state = (
+            accumulator,
+            segment_ends,
+            float(segment_ends[-1]),
+            state,
+        )
 
     def draw_key(self, task: Task) -> Hashable:
         """Equal for tasks of any jobs that take the same uniforms."""
@@ -160,7 +165,7 @@ class Job:
     def restore(self, stored: dict[str, Any]) -> None:
         """Go on from what `as_json` gave."""
         offset, stream, length = (int(stored[name]) for name in State._fields[:3])
-        totals = Totals.from_json(stored, len(self.seeds), len(self.edges), self.accumulator.keeps_tails)
+        totals = Totals.from_json(stored, len(self.seeds), len(self.segment_ends), self.accumulator.keeps_tails)
         used = offset + length * (np.arange(len(self.seeds)) < stream)
         fits = totals.sizes == used if self.sample_size.is_known_in_advance else totals.sizes <= used
         scale_fits = not totals.columns or (totals.outputs.log_scale is not None) == self.accumulator.is_logarithm

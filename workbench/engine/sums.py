@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from workbench.arrays import Floats, real_columns
+from workbench.common.arrays import Floats, real_columns
 from workbench.engine.tails import Tails
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Terms
@@ -126,18 +126,18 @@ def _no_extremes(columns: int) -> Floats:
 
 
 class Window(NamedTuple):
-    """The part of an accumulator that one task needs: the sizes that its streams start from, and the edges ahead."""
+    """What one task needs of an accumulator: the sizes that its streams start from, and the segments ahead."""
 
     sizes: Floats
     segments: slice
-    edges: Floats
+    segment_ends: Floats
     sample_size: SampleSize
     is_logarithm: bool
     tails: Tails | None
     """Those that were known when the task was planned, if tails are kept."""
 
     def trim(self, weights: Floats) -> None:
-        self.sample_size.trim(self.sizes, self.edges[-1], weights)
+        self.sample_size.trim(self.sizes, self.segment_ends[-1], weights)
 
     def add_up(self, terms: Terms) -> Totals:
         values, log_scale = real_columns(terms.values.reshape(len(terms.values), -1)), None
@@ -147,13 +147,13 @@ class Window(NamedTuple):
         shape, columns = (len(self.sizes), len(values) // len(self.sizes)), values.shape[1]
         totals = Totals(
             self.sizes.copy(),
-            np.zeros((len(self.sizes), len(self.edges), TOTALS + columns)),
+            np.zeros((len(self.sizes), len(self.segment_ends), TOTALS + columns)),
             _no_extremes(columns),
             Outputs(terms.values.ndim == 2, np.iscomplexobj(terms.values), log_scale),
         )
         weights = _NO_WEIGHTS if terms.weights is None else np.ascontiguousarray(terms.weights, float).reshape(shape)
         size_is_weight = not self.sample_size.is_known_in_advance
-        sum_segments(values.reshape(*shape, columns), weights, size_is_weight, self.edges, *totals[:3])
+        sum_segments(values.reshape(*shape, columns), weights, size_is_weight, self.segment_ends, *totals[:3])
         if terms.evaluated is not None:
             shares = self._replace(is_logarithm=False, tails=None).add_up(Terms(terms.evaluated, terms.weights))
             totals.sums[..., EVALUATED] = shares.sums[..., TOTALS]
@@ -165,29 +165,29 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Accumulator:
-    """Sums each stream in segments, which end at the sizes in `edges`."""
+    """Sums each stream in segments, which end at the sizes in `segment_ends`."""
 
-    edges: Floats
+    segment_ends: Floats
     sample_size: SampleSize
     is_logarithm: bool
     keeps_tails: bool = False
 
     def empty(self, streams: int) -> Totals:
-        sums, tails = np.zeros((streams, len(self.edges), TOTALS)), Tails.empty(0) if self.keeps_tails else None
+        sums, tails = np.zeros((streams, len(self.segment_ends), TOTALS)), Tails.empty(0) if self.keeps_tails else None
         return Totals(np.zeros(streams), sums, _no_extremes(0), tails=tails)
 
-    def regrouped(self, totals: Totals, earlier_edges: Floats) -> Totals:
-        """Totals that were summed between other edges, among which are those of ours that they reach."""
-        sums = np.zeros((len(totals.sums), len(self.edges), totals.sums.shape[2]))
-        firsts = np.flatnonzero(np.diff(np.searchsorted(self.edges, earlier_edges), prepend=-1))
+    def regrouped(self, totals: Totals, earlier_ends: Floats) -> Totals:
+        """Totals that were summed in other segments, whose ends include those of ours that they reach."""
+        sums = np.zeros((len(totals.sums), len(self.segment_ends), totals.sums.shape[2]))
+        firsts = np.flatnonzero(np.diff(np.searchsorted(self.segment_ends, earlier_ends), prepend=-1))
         sums[:, : len(firsts)] = np.add.reduceat(totals.sums, firsts, axis=1)
         return totals._replace(sums=sums)
 
     def window(self, sizes: Floats, length: int, tails: Tails | None) -> Window:
         """For streams of these sizes that take `length` more points."""
-        low, high = np.searchsorted(self.edges, [sizes.min(), sizes.max() + length], side="right")
-        segments = slice(min(low, len(self.edges) - 1), high + 1)
-        return Window(sizes, segments, self.edges[segments], self.sample_size, self.is_logarithm, tails)
+        low, high = np.searchsorted(self.segment_ends, [sizes.min(), sizes.max() + length], side="right")
+        segments = slice(min(low, len(self.segment_ends) - 1), high + 1)
+        return Window(sizes, segments, self.segment_ends[segments], self.sample_size, self.is_logarithm, tails)
 
     @staticmethod
     def merge(totals: Totals, part: Totals, streams: slice, window: Window) -> Totals:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
 from workbench.engine.sums import Totals, Window
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Rule, Shared, Terms

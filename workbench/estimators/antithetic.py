@@ -5,7 +5,7 @@ from typing import Any
 
 import param
 
-from workbench.arrays import Floats, weighted_sum
+from workbench.common.arrays import Floats, weighted_sum
 from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem

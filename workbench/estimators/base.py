@@ -4,14 +4,14 @@ import dataclasses
 from collections.abc import Callable, Hashable
 from typing import ClassVar, NamedTuple, TypeVar
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
+from workbench.common.settings import Settings
 from workbench.estimators.pilot import Pilot
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
 from workbench.problems.domains import Box
 from workbench.problems.integral import Integral
-from workbench.settings import Settings
 
 Shared = TypeVar("Shared")
 

@@ -6,7 +6,14 @@ from workbench.problems.base import Problem
 
 
 class Crude(Estimator):
-    """The mean of the integrand over the points."""
+    """The mean of the integrand over the points.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> round(wb.integrate(lambda x: x[:, 0], n=1024, dimension=1, estimator=Crude(), seed=1).value, 3)
+    0.5
+    """
 
     title = "crude"
     takes_logarithms = True

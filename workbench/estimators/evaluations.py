@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, real_columns
+from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.base import Context
 from workbench.kernels.weights import fill_terms, gather_accepted
 from workbench.problems.base import Problem

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, show_point
+from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Estimator, Rule, Terms, box_of
 from workbench.problems.base import Problem
@@ -15,6 +15,15 @@ class FixedNodeRule(Estimator):
 
     It is unbiased, and exact for linear functions. The free node's weight grows without bound at one
     face, so for any other function the variance is infinite and the error falls only as about N^−1/2.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import workbench as wb
+    >>> with warnings.catch_warnings(action="ignore"):  # it warns of its infinite variance
+    ...     result = wb.integrate(wb.formula("x1 + 2*x2"), n=4, estimator=FixedNodeRule(), seed=1)
+    >>> round(result.value, 9)
+    1.5
     """
 
     title = "fixed-node rule"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, show_point
+from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError
 from workbench.estimators.base import box_of
 from workbench.points.base import replicate_seeds
@@ -77,9 +77,9 @@ class Density:
         # Replicates can agree by accident on a density with jumps, and be off by about one point each.
         jumps = highest / (_ROUNDS[-1] * _ROWS) if len(np.unique(values)) < len(values) / 2 else 0.0
         if abs(means.mean() - 1) > noise + jumps + NORMALIZATION_SLACK:
-            cure = (
+            advice = (
                 "divide it and its ceiling by that"
                 if means.any()
                 else "it is 0 nearly everywhere and would almost never accept"
             )
-            raise IntegrandError(f"{_ROLE} must be normalized, but it integrates to {means.mean():.7g}; {cure}")
+            raise IntegrandError(f"{_ROLE} must be normalized, but it integrates to {means.mean():.7g}; {advice}")

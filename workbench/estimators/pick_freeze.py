@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Rule, Terms
 from workbench.problems.base import Problem

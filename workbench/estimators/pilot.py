@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.points.sobol import Sobol

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Estimator, Rule, Terms, box_of
 from workbench.points.sobol import Sobol
@@ -29,6 +29,19 @@ class RegionMapping(Estimator):
     by default 1. The free node is uniform and its term is weighted by φ₁², unless `free_node` maps
     uniforms to the density φ₁². The group, the Jacobians and that density are checked numerically.
 
+    Parameters
+    ----------
+    maps : list of callables
+        The elements Tᵢ of a finite group.
+    jacobians : list
+        For each map, a function or a number: its determinant.
+    weight : list
+        The weight function φ₁.
+    free_node : list
+        Maps (n, d) uniforms to points of the box with density φ₁².
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> swap = RegionMapping([lambda x: (1 - x) / (1 + x)], jacobians=[lambda x: 2 / (1 + x) ** 2])
     >>> round(wb.integrate(np.exp, n=1024, dimension=1, estimator=swap, seed=1).value, 4)

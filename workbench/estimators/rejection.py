@@ -9,7 +9,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from workbench.arrays import Floats, show_point, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats, show_point
+from workbench.common.settings import Choice, Real
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.evaluations import Evaluations
@@ -21,7 +23,6 @@ from workbench.points.base import GREATEST_ARRAY, PointSet
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
-from workbench.settings import Choice, Real
 
 
 class _Weighting(Estimator):
@@ -85,7 +86,7 @@ class _Weighting(Estimator):
         if isinstance(density, Problem) and domain:
             raise TypeError(f"{' and '.join(domain)} can go with a plain function only")
         problem = density if isinstance(density, Problem) else Integral(density, importance=density, **domain)
-        checked, n = Density(problem, self.title, self._decides), whole(n, "n", 1)
+        checked, n = Density(problem, self.title, self._decides), whole_number(n, "n", 1)
         if n * problem.dimension > GREATEST_ARRAY // 8:
             raise LimitError(f"a sample may hold {GREATEST_ARRAY // 8:,} numbers; integrate streams any number")
         points = points or Sobol(randomize="linear")
@@ -108,7 +109,15 @@ class _Weighting(Estimator):
 
 
 class Rejection(_Weighting):
-    """Accept a trial (x, y) if y < p(x)/γ. N counts the accepted points."""
+    """Accept a trial (x, y) if y < p(x)/γ. N counts the accepted points.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> hill = wb.Integral(lambda x: 3 * x[:, 0] ** 2, dimension=1, importance=lambda x: 2 * x[:, 0], ceiling=2)
+    >>> round(wb.integrate(hill, n=1024, estimator=Rejection(), seed=1).value, 2)
+    1.0
+    """
 
     title = "rejection"
 
@@ -136,6 +145,15 @@ class _Smoothed(_Weighting):
 class SmoothedRejection(_Smoothed):
     """The weight falls from 1 to 0 along a straight ramp of width δ. N counts the accepted weight.
 
+    Parameters
+    ----------
+    form : {"repaired", "printed"}
+        As printed, the ramp is cut off at 0 and 1 and the sum is divided by N; both add error.
+    delta : float
+        δ, the width of the ramp.
+
+    Examples
+    --------
     >>> SmoothedRejection(delta=0.2).weights(0.5, [0.4, 0.45, 0.5, 0.6]).round(3)
     array([1.  , 0.75, 0.5 , 0.  ])
     """
@@ -148,7 +166,22 @@ class SmoothedRejection(_Smoothed):
 
 
 class BSplineRejection(_Smoothed):
-    """Lei's weight, which has a continuous slope and falls over a width of 3h. N counts the accepted weight."""
+    """Lei's weight, which has a continuous slope and falls over a width of 3h. N counts the accepted weight.
+
+    Parameters
+    ----------
+    form : {"repaired", "printed"}
+        As printed, the ramp is cut off at 0 and 1 and the sum is divided by N; both add error.
+    h : float
+        h, a third of the ramp's width.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> hill = wb.Integral(lambda x: 3 * x[:, 0] ** 2, dimension=1, importance=lambda x: 2 * x[:, 0], ceiling=2)
+    >>> round(wb.integrate(hill, n=1024, estimator=BSplineRejection(h=0.1), seed=1).value, 2)
+    1.0
+    """
 
     title = "B-spline rejection"
     h = Real(default=0.1, bounds=(0, 0.5), inclusive_bounds=(False, True), doc="h, a third of the ramp's width.")
@@ -158,7 +191,15 @@ class BSplineRejection(_Smoothed):
 
 
 class WeightedUniform(_Weighting):
-    """Σ f / Σ p over uniform points: no decision and no ceiling, at the price of a bias of order 1/N."""
+    """Σ f / Σ p over uniform points: no decision and no ceiling, at the price of a bias of order 1/N.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> hill = wb.Integral(lambda x: 3 * x[:, 0] ** 2, dimension=1, importance=lambda x: 2 * x[:, 0], ceiling=2)
+    >>> round(wb.integrate(hill, n=1024, estimator=WeightedUniform(), seed=1).value, 2)
+    1.0
+    """
 
     title = "weighted uniform"
     _decides = False

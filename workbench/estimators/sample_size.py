@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.kernels.sums import drop_weights_past
 

@@ -6,17 +6,38 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
+from workbench.common.records import Record, reduce_with_functions
 from workbench.estimators.importance import Density
 from workbench.quality.f_discrepancy import f_discrepancy
-from workbench.records import Record, reduce_with_functions
 
 _CELLS = {1: 2**16, 2: 2**10}
 
 
 @dataclass(frozen=True, eq=False)
 class Sample(Record):
-    """Points whose weighted distribution follows a density. It unpacks as `points, weights`."""
+    """Points whose weighted distribution follows a density. It unpacks as `points, weights`.
+
+    Attributes
+    ----------
+    points : array of shape (n, d)
+        Those with a positive weight.
+    weights : array of shape (n,)
+        All are 1 for plain rejection.
+    trials : int
+        How many points were tried.
+    seed : int
+        Repeats the sample.
+    density : object
+        The density that was sampled.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> points, weights = wb.Rejection().sample(lambda x: 2 * x[:, 0], 100, dimension=1, ceiling=2)
+    >>> points.shape, float(weights.sum())
+    ((100, 1), 100.0)
+    """
 
     points: Floats
     weights: Floats

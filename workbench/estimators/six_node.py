@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.estimators.base import Estimator, Rule, Terms
 from workbench.points.van_der_corput import VanDerCorput
 from workbench.problems.base import Problem
@@ -14,6 +14,12 @@ class SixNodeRule(Estimator):
     images make six. Exact for constants, each x_k² and every term of odd degree about the centre.
 
     A sample takes 2d uniforms, each from a coordinate of its own: d heights, then d angles.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> round(wb.integrate(wb.formula("3*x1^2 + x2"), n=4, estimator=SixNodeRule(), seed=1).value, 9)
+    1.5
     """
 
     title = "six-node rule"

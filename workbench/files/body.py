@@ -7,7 +7,7 @@ from itertools import chain, compress, islice, repeat
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import FileFormatError
 from workbench.files.fields import DAMAGED, EMPTY, NUMBER, SPACE, WORD, Row, kind_of, to_number
 from workbench.files.layout import Layout, numeric_part
@@ -121,8 +121,8 @@ class Body:
         if _GROUPED.fullmatch(cell):
             return at_line(row.number, f"{cell[:40]!r} groups its thousands; save the numbers without grouping")
         fault = f"{cell[:40]!r} is not a finite number" if cell else "a value is missing"
-        cure = "" if self._chosen or len(self.wanted) == column + 1 == 1 else _TO_SKIP
-        return at_line(row.number, f"{fault}, in column {column + 1}{cure}")
+        advice = "" if self._chosen or len(self.wanted) == column + 1 == 1 else _TO_SKIP
+        return at_line(row.number, f"{fault}, in column {column + 1}{advice}")
 
     def _fault(self, row: Row) -> FileFormatError:
         width = len(row.kinds())

@@ -5,7 +5,7 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import FileFormatError
 from workbench.files.fields import Row
 

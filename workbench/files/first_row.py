@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.files.fields import SPACE, WORD, is_whole
 from workbench.files.layout import Layout, stated_sizes
 

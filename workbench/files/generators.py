@@ -17,8 +17,7 @@ from workbench.points.lattice import Lattice
 from workbench.points.polynomial_lattice import polynomial_lattice
 from workbench.points.polynomials import GREATEST_DEGREE
 from workbench.points.primes import is_prime
-from workbench.points.sobol import Sobol
-from workbench.points.sobol import joe_kuo_table
+from workbench.points.sobol import Sobol, joe_kuo_table
 
 GREATEST_FILE = 2**26
 GREATEST_DIGITS = 2**27
@@ -206,6 +205,22 @@ def read_generator(path: str | Path) -> PointSet:
     """The point set that a Joe–Kuo, LDData or LatNet Builder file describes, in all of its dimensions.
 
     Its `replace(dimension=…, randomize=…)` gives variants.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name) / "lattice.txt"
+    >>> wb.Lattice(vector=[1, 3], size=8).save(file)
+    >>> read_generator(file).points(3)[2].tolist()
+    [0.25, 0.75]
+    >>> folder.cleanup()
     """
     try:
         return parse_generator(read_bytes(path, GREATEST_FILE))

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import FileFormatError
 from workbench.files.columns import Columns, keep_columns, positions_of
 from workbench.quality.checks import as_points

@@ -8,7 +8,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from workbench.arrays import Floats, one_of
+from workbench.common.arguments import check_option
+from workbench.common.arrays import Floats
 from workbench.errors import FileFormatError, warn
 from workbench.files.columns import checked_columns
 from workbench.files.fields import DELIMITERS
@@ -49,10 +50,10 @@ def parse_points(content: bytes, notes: Notes | None = None, greatest: int = GRE
 
 
 def read_with_notes(path: str | Path, options: Options) -> tuple[Floats, Notes]:
-    one_of(options.delimiter, "delimiter", (None, *DELIMITERS))
-    one_of(options.decimal, "decimal", (None, ".", ","))
-    one_of(options.header, "header", (None, True, False))
-    one_of(options.index, "index", (None, True, False))
+    check_option(options.delimiter, "delimiter", (None, *DELIMITERS))
+    check_option(options.decimal, "decimal", (None, ".", ","))
+    check_option(options.header, "header", (None, True, False))
+    check_option(options.index, "index", (None, True, False))
     if not isinstance(options.sheet, str | None):
         raise TypeError(f"sheet must be the name of a sheet, such as 'Sheet1'; got {options.sheet!r}")
     notes = Notes()
@@ -79,6 +80,31 @@ def read_points(
     A title, a header, comments, a row index and columns of text are found and left out, with a
     WorkbenchWarning for whatever could be taken for data. Where a file can be read in two ways, the
     error names the line and the option that settles it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    delimiter : str, optional
+        What separates the cells.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header, index : bool, optional
+        Whether the first row holds names, and whether the first column numbers the rows.
+    columns : list, optional
+        Names or positions.
+    sheet : str, optional
+        The sheet of a workbook.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name) / "points.csv"
+    >>> _ = file.write_text("x;y\\n0,25;0,5\\n")
+    >>> read_points(file, columns=["y", "x"]).tolist()
+    [[0.5, 0.25]]
+    >>> folder.cleanup()
     """
     x, notes = read_with_notes(path, Options(delimiter, decimal, header, index, checked_columns(columns), sheet))
     if notes.warnings:

@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.files.fields import SPACE, is_whole
 from workbench.files.first_row import in_cube
 from workbench.files.layout import Layout
@@ -99,8 +99,8 @@ def index_columns(x: Floats, layout: Layout, wanted: bytearray) -> Iterator[tupl
             verdict = len(x) > 1 and (column.is_distinct() if _INDEX.fullmatch(name) else column.counts)
         if verdict is None:
             which = f"column {place + 1}" + (f" ({name[:40]!r})" if name else "")
-            cure = "list the coordinates in columns=" if j or place else "give index=True or index=False"
-            raise at_line(layout.first.number, f"{which} may be a row index or a coordinate; {cure}")
+            advice = "list the coordinates in columns=" if j or place else "give index=True or index=False"
+            raise at_line(layout.first.number, f"{which} may be a row index or a coordinate; {advice}")
         if verdict:
             found += 1
             yield j, place, name

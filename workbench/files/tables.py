@@ -7,7 +7,7 @@ from itertools import compress, islice
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.files.body import Body
 from workbench.files.columns import Columns, keep_columns, positions_of
 from workbench.files.comments import Content

@@ -5,7 +5,7 @@ import io
 import re
 from dataclasses import dataclass, field
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import FileFormatError, LimitError
 from workbench.files.generators import generator_format, parse_generator
 from workbench.files.notes import Notes

@@ -5,11 +5,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.points.base import PointSet
 
 
-def blocks(points: PointSet, span: range, numbers: int = 2**18) -> Iterator[Floats]:
+def point_batches(points: PointSet, span: range, numbers: int = 2**18) -> Iterator[Floats]:
     """The points of `span`, about `numbers` coordinates at a time."""
     rows = max(1, numbers // points.dimension)
     for first in range(0, len(span), rows):
@@ -21,7 +21,7 @@ def write_csv(file: BinaryIO, points: PointSet, span: range) -> None:
     points.check_span(span)
     file.write((",".join(f"x{j + 1}" for j in range(points.dimension)) + "\n").encode())
     line = ",".join(["%r"] * points.dimension) + "\n"
-    for block in blocks(points, span, 2**13):
+    for block in point_batches(points, span, 2**13):
         file.write((line * len(block) % tuple(block.ravel().tolist())).encode())
 
 
@@ -29,5 +29,5 @@ def write_npy(file: BinaryIO, points: PointSet, span: range) -> None:
     points.check_span(span)
     header = {"descr": "<f8", "fortran_order": False, "shape": (len(span), points.dimension)}
     np.lib.format.write_array_header_1_0(file, header)
-    for block in blocks(points, span):
+    for block in point_batches(points, span):
         file.write(block.astype("<f8", copy=False).tobytes())

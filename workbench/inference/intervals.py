@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.inference.tails import fit_tails
 from workbench.kernels.sums import TOTALS, WEIGHT, pool_replicates

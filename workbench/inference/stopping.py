@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 
 # An event of probability 1 in 1,000 escapes this many evaluations 3 times in 10,000.
 LEAST_EVALUATIONS = 2**13

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 
 # The tail is at most a quarter of the sample. With fewer values than this there is no telling its shape.
 _LEAST_TAIL = 16

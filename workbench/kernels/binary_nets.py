@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
 from workbench.kernels.bits import BELOW_ONE, ONE, TOP, bit_length, one_plus, trailing_zeros
 from workbench.kernels.groups import in_groups
 from workbench.kernels.hashing import coordinate_key, draw

@@ -72,7 +72,7 @@ def as_float(_context: Any, _word: Any) -> Any:
 
 @intrinsic
 def prefetch(_context: Any, array: Any, _index: Any) -> Any:
-    """Start to bring an element, by its flat index, into the second-level cache. Past the array's end, no harm."""
+    """Start to bring an element, by its flat index, into the second-level cache. Any index is safe."""
 
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data

@@ -17,7 +17,7 @@ from typing import Any
 
 import numba
 
-from workbench.dependencies import unsupported
+from workbench.common.dependencies import unsupported
 
 
 def _read_sources() -> dict[str, bytes]:

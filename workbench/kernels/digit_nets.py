@@ -6,7 +6,7 @@ One more digit, and a random remainder, fill the last bits.
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints, Words
+from workbench.common.arrays import Floats, Ints, Words
 from workbench.kernels.bits import BELOW_ONE, high_product, open_unit
 from workbench.kernels.hashing import below, coordinate_key, draw, permute
 from workbench.kernels.jit import helper, inline, kernel
@@ -138,7 +138,7 @@ def _net_coordinate(matrix: np.ndarray, base: int, mode: int, key: np.uint64, st
     if mode in (DIGITAL_SHIFT, LINEAR):
         for row in range(exact + 1):
             digits[row] = _map_digit(mode, key, row, digits[row], base)
-    # Permuted digits are looked up where the table pays for itself.
+    # Permuted digits are tabulated only when there are enough points to repay making the table.
     tabled = mode == PERMUTATION and base <= len(out)
     table = np.empty((active, base if tabled else 0), np.int64)
     for row in range(active):
@@ -183,7 +183,7 @@ def _radical_coordinate(base: int, mode: int, key: np.uint64, start: int, out: F
     low, run = 1, base
     while run * base <= min(_RUN, len(out)):
         low, run = low + 1, run * base
-    # table[t] holds the low digits of point start + t. A base past the rows wanted is not tabled whole.
+    # table[t] holds the low digits of point start + t. It stops at the number of points wanted.
     offset = start % run
     table = np.zeros(min(run, len(out)))
     if low == 1:

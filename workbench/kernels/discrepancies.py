@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.common.arrays import Floats, Ints
 from workbench.kernels.jit import helper, inline, kernel
 
 L2_STAR, CENTERED, WRAP_AROUND, MIXTURE = range(4)
 _TILE = 256
-# Sums may be reordered, so that they run in vectors.
+# Sums may be reordered, so that they can be vectorized.
 _REORDER = {"reassoc", "contract", "nsz", "nnan", "ninf"}
 
 
@@ -35,7 +35,7 @@ def sum_pairs(columns: Floats, kind: int, scale: float, first: int, stop: int) -
             for j in range(count):
                 products[j] = 1.0
             in_fours = len(columns) // 4 * 4 if kind == L2_STAR else 0
-            # A factor so cheap is dwarfed by loading and storing the product, so four share that.
+            # Loading and storing the product costs more than this factor, so four factors are applied at a time.
             for k in range(0, in_fours, 4):
                 a, b, c, d = columns[k, i], columns[k + 1, i], columns[k + 2, i], columns[k + 3, i]
                 for j in range(count):
@@ -44,7 +44,7 @@ def sum_pairs(columns: Floats, kind: int, scale: float, first: int, stop: int) -
                     products[j] *= pair * min(c, columns[k + 2, other]) * min(d, columns[k + 3, other])
             for k in range(in_fours, len(columns)):
                 own, others = columns[k, i], columns[k, left:]
-                # A loop for each kind keeps the choice out of the vectors.
+                # A loop for each kind has no branch inside, so it can be vectorized.
                 if kind == L2_STAR:
                     for j in range(count):
                         products[j] *= min(own, others[j])

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.jit import inline, kernel
 
-# Taylor coefficients, highest first. Library calls to sin and exp would keep the loops out of vectors.
+# Taylor coefficients, highest first. Library calls to sin and exp would prevent vectorization.
 _SIN_PI = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 _EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _TILE = 256

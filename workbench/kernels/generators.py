@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Ints, Words
+from workbench.common.arrays import Ints, Words
 from workbench.kernels.bits import bit_length
 from workbench.kernels.jit import helper, kernel
 

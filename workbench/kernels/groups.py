@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from workbench.arrays import Words
+from workbench.common.arrays import Words
 from workbench.kernels.bits import trailing_zeros
 from workbench.kernels.jit import helper
 
 
 @helper
 def in_groups(steps: Words, state: Words, start: int, digits: int) -> tuple[Words, Words]:
-    """2^digits points are one long point of a net whose index counts groups.
+    """Treats a group of 2^digits consecutive points as one long point, so that it fills a vector register.
 
     From the steps of a net and its point `start`: the long steps, and the long point that holds `start`.
     """

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Words
+from workbench.common.arrays import Words
 from workbench.kernels.bits import ONE, bit_length, high_product
 from workbench.kernels.jit import helper, inline, kernel
 

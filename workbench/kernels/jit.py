@@ -84,7 +84,12 @@ def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Ker
 
 
 def compile_kernels() -> None:
-    """Compile or load every kernel now, so that no later call has to wait."""
+    """Compile or load every kernel now, so that no later call has to wait.
+
+    Examples
+    --------
+    >>> compile_kernels()
+    """
     package = sys.modules["workbench.kernels"]
     for module in pkgutil.iter_modules(package.__path__):
         importlib.import_module(f"{package.__name__}.{module.name}")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
 from workbench.kernels.bits import BELOW_ONE, one_plus, reverse_bits
 from workbench.kernels.hashing import coordinate_key
 from workbench.kernels.jit import kernel

@@ -6,7 +6,7 @@ coordinate than its parent did, so each shape is met once and builds on its pare
 
 import numpy as np
 
-from workbench.arrays import Ints, Words
+from workbench.common.arrays import Ints, Words
 from workbench.kernels.bits import trailing_zeros
 from workbench.kernels.jit import helper, inline, kernel
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.jit import inline, kernel
 
 # Coefficients of Wichura's algorithm AS 241 (Applied Statistics 37, 1988), highest power first.

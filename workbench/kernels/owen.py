@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
 from workbench.kernels.bits import ALL, TOP, bit_length, open_unit, reverse_bits, trailing_zeros
 from workbench.kernels.groups import in_groups
 from workbench.kernels.hashing import coordinate_key, draw, fold, mix, spread, stir
@@ -52,7 +52,7 @@ def _tabulate_flips(keys: Words, levels: int) -> np.ndarray:
 @helper
 def _look_up(table: np.ndarray, places: np.ndarray, flips: Words) -> None:
     for batch in range(len(places) // _BATCH):
-        # This never happens. The exit keeps the loop out of vectors, where look-ups are twice as slow.
+        # This never happens. The exit prevents vectorization, under which look-ups are twice as slow.
         if places[batch * _BATCH] == 2**32 - 1:
             return
         for k in range(_BATCH):

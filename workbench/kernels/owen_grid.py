@@ -6,7 +6,7 @@ first few digits.
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
 from workbench.kernels.bits import ALL, ONE, TOP, count_ones, leading_zeros, open_unit
 from workbench.kernels.hashing import fold, mix, settle, spread, stir
 from workbench.kernels.jit import inline

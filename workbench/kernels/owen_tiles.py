@@ -6,7 +6,7 @@ with an offset. Each coordinate is scrambled in the grid's order, and then dealt
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints, Words
+from workbench.common.arrays import Floats, Ints, Words
 from workbench.kernels.bits import ONE, TOP, bit_length, prefetch, trailing_zeros
 from workbench.kernels.hashing import coordinate_key, draw
 from workbench.kernels.jit import helper, inline

@@ -1,6 +1,6 @@
 """Brownian paths from independent normals."""
 
-from workbench.arrays import Floats, Ints
+from workbench.common.arrays import Floats, Ints
 from workbench.kernels.jit import kernel
 
 _TILE = 64

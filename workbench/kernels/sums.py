@@ -1,10 +1,10 @@
-"""Sums of a stream of terms between given edges."""
+"""Sums of a stream of terms in segments."""
 
 import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.jit import kernel
 
 WEIGHT, EVALUATED, TOTALS = 0, 1, 2
@@ -17,7 +17,7 @@ def sum_segments(
     values: Floats,
     weights: Floats,
     by_weight: bool,
-    edges: Floats,
+    segment_ends: Floats,
     sizes: Floats,
     out: Floats,
     extremes: Floats,
@@ -30,11 +30,11 @@ def sum_segments(
     streams, n, outputs = values.shape
     for stream in range(streams):
         size, first = sizes[stream], 0
-        segment = np.searchsorted(edges, size, side="right")
-        while first < n and segment < len(edges):
+        segment = np.searchsorted(segment_ends, size, side="right")
+        while first < n and segment < len(segment_ends):
             stop = min(n, first + _PARTIAL)
             if not by_weight:
-                stop = min(stop, first + int(edges[segment] - size))
+                stop = min(stop, first + int(segment_ends[segment] - size))
                 size += stop - first
             weight = evaluated = float(0 if len(weights) else stop - first)
             # The first output is summed along with the weights, since each sum alone would leave the processor idle.
@@ -48,7 +48,7 @@ def sum_segments(
                     total, low, high = total + value, min(low, value), max(high, value)
                 if by_weight:
                     size += weights[stream, i]
-                    if size >= edges[segment]:
+                    if size >= segment_ends[segment]:
                         stop = i + 1
                         break
             out[stream, segment, WEIGHT] += weight
@@ -63,7 +63,7 @@ def sum_segments(
                 out[stream, segment, TOTALS + k] += total
                 extremes[0, k], extremes[1, k] = low, high
             first = stop
-            while segment < len(edges) and size >= edges[segment]:
+            while segment < len(segment_ends) and size >= segment_ends[segment]:
                 segment += 1
         sizes[stream] = size
 

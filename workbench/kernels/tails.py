@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.jit import helper, kernel
 
 _CHUNK = 64

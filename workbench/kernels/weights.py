@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.common.arrays import Floats, Ints
 from workbench.kernels.jit import inline, kernel
 
 # Below this height the difference of two ramps would cancel to noise, so it is scaled down from here.
@@ -60,7 +60,7 @@ def fill_terms(
         for a in range(len(rows)):
             values[np.uint64(rows[a]), k] = found[a, k]
     flat_values, flat_out, outputs = values.reshape(values.size), out.reshape(out.size), values.shape[1]
-    # Only this loop is made of vectors.
+    # Of these loops, only this one can be vectorized.
     if outputs == 1:
         for i in range(len(weights)):
             flat_out[i] = flat_values[i] * (weights[i] / density[i]) if weights[i] != 0.0 else 0.0

@@ -5,13 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import power_of_two_within
+from workbench.common.arrays import power_of_two_within
 from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, typed
-from workbench.pages.scene import Scene, Table
-from workbench.pages.viewer import PageViewer
 from workbench.plots import variance
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style
 from workbench.plots.variance import DISCRETIZATION_TITLES
@@ -26,6 +22,10 @@ from workbench.studies.convergence import Convergence
 from workbench.studies.indices import SobolIndices
 from workbench.studies.result import with_error
 from workbench.studies.sensitivity import Sensitivity
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, Preset, View, menu, seed_setting, slider, typed
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
 
 INITIAL = "1/(x^2 + 1)"
 POTENTIAL = "1/(t + 1) + 1/(x^2 + 1) - 4*x^2/(x^2 + 1)^2"
@@ -254,6 +254,20 @@ def _shares(steps: int, discretization: str) -> np.ndarray:
 
 
 class BridgeViewer(PageViewer):
-    """The `bridge` dashboard."""
+    """The `bridge` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = BridgeViewer(steps=16)
+    >>> viewer.model.steps
+    16
+    """
 
     model_type = BridgeModel

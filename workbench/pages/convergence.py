@@ -4,17 +4,17 @@ import functools
 from collections.abc import Iterator
 from typing import Any
 
-from workbench.arrays import power_of_two_within
+from workbench.common.arrays import power_of_two_within
 from workbench.estimators.registry import ESTIMATORS, applicable
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.model import PageModel, Preset, View, checklist, menu, seed_setting, slider
-from workbench.pages.scene import Scene
-from workbench.pages.viewer import PageViewer
 from workbench.plots.styles import sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.catalogue import ENTRIES, catalogue
 from workbench.studies.convergence import Convergence
 from workbench.studies.methods import Method
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, Preset, View, checklist, menu, seed_setting, slider
+from workbench.ui.scene import Scene
+from workbench.ui.viewer import PageViewer
 
 LEAST_N = 32
 # N × dimension in one run: with 200 runs and every method, the most that one visitor can ask for.
@@ -116,6 +116,20 @@ class ConvergenceModel(PageModel):
 
 
 class ConvergenceViewer(PageViewer):
-    """The `convergence` dashboard."""
+    """The `convergence` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = ConvergenceViewer(runs=20)
+    >>> viewer.model.runs
+    20
+    """
 
     model_type = ConvergenceModel

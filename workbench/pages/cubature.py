@@ -11,10 +11,6 @@ from workbench.estimators.fixed_node import FixedNodeRule, sample_errors
 from workbench.estimators.region_mapping import RegionMapping
 from workbench.estimators.registry import ESTIMATORS
 from workbench.estimators.six_node import SixNodeRule, successive_terms
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider
-from workbench.pages.scene import Scene, Table
-from workbench.pages.viewer import PageViewer
 from workbench.plots import cubature as plots
 from workbench.plots.projections import histogram_chart
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, VARIANTS, sampler_style
@@ -22,6 +18,10 @@ from workbench.points.registry import SAMPLERS
 from workbench.problems.catalogue import catalogue
 from workbench.studies.convergence import Convergence
 from workbench.studies.methods import Method
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, Preset, View, menu, seed_setting, slider
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
 
 MOST_SAMPLES_DRAWN = 2**13
 _RULES = {
@@ -197,6 +197,20 @@ class CubatureModel(PageModel):
 
 
 class CubatureViewer(PageViewer):
-    """The `cubature` dashboard."""
+    """The `cubature` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = CubatureViewer(seed=3)
+    >>> viewer.model.seed
+    3
+    """
 
     model_type = CubatureModel

@@ -4,12 +4,8 @@ import functools
 from collections.abc import Generator, Iterator
 from typing import Any
 
-from workbench.arrays import power_of_two_within
+from workbench.common.arrays import power_of_two_within
 from workbench.errors import LimitError
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
-from workbench.pages.scene import Scene, Table
-from workbench.pages.viewer import PageViewer
 from workbench.plots.intervals import interval_chart, width_chart
 from workbench.plots.styles import sampler_style
 from workbench.plots.variance import indices_chart, ranking_chart
@@ -21,6 +17,10 @@ from workbench.studies.integrate import plan_integration
 from workbench.studies.recommend import Race
 from workbench.studies.result import Result, with_error
 from workbench.studies.sensitivity import Sensitivity
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
 
 # Evaluations × operations of the formula and coordinates of a point.
 MOST_WORK = 2**32
@@ -222,6 +222,20 @@ class IntegrateModel(PageModel):
 
 
 class IntegrateViewer(PageViewer):
-    """The `integrate` dashboard."""
+    """The `integrate` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = IntegrateViewer(seed=3)
+    >>> viewer.model.seed
+    3
+    """
 
     model_type = IntegrateModel

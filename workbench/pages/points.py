@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from workbench.arrays import Floats, power_of_two_within
+from workbench.common.arrays import Floats, power_of_two_within
 from workbench.files.writing import write_csv
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.downloads import download_button
-from workbench.pages.model import PageModel, Preset, View, powers_of_two, seed_setting, slider
-from workbench.pages.scene import Scene, Table
-from workbench.pages.viewer import PageViewer
 from workbench.plots import projections
 from workbench.plots.projections import coordinate
 from workbench.plots.styles import sampler_style
 from workbench.points.base import PointSet
 from workbench.points.registry import Sampler, make_points
 from workbench.quality.moments import UNIFORM_MOMENTS, collinear_pairs, empty_cells, moments
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.downloads import download_button
+from workbench.ui.model import PageModel, Preset, View, powers_of_two, seed_setting, slider
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
 
 MOST_NUMBERS = 2**25
 MOST_DOWNLOADED = 2**21
@@ -207,7 +207,21 @@ class PointsModel(PageModel):
 
 
 class PointsViewer(PageViewer):
-    """The `points` dashboard."""
+    """The `points` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = PointsViewer(dimension=5)
+    >>> viewer.model.dimension
+    5
+    """
 
     model_type = PointsModel
 

@@ -9,21 +9,21 @@ import numpy as np
 from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
-from workbench.pages.scene import Scene, Table
-from workbench.pages.viewer import PageViewer
 from workbench.plots import rejection as plots
 from workbench.plots.convergence import MEASURES
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.catalogue import catalogue
+from workbench.problems.densities import Survey, survey
 from workbench.problems.formulas import formula
 from workbench.problems.integral import Integral
 from workbench.studies.convergence import Convergence
-from workbench.studies.densities import Survey, survey
 from workbench.studies.methods import Method
 from workbench.studies.study import Study
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
 
 MOST_CEILING = 200
 MOST_OPERATIONS = 500
@@ -297,6 +297,20 @@ class RejectionModel(PageModel):
 
 
 class RejectionViewer(PageViewer):
-    """The `rejection` dashboard."""
+    """The `rejection` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = RejectionViewer(delta=0.1)
+    >>> viewer.model.delta
+    0.1
+    """
 
     model_type = RejectionModel

@@ -5,10 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from workbench.pages import shared, snippets, stepwise
-from workbench.pages.model import PageModel, Preset, View, menu, seed_setting, slider, switch
-from workbench.pages.scene import Scene, Table
-from workbench.pages.viewer import PageViewer
 from workbench.plots import shaking as plots
 from workbench.plots.chart import Chart
 from workbench.plots.projections import MOST_DOTS, projection_chart
@@ -21,6 +17,10 @@ from workbench.problems.catalogue import ENTRIES, catalogue
 from workbench.quality.distances import min_distance
 from workbench.studies.convergence import Convergence
 from workbench.studies.study import Study
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, Preset, View, menu, seed_setting, slider, switch
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
 
 PAPER_SIZES = [10, 100, 1000, 10_000, 30_000, 50_000]
 _SIZES = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 50_000]
@@ -199,6 +199,20 @@ class ShakingModel(PageModel):
 
 
 class ShakingViewer(PageViewer):
-    """The `shaking` dashboard."""
+    """The `shaking` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = ShakingViewer(seed=3)
+    >>> viewer.model.seed
+    3
+    """
 
     model_type = ShakingModel

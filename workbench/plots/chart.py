@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 
 # Styles that a drawn figure can take on, and the glyph properties that each sets.
 CHANGEABLE = {"size": ["size"], "marker": ["marker"], "color": ["fill_color", "line_color"], "line_dash": ["line_dash"]}
@@ -23,7 +23,7 @@ class Axis(NamedTuple):
     low: float = -0.02
     high: float = 1.02
     log: bool = False
-    whole: bool = False
+    integer_ticks: bool = False
     """Whether only whole numbers are worth a tick."""
     ticks: bool = True
 

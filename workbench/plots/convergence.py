@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, one_of
+from workbench.common.arguments import check_option
+from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
@@ -34,7 +35,7 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
     return [
         chart.line(ends, heights, "slopes −½ and −1", color=GREY, line_width=1, line_dash="dotted"),
         chart.text(
-            # In the margin, where no curve runs through the labels.
+            # The labels go in the margin, where no curve runs through them.
             [x.high] * len(words),
             heights[:, 1:].ravel(),
             words,
@@ -76,8 +77,8 @@ def study_chart(
 ) -> Chart:
     """`reach` holds the axis still while a study fills in; `floor` is a bias that no N removes."""
     measure = measure or study.measure
-    one_of(against, "against", ("n", "evaluations"))
-    one_of(measure, "measure", MEASURES if study.exact is not None else ("sd",))
+    check_option(against, "against", ("n", "evaluations"))
+    check_option(measure, "measure", MEASURES if study.exact is not None else ("sd",))
     curves = []
     for position, (label, method) in enumerate(study.curves.items()):
         errors = study.errors[label][measure]

@@ -76,7 +76,7 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
     for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
         if axis.log:
             drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=_LOG_LABEL))
-        elif axis.whole:
+        elif axis.integer_ticks:
             drawn.ticker.update(min_interval=1, num_minor_ticks=0)
     for grid in figure.grid:
         grid.update(ticker=None, axis=(figure.xaxis, figure.yaxis)[grid.dimension][0])

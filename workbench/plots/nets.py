@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.common.arrays import Floats, Ints
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
 from workbench.plots.projections import dots, surface_chart
@@ -57,7 +57,7 @@ def t_chart(table: Ints, title: str) -> Chart:
             text_font_size="11px",
         ),
     ]
-    axis = Axis("coordinate", 0.5, len(table) + 0.5, whole=True)
+    axis = Axis("coordinate", 0.5, len(table) + 0.5, integer_ticks=True)
     return Chart(title, axis, axis, layers, square=True)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
 from workbench.plots.convergence import curve

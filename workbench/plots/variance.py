@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.convergence import curve
@@ -42,7 +42,7 @@ def indices_chart(indices: SobolIndices) -> Chart:
     ]
     top = float(np.max(indices.total.value + indices.total.error))
     x, y = (
-        Axis("group" if indices.groups else "coordinate", 0.4, len(j) + 0.6, whole=True),
+        Axis("group" if indices.groups else "coordinate", 0.4, len(j) + 0.6, integer_ticks=True),
         Axis("share of the variance", -0.02 * top, 1.05 * top),
     )
     return Chart("Sobol' indices, with 95% intervals", x, y, layers)

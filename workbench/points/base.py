@@ -4,11 +4,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from workbench.arrays import Floats, Words, empty_on_pages, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats, Words, empty_on_pages
+from workbench.common.settings import GREATEST_SEED, Settings, Whole, resolve_seed
 from workbench.errors import LimitError, warn
 from workbench.kernels.hashing import fill_replicate_seeds
 from workbench.kernels.pool import split_rows
-from workbench.settings import GREATEST_SEED, Settings, Whole, resolve_seed
 
 GREATEST_INDEX = 2**52 - 1
 GREATEST_DIMENSION = 100_000
@@ -31,6 +32,22 @@ class PointSet(Settings):
     """A recipe for points in the unit cube. A point depends on the settings, the seed and its index alone.
 
     A construction implements `fill`, and overrides the declarations that differ from these.
+
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+
+    Examples
+    --------
+    >>> class Midpoints(PointSet):
+    ...     is_random = is_sequence = False
+    ...     def fill(self, out, seeds, start, span):
+    ...         out[:] = (start + np.arange(out.shape[1])[:, None] + 0.5) / len(span)
+    >>> Midpoints(1).points(2)[:, 0]
+    array([0.25, 0.75])
     """
 
     dimension = dimension_up_to(GREATEST_DIMENSION)
@@ -114,7 +131,7 @@ class PointSet(Settings):
 
     def points(self, n: int, start: int = 0) -> Floats:
         """Points `start` to `start + n − 1`, as an (n, dimension) array in [0, 1)."""
-        n, start = whole(n, "n"), whole(start, "start")
+        n, start = whole_number(n, "n"), whole_number(start, "start")
         return self.part(range(start, start + n), range(start, start + n))
 
     def part(self, indices: range, span: range) -> Floats:
@@ -156,4 +173,4 @@ class PointSet(Settings):
         """Independent randomization `number`: the one that `integrate` and `convergence` use for that run."""
         if not self.is_random:
             raise ValueError(f"{self!r} is deterministic, so its replicates would be equal; set randomize=")
-        return self.replace(seed=int(replicate_seeds(self.seed, 1, whole(number, "number"))[0]))
+        return self.replace(seed=int(replicate_seeds(self.seed, 1, whole_number(number, "number"))[0]))

@@ -1,6 +1,6 @@
 """Random designs of a fixed size."""
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
 from workbench.kernels.designs import fill_latin_hypercube, fill_stratified
 from workbench.points.base import PointSet
 
@@ -22,6 +22,15 @@ class _Design(PointSet):
 class LatinHypercube(_Design):
     """n points with exactly one in each of n equal slices of every axis. Not a sequence.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+
+    Examples
+    --------
     >>> sorted((LatinHypercube(2, seed=1).points(4)[:, 0] * 4).astype(int).tolist())
     [0, 1, 2, 3]
     """
@@ -35,6 +44,15 @@ class LatinHypercube(_Design):
 class Stratified(_Design):
     """One random point in each of n boxes of equal volume: a regular grid if n = k^d. Not a sequence.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+
+    Examples
+    --------
     >>> (Stratified(2, seed=1).points(4) * 2).astype(int).tolist()
     [[0, 0], [0, 1], [1, 0], [1, 1]]
     """

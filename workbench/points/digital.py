@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints, Words
+from workbench.common.arrays import Floats, Ints, Words
 from workbench.kernels.binary_nets import fill_binary_net
 from workbench.kernels.digit_nets import fill_digit_net
 from workbench.kernels.randomizations import shift_modulo_one

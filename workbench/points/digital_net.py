@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Words, frozen
+from workbench.common.arrays import Words, read_only
+from workbench.common.settings import Whole
 from workbench.points.base import GREATEST_INDEX
 from workbench.points.digital import GREATEST_BASE, Digital, pack_columns
-from workbench.settings import Whole
 
 _SHAPE = "matrices= must be whole numbers of shape (coordinates, rows, columns)"
 
@@ -16,6 +16,21 @@ _SHAPE = "matrices= must be whole numbers of shape (coordinates, rows, columns)"
 class DigitalNet(Digital):
     """The net of `matrices`, with base^columns points. Row 0 gives the first digit after the point.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+    matrices : array
+        Digits, indexed by coordinate, row and column.
+    base : int
+        Digits add and multiply modulo this.
+
+    Examples
+    --------
     >>> hammersley = DigitalNet(matrices=[[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
     >>> hammersley.points(4).T * 4
     array([[0., 2., 1., 3.],
@@ -33,7 +48,7 @@ class DigitalNet(Digital):
             raise ValueError(f"{_SHAPE}, but they differ in size") from None
         if digits.ndim != 3 or digits.size == 0 or digits.dtype.kind not in "biuf" or (digits % 1).any():
             raise ValueError(f"{_SHAPE}; got {digits.dtype} of shape {digits.shape}")
-        super().__init__(len(digits) if dimension is None else dimension, matrices=frozen(digits), **settings)
+        super().__init__(len(digits) if dimension is None else dimension, matrices=read_only(digits), **settings)
         if digits.min() < 0 or digits.max() >= self.base:
             raise ValueError(
                 f"base {self.base} has the digits 0 to {self.base - 1}, but the matrices hold "

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import frozen
+from workbench.common.arrays import read_only
 from workbench.points.digital import Digital, digits_held
 from workbench.points.primes import next_prime
 
@@ -13,6 +13,17 @@ from workbench.points.primes import next_prime
 class Faure(Digital):
     """A (0, s)-sequence: coordinate k uses the (k − 1)-th power of Pascal's matrix.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+
+    Examples
+    --------
     >>> Faure(3).points(1, start=3) * 9
     array([[1., 4., 7.]])
     """
@@ -37,4 +48,4 @@ def _pascal_powers(dimension: int, base: int) -> np.ndarray:
         for row in range(size - gap):
             matrices[:, row, row + gap] = math.comb(row + gap, row) % base * power % base
         power = power * np.arange(dimension) % base
-    return frozen(matrices)
+    return read_only(matrices)

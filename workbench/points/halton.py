@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints, Words
+from workbench.common.arrays import Floats, Ints, Words
 from workbench.kernels.digit_nets import fill_digit_net
 from workbench.kernels.randomizations import shift_modulo_one
 from workbench.points.primes import first_primes
@@ -14,6 +14,17 @@ _IDENTITIES = np.empty((0, 0, 0), np.int32)
 class Halton(Randomizable):
     """Coordinate j is the van der Corput sequence whose base is the j-th prime.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+
+    Examples
+    --------
     >>> Halton(2).points(3, start=1) * [4, 9]
     array([[2., 3.],
            [1., 6.],

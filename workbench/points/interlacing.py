@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from workbench.arrays import Words, frozen
+from workbench.common.arrays import Words, read_only
 
 GREATEST_ORDER = 4
 _DIGITS = 52
@@ -14,7 +14,7 @@ _DIGITS = 52
 def _spread_bytes(order: int) -> Words:
     """Each byte with `order` − 1 zeros after each of its bits, at the top of a word."""
     bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.uint64)
-    return frozen((bits << (63 - order * np.arange(8)).astype(np.uint64)).sum(axis=1, dtype=np.uint64))
+    return read_only((bits << (63 - order * np.arange(8)).astype(np.uint64)).sum(axis=1, dtype=np.uint64))
 
 
 def interlaced(words: Words, order: int) -> Words:

@@ -9,16 +9,17 @@ from typing import Any, Self
 import numpy as np
 import param
 
-from workbench.arrays import Floats, Words, frozen, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats, Words, read_only
+from workbench.common.output import write_atomically
+from workbench.common.settings import Whole
 from workbench.errors import LimitError
 from workbench.kernels.lattices import fill_extensible_lattice, fill_lattice_rule
 from workbench.kernels.randomizations import shift_modulo_one
-from workbench.output import write_atomically
 from workbench.points.base import GREATEST_DIMENSION, GREATEST_INDEX
 from workbench.points.lattice_search import checked_weights, omega, search_vector
 from workbench.points.primes import is_prime, next_prime
 from workbench.points.randomized import Randomizable, randomization
-from workbench.settings import Whole
 
 _PUBLISHED_SIZE = 2**20
 GREATEST_SEARCH, _MOST_SEARCH_WORK = 2**24, 2**32
@@ -30,6 +31,21 @@ class Lattice(Randomizable):
     If `size` is a power of two the lattice is extensible: its first 2^m points are a lattice too.
     Any other size gives the plain rule i·z/size, which is even only when whole.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift".
+    vector : list
+        Your own generating vector.
+    size : int
+        The points that it is built for.
+
+    Examples
+    --------
     >>> Lattice(vector=[1, 3], size=8).points(4) * 8
     array([[0., 0.],
            [4., 4.],
@@ -47,7 +63,7 @@ class Lattice(Randomizable):
         if vector is not None:
             if np.ndim(vector) != 1 or not len(vector):
                 raise ValueError("vector= must be a list of whole numbers, one for each coordinate")
-            vector = tuple(whole(z, "each entry of vector", 1, 2**63) for z in vector)
+            vector = tuple(whole_number(z, "each entry of vector", 1, 2**63) for z in vector)
             dimension = len(vector) if dimension is None else dimension
         super().__init__(dimension, vector=vector, **settings)
 
@@ -71,13 +87,13 @@ class Lattice(Randomizable):
         >>> Lattice.search(3, 256, weights=0.7).vector
         (1, 75, 23)
         """
-        dimension, size = whole(dimension, "dimension", 1, GREATEST_DIMENSION), whole(size, "size", 2)
+        dimension, size = whole_number(dimension, "dimension", 1, GREATEST_DIMENSION), whole_number(size, "size", 2)
         if size > GREATEST_SEARCH or dimension * size > _MOST_SEARCH_WORK:
             raise LimitError("a search reaches 2^24 points, and dimension × size up to 2^32; lower one of them")
         if size & (size - 1) and not is_prime(size):
             nearest = f"{next_prime(size):,} or {1 << size.bit_length():,}"
             raise ValueError(f"size must be a prime or a power of two, such as {nearest}, not {size:,}")
-        least = size if least_size is None else whole(least_size, "least_size", 1, size)
+        least = size if least_size is None else whole_number(least_size, "least_size", 1, size)
         if least != size and (size & (size - 1) or least & (least - 1)):
             raise ValueError("an embedded lattice needs size and least_size to be powers of two")
         return cls(vector=search_vector(size, checked_weights(weights, dimension), least), size=size)
@@ -85,7 +101,7 @@ class Lattice(Randomizable):
     def p2(self, weights: Any = None, n: int | None = None) -> float:
         """P₂, the squared worst-case error that `search` minimizes, of the first `n` points or of all."""
         points, gammas = self.replace(randomize="none"), checked_weights(weights, self.dimension)
-        n, rows = whole(n or self.size, "n", 1, self.size), max(1, 2**20 // self.dimension)
+        n, rows = whole_number(n or self.size, "n", 1, self.size), max(1, 2**20 // self.dimension)
         blocks = (points.points(min(rows, n - first), first) for first in range(0, n, rows))
         return math.fsum(((1 + gammas * omega(x)).prod(axis=1) - 1).sum() for x in blocks) / n
 
@@ -136,4 +152,4 @@ class Lattice(Randomizable):
 @functools.cache
 def _published() -> Words:
     with (resources.files(__package__) / "data/kuo-lattice-33002-1024-1048576.9125.npy").open("rb") as file:
-        return frozen(np.load(file).astype(np.uint64))
+        return read_only(np.load(file).astype(np.uint64))

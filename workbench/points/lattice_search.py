@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.common.arrays import Floats, Ints
 from workbench.points.polynomials import prime_factors
 
 # Scores that differ by less than this many roundings of their terms are equal by symmetry.

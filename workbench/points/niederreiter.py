@@ -4,12 +4,12 @@ import functools
 
 import numpy as np
 
-from workbench.arrays import Words, frozen
+from workbench.common.arrays import Words, read_only
+from workbench.common.settings import Choice, Whole
 from workbench.kernels.generators import fill_niederreiter_matrices
 from workbench.points.base import dimension_up_to
 from workbench.points.digital import Digital, digits_held, gray_columns, pack_columns
 from workbench.points.primes import is_prime, next_prime
-from workbench.settings import Choice, Whole
 
 
 class Niederreiter(Digital):
@@ -17,6 +17,21 @@ class Niederreiter(Digital):
 
     Their base-2 program runs in Gray order.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+    base : int
+        A prime.
+    order : {"natural", "gray"}
+        Gray order is for base 2.
+
+    Examples
+    --------
     >>> Niederreiter(3).points(2, start=1)
     array([[0.5   , 0.5   , 0.75  ],
            [0.25  , 0.75  , 0.5625]])
@@ -44,10 +59,10 @@ class Niederreiter(Digital):
 def _matrices(dimension: int, base: int) -> np.ndarray:
     matrices = np.empty((dimension, digits_held(base), digits_held(base)), np.int32)
     fill_niederreiter_matrices(base, matrices)
-    return frozen(matrices)
+    return read_only(matrices)
 
 
 @functools.lru_cache(maxsize=32)
 def _columns(dimension: int, order: str) -> Words:
     columns = pack_columns(_matrices(dimension, 2))
-    return frozen(gray_columns(columns) if order == "gray" else columns)
+    return read_only(gray_columns(columns) if order == "gray" else columns)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.arrays import Ints
+from workbench.common.arrays import Ints
 from workbench.points.digital import digits_held
 from workbench.points.digital_net import DigitalNet
 

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Ints, frozen
+from workbench.common.arrays import Ints, read_only
 
 
 def is_prime(number: int) -> bool:
@@ -27,4 +27,4 @@ def first_primes(count: int) -> Ints:
     sieve = np.ones(int(n * (math.log(n) + math.log(math.log(n)))) + 1, bool)
     for factor in range(2, math.isqrt(len(sieve)) + 1):
         sieve[factor * factor :: factor] = False
-    return frozen(np.flatnonzero(sieve)[2 : count + 2].astype(np.int64))
+    return read_only(np.flatnonzero(sieve)[2 : count + 2].astype(np.int64))

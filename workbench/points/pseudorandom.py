@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
+from workbench.common.settings import Choice
 from workbench.kernels.lattices import RANDU_MODULUS, RANDU_MULTIPLIER, fill_randu
 from workbench.points.base import PointSet
-from workbench.settings import Choice
 
 _STRETCH = 2**16
 
@@ -53,6 +53,17 @@ class PseudoRandom(PointSet):
 
     RANDU starts from the state 2·seed + 1 and repeats after 2²⁹ numbers.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    generator : {"pcg64", "mt19937", "sfmt", "randu"}
+        The source of random bits.
+
+    Examples
+    --------
     >>> bool((PseudoRandom(3, seed=7).points(5) == np.random.default_rng(7).random((5, 3))).all())
     True
     """

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from workbench.arrays import one_of
+from workbench.common.arguments import check_option
 from workbench.points.base import PointSet
 from workbench.points.designs import LatinHypercube, Stratified
 from workbench.points.faure import Faure
@@ -52,7 +52,7 @@ RANDOMIZATIONS = {
 
 def make_points(sequence: str, dimension: int | None = None, randomize: str = "none", **settings: Any) -> PointSet:
     """A point set by name."""
-    one_of(sequence, "the sequence", SEQUENCES)
+    check_option(sequence, "the sequence", SEQUENCES)
     build = SEQUENCES[sequence].build
     if randomize != "none" or getattr(build, "func", build).randomizations:  # type: ignore[union-attr]
         settings["randomize"] = randomize

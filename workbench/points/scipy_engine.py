@@ -4,8 +4,8 @@ from typing import Any, ClassVar, Self
 
 from scipy.stats import qmc
 
-from workbench.arrays import Floats, whole
-from workbench.points.base import PointSet
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats
 
 
 class Engine(qmc.QMCEngine):
@@ -15,7 +15,8 @@ class Engine(qmc.QMCEngine):
     `qmc_quad` for its replicates, and a distribution's `sample` for each column. So every sequence gets a subclass.
     """
 
-    template: ClassVar[PointSet]
+    template: ClassVar[Any]
+    """The PointSet. Its class is not imported, since that imports this module."""
 
     def __init__(
         self, d: int | None = None, *, seed: Any = None, rng: Any = None, scramble: Any = None, optimization: Any = None
@@ -37,12 +38,12 @@ class Engine(qmc.QMCEngine):
         return self.points.points(n, start=self.num_generated)
 
     def fast_forward(self, n: int) -> Self:
-        self.num_generated += whole(n, "n")
+        self.num_generated += whole_number(n, "n")
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return engine_for, (self.template,), vars(self)
 
 
-def engine_for(points: PointSet) -> Engine:
+def engine_for(points: Any) -> Engine:
     return type("Engine", (Engine,), {"template": points})()

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words
+from workbench.common.settings import Choice, Real
 from workbench.kernels.bits import BELOW_ONE
 from workbench.kernels.normals import fill_normals
 from workbench.points.base import dimension_up_to
@@ -14,7 +15,6 @@ from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.randomized import Randomizable
 from workbench.points.sobol import Sobol
 from workbench.quality.distances import min_distance
-from workbench.settings import Choice, Real
 
 
 class ShakenSobol(Randomizable):
@@ -24,6 +24,25 @@ class ShakenSobol(Randomizable):
     randomization. With `kappa`, ρ depends on n, so the points are a design of fixed size. Around
     fixed centres the mean is an average over spheres, not the integral; `randomize` removes that bias.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+    kappa : float
+        κ = ρ/δ; 0.03 if neither is given.
+    rho : float
+        ρ, the radius of the spheres.
+    order : {"natural", "gray"}
+        The order of the centres; the paper's is Gray.
+    symmetric : bool
+        Points 2i and 2i + 1 move opposite ways from centre i.
+
+    Examples
+    --------
     >>> round(ShakenSobol(4, kappa=0.03, order="gray").radius(1000), 4)
     0.0019
     """

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats, Ints, Words, frozen, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats, Ints, Words, read_only
+from workbench.common.settings import Choice, Whole
 from workbench.kernels.binary_nets import fill_binary_net
 from workbench.kernels.generators import fill_sobol_columns
 from workbench.points.base import dimension_up_to
@@ -15,7 +17,6 @@ from workbench.points.digital import Digital, digits_held, gray_columns
 from workbench.points.interlacing import GREATEST_ORDER, interlaced
 from workbench.points.polynomials import GREATEST_DEGREE, is_primitive
 from workbench.points.randomized import KERNEL_MODES
-from workbench.settings import Choice, Whole
 
 _Own = tuple[tuple[int, tuple[int, ...]], ...]
 
@@ -26,6 +27,25 @@ class Sobol(Digital):
     `polynomials` and `initial_numbers` describe coordinates 2, 3, …; the first is always van der
     Corput's. A polynomial is the integer with its coefficients as bits: x³ + x + 1 is 0b1011.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+    order : {"natural", "gray"}
+        Both orders give the same first 2^m points, as a set.
+    interlace : int
+        The order: how many coordinates make one.
+    polynomials : list
+        Primitive polynomials, one a coordinate from the second on.
+    initial_numbers : list
+        For each polynomial of degree s, the odd m₁ … m_s, m_k < 2^k.
+
+    Examples
+    --------
     >>> Sobol(1).points(4)[:, 0]
     array([0.  , 0.5 , 0.25, 0.75])
     >>> Sobol(2, polynomials=[0b1011], initial_numbers=[[1, 3, 7]]).points(1, start=4)
@@ -102,14 +122,14 @@ def _checked(own: _Own) -> tuple[Ints, Ints]:
     known = set(joe_kuo_table()[0].tolist())
     for row, (polynomial, numbers) in enumerate(own):
         where = f"coordinate {row + 2}"
-        polynomial = whole(polynomial, f"the polynomial of {where}", 2, 2 ** (GREATEST_DEGREE + 1) - 1)
+        polynomial = whole_number(polynomial, f"the polynomial of {where}", 2, 2 ** (GREATEST_DEGREE + 1) - 1)
         degree = polynomial.bit_length() - 1
         if polynomial not in known and not is_primitive(polynomial):
             raise ValueError(f"{where}: {polynomial} is not a primitive polynomial; 3, 7, 11, 13 and 19 are")
         if len(numbers) != degree:
             raise ValueError(f"{where}: degree {degree} needs {degree} initial numbers, not {len(numbers)}")
         for k, number in enumerate(numbers, 1):
-            if whole(number, f"m_{k} of {where}", 1, 2**k - 1) % 2 == 0:
+            if whole_number(number, f"m_{k} of {where}", 1, 2**k - 1) % 2 == 0:
                 raise ValueError(f"{where}: m_{k} must be odd, not {number}")
         table[row, :degree] = numbers
     return np.array([polynomial for polynomial, _ in own], np.int64), table
@@ -119,4 +139,4 @@ def _checked(own: _Own) -> tuple[Ints, Ints]:
 def _direction_numbers(dimension: int, order: str, own: _Own | None) -> Words:
     columns = np.empty((dimension, digits_held(2)), np.uint64)
     fill_sobol_columns(*(joe_kuo_table() if own is None else _checked(own)), columns)
-    return frozen(gray_columns(columns) if order == "gray" else columns)
+    return read_only(gray_columns(columns) if order == "gray" else columns)

@@ -2,15 +2,28 @@
 
 import numpy as np
 
+from workbench.common.settings import Whole
 from workbench.errors import LimitError
 from workbench.points.base import dimension_up_to
 from workbench.points.digital import GREATEST_BASE, Digital, digits_held
-from workbench.settings import Whole
 
 
 class VanDerCorput(Digital):
     """The digits of the index, mirrored about the radix point. One dimension, any base.
 
+    Parameters
+    ----------
+    dimension : int
+        The number of coordinates of a point.
+    seed : int
+        Drawn once, and kept here, if none is given.
+    randomize : str
+        One of "none", "shift", "digital-shift", "permutation", "linear", "owen".
+    base : int
+        Any base, prime or not.
+
+    Examples
+    --------
     >>> VanDerCorput(base=3).points(4)[:, 0] * 9
     array([0., 3., 6., 1.])
     """

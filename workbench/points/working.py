@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Ints
+from workbench.common.arrays import Ints
 from workbench.points.base import PointSet
 from workbench.points.digital import Digital
 from workbench.points.halton import Halton

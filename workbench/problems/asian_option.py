@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
+from workbench.common.settings import Choice, Real, Whole
 from workbench.problems.paths import GREATEST_STEPS, PathProblem
-from workbench.settings import Choice, Real, Whole
 
 _POSITIVE: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, True)}
 
@@ -17,6 +17,35 @@ _POSITIVE: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, Tr
 class AsianOption(PathProblem):
     """The discounted price of a call on the average of the asset at the times t/m, 2t/m, …, t.
 
+    Parameters
+    ----------
+    t : float
+        The length of the path in time.
+    steps : int
+        m, the number of dates averaged.
+    discretization : {"standard", "bridge", "pca"}
+        How a path is built.
+    normals : {"inverse-cdf", "box-muller"}
+        How uniforms become normals.
+    spot : float
+        The price today.
+    strike : float
+        The option pays what the average exceeds this by.
+    rate : float
+        The risk-free rate, continuously compounded.
+    volatility : float
+        Of the log price, over one unit of time.
+    average : {"geometric", "arithmetic"}
+        Only the geometric has a closed form.
+    title : str
+        What plots and stored studies call it.
+    concurrent : bool
+        Whether several threads may call its functions at once.
+    block : int
+        Points for each call and each task.
+
+    Examples
+    --------
     >>> round(AsianOption(steps=1).exact, 4)  # one date: the Black–Scholes price
     10.4506
     """

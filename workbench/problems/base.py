@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats, show_point
+from workbench.common.arrays import Floats, show_point
+from workbench.common.settings import Settings, Whole
 from workbench.errors import IntegrandError
-from workbench.settings import Settings, Whole
 
 
 class Problem(Settings):

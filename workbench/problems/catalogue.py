@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from workbench.arrays import one_of, whole
+from workbench.common.arguments import check_option, whole_number
+from workbench.common.streams import printable
 from workbench.problems import classics, genz, papers
 from workbench.problems.asian_option import AsianOption
 from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
-from workbench.streams import printable
 
 
 class Entry(NamedTuple):
@@ -55,6 +55,8 @@ ENTRIES = {
 class Catalogue(Mapping[str, Problem]):
     """A mapping from names to problems. Each look-up builds a new one, which is yours to change.
 
+    Examples
+    --------
     >>> catalogue["keister"].dimension, catalogue.at("keister", 9).dimension
     (5, 9)
     """
@@ -79,9 +81,9 @@ class Catalogue(Mapping[str, Problem]):
 
     def at(self, name: str, dimension: int) -> Problem:
         """The problem `name` in another dimension."""
-        one_of(name, "the problem", ENTRIES)
+        check_option(name, "the problem", ENTRIES)
         entry = ENTRIES[name]
-        problem = entry.build(whole(dimension, f"the dimension of {name}", *entry.dimensions))
+        problem = entry.build(whole_number(dimension, f"the dimension of {name}", *entry.dimensions))
         problem.concurrent = True
         problem.title = entry.title
         if isinstance(problem, Integral):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.problems.integral import Integral
 from workbench.problems.normals import quantiles
 from workbench.problems.rows import LINEAR, SQUARED, over_rows, wave

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.problems.calling import UserFunction, args_wanted_by
 from workbench.problems.formulas import Formula

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.problems.base import check_exact
 from workbench.problems.calling import call_elementwise
 from workbench.problems.paths import PathProblem
@@ -21,6 +21,33 @@ class FeynmanKac(PathProblem):
     `x` is an output, and all share the same paths. The integral of v along a path is taken by the
     trapezoidal rule, whose bias shrinks with `steps` and is no part of any error bar.
 
+    Parameters
+    ----------
+    initial : list
+        The initial condition f(x).
+    potential : list
+        v(x, t), or None for the heat equation.
+    t : float
+        The length of the path in time.
+    steps : int
+        m, the number of equal time steps.
+    discretization : {"standard", "bridge", "pca"}
+        How a path is built.
+    normals : {"inverse-cdf", "box-muller"}
+        How uniforms become normals.
+    x : float or list
+        One position, or a list of them.
+    exact : float or array
+        The true u at each position, if it is known.
+    title : str
+        What plots and stored studies call it.
+    concurrent : bool
+        Whether several threads may call its functions at once.
+    block : int
+        Points for each call and each task.
+
+    Examples
+    --------
     >>> heat = FeynmanKac(initial=np.square, x=[0.0, 2.0], t=0.5, steps=4)
     >>> heat.evaluate(np.full((1, 4), 0.5))
     array([[0., 4.]])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import FormulaError, LimitError
 from workbench.problems.parsing import GREATEST_LENGTH, Parser
 
@@ -97,6 +97,15 @@ def formula(text: str, variables: Sequence[str] | None = None) -> Formula:
     Coordinates are x1, x2, …; inside sum, prod, mean, min, max and norm, x is each coordinate and i its
     number; d is the dimension. A comparison is 1 or 0. With `variables`, it is a function of those names.
 
+    Parameters
+    ----------
+    text : str
+        The formula.
+    variables : tuple of str, optional
+        The names of its arguments, in place of coordinates.
+
+    Examples
+    --------
     >>> formula("x1^2 + prod(i*x) + (X2 > 0.5)")([[0.5, 1.0]])
     array([2.25])
     >>> formula("-x^2 / (1 + t)", variables=("x", "t"))([1.0, 2.0], 1.0)

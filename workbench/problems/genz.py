@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.examples import take_inverse_powers
 from workbench.problems.integral import Integral
 from workbench.problems.rows import ABSOLUTE, LINEAR, PRODUCT, SQUARED, over_rows, wave

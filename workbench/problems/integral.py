@@ -6,7 +6,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import param
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
+from workbench.common.settings import Real
 from workbench.errors import warn
 from workbench.points.base import dimension_up_to
 from workbench.problems.base import Problem, check_exact
@@ -15,7 +16,6 @@ from workbench.problems.domains import Box, Domain, count_ranges, region_of
 from workbench.problems.formulas import Formula
 from workbench.problems.measures import measure_of
 from workbench.quality.boxes import box_sides, other_reading
-from workbench.settings import Real
 
 # A function of one point is usually slow, and this many calls are what an interruption may lose.
 _POINTS_FOR_A_LOOP = 256
@@ -28,6 +28,39 @@ class Integral(Problem):
     `importance`, a probability density on the box that is positive wherever f is not zero, and
     `ceiling`, a number γ that the density never exceeds.
 
+    Parameters
+    ----------
+    f : list
+        The integrand.
+    dimension : int
+        The number of coordinates of a point.
+    bounds : (lower, upper)
+        (lower, upper), the corners of a box: each one number, or one a coordinate.
+    ranges : list
+        A (lower, upper) pair for each coordinate: numbers, infinities or functions.
+    measure : distribution or list
+        SciPy distributions of one variable or of several.
+    args : tuple
+        Further arguments, which the integrand gets after the points.
+    vectorized : bool
+        Whether the integrand takes many points at once, or one.
+    log : bool
+        Whether the integrand returns its logarithm. The result is then one too.
+    exact : float or array
+        The true value, if it is known.
+    importance : list
+        A normalized density on the box that resembles f.
+    ceiling : float
+        γ, a number that the importance function never exceeds.
+    title : str
+        What plots and stored studies call it.
+    concurrent : bool
+        Whether several threads may call its functions at once.
+    block : int
+        Points for each call and each task.
+
+    Examples
+    --------
     >>> area = Integral(lambda x: x[:, 0] * x[:, 1], dimension=2, bounds=(0, 2), exact=4.0)
     >>> area.evaluate(np.array([[0.5, 0.5]]))
     array([4.])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, show_point
+from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError
 from workbench.problems.base import Problem, first_unusable
 from workbench.problems.domains import Box, Domain

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.normals import fill_normals
 from workbench.kernels.pool import split_rows
 
@@ -12,6 +12,13 @@ from workbench.kernels.pool import split_rows
 def inverse_normal(u: Any) -> Floats:
     """The standard normal quantile of each number in `u`: continuous and increasing, to about 1e-15.
 
+    Parameters
+    ----------
+    u : array
+        Probabilities.
+
+    Examples
+    --------
     >>> inverse_normal([0.5, 0.975]).round(6)
     array([0.      , 1.959964])
     """

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.examples import fill_example_exponents, fill_hill
 from workbench.problems.feynman_kac import FeynmanKac
 from workbench.problems.integral import Integral

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints, frozen, one_of, whole
+from workbench.common.arguments import check_option, whole_number
+from workbench.common.arrays import Floats, Ints, read_only
+from workbench.common.settings import Choice, Real, Whole
 from workbench.kernels.paths import fill_paths
 from workbench.problems.base import Problem
 from workbench.problems.normals import box_muller, quantiles
-from workbench.settings import Choice, Real, Whole
 
 DISCRETIZATIONS = ("standard", "bridge", "pca")
 GREATEST_STEPS = 4096
@@ -33,7 +34,7 @@ def construction_order(steps: int, discretization: str) -> tuple[Ints, Floats]:
                 gaps.extend([(left, middle), (middle, right)])
     table = np.array(plan)
     table[:, 5] = np.sqrt(table[:, 5] / steps)
-    return frozen(table[:, :3].astype(np.int64)), frozen(table[:, 3:].copy())
+    return read_only(table[:, :3].astype(np.int64)), read_only(table[:, 3:].copy())
 
 
 @functools.lru_cache(maxsize=4)
@@ -41,7 +42,7 @@ def _principal_components(steps: int) -> Floats:
     """Eigenvectors of min(i, j)/m times the roots of their eigenvalues, in closed form."""
     angles = (2 * np.arange(1, steps + 1) - 1) * np.pi / (2 * steps + 1)
     scale = 1 / (np.sin(angles / 2) * math.sqrt(steps * (2 * steps + 1)))
-    return frozen(np.sin(np.outer(np.arange(steps + 1), angles)) * scale)
+    return read_only(np.sin(np.outer(np.arange(steps + 1), angles)) * scale)
 
 
 def paths_by_step(normals: Floats, discretization: str, t: float) -> Floats:
@@ -60,14 +61,25 @@ def paths_by_step(normals: Floats, discretization: str, t: float) -> Floats:
 def brownian_paths(normals: Any, discretization: str = "bridge", t: float = 1.0) -> Floats:
     """(n, m) standard normals as n paths at the times t/m, 2t/m, …, t.
 
+    Parameters
+    ----------
+    normals : array of shape (n, m)
+        Independent standard normals.
+    discretization : {"standard", "bridge", "pca"}
+        The order in which the normals build the path.
+    t : float
+        The length of the paths in time.
+
+    Examples
+    --------
     >>> brownian_paths([[1.0, 0.0, 0.0, 0.0]], "bridge")
     array([[0.25, 0.5 , 0.75, 1.  ]])
     """
-    one_of(discretization, "discretization", DISCRETIZATIONS)
+    check_option(discretization, "discretization", DISCRETIZATIONS)
     normals = np.asarray(normals, np.float64)
     if normals.ndim != 2:
         raise ValueError(f"normals must have shape (paths, steps), not {normals.shape}")
-    whole(normals.shape[1], "steps", 1, GREATEST_STEPS)
+    whole_number(normals.shape[1], "steps", 1, GREATEST_STEPS)
     if not 0 < t < math.inf:
         raise ValueError(f"t must be a positive time, not {t}")
     return np.ascontiguousarray(paths_by_step(normals, discretization, t)[1:].T)
@@ -76,10 +88,19 @@ def brownian_paths(normals: Any, discretization: str = "bridge", t: float = 1.0)
 def variance_by_dimension(steps: int = 8, discretization: str = "bridge") -> Floats:
     """The variance that each coordinate gives the path, summed over its steps, in units of t.
 
+    Parameters
+    ----------
+    steps : int
+        The number of time steps.
+    discretization : {"standard", "bridge", "pca"}
+        The order in which the normals build the path.
+
+    Examples
+    --------
     >>> variance_by_dimension(4, "standard")
     array([1.  , 0.75, 0.5 , 0.25])
     """
-    identity = np.eye(whole(steps, "steps", 1, GREATEST_STEPS))
+    identity = np.eye(whole_number(steps, "steps", 1, GREATEST_STEPS))
     return np.square(brownian_paths(identity, discretization)).sum(axis=1)
 
 

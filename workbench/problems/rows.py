@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.kernels.examples import ABSOLUTE, LINEAR, PRODUCT, SQUARED, fill_row_sums, take_cosines
 
 __all__ = ["ABSOLUTE", "LINEAR", "PRODUCT", "SQUARED", "over_rows", "wave"]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.problems.feynman_kac import FeynmanKac
 
 _REACH = 8.0

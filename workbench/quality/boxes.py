@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 
 
 def box_sides(bounds: Any, dimension: int, takes_ranges: bool = False) -> tuple[Floats, Floats]:

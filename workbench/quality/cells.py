@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
+from workbench.common.arrays import Floats, Ints
 
 # 1/3 is not a float. A few units of the last place below a boundary still count as on it.
 _FLOAT_SLACK = 2.0**-50
@@ -45,7 +45,7 @@ def read_cells(x: Floats, base: int, m: int) -> tuple[Ints, bool]:
     if _is_power_of_two(base) and not (x * max(4 * cells, 2**12) % 1).any():
         return plain, True
     error = _rounding(x.ravel())
-    # A few points with a digit or two were typed that way, and binary edges can be typed exactly.
+    # A few points with one or two digits were probably typed, not rounded, so in base 2 they are exact.
     if not error or (_is_power_of_two(base) and error > 1e-3 and cells <= 16):
         return plain, True
     distinct = len(np.unique(x[:4096, :64])) - 1

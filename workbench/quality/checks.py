@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, show_point
+from workbench.common.arrays import Floats, show_point
+from workbench.errors import warn
+from workbench.quality.boxes import box_sides, other_reading
 
 
 def as_points(x: Any, least: int = 1) -> Floats:
@@ -29,26 +31,6 @@ def as_points(x: Any, least: int = 1) -> Floats:
     return points
 
 
-def box_sides(bounds: Any, dimension: int) -> tuple[Floats, Floats]:
-    """The lower and upper corners of `bounds`; None is the unit cube."""
-    try:
-        lower, upper = (
-            np.broadcast_to(np.asarray(side, np.float64), dimension) for side in ((0, 1) if bounds is None else bounds)
-        )
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"bounds must be (lower, upper), each one number or {dimension} of them; got {bounds!r}"
-        ) from None
-    if not (np.isfinite(lower).all() and np.isfinite(upper).all()):
-        raise ValueError("bounds must be finite; an integral over an unbounded domain takes a distribution as measure=")
-    if not (lower < upper).all():
-        j = int(np.argmin(lower < upper))
-        raise ValueError(
-            f"bounds are (lower, upper), but coordinate {j + 1} would run from {lower[j]:g} to {upper[j]:g}"
-        )
-    return lower, upper
-
-
 def unit_points(x: Any, bounds: Any = None, least: int = 1) -> Floats:
     """`x` in the closed unit cube, rescaled from `bounds` if they are given."""
     points = as_points(x, least)
@@ -56,9 +38,13 @@ def unit_points(x: Any, bounds: Any = None, least: int = 1) -> Floats:
     outside = (points < lower) | (points > upper)
     if outside.any():
         row, j = np.argwhere(outside)[0]
-        cure = "; to rescale from a box, give bounds=(lower, upper)" if bounds is None else ""
+        advice = "; to rescale from a box, give bounds=(lower, upper)" if bounds is None else ""
         raise ValueError(
             f"coordinate {j + 1} of point {row + 1} is {float(points[row, j])!r}, "
-            f"outside [{lower[j]:g}, {upper[j]:g}] (both count from 1){cure}"
+            f"outside [{lower[j]:g}, {upper[j]:g}] (both count from 1){advice}"
         )
+    if readings := other_reading(bounds, points.shape[1]):
+        other_lower, other_upper = np.transpose(bounds)
+        if ((points >= other_lower) & (points <= other_upper)).all():
+            warn(f"{readings}, which holds the points too")
     return points if bounds is None else (points - lower) / (upper - lower)

@@ -16,6 +16,15 @@ GREATEST_WORK = 2**37
 def min_distance(x: Any, *, bounds: Any = None) -> float:
     """The least Euclidean distance between two of the points, in the unit cube, by a k-d tree.
 
+    Parameters
+    ----------
+    x : array of shape (n, d)
+        The points.
+    bounds : (lower, upper), optional
+        The corners of the box that the points fill, if it is not the unit cube.
+
+    Examples
+    --------
     >>> min_distance([[0, 0], [0.75, 1], [0.375, 0.5]])
     0.625
     """
@@ -29,7 +38,7 @@ def min_distance(x: Any, *, bounds: Any = None) -> float:
         )
     tree, least, first = KDTree(points, balanced_tree=False, compact_nodes=False), np.inf, 0
     while first < n and least > 0:
-        # The least so far bounds every later search, and the tree's own order keeps neighbours in cache.
+        # The least distance so far bounds each later search, and the tree's own order keeps neighbours in cache.
         block = points[tree.indices[first : 2 * first + 256]]
         workers = thread_count() if len(block) > 2048 else 1
         least = min(least, tree.query(block, k=2, distance_upper_bound=least, workers=workers)[0][:, 1].min())

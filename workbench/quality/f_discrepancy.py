@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import LimitError
 from workbench.quality.checks import as_points
 
@@ -27,6 +27,19 @@ def f_discrepancy(x: Any, cdf: Callable[[Floats], Any], weights: Any = None, *, 
     `cdf` maps (m, d) corners to (m,) probabilities, and reaches 1 at `upper`, which may be infinite.
     It is evaluated on the grid of all (n + 1)^d corners: 16,384 points in two dimensions, 640 in three.
 
+    Parameters
+    ----------
+    x : array of shape (n, d)
+        The points.
+    cdf : callable
+        The distribution function F.
+    weights : array of shape (n,), optional
+        By default all are equal.
+    upper : float or list
+        The corner at which F reaches 1.
+
+    Examples
+    --------
     >>> f_discrepancy([0.5], lambda t: t[:, 0] ** 2)
     0.75
     """

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, one_of, whole
+from workbench.common.arguments import check_option, whole_number
+from workbench.common.arrays import Floats
 from workbench.errors import LimitError
 from workbench.kernels import discrepancies as kernels
 from workbench.kernels.pool import split_rows
@@ -17,10 +18,10 @@ _PADDING = 72
 
 
 class _Kind(NamedTuple):
-    """D² = whole^d − (2/n) Σᵢ Πₖ single(xᵢₖ) + (1/n²) Σᵢⱼ Πₖ factor(xᵢₖ, xⱼₖ), after Hickernell."""
+    """D² = constant^d − (2/n) Σᵢ Πₖ single(xᵢₖ) + (1/n²) Σᵢⱼ Πₖ factor(xᵢₖ, xⱼₖ), after Hickernell."""
 
     code: int
-    whole: float
+    constant: float
     mean_diagonal: float
     single: Callable[[Floats], Floats]
     diagonal: Callable[[Floats], Floats]
@@ -65,7 +66,7 @@ def l2_discrepancy(x: Floats, kind: str) -> float:
     with np.errstate(divide="ignore"):
         diagonals, singles = (np.log(each(x)).sum(axis=1) for each in (terms.diagonal, terms.single))
     # No pair's product exceeds the greatest diagonal one. Dividing by that keeps all within a float's range.
-    unit = max(float(diagonals.max()), d * math.log(terms.whole))
+    unit = max(float(diagonals.max()), d * math.log(terms.constant))
     # Where nothing is at risk, the scale is left at 1, which adds no rounding.
     unit = unit if abs(unit) > 100 else 0.0
     # With rows a power of two apart, all coordinates would compete for the same sets of the cache.
@@ -78,18 +79,27 @@ def l2_discrepancy(x: Floats, kind: str) -> float:
         split_rows(lambda first, stop: kernels.sum_pairs(columns, terms.code, scale, first, stop), n, rows)
     )
     pairs = 2 * pairs + np.exp(diagonals - unit).sum()
-    square = math.exp(d * math.log(terms.whole) - unit) - 2 * np.exp(singles - unit).mean() + pairs / n**2
+    square = math.exp(d * math.log(terms.constant) - unit) - 2 * np.exp(singles - unit).mean() + pairs / n**2
     return _root(math.log(square) + unit, d) if square > 0 else 0.0
 
 
 def expected_discrepancy(n: int, dimension: int, kind: str = "centered") -> float:
     """The root of the mean square of an L² discrepancy of n random points: the figure to beat.
 
+    Parameters
+    ----------
+    n, dimension : int
+        The number of random points, and of their coordinates.
+    kind : {"l2-star", "centered", "wrap-around", "mixture"}
+        Which discrepancy.
+
+    Examples
+    --------
     >>> round(expected_discrepancy(6, 1, "l2-star"), 6)
     0.166667
     """
-    one_of(kind, "kind", KINDS)
-    n, d, terms = whole(n, "n", 1), whole(dimension, "dimension", 1), KINDS[kind]
+    check_option(kind, "kind", KINDS)
+    n, d, terms = whole_number(n, "n", 1), whole_number(dimension, "dimension", 1), KINDS[kind]
     return _root(
-        d * math.log(terms.mean_diagonal) + math.log1p(-((terms.whole / terms.mean_diagonal) ** d)) - math.log(n), d
+        d * math.log(terms.mean_diagonal) + math.log1p(-((terms.constant / terms.mean_diagonal) ** d)) - math.log(n), d
     )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 
 UNIFORM_MOMENTS = {
     "minimum": 0.0,
@@ -33,7 +33,7 @@ def collinear_pairs(x: Floats) -> list[tuple[int, int]]:
     """Pairs of coordinates, counted from 1, whose projection lies on one straight line."""
     if len(x) < 5:
         return []
-    # Points on a line begin on it, so a short prefix rules out nearly every pair.
+    # If all points lie on a line then so do the first few, so testing those rules out nearly every pair.
     pairs = np.argwhere(np.triu(np.abs(_correlations(x[:256])) > 1 - 1e-9, 1))[:1000]
     return [(i + 1, j + 1) for i, j in pairs.tolist() if abs(_correlations(x[:, [i, j]])[0, 1]) > 1 - 1e-9]
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Ints, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Ints
 from workbench.errors import LimitError, WorkbenchWarning
 from workbench.kernels.nets import EVEN, GAVE_UP, count_intervals, rank_intervals
 from workbench.quality.cells import read_cells
@@ -33,7 +34,7 @@ def _least_t(m: int, d: int, most_nodes: int, test: Callable[[int, int, Ints], i
     """Deepen until a shape is uneven. Shallow depths are cheap, and a poor net fails at one of them."""
     shape = np.zeros(d, np.int64)
     for depth in range(1, m + 1):
-        # Past the limit, a part of it is still spent: one uneven shape settles the matter.
+        # Even past the limit some shapes are tried, since finding one uneven shape settles the t-value.
         verdict = test(depth, most_nodes if math.comb(depth + d, d) <= most_nodes else most_nodes // 32, shape)
         if verdict == GAVE_UP:
             raise LimitError(
@@ -49,7 +50,7 @@ def _least_t(m: int, d: int, most_nodes: int, test: Callable[[int, int, Ints], i
 class _FromPoints:
     def __init__(self, x: Any, base: int | None, bounds: Any, most_work: int = GREATEST_COUNTING) -> None:
         self._most_work = most_work
-        points, self.base = unit_points(x, bounds), whole(2 if base is None else base, "base", 2, 2**24)
+        points, self.base = unit_points(x, bounds), whole_number(2 if base is None else base, "base", 2, 2**24)
         self.dimension, self.m = points.shape[1], exponent_of(len(points), self.base)
         self._cells, self.certain = read_cells(points, self.base, self.m)
 
@@ -71,7 +72,7 @@ class _FromMatrices:
         if m is None:
             raise TypeError("give m=, for the net of the first base^m points")
         self.dimension, self.base = len(matrices), base
-        self.m = whole(m, "m", 0, min(matrices.shape[2], 62))
+        self.m = whole_number(m, "m", 0, min(matrices.shape[2], 62))
         self._matrices = np.zeros((len(matrices), self.m, self.m), np.int64)
         self._matrices[:, : matrices.shape[1]] = matrices[:, : self.m, : self.m]
         self._words = (self._matrices << np.arange(self.m)).sum(axis=2).astype(np.uint64)
@@ -101,7 +102,7 @@ def _with_caution(net: _FromPoints | _FromMatrices, t: Any) -> Any:
 
 
 def _doubt(net: _FromPoints | _FromMatrices, t: Any) -> str:
-    # Rounding can break a net but will not make one, so t = 0 stands.
+    # Rounding can break a net but will not make one, so a result of t = 0 can be trusted.
     if net.certain or not np.any(t):
         return ""
     return (
@@ -133,13 +134,28 @@ def t_value(
     `x` is an array, judged in `base` (2 by default), or a digital construction, whose first base^m points
     are judged by the rank of its matrices. `coordinates`, counted from 0, picks a projection.
 
+    Parameters
+    ----------
+    x : array of shape (n, d), or a digital point set
+        The net.
+    base : int, optional
+        The base of the net.
+    m : int, optional
+        For a construction, the net is its first base^m points.
+    coordinates : list of int, optional
+        The columns to project on.
+    bounds : (lower, upper), optional
+        The corners of the box that the points fill, if it is not the unit cube.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> t_value(wb.Sobol(2).points(16)), t_value(wb.Sobol(2).points(16, start=1)), t_value(wb.Sobol(5), m=20)
     (0, 4, 5)
     """
     net = _net(x, base, m, bounds)
     chosen = [
-        whole(j, "each of coordinates", 0, net.dimension - 1)
+        whole_number(j, "each of coordinates", 0, net.dimension - 1)
         for j in (range(net.dimension) if coordinates is None else coordinates)
     ]
     if not chosen or len(set(chosen)) < len(chosen):
@@ -148,7 +164,25 @@ def t_value(
 
 
 def pairwise_t_values(x: Any, base: int | None = None, *, m: int | None = None, bounds: Any = None) -> Ints:
-    """The t-value of every pair of coordinates, as a symmetric array with each one's own on the diagonal."""
+    """The t-value of every pair of coordinates, as a symmetric array with each one's own on the diagonal.
+
+    Parameters
+    ----------
+    x : array of shape (n, d), or a digital point set
+        The net.
+    base : int, optional
+        The base of the net.
+    m : int, optional
+        For a construction, the net is its first base^m points.
+    bounds : (lower, upper), optional
+        The corners of the box that the points fill, if it is not the unit cube.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> pairwise_t_values(wb.Sobol(2), m=6).tolist()
+    [[0, 0], [0, 0]]
+    """
     net = _net(x, base, m, bounds)
     if net.dimension > GREATEST_PAIRS:
         raise LimitError(f"pairs are tabled for up to {GREATEST_PAIRS} dimensions; t_value(coordinates=) takes any one")

@@ -3,7 +3,7 @@
 import itertools
 from typing import Any, NamedTuple
 
-from workbench.arrays import whole
+from workbench.common.arguments import whole_number
 from workbench.errors import LimitError
 from workbench.kernels.pool import parallel_map
 from workbench.quality.checks import unit_points
@@ -31,12 +31,23 @@ def projection_work(n: int, d: int) -> int:
 def worst_projections(x: Any, count: int = 10, *, bounds: Any = None) -> list[Projection]:
     """The `count` worst pairs of coordinates: any that lie on a line, then by centered discrepancy.
 
+    Parameters
+    ----------
+    x : array of shape (n, d)
+        The points.
+    count : int
+        How many pairs to list.
+    bounds : (lower, upper), optional
+        The corners of the box that the points fill, if it is not the unit cube.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> worst = worst_projections(wb.Halton(8).points(16))[0]
     >>> worst.coordinates, worst.on_a_line
     ((6, 7), True)
     """
-    points, count = unit_points(x, bounds), whole(count, "count", 1)
+    points, count = unit_points(x, bounds), whole_number(count, "count", 1)
     n, d = points.shape
     if projection_work(n, d) > GREATEST_WORK:
         raise LimitError(

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints, whole
-from workbench.records import same_items
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats, Ints
+from workbench.common.records import same_items
 from workbench.errors import LimitError
 from workbench.kernels.discrepancies import climb_boxes, sweep_boxes
 from workbench.kernels.pool import parallel_map, split_rows, thread_count
@@ -96,6 +97,15 @@ def _exact(x: Floats, axes: list[Floats]) -> WorstBox:
 def worst_box(x: Any, *, bounds: Any = None) -> WorstBox:
     """The exact star discrepancy, and the box that attains it.
 
+    Parameters
+    ----------
+    x : array of shape (n, d)
+        The points.
+    bounds : (lower, upper), optional
+        The corners of the box that the points fill, if it is not the unit cube.
+
+    Examples
+    --------
     >>> worst_box([[0.9, 0.9]])[:4]
     (0.9, array([0.9, 1. ]), False, 0)
     """
@@ -135,8 +145,25 @@ def star_discrepancy_bounds(x: Any, *, bounds: Any = None, effort: int = 4, seed
     The lower is that of an actual box, found by local search. The upper comes from a coarse grid, and
     nears 1 in high dimensions, where nothing better is in reach. `effort`, from 1 to 6, buys four times
     the work at each step.
+
+    Parameters
+    ----------
+    x : array of shape (n, d)
+        The points.
+    bounds : (lower, upper), optional
+        The corners of the box that the points fill, if it is not the unit cube.
+    effort : int
+        From 1 to 6.
+    seed : int
+        That of the local search.
+
+    Examples
+    --------
+    >>> lower, upper = star_discrepancy_bounds([[0.5, 0.5]])
+    >>> lower, upper
+    (0.75, 0.75)
     """
-    points, effort = unit_points(x, bounds), whole(effort, "effort", 1, 6)
+    points, effort = unit_points(x, bounds), whole_number(effort, "effort", 1, 6)
     (n, d), cells = points.shape, 4 ** (10 + effort)
     axes = _axes(points)
     if axes and (d == 1 or math.prod(map(len, axes)) <= cells or effort >= 4):

@@ -10,7 +10,6 @@ from workbench.estimators.crude import Crude
 from workbench.estimators.fixed_node import FixedNodeRule, sample_errors
 from workbench.estimators.region_mapping import RegionMapping
 from workbench.estimators.six_node import SixNodeRule, successive_terms
-from workbench.pages.scene import Scene, Table
 from workbench.plots.convergence import study_chart
 from workbench.plots.cubature import border_chart
 from workbench.plots.projections import histogram_chart
@@ -24,6 +23,7 @@ from workbench.reproduce.claims import Claim, Plan, Section, corrected, figures,
 from workbench.studies.integrate import integrate
 from workbench.studies.study import Study
 from workbench.transforms.base import sum_over_nodes
+from workbench.ui.scene import Scene, Table
 
 TITLE = "Antonov and Ermakov: Variance reduction via region mapping"
 SECTIONS = 4

@@ -7,7 +7,6 @@ import numpy as np
 
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import Rejection, SmoothedRejection, WeightedUniform
-from workbench.pages.scene import Scene, Table
 from workbench.plots.convergence import study_chart
 from workbench.plots.styles import GREY, MONTE_CARLO, VARIANTS, VERMILION, Style
 from workbench.points.halton import Halton
@@ -20,6 +19,7 @@ from workbench.problems.splitting import mean_on_grid
 from workbench.reproduce import open_questions
 from workbench.reproduce.claims import Plan, Section, corrected, figures, gain, last, rates_table, tested
 from workbench.studies.study import Study
+from workbench.ui.scene import Scene, Table
 
 TITLE = "Caflisch and Moskowitz: Modified Monte Carlo methods using quasi-random sequences"
 SECTIONS = 5

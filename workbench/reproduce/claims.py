@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.engine.executors import runner_for
-from workbench.pages.scene import Scene, Table
 from workbench.problems.base import Problem
 from workbench.studies.convergence import Convergence
 from workbench.studies.study import Study
+from workbench.ui.scene import Scene, Table
 
 HOLDS, MISPRINT, FAILS = "holds", "misprint", "does not hold"
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.pages.scene import Scene, Table
 from workbench.plots import shaking
 from workbench.plots.projections import projection_chart, surface_chart
 from workbench.plots.styles import BLUE
@@ -18,6 +17,7 @@ from workbench.quality.distances import min_distance
 from workbench.quality.moments import empty_cells
 from workbench.reproduce.claims import Plan, Section, figures, gain, tested
 from workbench.studies.study import Study
+from workbench.ui.scene import Scene, Table
 
 TITLE = "Dimov and Georgieva: A Monte Carlo method based on ΛΠτ sequences"
 SECTIONS = 4

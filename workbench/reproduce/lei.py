@@ -6,7 +6,6 @@ import numpy as np
 
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import BSplineRejection, Rejection
-from workbench.pages.scene import Scene, Table
 from workbench.plots.convergence import study_chart
 from workbench.plots.styles import VARIANTS
 from workbench.points.halton import Halton
@@ -15,6 +14,7 @@ from workbench.problems.catalogue import catalogue
 from workbench.problems.integral import Integral
 from workbench.reproduce.caflisch_moskowitz import CRUDE, SIZES
 from workbench.reproduce.claims import Plan, Section, corrected, gain, last, rates_table, tested
+from workbench.ui.scene import Scene, Table
 
 TITLE = "Lei: B-splines smoothed rejection sampling"
 SECTIONS = 2

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.pages.scene import Scene, Table
 from workbench.plots.projections import projection_chart
 from workbench.plots.styles import BLUE
 from workbench.points.faure import Faure
@@ -13,6 +12,7 @@ from workbench.points.van_der_corput import VanDerCorput
 from workbench.quality.moments import UNIFORM_MOMENTS, moments
 from workbench.quality.nets import t_value
 from workbench.reproduce.claims import Plan, Section, corrected, figures, tested
+from workbench.ui.scene import Scene, Table
 
 TITLE = "Naik: Quasi Monte Carlo with digital nets and sequences"
 SECTIONS = 2

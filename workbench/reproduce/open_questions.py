@@ -4,12 +4,11 @@ import itertools
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.estimators.antithetic import Antithetic
 from workbench.estimators.base import Estimator
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import SmoothedRejection
-from workbench.pages.scene import Scene, Table
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.sobol import Sobol
@@ -20,6 +19,7 @@ from workbench.reproduce.claims import Claim, Plan, Section, tested
 from workbench.studies.study import Study
 from workbench.transforms.base import Transform
 from workbench.transforms.mirrored import Mirrored
+from workbench.ui.scene import Scene, Table
 
 SIZES = [2**k for k in range(8, 14)]
 _POINTS = {"pseudorandom": PseudoRandom(), "Halton": Halton(), "scrambled Sobol'": Sobol(randomize="owen")}

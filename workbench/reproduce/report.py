@@ -6,15 +6,15 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from workbench.arrays import whole
-from workbench.document import Document
-from workbench.output import check_target
-from workbench.pages.markup import code_html, table_html
-from workbench.pages.scene import Table
+from workbench.common.arguments import whole_number
+from workbench.common.output import check_target
+from workbench.common.settings import resolve_seed
+from workbench.engine.progress import Progress
+from workbench.report.document import Document
 from workbench.reproduce import antonov_ermakov, caflisch_moskowitz, dimov_georgieva, lei, naik
 from workbench.reproduce.claims import FAILS, HOLDS, MISPRINT, Claim, Plan
-from workbench.settings import resolve_seed
-from workbench.studies.progress import Progress
+from workbench.ui.markup import code_html, table_html
+from workbench.ui.scene import Table
 from workbench.version import __version__
 
 PAPERS = (caflisch_moskowitz, lei, dimov_georgieva, naik, antonov_ermakov)
@@ -36,7 +36,7 @@ def _claims_html(claims: Sequence[Claim]) -> str:
 def write_reproduction(path: str | Path, runs: int = 75, seed: int = 1, executor: Any = None) -> Counter[str]:
     """Compute every table and figure, write the report, and count the verdicts."""
     plan, document = (
-        Plan(whole(runs, "--runs", 2, 1000), resolve_seed(seed), executor),
+        Plan(whole_number(runs, "--runs", 2, 1000), resolve_seed(seed), executor),
         Document("Five papers, recomputed"),
     )
     check_target(path)

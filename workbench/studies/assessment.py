@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.errors import LimitError
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.sobol import Sobol

@@ -97,12 +97,12 @@ def _check_by_replay(jobs: list[Job], problem: Problem, runner: Runner) -> None:
     """A file without `settings` names its methods in a way that two can share, so its first sums are made again."""
     for job in jobs:
         replay = Job(job.rule, job.points, job.seeds, job.accumulator, job.start, problem.block)
-        finished = int(np.searchsorted(job.edges, job.reached, side="right"))
-        compared = min(finished, max(1, int(np.searchsorted(job.edges, _POINTS_REPLAYED, side="right"))))
+        finished = int(np.searchsorted(job.segment_ends, job.reached, side="right"))
+        compared = min(finished, max(1, int(np.searchsorted(job.segment_ends, _POINTS_REPLAYED, side="right"))))
         if not compared:
             job.state = replay.state
-        elif job.edges[0] <= _POINTS_REPLAYED or job.points.is_sequence:
-            replay.goal = float(job.edges[compared - 1])
+        elif job.segment_ends[0] <= _POINTS_REPLAYED or job.points.is_sequence:
+            replay.goal = float(job.segment_ends[compared - 1])
             for _ in advance([replay], runner):
                 pass
             stored, fresh = (each.totals.sums[:, :compared] for each in (job, replay))

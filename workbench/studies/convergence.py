@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, one_of, real_columns, whole
+from workbench.common.arguments import check_option, whole_number
+from workbench.common.arrays import Floats, real_columns
+from workbench.common.settings import resolve_seed
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import Runner, runner_for
+from workbench.engine.progress import Progress
 from workbench.engine.running import advance
 from workbench.errors import LimitError, warn
 from workbench.problems.base import Problem
-from workbench.settings import resolve_seed
 from workbench.studies.checkpoints import StudyCheckpoint
 from workbench.studies.methods import Method, as_method, as_problem
-from workbench.studies.progress import Progress
 from workbench.studies.series import Series
 from workbench.studies.study import Study
 
@@ -52,10 +53,10 @@ class Convergence:
         """`variants` gives some methods a form of the problem of their own. Pilots are run here, by `runner`."""
         if not isinstance(sizes, Iterable):
             raise TypeError(f"sizes must be a list of sizes, such as [64, 256, 1024], not {sizes!r}")
-        self.sizes = sorted({whole(size, "each size", 1) for size in sizes})
-        self.problem, self.runs, self.seed = problem, whole(runs, "runs", 1), resolve_seed(seed)
-        self.start, self.count = None if start is None else whole(start, "start"), count
-        one_of(count, "count", ("n", "evaluations"))
+        self.sizes = sorted({whole_number(size, "each size", 1) for size in sizes})
+        self.problem, self.runs, self.seed = problem, whole_number(runs, "runs", 1), resolve_seed(seed)
+        self.start, self.count = None if start is None else whole_number(start, "start"), count
+        check_option(count, "count", ("n", "evaluations"))
         if not self.sizes:
             raise ValueError("sizes is empty; give at least one, such as [64, 256, 1024]")
         if runs * len(self.sizes) > GREATEST_ESTIMATES:
@@ -76,7 +77,9 @@ class Convergence:
             for label, method in _methods(methods).items()
         }
         # Small sizes first, so that every curve begins at once.
-        self.jobs = sorted((job for each in self.series.values() for job in each.jobs), key=lambda job: job.edges[0])
+        self.jobs = sorted(
+            (job for each in self.series.values() for job in each.jobs), key=lambda job: job.segment_ends[0]
+        )
 
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
         """Do the work, yielding the fraction done."""
@@ -132,6 +135,33 @@ def convergence(
     `study.failures`, and the others go on. With `checkpoint`, the study is saved to that file as it
     runs, and the same call resumes from it.
 
+    Parameters
+    ----------
+    problem : Problem or callable
+        A function maps (n, d) points to n values, or to (n, k) for several outputs.
+    methods : dict
+        For each label, a point set or a pair (points, estimator).
+    sizes : list of int
+        The values of N.
+    runs : int
+        How many times each method is run at each size.
+    seed : int, optional
+        Drawn once, and kept, if none is given.
+    dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
+        For a function, the settings of its `Integral`.
+    start : int, optional
+        The first index of a deterministic sequence.
+    count : {"n", "evaluations"}
+        What a size counts.
+    checkpoint : str or Path, optional
+        A file that the work is saved to as it goes. The same call goes on from it.
+    executor : Executor or Dask client, optional
+        Where the work runs; by default the workbench's own threads.
+    progress : bool, optional
+        Whether to draw a progress bar; by default once the work has taken two seconds.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> methods = {"random": wb.PseudoRandom(), "Sobol'": wb.Sobol(randomize="owen")}
     >>> study = convergence(wb.catalogue["genz-gaussian"], methods, runs=20, seed=1)

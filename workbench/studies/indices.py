@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats
-from workbench.records import Record, same_items
+from workbench.common.arrays import Floats
+from workbench.common.records import Record, same_items
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,33 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SobolIndices(Record):
-    """Shares of the variance, by variable or by group. With several outputs, their variances are added."""
+    """Shares of the variance, by variable or by group. With several outputs, their variances are added.
+
+    Attributes
+    ----------
+    first_order, total, cumulative : value and half_width
+        The share of each variable alone; with all its interactions; and together with those before it.
+    mean_dimension, variance : value and half_width
+        The sum of the total indices, and the variance of the function.
+    evaluations : int
+        Of the function.
+    seed : int
+        Repeats the result.
+    second_order : value and half_width, or None
+        A symmetric matrix of the shares of pairs, if it was asked for.
+    groups : tuple or None
+        The columns of each group, if groups were given.
+    outputs : tuple of SobolIndices
+        Those of each output alone.
+    notes : tuple of str
+        What to know before trusting the result.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.sobol_indices(wb.formula("x1 + 2*x2"), seed=1).total.value.round(2)
+    array([0.2, 0.8])
+    """
 
     first_order: Estimate
     """What a variable explains alone."""

@@ -4,9 +4,10 @@ import math
 from pathlib import Path
 from typing import Any
 
-from workbench.arrays import real, whole
+from workbench.common.arguments import real_number, whole_number
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import runner_for
+from workbench.engine.progress import Progress
 from workbench.errors import warn
 from workbench.estimators.base import Estimator
 from workbench.inference.stopping import Tolerance
@@ -14,7 +15,6 @@ from workbench.points.base import PointSet
 from workbench.studies.checkpoints import IntegralCheckpoint
 from workbench.studies.integration import Integration
 from workbench.studies.methods import as_method, as_problem
-from workbench.studies.progress import Progress
 from workbench.studies.result import Result
 from workbench.studies.sampling import Request
 
@@ -24,7 +24,7 @@ _NO_BUDGET = "max_evaluations goes with a tolerance; with n= the work is fixed a
 
 
 def _tolerance(value: Any, name: str) -> float:
-    tolerance = 0.0 if value is None else real(value, name)
+    tolerance = 0.0 if value is None else real_number(value, name)
     if not 0 <= tolerance < math.inf:
         raise ValueError(f"{name} must be positive and finite, or be left out; got {value}")
     return tolerance
@@ -47,10 +47,10 @@ def plan_integration(
     """Check the arguments of `integrate`, and return its work, not yet begun."""
     if (n is None) == (abs_tol is None and rel_tol is None):
         raise ValueError("give either n=, the points in each replicate, or a tolerance: abs_tol= or rel_tol=")
-    if not 0 < real(confidence, "confidence") < 1:
+    if not 0 < real_number(confidence, "confidence") < 1:
         raise ValueError(f"confidence must be above 0 and below 1, such as 0.95, not {confidence}")
     points, estimator = as_method(points, estimator)
-    replicates = whole(replicates, "replicates", 2 if n is None else 1, GREATEST_REPLICATES)
+    replicates = whole_number(replicates, "replicates", 2 if n is None else 1, GREATEST_REPLICATES)
     tolerance = None
     if n is None:
         tolerance = Tolerance(_tolerance(abs_tol, "abs_tol"), _tolerance(rel_tol, "rel_tol"), problem.is_logarithm)
@@ -58,15 +58,15 @@ def plan_integration(
             raise ValueError("a tolerance of 0 can never be met; give a positive abs_tol or rel_tol")
     elif max_evaluations is not None:
         raise ValueError(_NO_BUDGET)
-    size = None if n is None else whole(n, "n", 1)
-    request = Request(size, tolerance, _budget(max_evaluations), confidence, replicates, whole(start, "start"))
+    size = None if n is None else whole_number(n, "n", 1)
+    request = Request(size, tolerance, _budget(max_evaluations), confidence, replicates, whole_number(start, "start"))
     return Integration(problem, points if seed is None else points.replace(seed=seed), estimator, request)
 
 
 def _budget(max_evaluations: Any) -> int:
     if isinstance(max_evaluations, float) and max_evaluations.is_integer():
         max_evaluations = int(max_evaluations)
-    return DEFAULT_BUDGET if max_evaluations is None else whole(max_evaluations, "max_evaluations", 1)
+    return DEFAULT_BUDGET if max_evaluations is None else whole_number(max_evaluations, "max_evaluations", 1)
 
 
 def integrate(
@@ -102,6 +102,39 @@ def integrate(
     get no interval. `seed` takes the place of the point set's own. Ctrl-C returns what there is,
     and `resume` goes on from it.
 
+    Parameters
+    ----------
+    problem : Problem or callable
+        A function maps (n, d) points to n values, or to (n, k) for several outputs.
+    n : int, optional
+        The points in each replicate.
+    dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
+        For a function, the settings of its `Integral`.
+    abs_tol, rel_tol : float, optional
+        The half-width to reach, absolute or as a share of the value.
+    confidence : float
+        That of the interval.
+    max_evaluations : int, optional
+        The most evaluations that a tolerance may spend; 2²⁶ by default.
+    points : PointSet, optional
+        By default Sobol' points with linear scrambling.
+    estimator : Estimator, optional
+        By default the plain mean. `Automatic()` chooses one that saves evaluations.
+    replicates : int
+        How many independent randomizations the interval comes from.
+    start : int
+        The index of the first point.
+    seed : int, optional
+        Drawn once, and kept, if none is given.
+    checkpoint : str or Path, optional
+        A file that the work is saved to as it goes. The same call goes on from it.
+    executor : Executor or Dask client, optional
+        Where the work runs; by default the workbench's own threads.
+    progress : bool, optional
+        Whether to draw a progress bar; by default once the work has taken two seconds.
+
+    Examples
+    --------
     >>> result = integrate(lambda x: x.sum(axis=1) ** 2, dimension=3, abs_tol=1e-4, seed=1)
     >>> round(result.value, 3), result.converged
     (2.5, True)
@@ -141,7 +174,26 @@ def integrate(
 def resume(
     result: Result, *, max_evaluations: int | None = None, executor: Any = None, progress: bool | None = None
 ) -> Result:
-    """Go on with an integral that Ctrl-C or its budget stopped, as if it never had been."""
+    """Go on with an integral that Ctrl-C or its budget stopped, as if it never had been.
+
+    Parameters
+    ----------
+    result : Result
+        From `integrate`, or the `partial_result` of an exception.
+    max_evaluations : int, optional
+        The most evaluations that a tolerance may spend; 2²⁶ by default.
+    executor : Executor or Dask client, optional
+        Where the work runs; by default the workbench's own threads.
+    progress : bool, optional
+        Whether to draw a progress bar; by default once the work has taken two seconds.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> f = wb.formula("exp(x1 * x2)")
+    >>> resume(integrate(f, abs_tol=1e-3, seed=1)).converged
+    True
+    """
     if not isinstance(result, Result) or result.work is None:
         raise TypeError("resume takes a Result that integrate returned in this process; otherwise use checkpoint=")
     if max_evaluations is not None:

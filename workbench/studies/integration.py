@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, real_columns
+from workbench.common.arrays import Floats, real_columns
 from workbench.engine.executors import Runner
 from workbench.estimators.base import Estimator
 from workbench.estimators.pilot import Goal

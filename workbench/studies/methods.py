@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import Runner
 from workbench.estimators.base import Estimator, Rule, bind

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.engine.sums import Totals
 from workbench.inference.intervals import Interval
 from workbench.inference.stopping import Evidence, Tolerance

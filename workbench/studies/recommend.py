@@ -7,9 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, power_of_two_within, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats, power_of_two_within
+from workbench.common.records import Record, reduce_with_functions, same
+from workbench.common.settings import resolve_seed
+from workbench.common.streams import printable
 from workbench.engine.executors import Runner, runner_for
 from workbench.engine.jobs import Job
+from workbench.engine.progress import Progress
 from workbench.engine.running import advance
 from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError
@@ -21,11 +26,7 @@ from workbench.points.base import PointSet, replicate_seeds
 from workbench.points.registry import SAMPLERS
 from workbench.problems.base import Problem
 from workbench.problems.paths import DISCRETIZATIONS, PathProblem
-from workbench.records import Record, reduce_with_functions, same
-from workbench.settings import resolve_seed
-from workbench.streams import printable
 from workbench.studies.methods import as_problem
-from workbench.studies.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +66,28 @@ class Entrant(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ranking(Record):
-    """The methods from least error to most. `low` and `high` bound each error at 95%."""
+    """The methods from least error to most. `low` and `high` bound each error at 95%.
+
+    Attributes
+    ----------
+    entrants : tuple
+        Each has `method`, `error`, `low`, `high`, and the `problem`, `points` and `estimator` for `integrate`.
+    cost : int
+        The evaluations of one run, at which the errors are compared.
+    evaluations : int
+        What the whole race spent.
+    seed : int
+        Repeats the race.
+    failures : dict
+        The message of each method that failed.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ranking = wb.recommend(wb.formula("exp(x1 * x2)"), budget=2**16, seed=1)
+    >>> ranking.best.error < ranking.entrants[-1].error
+    True
+    """
 
     entrants: tuple[Entrant, ...]
     cost: int
@@ -175,7 +197,7 @@ class Race:
 
     def __init__(self, problem: Problem, budget: int, seed: int | None) -> None:
         self.problem, self.seed, entrants = problem, resolve_seed(seed), _entrants(problem)
-        budget = whole(budget, "budget", 4 * _MOST_NODES * RUNS * len(entrants))
+        budget = whole_number(budget, "budget", 4 * _MOST_NODES * RUNS * len(entrants))
         self.cost = power_of_two_within(budget // (RUNS * len(entrants)))
         self.jobs: list[tuple[Entrant, Job]] = []
         self.failures: dict[str, str] = {}
@@ -183,9 +205,9 @@ class Race:
             try:
                 rule = bind(entrant.estimator, entrant.problem)
                 points, n = entrant.points.replace(dimension=rule.dimension), _trials(rule, self.cost)
-                edges = np.array([n / 4, n] if points.is_sequence else [n], float)
+                segment_ends = np.array([n / 4, n] if points.is_sequence else [n], float)
                 seeds = replicate_seeds(self.seed, RUNS, first=number * RUNS)
-                accumulator = Accumulator(edges, POINT_COUNT, problem.is_logarithm)
+                accumulator = Accumulator(segment_ends, POINT_COUNT, problem.is_logarithm)
                 self.jobs.append((entrant, Job(rule, points, seeds, accumulator, 0, problem.block)))
             except ValueError as error:
                 self.failures[entrant.method] = str(error)
@@ -233,6 +255,23 @@ def recommend(
 
     `budget` is the number of evaluations that the whole race may spend.
 
+    Parameters
+    ----------
+    problem : Problem or callable
+        A function maps (n, d) points to n values, or to (n, k) for several outputs.
+    budget : int
+        The most evaluations to spend.
+    dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
+        For a function, the settings of its `Integral`.
+    seed : int, optional
+        Drawn once, and kept, if none is given.
+    executor : Executor or Dask client, optional
+        Where the work runs; by default the workbench's own threads.
+    progress : bool, optional
+        Whether to draw a progress bar; by default once the work has taken two seconds.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> recommend(wb.catalogue["genz-gaussian"], seed=1).entrants[-1].method
     'pseudorandom'

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from workbench.records import Record
-from workbench.streams import printable
+from workbench.common.records import Record
+from workbench.common.streams import printable
 
 Reason = Literal["n", "tolerance", "budget", "constant", "interrupted", "running"]
 

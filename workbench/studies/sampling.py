@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, power_of_two_within, real_columns
+from workbench.common.arrays import Floats, power_of_two_within, real_columns
 from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
 from workbench.engine.running import run_job
@@ -47,7 +47,7 @@ def why_no_interval(rule: Rule, points: PointSet) -> str:
     return rule.bias
 
 
-def segment_edges(n: int, replicates: int, radix: int = 2, least: int = 1) -> Floats:
+def equal_segments(n: int, replicates: int, radix: int = 2, least: int = 1) -> Floats:
     """Cuts a replicate into equal segments, as many as a power of `radix`, whose sums the interval looks at."""
     count = least
     while count * radix <= min(_MOST_SEGMENTS, n // _LEAST_SEGMENT_SIZE, _MOST_SUMS // replicates):
@@ -64,10 +64,10 @@ class Sampling:
         self.problem, self.rule, self.points, self.request = problem, rule, points, request
         self._cautions = [rule.caution] if rule.caution else []
 
-    def _new_job(self, edges: Floats, sample_size: SampleSize = POINT_COUNT) -> Job:
+    def _new_job(self, segment_ends: Floats, sample_size: SampleSize = POINT_COUNT) -> Job:
         seeds = replicate_seeds(self.points.seed, self.request.replicates if self.points.is_random else 1)
-        accumulator = Accumulator(edges, sample_size, self.problem.is_logarithm, keeps_tails=True)
-        return Job(self.rule, self.points, seeds, accumulator, self.request.start, self.problem.block, edges[-1])
+        accumulator = Accumulator(segment_ends, sample_size, self.problem.is_logarithm, keeps_tails=True)
+        return Job(self.rule, self.points, seeds, accumulator, self.request.start, self.problem.block, segment_ends[-1])
 
     def steps(self, runner: Runner) -> Iterator[float]:
         """Do the work in short steps, yielding the fraction done."""
@@ -116,8 +116,8 @@ class FixedSize(Sampling):
         assert request.n is not None
         self.n, self._radix, sample_size = request.n, getattr(points, "base", 2), sample_size_for(rule, points)
         # A part of a design of fixed size is no smaller design, and says nothing about the whole.
-        edges = segment_edges(self.n, request.replicates, self._radix) if extends(rule, points) else [self.n]
-        self.job = self._new_job(np.array(edges, float), sample_size)
+        segment_ends = equal_segments(self.n, request.replicates, self._radix) if extends(rule, points) else [self.n]
+        self.job = self._new_job(np.array(segment_ends, float), sample_size)
         if sample_size.is_known_in_advance and (advice := size_advice(points, self.n)):
             self._cautions.append(advice)
 
@@ -182,7 +182,7 @@ class ToTolerance(Sampling):
 
     def _edges(self, n: int) -> Floats:
         return (
-            segment_edges(n, self.request.replicates, least=2)
+            equal_segments(n, self.request.replicates, least=2)
             if extends(self.rule, self.points)
             else np.array([float(n)])
         )

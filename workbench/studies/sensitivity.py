@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Floats, whole
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats
+from workbench.common.settings import resolve_seed
 from workbench.engine.executors import Runner, runner_for
 from workbench.engine.jobs import Job
+from workbench.engine.progress import Progress
 from workbench.engine.running import run_job
 from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError, LimitError, warn
@@ -23,11 +26,9 @@ from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.domains import Region
 from workbench.problems.models import model_of
-from workbench.settings import resolve_seed
 from workbench.studies.indices import Estimate, SobolIndices
 from workbench.studies.methods import as_problem
-from workbench.studies.progress import Progress
-from workbench.studies.sampling import segment_edges
+from workbench.studies.sampling import equal_segments
 
 GREATEST_DIMENSION, GREATEST_DEPENDENT_DIMENSION = 1024, 128
 MOST_PAIRED, MOST_DEPENDENT_PAIRED = 128, 32
@@ -46,7 +47,9 @@ def _checked_groups(groups: Any, dimension: int) -> tuple[tuple[int, ...], ...]:
     groups = list(groups) if isinstance(groups, Iterable) else []
     if not groups or not all(isinstance(group, Iterable) and not isinstance(group, str) for group in groups):
         raise TypeError("groups must be lists of columns, counted from 0, such as [[0, 3], [1], [2]]")
-    checked = tuple(tuple(whole(j, "each column in groups", 0, dimension - 1) for j in group) for group in groups)
+    checked = tuple(
+        tuple(whole_number(j, "each column in groups", 0, dimension - 1) for j in group) for group in groups
+    )
     members = [j for group in checked for j in group]
     if not all(checked) or len(set(members)) < len(members):
         raise ValueError("each group needs at least one column, and a column may be in one group only")
@@ -77,7 +80,7 @@ class Sensitivity:
         self, problem: Problem, n: int, seed: int | None, groups: Any = None, second_order: bool = False
     ) -> None:
         self.problem, self.seed, self._second_order = problem, resolve_seed(seed), second_order
-        d, model, n = problem.dimension, model_of(problem), whole(n, "n", 2)
+        d, model, n = problem.dimension, model_of(problem), whole_number(n, "n", 2)
         if isinstance(model.variables, Region):
             raise ValueError(
                 "Sobol' indices share out a variance, which needs a distribution for the variables, and infinite or "
@@ -93,12 +96,12 @@ class Sensitivity:
         rule = pick_and_freeze(problem, self._standardized, masks, second_order)
         columns = self._pilot.shape[1] * (1 + 3 * self._count + second_order * math.comb(self._count, 2))
         is_guarded = columns <= MOST_GUARDED
-        edges = segment_edges(n, _REPLICATES) if is_guarded else np.array([float(n)])
+        segment_ends = equal_segments(n, _REPLICATES) if is_guarded else np.array([float(n)])
         self.job = Job(
             in_evaluations(rule, problem, _PILOT * problem.evaluations_per_point),
             Sobol(rule.dimension, randomize="owen", seed=0),
             replicate_seeds(self.seed, _REPLICATES),
-            Accumulator(edges, POINT_COUNT, is_logarithm=False, keeps_tails=is_guarded),
+            Accumulator(segment_ends, POINT_COUNT, is_logarithm=False, keeps_tails=is_guarded),
             start=0,
             block=problem.block or max(2**17 // d, 512),
             first_size=n,
@@ -207,6 +210,27 @@ def sobol_indices(
 ) -> SobolIndices:
     """Variance by variable for any problem, from 16 replicates of n·(2d + 1) evaluations.
 
+    Parameters
+    ----------
+    problem : Problem or callable
+        A function maps (n, d) points to n values, or to (n, k) for several outputs.
+    n : int
+        The samples in each replicate.
+    dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
+        For a function, the settings of its `Integral`.
+    groups : list of lists of int, optional
+        Sets of columns, each of which gets one index.
+    second_order : bool
+        Whether to estimate the share of every pair too.
+    seed : int, optional
+        Drawn once, and kept, if none is given.
+    executor : Executor or Dask client, optional
+        Where the work runs; by default the workbench's own threads.
+    progress : bool, optional
+        Whether to draw a progress bar; by default once the work has taken two seconds.
+
+    Examples
+    --------
     >>> indices = sobol_indices(lambda x: x[:, 0] + 2 * x[:, 1], dimension=3, seed=1)
     >>> indices.first_order.value.round(2), indices.truncation_dimension
     (array([0.2, 0.8, 0. ]), 2)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
 from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
 from workbench.engine.sums import Accumulator
@@ -81,13 +81,13 @@ class Series:
                     each,
                     points_for(each, points, seed),
                     own_seeds,
-                    Accumulator(edges, sample_size, problem.is_logarithm),
+                    Accumulator(segment_ends, sample_size, problem.is_logarithm),
                     first,
                     problem.block,
                 )
                 for each, own_seeds in zip(rules, np.split(seeds, pilots), strict=True)
             ]
-            for edges in groups
+            for segment_ends in groups
         ]
         self.jobs = [job for jobs in self._jobs_by_size for job in jobs]
         if sample_size.is_known_in_advance and not count_evaluations:
@@ -96,7 +96,7 @@ class Series:
     def _runs(self, job: Job, n: int) -> Floats:
         """For each run of a job that has reached size `n`: its evaluations, and then its estimates."""
         ends = n * np.arange(1, (self.runs if self._is_one_stream else 1) + 1)
-        stops = np.searchsorted(job.edges, ends) + 1
+        stops = np.searchsorted(job.segment_ends, ends) + 1
         sums = np.add.reduceat(job.totals.sums[:, : stops[-1]], np.r_[0, stops[:-1]], axis=1)
         sums = sums.reshape(-1, sums.shape[2])
         if not sums[:, WEIGHT].all():

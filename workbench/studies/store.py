@@ -1,40 +1,12 @@
-"""Studies on disk: versioned JSON that loads whole, and CSV."""
+"""Reads the versioned JSON that `Study.save` writes, and checks every field."""
 
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from workbench.engine.checkpoints import field, reading_document, write_document
-from workbench.output import csv_text, write_atomically
-from workbench.studies.study import COLUMNS, Curve, Study
-
-FORMAT_VERSION = 1
-_TEXTS = ("description", "replication", "failure", "advice")
-
-
-def save_study(study: Study, path: str | Path) -> None:
-    methods = [
-        {"label": label}
-        | {name: getattr(curve, name) for name in _TEXTS}
-        | {name: getattr(curve, name).tolist() for name in ("sizes", "evaluations", "estimates")}
-        for label, curve in study.curves.items()
-    ]
-    document = {
-        "problem": study.problem,
-        "exact": None if study.exact is None else study.exact.tolist(),
-        "runs": study.runs,
-        "seed": study.seed,
-        "complete": study.complete,
-        "methods": methods,
-        "work": study.work,
-    }
-    write_document(path, "study", FORMAT_VERSION, document)
-
-
-def save_table(study: Study, path: str | Path) -> None:
-    with write_atomically(path) as file:
-        file.write(csv_text([COLUMNS, *study.rows()]).encode())
+from workbench.engine.checkpoints import field, reading_document
+from workbench.studies.study import CURVE_TEXTS, FORMAT_VERSION, Curve, Study
 
 
 def _numbers(record: Any, name: str, axes: int) -> np.ndarray:
@@ -50,12 +22,29 @@ def _curve(record: Any, runs: int, exact: np.ndarray | None) -> Curve:
     outputs_fit = exact is None or not len(sizes) or len(exact) in (1, estimates.shape[-1])
     if estimates.shape[:2] != (len(sizes), runs) or evaluations.shape != sizes.shape or not outputs_fit:
         raise ValueError("a method's sizes, evaluations and estimates do not match")
-    description, replication, failure, advice = (field(record, name, str) for name in _TEXTS)
+    description, replication, failure, advice = (field(record, name, str) for name in CURVE_TEXTS)
     return Curve(description, replication, sizes.astype(np.int64), evaluations, estimates, failure, advice)
 
 
 def load_study(path: str | Path) -> Study:
-    """Read a study that `Study.save` or a checkpoint wrote."""
+    """Read a study that `Study.save` or a checkpoint wrote.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name) / "study.json"
+    >>> wb.convergence(wb.catalogue["keister"], {"random": wb.PseudoRandom()}, [64], runs=8, seed=1).save(file)
+    >>> load_study(file).runs
+    8
+    >>> folder.cleanup()
+    """
     with reading_document(path, "study", FORMAT_VERSION) as document:
         runs = field(document, "runs", int)
         exact = None if document.get("exact") is None else _numbers(document, "exact", 1)

@@ -8,12 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.arrays import Floats, Ints
-from workbench.records import Record
+from workbench.common.arrays import Floats, Ints
+from workbench.common.output import csv_text, write_atomically
+from workbench.common.records import Record
+from workbench.engine.checkpoints import write_document
 
 if TYPE_CHECKING:
     import pandas as pd
 
+FORMAT_VERSION = 1
+CURVE_TEXTS = ("description", "replication", "failure", "advice")
 COLUMNS = ("method", "n", "evaluations", "mean", "rmse", "sd", "bias")
 # Errors within this many roundings of the value measure the arithmetic, not the method.
 _ROUNDINGS = 32
@@ -69,7 +73,32 @@ def fit_rate(sizes: Any, errors: Floats) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Study(Record):
-    """Error against N for several methods."""
+    """Error against N for several methods.
+
+    Attributes
+    ----------
+    problem : str
+        The title of the problem.
+    exact : array or None
+        The true value of each output.
+    runs : int
+        Of each method at each size.
+    seed : int
+        Repeats the study.
+    curves : dict
+        For each label, the sizes and the estimate of every run.
+    complete : bool
+        False for a study that was stopped.
+    work : dict or None
+        What a checkpoint goes on from.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> study = wb.convergence(wb.catalogue["keister"], {"random": wb.PseudoRandom()}, [64, 256], runs=8, seed=1)
+    >>> len(study.table), list(study.rates)
+    (2, ['random'])
+    """
 
     problem: str
     exact: Floats | None
@@ -141,12 +170,24 @@ class Study(Record):
 
     def save(self, path: str | Path) -> None:
         """Write versioned JSON, which `load_study` reads back whole."""
-        from workbench.studies.store import save_study
-
-        save_study(self, path)
+        methods = [
+            {"label": label}
+            | {name: getattr(curve, name) for name in CURVE_TEXTS}
+            | {name: getattr(curve, name).tolist() for name in ("sizes", "evaluations", "estimates")}
+            for label, curve in self.curves.items()
+        ]
+        document = {
+            "problem": self.problem,
+            "exact": None if self.exact is None else self.exact.tolist(),
+            "runs": self.runs,
+            "seed": self.seed,
+            "complete": self.complete,
+            "methods": methods,
+            "work": self.work,
+        }
+        write_document(path, "study", FORMAT_VERSION, document)
 
     def to_csv(self, path: str | Path) -> None:
         """Write `table` for a spreadsheet."""
-        from workbench.studies.store import save_table
-
-        save_table(self, path)
+        with write_atomically(path) as file:
+            file.write(csv_text([COLUMNS, *self.rows()]).encode())

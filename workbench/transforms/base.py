@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import param
 
-from workbench.arrays import Floats, weighted_sum
+from workbench.common.arrays import Floats, weighted_sum
 from workbench.problems.base import Problem
 
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats
+from workbench.common.arrays import Floats
+from workbench.common.settings import Real
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.calling import args_wanted_by
 from workbench.problems.domains import Box
 from workbench.problems.integral import Integral
-from workbench.settings import Real
 from workbench.transforms.base import Transform, rebuilt
 
 _REPLICATES, _POINTS = 16, 512

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 import param
 
-from workbench.arrays import Floats, weighted_sum
+from workbench.common.arrays import Floats, weighted_sum
 from workbench.transforms.base import Transform
 
 # As many as the stopping rule asks of plain sampling.

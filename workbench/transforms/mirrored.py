@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, power_of_two_within, weighted_sum
+from workbench.common.arrays import Floats, power_of_two_within, weighted_sum
+from workbench.common.settings import Choice, Settings, Whole
 from workbench.errors import LimitError
-from workbench.settings import Choice, Settings, Whole
 from workbench.transforms.base import Transform, sum_over_nodes
 
 GREATEST_MIRRORED = 16

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.arrays import Floats, inside_cube
-from workbench.settings import Choice
+from workbench.common.arrays import Floats, inside_cube
+from workbench.common.settings import Choice
 from workbench.transforms.base import Transform
 
 

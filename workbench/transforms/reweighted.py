@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats, show_point
+from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem

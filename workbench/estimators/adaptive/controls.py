@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
-from workbench.arrays import Floats, inside_cube
+from workbench.common.arrays import Floats, inside_cube
+from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.look import GRADIENTS, Look
 from workbench.problems.base import Problem
-from workbench.settings import Whole
 from workbench.transforms.base import Transform
 
 _GREATEST_DEGREE, _NUMBERS_AT_ONCE = 12, 2**18

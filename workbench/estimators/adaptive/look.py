@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from workbench.arrays import Floats, inside_cube, real_columns
+from workbench.common.arrays import Floats, inside_cube, real_columns
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
 from workbench.problems.normals import quantiles

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, inside_cube
+from workbench.common.arrays import Floats, inside_cube
+from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
 from workbench.estimators.adaptive.look import Look, effective_share, from_scores
 from workbench.problems.base import Problem
 from workbench.problems.normals import quantiles
-from workbench.settings import Whole
 
 POINTS, MOST_PASSES = 512, 8
 _UNIT_LOGISTIC = np.sqrt(3) / np.pi

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.arrays import Floats, real_columns
+from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.adaptive.look import REPLICATES, Look
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.arrays import Floats, inside_cube
+from workbench.common.arrays import Floats, inside_cube
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.look import GRADIENTS, Look, from_scores
 from workbench.problems.base import Problem

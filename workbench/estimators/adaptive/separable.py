@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Floats, inside_cube
+from workbench.common.arrays import Floats, inside_cube
+from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
 from workbench.estimators.adaptive.look import Look, effective_share
 from workbench.problems.base import Problem
-from workbench.settings import Whole
 
 # A power of two, so that the cells' edges are also those of a net's intervals.
 CELLS = 32

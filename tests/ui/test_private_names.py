@@ -1,0 +1,84 @@
+"""A library that has lost a private name stops the start, with a message."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from importlib import metadata
+
+import pytest
+from bokeh.server.session import ServerSession
+
+from tests import ROOT
+from tests.browsing import free_port, serving
+from workbench.common.dependencies import SUPPORTED
+from workbench.ui.private_names import check_private_names, names_in_use
+
+pytestmark = pytest.mark.panel
+
+
+def test_the_bounds_are_those_of_the_package():
+    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert {name + bounds for name, bounds in SUPPORTED.items()} == {each for each in dependencies if "<" in each}
+
+
+def test_every_private_name_of_another_object_is_checked():
+    checked = set(re.findall(r"\w+", (ROOT / "workbench/ui/private_names.py").read_text()))
+    for file in [
+        *ROOT.glob("workbench/ui/*.py"),
+        *ROOT.glob("workbench/pages/**/*.py"),
+        ROOT / "workbench/cli/server.py",
+    ]:
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-zA-Z]\w*", node.attr):
+                is_ours = ast.unparse(node.value) in ("self", "cls", "super()")
+                is_named_tuples = node.attr in ("_replace", "_asdict", "_fields")
+                assert is_ours or is_named_tuples or node.attr in checked, f"{file.name} uses {node.attr}"
+
+
+def test_a_renamed_attribute_of_instances_is_noticed(monkeypatch):
+    check_private_names()
+    assert "bokeh.server.session:ServerSession()._subscribed_connections" in names_in_use()
+    create = ServerSession.__init__
+
+    def create_renamed(self, session_id, document):
+        create(self, session_id, document)
+        self._connections = vars(self).pop("_subscribed_connections")
+
+    monkeypatch.setattr(ServerSession, "__init__", create_renamed)
+    with pytest.raises(ImportError, match=rf"bokeh {metadata.version('bokeh')} lacks .*\._subscribed_connections"):
+        check_private_names()
+
+
+RENAME = "import sys, panel; del panel.widgets.FileDownload._transfer"
+
+
+def names_the_version_and_the_cure(text):
+    version = metadata.version("panel")
+    cure = f'pip install "panel{SUPPORTED["panel"]},!={version}"'
+    return f"panel {version} lacks panel.widgets.FileDownload._transfer" in text and cure in text
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "from workbench.cli import main; sys.exit(main(['serve', '--port', sys.argv[1]]))",
+        "from workbench.pages import extension; extension()",
+    ],
+    ids=["serve", "notebook"],
+)
+def test_the_start_fails(start):
+    command = [sys.executable, "-c", f"{RENAME}; {start}", str(free_port())]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode != 0 and names_the_version_and_the_cure(done.stderr)
+
+
+@pytest.mark.browser
+def test_panel_serve_tells_its_owner_at_the_start_and_every_visitor(visitor):
+    panel = [sys.executable, "-c", f"{RENAME}; from panel.command import main; main()", "serve", "apps/points.py"]
+    with serving([*panel, "--warm", "--address=127.0.0.1"], cwd=ROOT) as server:
+        assert names_the_version_and_the_cure(server.output())
+        visitor.page.goto(f"{server.url}/points".replace("127.0.0.1", "localhost"))
+        assert names_the_version_and_the_cure(visitor.page.get_by_role("alert").inner_text())
+        visitor.page.close()

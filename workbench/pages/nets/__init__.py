@@ -1,0 +1,274 @@
+"""The `nets` page: how even is a point set, exactly?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+
+from workbench.files.uploads import GREATEST_UPLOAD, read_upload
+from workbench.pages.nets.settings import FILE, NetsSettings
+from workbench.plots import nets as plots
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.convergence import log_log_chart
+from workbench.plots.projections import MOST_DOTS, growth_chart, projection_chart
+from workbench.plots.styles import GREY, Style, sampler_style
+from workbench.points.registry import SAMPLERS
+from workbench.points.working import work_out
+from workbench.problems.formulas import constants
+from workbench.quality import l2
+from workbench.quality.cells import interval_counts
+from workbench.quality.nets import fill_pairwise_t_values, judge_net
+from workbench.quality.projections import worst_projections
+from workbench.quality.star import local_discrepancy, worst_box
+from workbench.studies.assessment import TITLES, Assessment
+from workbench.studies.study import fit_rate
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.downloads import in_background
+from workbench.ui.markup import notice_html
+from workbench.ui.model import Preset, View
+from workbench.ui.scene import Scene, Table
+from workbench.ui.stage import html_pane, wrap
+from workbench.ui.viewer import PageViewer
+
+_SHAPE, _PAIR, _DIGITS = ("across", "up"), ("x", "y"), ("index",)
+_LESSON = {"dimension": 2, "m": 4, "across": 2, "up": 2}
+
+
+class NetsModel(NetsSettings):
+    route, title = "nets", "Nets and discrepancy"
+    claim = """A net puts exactly its share of points in every box of a whole family, long and thin or square.
+    Lose one point, or shift them all, and that is gone."""
+    explanation = r"""
+    ## Two measures of evenness
+
+    An **elementary interval** in base $b$ cuts each axis into $b^k$ equal parts, with a $k$ for each axis, and takes
+    one half-open part of each. $N = b^m$ points form a **$(t, m, s)$-net** if each such box of volume $b^{t - m}$ holds
+    exactly $b^t$ of them. The least such $t$ is the $t$-value, and 0 is the best. Scrambling digits only swaps boxes
+    for others of the same shape, so it keeps $t$.
+
+    The **star discrepancy** is the worst gap between the share of the points in a box from the origin and its volume:
+
+    $$D^* = \sup_y \left| \frac{\text{points in } [0, y)}{N} - y_1 y_2 \cdots y_s \right|$$
+
+    By the Koksma–Hlawka inequality, an integration error is at most $D^*$ times the variation of the integrand.
+    The $L^2$ discrepancies take a mean square in place of the worst case, and are quick in any dimension.
+
+    **Your own file** may hold points (CSV, TSV, text, .xlsx or .npy) or a generator (in the formats of Joe and Kuo,
+    LDData or LatNet Builder). Whatever is left out of it is listed below the plots.
+    """
+    views = {  # noqa: RUF012
+        "intervals": View("Intervals", ("kind", *_DIGITS), "across"),
+        "pairs": View("t by pair", ("kind", *_SHAPE, *_PAIR, *_DIGITS), "m"),
+        "local": View("Worst box", ("kind", *_SHAPE, *_DIGITS), "m"),
+        "decay": View("Discrepancy against N", ("m", "base", "start", *_SHAPE, *_PAIR, *_DIGITS), "dimension"),
+        "digits": View("Digits", ("m", "kind", "start", "randomize", "seed", *_SHAPE), "index"),
+        "measures": View("All measures", ("kind", *_SHAPE, *_DIGITS), "m"),
+    }
+    presets = (
+        Preset(
+            "Drop the first point",
+            _LESSON | {"start": 1},
+            "Point 16 cannot stand in for the origin: one cell is empty.",
+        ),
+        Preset("Scramble", _LESSON | {"randomize": "owen"}, "The points are random now, and every shape still holds."),
+        Preset(
+            "Shift modulo 1",
+            _LESSON | {"randomize": "shift"},
+            "A shift moves points across cell walls, and the net breaks.",
+        ),
+        Preset(
+            "Faure, base 3",
+            {"sequence": "faure", "dimension": 3, "m": 3, "across": 2, "up": 1},
+            "With a base as large as the dimension, t is 0 for every pair.",
+        ),
+        Preset(
+            "The advantage fades",
+            {"view": "decay", "dimension": 48, "randomize": "owen"},
+            "In 48 dimensions, a few thousand even points are hardly more even than random ones.",
+        ),
+    )
+
+    def scenes(self) -> Iterator[Scene]:
+        """Every view of a file says what was left out of it."""
+        left_out = [f"{self.upload.name}: {note}." for note in self.upload.notes] if self.sequence == FILE else []
+        for scene in super().scenes():
+            yield scene if scene.is_blank else replace(scene, notes=[*left_out, *scene.notes])
+
+    def intervals_view(self) -> Iterator[Scene]:
+        (columns, names), base, sets = self._pair, self.net_base, self._both()
+        counts = [interval_counts(x[:, columns], base, self.m, self.across, self.up) for x, _, _ in sets]
+        charts = [
+            plots.intervals_chart(x[:, columns], c, title, color, names)
+            for (x, title, color), c in zip(sets, counts, strict=True)
+        ]
+        share, (t, doubt) = (
+            base ** (self.m - self.across - self.up),
+            judge_net(sets[0][0][:, sorted(set(columns))], base),
+        )
+        failing = int((counts[0] != share).sum())
+        verdict = f"{failing:,} of {counts[0].size:,} do not" if failing else "all do"
+        headline = f"t = {t} for this pair. Each cell should hold {share:,}: {verdict}."
+        note = f"{base**self.m:,} points in base {base}. A shape is even if its digits add up to m − t or less."
+        yield Scene(charts, [note, *[shared.sentence(doubt)] * bool(doubt)], headline=headline)
+
+    def pairs_view(self) -> Iterator[Scene]:
+        charts: list[Chart] = []
+        sets = self._both()
+        for x, title, _ in sets:
+            table = np.empty((self.dimension, self.dimension), np.int64)
+            yield from stepwise.progress_of(fill_pairwise_t_values(x, self.net_base, table), len(charts) / 2, 0.5)
+            charts.append(plots.t_chart(table, f"{title}: t by pair"))
+        t, doubt = judge_net(sets[0][0], self.net_base, most_work=2**27)
+        ranked = worst_projections(sets[0][0][:1024], 5)
+        rows = [("{} and {}".format(*np.add(each.coordinates, 1)), each.against_random) for each in ranked]
+        tables = [
+            Table([f"worst pairs, on {len(sets[0][0][:1024]):,} points", "discrepancy ÷ random's"], rows, 3)
+        ] * bool(rows)
+        whole = "" if t is None else f"t = {t} for all {self.dimension} coordinates together."
+        yield Scene(charts, [shared.sentence(doubt)] * bool(doubt), tables, whole)
+
+    def local_view(self) -> Iterator[Scene]:
+        (columns, names), charts, notes = self._pair, [], []
+        for x, title, _ in self._both():
+            box = worst_box(x[:, columns])
+            charts.append(plots.local_chart(x[:, columns], local_discrepancy(x[:, columns], 128), box, title, names))
+            notes.append(
+                f"{title}: the {'closed' if box.closed else 'open'} box to ({box.corner[0]:.4f}, {box.corner[1]:.4f}) "
+                f"holds {box.inside:,} points, where its volume asks for {box.volume * len(x):.2f}."
+            )
+        legend = (
+            "Colour is the gap of the box from the origin to there, over D*: red has too many points, blue too few."
+        )
+        yield Scene(charts, [legend, *notes])
+
+    def decay_view(self) -> Iterator[Scene]:
+        sizes, (title, style) = np.array(shared.doubling(8, 2048)), self._look()
+        rivals = [SAMPLERS[name] for name in ("random", "sobol-owen", "halton-permutation", "lattice-shift")]
+        sources = {
+            rival.title: (rival.build(self.dimension, self.seed).points, sampler_style(rival)) for rival in rivals
+        }
+        sources[title] = lambda n, start=0: self._points(n, start), style
+        expected = np.array([l2.expected_discrepancy(n, self.dimension, self.kind) for n in sizes])
+        curves, gains = [(sizes, expected, "random, expected", Style(GREY, "dot", "dashed"))], []
+        for label, (make, look) in sources.items():
+            own = sizes[sizes <= self._extent()[0]] if label == title else sizes
+            values = np.array([l2.l2_discrepancy(make(n), self.kind) for n in own])
+            curves.append((own, values, f"{label}: α = {fit_rate(own, values):.2f}", look))
+            gains += [(label, int(own[-1]), float(expected[len(own) - 1] / values[-1]))] if len(own) else []
+            yield Scene(progress=len(curves) / (len(sources) + 2))
+        chart = log_log_chart(
+            f"Dimension {self.dimension}",
+            Axis.around("N", sizes, log=True),
+            f"{self.kind} discrepancy",
+            curves,
+            ("N", "D"),
+        )
+        yield Scene([chart], tables=[Table(["points", "N", "times better than random"], gains, 3)])
+
+    def digits_view(self) -> Iterator[Scene]:
+        points, (columns, names) = self.point_set().replace(randomize="none"), self._pair
+        work, name = work_out(points, self.index, self.y - 1), names[1]
+        rows = [
+            (
+                f"a{c} = {digit}",
+                *(
+                    " ".join(map(str, part)) + f"  ({work.value(part)})"
+                    for part in (work.matrix[:, c], work.partial_sums[:, c])
+                ),
+            )
+            for c, digit in enumerate(work.index_digits)
+        ]
+        column = {
+            "sobol": "The columns are Sobol's direction numbers, and adding modulo 2 is exclusive or.",
+            "faure": f"The matrix is Pascal's triangle to the power {self.y - 1}, modulo {work.base}.",
+            "halton": "The matrix is the identity, so this is the radical inverse: the digits are mirrored.",
+        }.get(self.sequence.replace("van-der-corput", "halton"), "The columns are those of the generating matrix.")
+        notes = [
+            f"In base {work.base}, lowest digit first, {self.index} is {' '.join(map(str, work.index_digits))}.",
+            f"Each digit says how often to add one column, digit by digit modulo {work.base}. {column}",
+            "The last sum gives the digits after the point. Choose another coordinate under More settings.",
+        ]
+        value = work.value(work.partial_sums[:, -1])
+        chart = growth_chart(
+            points.points(self.index + 1)[:, columns], 256, f"Points 0 to {self.index}", self._look()[1].color, names
+        )
+        table = Table(["digit of the index", "column (as a fraction)", "sum so far (as a fraction)"], rows)
+        yield Scene(
+            [chart], notes, [table], f"{name} of point {self.index} is {value} = {float(value):.6g}", side_by_side=True
+        )
+
+    def measures_view(self) -> Iterator[Scene]:
+        (x, title, color), (columns, names) = self._both()[0], self._pair
+        x = self._file_points() if self._is_array else x
+        assessment = Assessment(x, self.net_base, self.seed, most_work=2**30, effort=1)
+        yield from stepwise.progress_of(assessment.steps())
+        chart = projection_chart(x[:MOST_DOTS, columns], title, color, names)
+        notes = list(map(shared.sentence, assessment.remarks()))
+        yield Scene(
+            [chart],
+            notes,
+            [Table(TITLES, assessment.rows())],
+            f"{len(x):,} points in {x.shape[1]} dimensions",
+            side_by_side=True,
+        )
+
+    def code(self) -> str:
+        n, lines = self.net_base**self.m, snippets.IMPORT
+        if self._is_array:
+            lines += f"x = wb.read_points({self.upload.name!r})[{self.start}:{self.start + n}, :{self.dimension}]\n"
+            lines += f"lower, upper = {constants(self.lower)!r}, {constants(self.upper)!r}\n"
+            lines = f"import numpy as np\n{lines}x = (x - lower) / np.subtract(upper, lower)\n"
+        elif self.sequence == FILE:
+            variant = f"dimension={self.dimension}, randomize={self.randomize!r}, seed={self.seed}"
+            lines += f"x = wb.read_generator({self.upload.name!r}).replace({variant}).points({n}, start={self.start})\n"
+        else:
+            lines += f"x = {snippets.source(self.point_set())}.points({n}, start={self.start})\n"
+        return (
+            f"{lines}print(wb.pairwise_t_values(x, base={self.net_base}))\n"
+            f"print(wb.worst_box(x[:, {self._pair[0]}]), wb.discrepancy(x, {self.kind!r}))\n"
+        )
+
+
+class NetsViewer(PageViewer):
+    """The `nets` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> viewer = NetsViewer(seed=3)
+    >>> viewer.model.seed
+    3
+    """
+
+    model_type = NetsModel
+
+    def extras(self) -> list[Any]:
+        message = html_pane()
+        chooser = pmui.FileInput(
+            label="Upload points or a generator",
+            max_file_size=GREATEST_UPLOAD,
+            variant="outlined",
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(4, 10),
+        )
+
+        async def read(_: Any) -> None:
+            if chooser.value is None:
+                return
+            try:
+                self.model.open_file(await in_background(read_upload, str(chooser.filename), chooser.value))
+                message.object = wrap("")
+            except ValueError as error:
+                message.object = wrap(notice_html(str(error)))
+
+        chooser.param.watch(read, "value", onlychanged=False)
+        return [chooser, message]

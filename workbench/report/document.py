@@ -1,0 +1,122 @@
+"""One HTML file with Bokeh inside, which draws with no server and no network."""
+
+import json
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from bokeh.embed import json_item
+from bokeh.util.paths import static_path
+
+from workbench.common.output import write_atomically
+from workbench.errors import LimitError
+from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
+from workbench.plots.figures import new_figure
+from workbench.ui import markup
+from workbench.ui.scene import Scene
+
+GREATEST_SIZE = 8 * 10**6
+
+_STYLE = f"""
+body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0 auto; max-width: 940px;
+        padding: 16px; }}
+.wb h1 {{ font-size: 26px; }}
+.wb h2 {{ margin-top: 26px; border-bottom: 1px solid #ccc; break-after: avoid; }}
+.wb h3 {{ font-size: 15px; margin: 18px 0 4px; break-after: avoid; }}
+.charts {{ display: flex; flex-wrap: wrap; }}
+.chart {{ flex: 1 1 380px; min-width: 0; height: {HEIGHT}px; break-inside: avoid; }}
+.chart.square {{ flex-basis: 300px; max-width: {SQUARE_WIDTH}px; }}
+.chart > img {{ display: none; }}
+.slider input {{ width: min(420px, 90%); vertical-align: middle; }}
+@media print {{
+  body {{ padding: 0; }}
+  .slider input {{ display: none; }}
+  .wb .scroll {{ max-height: none; overflow: visible; }}
+  .wb pre {{ white-space: pre-wrap; }}
+  .wb tr {{ break-inside: avoid; }}
+  .chart {{ height: auto; flex-basis: 48%; }}
+  .chart > div {{ display: none; }}
+  .chart > img {{ display: block; width: 100%; }}
+}}
+"""
+
+_SCRIPT = """
+Bokeh.set_log_level("warn");
+const items = JSON.parse(document.getElementById("charts").textContent), views = new Map();
+function draw() {
+  for (const box of document.querySelectorAll(".chart > div:not([data-drawn])")) {
+    if (box.closest("[hidden]")) continue;
+    box.dataset.drawn = "";
+    Bokeh.embed.embed_item(items[box.id], box.id).then((made) => views.set(box, made.roots[0]));
+  }
+}
+for (const input of document.querySelectorAll(".slider input")) {
+  input.addEventListener("input", () => {
+    const frames = input.closest("section").querySelectorAll(".frame");
+    frames.forEach((frame, i) => { frame.hidden = i != input.value; });
+    const shown = frames[input.value].dataset.value;
+    input.setAttribute("aria-valuetext", shown);
+    input.parentNode.querySelector("output").textContent = shown;
+    draw();
+  });
+}
+// A canvas keeps the width of the screen on paper, so a picture of it is printed in its place.
+addEventListener("beforeprint", () => {
+  for (const [box, view] of views) {
+    if (!box.closest("[hidden]")) box.nextElementSibling.src = view.export("png").canvas.toDataURL();
+  }
+});
+draw();
+"""
+
+
+def _bokeh() -> str:
+    return (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
+
+
+class Document:
+    """Collects charts as scenes are turned into HTML, then writes the whole."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._items: dict[str, Any] = {}
+
+    def scene_html(self, scene: Scene) -> str:
+        boxes = []
+        for chart in scene.charts:
+            name = f"chart-{len(self._items)}"
+            self._items[name] = json_item(new_figure(chart))
+            picture = f'<img alt="{escape(chart.title)}">'
+            boxes.append(f'<div class="chart{" square" * chart.square}"><div id="{name}"></div>{picture}</div>')
+        return f'{markup.above_charts(scene)}<div class="charts">{"".join(boxes)}</div>{markup.below_charts(scene)}'
+
+    def slider_html(self, label: str, frames: dict[str, Scene], current: str) -> str:
+        """A slider that shows one of `frames`, by the text of its value."""
+        position = list(frames).index(current)
+        control = (
+            f'<p class="slider"><label>{escape(label)} <input type="range" min="0" max="{len(frames) - 1}" '
+            f'value="{position}" autocomplete="off" aria-valuetext="{escape(current)}"> '
+            f"<output>{escape(current)}</output></label></p>"
+        )
+        shown = (
+            f'<div class="frame" data-value="{escape(value)}"{" hidden" * (value != current)}>'
+            f"{self.scene_html(scene)}</div>"
+            for value, scene in frames.items()
+        )
+        return f"<section>{control}{''.join(shown)}</section>"
+
+    def write(self, body: str, path: str | Path) -> None:
+        # No "<" may be left in the data, or a user's text could close the script.
+        charts = json.dumps(self._items, separators=(",", ":")).replace("<", "\\u003c")
+        html = (
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+            f"<title>{escape(self._title)}</title><style>{markup.STYLE}{_STYLE}</style>"
+            f"<script>{_bokeh()}</script></head>"
+            f'<body class="wb"><h1>{escape(self._title)}</h1>{body}'
+            f'<script type="application/json" id="charts">{charts}</script><script>{_SCRIPT}</script></body></html>\n'
+        ).encode(errors="replace")
+        if len(html) > GREATEST_SIZE:
+            raise LimitError(f"the report would take {len(html) / 1e6:.1f} MB, and may take 8; lower N")
+        with write_atomically(path) as file:
+            file.write(html)

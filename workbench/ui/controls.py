@@ -1,0 +1,83 @@
+"""Widgets for a model's settings, each with its one line of help."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from workbench.ui.compatibility import answer_at_once, ignore_stale_positions
+from workbench.ui.markup import number
+from workbench.ui.model import LONGEST_TEXT, PageModel
+from workbench.ui.stage import html_pane
+
+# Bokeh's own arrow is black, and vanishes in the dark theme.
+_MENU_STYLE = """
+select.bk-input { font-size: 15px; appearance: auto !important; background-image: none !important; }
+option { background: Canvas; color: CanvasText; }
+"""
+
+
+class Control:
+    """Keeps one widget and one setting in step, the setting's current limits included."""
+
+    def __init__(self, model: PageModel, name: str) -> None:
+        self._model, self._name, self._declared = model, name, model.declared(name)
+        self.folded = self._declared.metadata.get("folded", False)
+        self._following = False
+        self.widget = self._make()
+        answer_at_once(self.widget)
+        self.widget.param.watch(self._lead, "value")
+        help_line = html_pane(f'<div class="help">{escape(self._declared.doc)}</div>', margin=(0, 10, 6, 10))
+        self.layout = pn.Column(self.widget, help_line, sizing_mode="stretch_width", visible=model.is_relevant(name))
+
+    def _make(self) -> Any:
+        declared = self._declared
+        common = {"label": declared.label, "sizing_mode": "stretch_width", "margin": (10, 10, 2, 10)} | self._state()
+        if "stops" in declared.metadata:
+            return ignore_stale_positions(pmui.DiscreteSlider(size="small", **(common | {"margin": (0, 14, -6, 10)})))
+        if isinstance(declared, param.Number):
+            least, greatest = self._model.allowed(self._name)
+            return pmui.IntInput(size="small", start=least, end=greatest, **common)
+        # Material's menus cannot be opened from the keyboard, so these two are Panel's classic ones.
+        if isinstance(declared, param.List):
+            return pn.widgets.MultiChoice(**common)
+        if "titles" in declared.metadata:
+            return pn.widgets.Select(stylesheets=[_MENU_STYLE], **common)
+        return pmui.TextInput(size="small", max_length=LONGEST_TEXT, **common)
+
+    def _state(self) -> dict[str, Any]:
+        metadata, value = self._declared.metadata, getattr(self._model, self._name)
+        if "stops" in metadata:
+            options = {number(stop, 6): stop for stop in self._model.stops(self._name) if stop != value}
+            options = dict(sorted((options | {number(value, 6): value}).items(), key=lambda option: option[1]))
+        elif "titles" in metadata:
+            options = {metadata["titles"][option]: option for option in self._model.allowed(self._name)}
+        else:
+            return {"value": value}
+        return {"options": options, "value": value, "disabled": len(options) < 2}
+
+    def _lead(self, event: Any) -> None:
+        if not self._following:
+            try:
+                self._model.change(**{self._name: event.new})
+            except (ValueError, TypeError):
+                # An emptied field, or a move that crossed with a change of limits: show what holds.
+                self.follow()
+
+    def follow(self) -> None:
+        changed = {name: new for name, new in self._state().items() if getattr(self.widget, name) != new}
+        self._following = True
+        try:
+            if changed:
+                self.widget.param.update(changed)
+            if "options" in changed and "stops" in self._declared.metadata:
+                # The browser holds the index of a stop, which means another value once the stops have changed.
+                self.widget.param.trigger("value")
+        finally:
+            self._following = False
+
+    def show_if_relevant(self) -> None:
+        if self.layout.visible != (relevant := self._model.is_relevant(self._name)):
+            self.layout.visible = relevant

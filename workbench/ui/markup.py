@@ -1,0 +1,90 @@
+"""HTML for pages and reports. Formulas are MathML, which browsers draw with no script or network."""
+
+import functools
+import math
+import re
+import textwrap
+from html import escape
+from typing import Any
+
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+
+from workbench.ui.scene import Scene, Table
+
+STYLE = """
+.wb { font-size: 14px; line-height: 1.5; overflow-wrap: break-word; }
+.wb h1 { font-size: 21px; font-weight: 500; margin: 0; }
+.wb h2 { font-size: 17px; font-weight: 500; margin: 14px 0 4px; }
+.wb p { margin: 4px 0 8px; max-width: 75em; }
+.wb math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
+.wb math[display=block] { margin: 8px 0; overflow-x: auto; overflow-y: hidden; padding: 3px 0; }
+.wb ul { margin: 4px 0; padding-left: 20px; }
+.wb .help { font-size: 12px; line-height: 1.3; opacity: .78; }
+.wb .headline { font-size: 17px; font-weight: 500; }
+.wb .notice { border-left: 4px solid #E69F00; background: #E69F0022; padding: 6px 12px; margin: 4px 0; }
+.wb .notice pre { background: none; padding: 0; margin: 0; white-space: pre-wrap; }
+.wb .scroll { overflow: auto; max-height: 430px; margin: 8px 0; }
+@media screen and (max-width: 600px) { .wb .scroll { max-height: 190px; } }
+.wb table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 13px; color: inherit; }
+.wb th, .wb td { padding: 3px 10px; border-bottom: 1px solid #8884; text-align: left; vertical-align: top; }
+.wb .number { text-align: right; white-space: nowrap; }
+.wb pre { background: #8882; padding: 10px; overflow-x: auto; font-size: 12.5px; }
+"""
+
+_FORMULA = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
+
+
+@functools.cache
+def prose(markdown: str) -> str:
+    """The product's own Markdown with $TeX$. Never give it a user's text."""
+    formulas: list[str] = []
+
+    def set_aside(match: re.Match[str]) -> str:
+        formulas.append(convert(match[1] or match[2], display="block" if match[1] else "inline"))
+        return f"\ue000{len(formulas) - 1}\ue001"
+
+    html = MarkdownIt().render(_FORMULA.sub(set_aside, textwrap.dedent(markdown)))
+    return re.sub("\ue000(\\d+)\ue001", lambda match: formulas[int(match[1])], html)
+
+
+def number(value: Any, digits: int = 4) -> str:
+    if not isinstance(value, float):
+        return f"{value:,}" if isinstance(value, int) else str(value)
+    if math.isnan(value):
+        return "–"
+    if value.is_integer() and abs(value) < 1e12:
+        return f"{int(value):,}"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+def table_html(table: Table) -> str:
+    first = table.rows[0] if table.rows else table.columns
+    kinds = ["" if isinstance(cell, str) else ' class="number"' for cell in first]
+
+    def row(tag: str, cells: Any) -> str:
+        pairs = zip(kinds, cells, strict=True)
+        return "<tr>" + "".join(f"<{tag}{k}>{escape(number(c, table.digits))}</{tag}>" for k, c in pairs) + "</tr>"
+
+    body = "".join(row("td", cells) for cells in table.rows)
+    return f'<div class="scroll" tabindex="0"><table>{row("th", table.columns)}{body}</table></div>'
+
+
+def notice_html(message: str) -> str:
+    # A message of several lines points at a place in a formula, and needs its columns kept.
+    body = f"<pre>{escape(message)}</pre>" if "\n" in message else escape(message)
+    return f'<div class="notice" role="alert">{body}</div>'
+
+
+def above_charts(scene: Scene) -> str:
+    headline = f'<p class="headline">{escape(scene.headline)}</p>' if scene.headline else ""
+    return headline + (notice_html(scene.problem) if scene.problem else "")
+
+
+def below_charts(scene: Scene) -> str:
+    notes = "".join(f"<li>{escape(note)}</li>" for note in scene.notes)
+    return (f"<ul>{notes}</ul>" if notes else "") + "".join(map(table_html, scene.tables))
+
+
+def code_html(code: str) -> str:
+    return f"<pre><code>{escape(code)}</code></pre>"

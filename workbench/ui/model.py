@@ -1,0 +1,235 @@
+"""A page's model: its parameters are the page's widgets, its URL, and the settings of its report."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Self
+
+import param
+
+from workbench.common.arguments import check_option
+from workbench.common.settings import Choice, Real, Settings, Whole
+from workbench.ui.scene import Scene
+
+LONGEST_TEXT = 2000
+
+
+class Preset(NamedTuple):
+    label: str
+    settings: dict[str, Any]
+    lesson: str
+
+
+class View(NamedTuple):
+    """One tab. The model's method of the same name yields its scenes."""
+
+    title: str
+    ignores: tuple[str, ...] = ()
+    slider: str | None = None
+    """The setting that a report of this view gets a slider for."""
+
+
+def slider(label: str, default: float, stops: Sequence[float], doc: str, folded: bool = False) -> Any:
+    """A number. The slider rests at `stops`; a link or a program may set anything between the ends."""
+    kind: Any = Whole if isinstance(default, int) else Real
+    metadata = {"stops": list(stops), "folded": folded}
+    return kind(default=default, bounds=(stops[0], stops[-1]), label=label, doc=doc, metadata=metadata)
+
+
+def menu(label: str, default: str, titles: Mapping[str, str], doc: str, folded: bool = False) -> Any:
+    metadata = {"titles": dict(titles), "folded": folded}
+    return Choice(default=default, objects=list(titles), label=label, doc=doc, metadata=metadata)
+
+
+def checklist(label: str, default: list[str], titles: Mapping[str, str], doc: str) -> Any:
+    return param.List(default=default, item_type=str, label=label, doc=doc, metadata={"titles": dict(titles)})
+
+
+def typed(label: str, default: str, doc: str, folded: bool = False) -> Any:
+    return param.String(default=default, label=label, doc=doc, metadata={"folded": folded})
+
+
+def switch(label: str, titles: tuple[str, str], doc: str, folded: bool = False) -> Any:
+    """A menu of 'no' and 'yes', with a title for each."""
+    return menu(label, "no", dict(zip(("no", "yes"), titles, strict=True)), doc, folded)
+
+
+def seed_setting(folded: bool = False) -> Any:
+    doc = "The same seed repeats every random choice."
+    return Whole(default=1, bounds=(0, 2**53 - 1), label="Seed", doc=doc, metadata={"folded": folded})
+
+
+def powers_of_two(least: int, greatest: int) -> list[int]:
+    return [2**k for k in range(least, greatest + 1)]
+
+
+class PageModel(Settings):
+    """Settings are declared so that what one allows depends only on those before it."""
+
+    route: ClassVar[str]
+    title: ClassVar[str]
+    claim: ClassVar[str]
+    explanation: ClassVar[str]
+    views: ClassVar[dict[str, View]]
+    presets: ClassVar[tuple[Preset, ...]]
+
+    view = param.String(doc="The tab that is open.", metadata={})
+
+    def __init__(self, **settings: Any) -> None:
+        self._changing = False
+        super().__init__(**{name: value for name, value in settings.items() if name not in self.setting_names()})
+        self.change(**({"view": next(iter(self.views))} | settings))
+
+    @classmethod
+    def declared(cls, name: str) -> Any:
+        return cls.param.objects(False)[name]
+
+    @classmethod
+    def linked_names(cls) -> list[str]:
+        """The settings that a link carries. An uploaded file is not one."""
+        return [name for name in cls.setting_names() if cls.declared(name).metadata is not None]
+
+    def narrowed(self, name: str) -> Any:
+        """The (least, greatest) or the options that the earlier settings leave for `name`, if they limit it."""
+        return None
+
+    def allowed(self, name: str) -> Any:
+        """(least, greatest) for a number, the options of a menu, or None for text."""
+        declared = self.declared(name)
+        if name == "view":
+            return list(self.views)
+        if getattr(declared, "bounds", None) and not isinstance(declared, param.List):
+            (least, greatest), limits = declared.bounds, self.narrowed(name)
+            return (least, greatest) if limits is None else (max(least, limits[0]), min(greatest, limits[1]))
+        titles = (declared.metadata or {}).get("titles")
+        return titles and list(self.narrowed(name) or titles)
+
+    def stops(self, name: str) -> list[Any]:
+        """Where the slider of `name` rests now."""
+        least, greatest = self.allowed(name)
+        inside = {stop for stop in self.declared(name).metadata["stops"] if least <= stop <= greatest}
+        return sorted(inside | {least, greatest, getattr(self, name)})
+
+    def is_relevant(self, name: str) -> bool:
+        """Whether the setting has any bearing on what is shown now."""
+        return name not in self.views[self.view].ignores
+
+    def _admit(self, name: str, value: Any) -> None:
+        allowed = self.allowed(name)
+        if isinstance(allowed, tuple):
+            self.declared(name)._validate(value)
+            if not allowed[0] <= value <= allowed[1]:
+                raise ValueError(f"{name} must be from {allowed[0]:,} to {allowed[1]:,} with these settings")
+        elif allowed:
+            for item in value if isinstance(self.declared(name), param.List) else [value]:
+                check_option(item, name, allowed)
+        elif isinstance(value, str) and len(value) > LONGEST_TEXT:
+            raise ValueError(f"{name} may have at most {LONGEST_TEXT:,} characters")
+
+    def _nearest(self, name: str) -> Any:
+        value, allowed = getattr(self, name), self.allowed(name)
+        if isinstance(allowed, tuple):
+            return min(max(value, allowed[0]), allowed[1])
+        if isinstance(value, list):
+            return [item for item in dict.fromkeys(value) if item in allowed]
+        return value if not allowed or value in allowed else allowed[0]
+
+    def _change(self, values: Mapping[str, Any], refuse: Callable[[str, Exception], None]) -> None:
+        self._changing = True
+        try:
+            with param.parameterized.batch_call_watchers(self):
+                for name in self.setting_names():
+                    if name in values:
+                        try:
+                            self._admit(name, values[name])
+                            setattr(self, name, values[name])
+                        except (ValueError, TypeError) as error:
+                            refuse(name, error)
+                    if (nearest := self._nearest(name)) != getattr(self, name):
+                        setattr(self, name, nearest)
+        finally:
+            self._changing = False
+
+    def change(self, **values: Any) -> None:
+        """Set several settings at once, and bring those that depend on them back into range."""
+
+        def refuse(_: str, error: Exception) -> None:
+            raise error
+
+        self._change(values, refuse)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.setting_names() and not self._changing:
+            self.change(**{name: value})
+        else:
+            super().__setattr__(name, value)
+
+    def apply_preset(self, preset: Preset) -> None:
+        fresh = type(self)(**preset.settings)
+        self.change(**{name: getattr(fresh, name) for name in self.linked_names() if name != "seed"})
+
+    def _parse(self, name: str, text: str) -> Any:
+        declared = self.declared(name)
+        if isinstance(declared, param.List):
+            return [item for item in text.split(",") if item]
+        if not isinstance(declared, param.Number):
+            return text
+        kind = int if isinstance(declared, Whole) else float
+        try:
+            if math.isfinite(value := kind(text)):
+                return value
+        except (ValueError, OverflowError):
+            pass
+        raise ValueError(f"{name} must be a {'whole ' * (kind is int)}number")
+
+    def apply_text(self, texts: Mapping[str, str]) -> list[str]:
+        """Apply each good value of a URL or a command line, and return a message for each bad one."""
+        messages, values = [], {}
+
+        def refuse(name: str, error: Exception) -> None:
+            messages.append(f"{name[:40]}={texts[name][:40]}: {str(error)[:400]}")
+
+        for name, text in texts.items():
+            try:
+                if name not in self.linked_names():
+                    raise ValueError(f"there is no such setting; this page has {', '.join(self.linked_names())}")
+                values[name] = self._parse(name, text)
+            except ValueError as error:
+                refuse(name, error)
+        self._change(values, refuse)
+        return messages
+
+    def as_text(self) -> dict[str, str]:
+        """The settings as `apply_text` reads them."""
+        values = {name: getattr(self, name) for name in self.linked_names()}
+        return {name: ",".join(v) if isinstance(v, list) else str(v) for name, v in values.items()}
+
+    def key(self) -> tuple[Any, ...]:
+        """Equal for any two models that show the same."""
+        return self.route, *(text for name, text in self.as_text().items() if self.is_relevant(name))
+
+    def snapshot(self) -> Self:
+        """A copy for a worker, which no slider can change under it."""
+        return self.replace()
+
+    def scenes(self) -> Iterator[Scene]:
+        """The open view, in short steps. Input that cannot be computed with becomes a message."""
+        try:
+            yield from getattr(self, f"{self.view.replace('-', '_')}_view")()
+        except ValueError as error:
+            yield Scene(problem=str(error))
+
+    def scene(self) -> Scene:
+        """The open view, finished."""
+        for last in self.scenes():  # noqa: B007
+            pass
+        return last
+
+    def shown_code(self) -> str:
+        try:
+            return self.code()
+        except ValueError:
+            return "# These settings cannot be computed with."
+
+    def code(self) -> str:
+        """Python that repeats the computation with the public interface."""
+        raise NotImplementedError

@@ -1,0 +1,57 @@
+"""Settings that several pages have in common, and what follows from them."""
+
+import functools
+from typing import Any
+
+from workbench.points.base import PointSet
+from workbench.points.registry import RANDOMIZATIONS, SAMPLERS, SEQUENCES, Sampler, make_points
+from workbench.ui.model import menu, powers_of_two, slider
+
+SAMPLER_TITLES = {name: sampler.title for name, sampler in SAMPLERS.items()}
+RANDOM = Sampler("random")
+
+
+def sequence_setting() -> Any:
+    titles = {name: entry.title for name, entry in SEQUENCES.items()}
+    return menu("Sequence", "sobol", titles, "The rule that places the points.")
+
+
+def randomize_setting() -> Any:
+    return menu("Randomization", "none", RANDOMIZATIONS, "Makes each point uniform while the set stays even.")
+
+
+def sampler_setting(default: str) -> Any:
+    return menu("Sequence", default, SAMPLER_TITLES, "The points that drive the method.")
+
+
+def greatest_n_setting(default: int, greatest: int = 16) -> Any:
+    return slider("Greatest N", default, powers_of_two(7, greatest), "N doubles up to here.")
+
+
+def runs_setting(default: int, folded: bool = True) -> Any:
+    stops = [2, 5, 10, 20, 30, 50, 75, 100, 200]
+    return slider("Runs", default, stops, "Repeats at each N; more give smoother curves.", folded)
+
+
+@functools.cache
+def declaration(sequence: str) -> PointSet:
+    """An instance to read a construction's limits from."""
+    return make_points(sequence, seed=0)
+
+
+def randomizations_of(sequence: str) -> tuple[str, ...]:
+    return declaration(sequence).randomizations or ("none",)
+
+
+def papers_start(sampler: str) -> int:
+    """The papers begin a deterministic sequence at index 1."""
+    return int(not SAMPLERS[sampler].build().is_random)
+
+
+def sentence(note: str) -> str:
+    return f"{note[:1].upper() if note[:2] not in ('t ', 't-') else 't'}{note[1:]}."
+
+
+def doubling(least: int, greatest: int) -> list[int]:
+    """least, 2·least, … up to `greatest`."""
+    return [least << k for k in range((greatest // least).bit_length())]

@@ -1,0 +1,65 @@
+"""Long work as short steps of a view, each of which yields a Scene."""
+
+from collections.abc import Callable, Generator, Iterator, Mapping
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.files.writing import point_batches
+from workbench.plots.convergence import study_chart, study_notes
+from workbench.plots.styles import Style
+from workbench.points.base import PointSet
+from workbench.studies.convergence import Convergence
+from workbench.studies.study import COLUMNS, Study
+from workbench.ui.scene import Scene, Table
+
+
+def gather(points: PointSet, span: range, columns: list[int]) -> Generator[Scene, None, Floats]:
+    """Some coordinates of many points, made in steps that a moved slider can cut short."""
+    parts: list[Floats] = []
+    for block in point_batches(points, span, 2**18 if points.settings().get("randomize") == "owen" else 2**21):
+        if parts:
+            yield Scene(progress=sum(map(len, parts)) / len(span))
+        parts.append(block[:, columns])
+    return np.concatenate(parts)
+
+
+def progress_of(steps: Iterator[float], first: float = 0.0, share: float = 1.0) -> Iterator[Scene]:
+    """Progress alone, for work that takes `share` of a view's time from `first` on."""
+    return (Scene(progress=min(first + share * fraction, 0.99)) for fraction in steps)
+
+
+def finish(work: Convergence, first: float = 0.0, share: float = 1.0) -> Generator[Scene, None, Study]:
+    yield from progress_of(work.steps(), first, share)
+    return work.study()
+
+
+def stepping(work: Convergence, draw: Callable[[Study, float], Scene]) -> Generator[Scene, None, Study]:
+    """Run a study, showing it as it fills in."""
+    for fraction in work.steps():
+        if fraction < 1:
+            study = work.study()
+            begun = any(len(curve.sizes) for curve in study.curves.values())
+            yield draw(study, fraction) if begun else Scene(progress=fraction)
+    return work.study()
+
+
+def error_scenes(
+    work: Convergence,
+    styles: Mapping[str, Style],
+    against: str = "n",
+    measure: str | None = None,
+    remarks: Callable[[Study], list[str]] = lambda _: [],
+    floor: float | None = None,
+) -> Iterator[Scene]:
+    """The log-log plot filling in; at the end, its table and `remarks`."""
+
+    def draw(study: Study, progress: float) -> Scene:
+        chart = study_chart(study, against, measure, styles, reach=(work.sizes[0], work.sizes[-1]), floor=floor)
+        notes = study_notes(study, measure)
+        if progress < 1:
+            return Scene([chart], notes, progress=progress)
+        rows = [(*row[:3], f"{row[3]:.10g}", *row[4:]) for row in study.rows()]
+        return Scene([chart], [*remarks(study), *notes], [Table(COLUMNS, rows, 3)])
+
+    yield draw((yield from stepping(work, draw)), 1.0)

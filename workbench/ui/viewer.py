@@ -1,0 +1,190 @@
+"""The Viewer that every dashboard is: a claim, presets, controls, and the open view."""
+
+import time
+from functools import partial
+from html import escape
+from typing import Any, ClassVar
+
+import panel as pn
+import panel_material_ui as pmui
+
+from workbench.ui import markup
+from workbench.ui.cache import CACHE
+from workbench.ui.controls import Control
+from workbench.ui.downloads import report_button
+from workbench.ui.model import PageModel, Preset
+from workbench.ui.scene import Scene
+from workbench.ui.session import is_served, one_message, poster
+from workbench.ui.sockets import connections, send_every_message
+from workbench.ui.stage import Stage, html_pane, wrap
+from workbench.ui.workers import Worker
+
+_REDRAW_SECONDS = 0.25
+# Seconds: the work that is timed to predict its end, and about what the browser needs to draw one picture.
+_GUESS_SECONDS, _PICTURE_SECONDS = 0.06, 0.12
+_PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
+
+# The clipboard API is missing where a class reaches the server by plain HTTP, so this selects and copies.
+_COPY_BUTTON = """<button type="button" onclick="const t = document.createElement('textarea');
+t.value = this.nextElementSibling.innerText; document.body.append(t); t.select();
+document.execCommand('copy'); t.remove(); this.textContent = 'Copied'">Copy</button>"""
+
+
+class PageViewer(pn.viewable.Viewer):
+    """Shows a PageModel. Give it a model, or settings for a new one; `model` stays live."""
+
+    model_type: ClassVar[type[PageModel]]
+
+    def __init__(self, model: PageModel | None = None, **settings: Any) -> None:
+        super().__init__()
+        send_every_message()
+        self.model: Any = model or self.model_type()
+        self.model.change(**settings)
+        self.stage = Stage()
+        self._worker, self._post = Worker(self._receive, draws=is_served()), poster()
+        self._key: Any = None
+        self._shown = 0, False
+        self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
+        self._lesson = html_pane()
+        self._code = html_pane()
+        self._controls = [Control(self.model, name) for name in self.model.linked_names() if name != "view"]
+        self._layout = self._arrange()
+        self.model.param.watch(self._follow, self.model.setting_names())
+        if is_served() and not CACHE.get(self.model.key()):
+            self.stage.show_progress(0)
+            pn.state.onload(partial(self._request, wait=False))
+        else:
+            self._request(wait=True)
+
+    def __panel__(self) -> Any:
+        return self._layout
+
+    def extras(self) -> list[Any]:
+        """Widgets of this page alone, under the controls."""
+        return []
+
+    def close(self) -> None:
+        """Stop all work for this viewer."""
+        self._worker.show(None)
+        self._key = None
+
+    def _arrange(self) -> Any:
+        model = self.model
+        self._tabs = pmui.TabMenu(
+            items=[view.title for view in model.views.values()],
+            active=list(model.views).index(model.view),
+            variant="scrollable",
+            scroll_buttons="auto",
+            sizing_mode="stretch_width",
+            margin=(0, 10),
+            sx=_PLAIN_CASE,
+        )
+        self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
+        self._code_fold = _fold("Python code that repeats this", self._code)
+        self._code_fold.param.watch(lambda _: self._show_code(), "active")
+        self._more = _fold("More settings", *(control.layout for control in self._controls if control.folded))
+        self._more.param.watch(lambda _: self._show_controls(), "active")
+        self._show_controls()
+        side = pn.Column(
+            *(control.layout for control in self._controls if not control.folded),
+            self._more,
+            *self.extras(),
+            report_button(model),
+            sizing_mode="stretch_width",
+            styles={"flex": "1 1 290px", "min-width": "0"},
+        )
+        main = pn.Column(
+            self._tabs, self.stage.layout, sizing_mode="stretch_width", styles={"flex": "100 1 480px", "min-width": "0"}
+        )
+        return pn.Column(
+            html_pane(f"<h1>{escape(model.title)}</h1>{markup.prose(model.claim)}"),
+            pn.Row(*map(self._preset_button, model.presets), sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
+            self._lesson,
+            # On a narrow screen the controls wrap under the plot.
+            pn.Row(main, side, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
+            html_pane(markup.prose(model.explanation)),
+            self._code_fold,
+            sizing_mode="stretch_width",
+        )
+
+    def _preset_button(self, preset: Preset) -> Any:
+        def apply(_: Any) -> None:
+            self.model.apply_preset(preset)
+            self._lesson.object = wrap(f"<p><b>{escape(preset.label)}.</b> {escape(preset.lesson)}</p>")
+
+        return pmui.Button(
+            label=preset.label, on_click=apply, variant="outlined", size="small", margin=(2, 0, 4, 10), sx=_PLAIN_CASE
+        )
+
+    def _show_controls(self) -> None:
+        for control in self._controls:
+            control.show_if_relevant()
+            # On Panel 1.11, changing a menu in a fold that has never been opened throws in the browser.
+            if self._more.active or not control.folded:
+                control.follow()
+        self._more.visible = any(control.layout.visible for control in self._controls if control.folded)
+
+    def _show_code(self) -> None:
+        if self._code_fold.active:
+            self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.shown_code()))
+
+    def _follow(self, *_: Any) -> None:
+        with one_message():
+            self._show_controls()
+            self._tabs.active = list(self.model.views).index(self.model.view)
+            self._lesson.object = wrap("")
+            self._show_code()
+            self._request(wait=self._post is None)
+
+    def _request(self, wait: bool) -> None:
+        if (key := self.model.key()) == self._key:
+            return
+        self._key, self._asked_at = key, time.monotonic()
+        if scene := CACHE.get(key) or (self.model.scene() if wait else None):
+            self._worker.show(None)
+            CACHE.put(key, scene)
+            # A click can arrive without the document's lock, so a served page draws on its next tick.
+            if wait:
+                self._draw(scene)
+            else:
+                self._receive(scene, self._worker.request)
+        else:
+            self._worker.show(self.model.snapshot())
+
+    def _receive(self, scene: Scene, request: int) -> None:
+        """From any thread. A first picture and a last are drawn at once; those between, now and then."""
+        if scene.progress < 1 and self._may_end_soon(scene.progress):
+            return
+        first = request != self._drawn_request and not scene.is_blank
+        if self._post and (first or scene.progress >= 1 or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
+            self._drawn_at = time.monotonic()
+            self._drawn_request = request if first else self._drawn_request
+            self._post(partial(self._draw_if_current, scene, request))
+
+    def _may_end_soon(self, progress: float) -> bool:
+        """If so, a picture of the work so far would only delay the finished one."""
+        spent = time.monotonic() - self._asked_at
+        return spent < _GUESS_SECONDS or (spent < 1 and spent * (1 - progress) < _PICTURE_SECONDS * progress)
+
+    def _draw_if_current(self, scene: Scene, request: int) -> None:
+        if is_served() and not connections():
+            self.close()
+        # Bokeh does not promise to run callbacks in order, so an earlier scene must not follow a later one.
+        elif request == self._worker.request and (request, scene.progress >= 1) >= self._shown:
+            self._shown = request, scene.progress >= 1
+            self._draw(scene)
+
+    def _draw(self, scene: Scene) -> None:
+        with one_message():
+            self.stage.show(scene)
+        if not is_served():
+            pn.io.push_notebook(self._layout)
+
+
+def _fold(title: str, *content: Any) -> Any:
+    inside = pn.Column(*content, sizing_mode="stretch_width")
+    plain = {
+        "& .MuiAccordionSummary-root *": {"fontSize": "14px !important"},
+        "& .MuiAccordionDetails-root": {"padding": 0},
+    }
+    return pmui.Accordion((title, inside), disable_gutters=True, sx=plain, sizing_mode="stretch_width", margin=(6, 10))
