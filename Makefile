@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
 
-.PHONY: serve lab test test-browser bench pictures
+.PHONY: serve lab lint check test test-browser bench pictures
 
 serve: $(VENV)/installed
 	$(BIN)/qmc-workbench serve --port $(PORT)
@@ -11,10 +11,15 @@ serve: $(VENV)/installed
 lab: $(VENV)/installed
 	cd notebooks && $(abspath $(BIN))/qmc-workbench lab
 
-test: $(VENV)/installed-test
+lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+check: lint
+	$(BIN)/pytest -n 2 --dist loadfile -m "not (slow or browser)"
+
+test: lint
 	$(BIN)/python -m tests.chromium
 	$(BIN)/pytest -n 2 --dist loadfile
 

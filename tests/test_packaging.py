@@ -5,6 +5,7 @@ import sys
 import tomllib
 import urllib.request
 
+import pytest
 import yaml
 
 from tests import ROOT
@@ -24,6 +25,7 @@ def test_importing_the_library_loads_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
 
+@pytest.mark.slow
 def test_the_wheel_serves_from_an_empty_folder(tmp_path):
     site, empty = tmp_path / "site", tmp_path / "empty"
     empty.mkdir()

@@ -13,7 +13,7 @@ from tests.proxy import proxying
 from workbench.cli import main
 from workbench.cli.addresses import visitors_hosts
 
-pytestmark = pytest.mark.panel
+pytestmark = [pytest.mark.panel, pytest.mark.slow]
 
 # What is typed after --allow-host, origins that it admits, and origins that it does not. PORT is the server's.
 HOSTS = {

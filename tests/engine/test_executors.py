@@ -47,6 +47,7 @@ def test_threads_and_processes(monkeypatch):
     assert everything() == expected
 
 
+@pytest.mark.slow
 def test_a_cluster(client, capsys):
     assert everything(client) == everything()
     for extra in ([], ["--scheduler", client.scheduler.address]):
@@ -55,6 +56,7 @@ def test_a_cluster(client, capsys):
     assert json.loads(here) == json.loads(there)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway(client, tmp_path):
     owner, flag = os.getpid(), tmp_path / "killed"
 
@@ -142,6 +144,7 @@ class CountingPool(ProcessPoolExecutor):
         return super().submit(function, *arguments)
 
 
+@pytest.mark.slow
 def test_a_problem_is_sent_once(client, tmp_path, monkeypatch):
     sent, submit = [], client.submit
     monkeypatch.setattr(client, "submit", lambda *a, **k: sent.append(len(pickle.dumps(a))) or submit(*a, **k))

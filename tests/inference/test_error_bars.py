@@ -36,6 +36,7 @@ def test_the_families_have_their_exact_values(name):
 
 @pytest.mark.parametrize("to_tolerance", [False, True], ids=["n", "tolerance"])
 @pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.slow
 def test_coverage(name, to_tolerance):
     found = coverage.measure(name, DRAWS, to_tolerance)
     assert coverage.meets_the_limits(found, FAMILIES[name].kind), found
@@ -44,6 +45,7 @@ def test_coverage(name, to_tolerance):
 
 
 @pytest.mark.parametrize("kind", ["smooth", "kinked", "stepped", "singular", "heavy"])
+@pytest.mark.slow
 def test_coverage_of_sobol_indices(kind):
     assert coverage.meets_the_limits(found := coverage.measure_indices(kind, range(200)), kind), found
 
@@ -174,3 +176,15 @@ def test_diagnostics_are_shown_in_a_notebook_and_by_the_command(capsys):
         "effective_sample_size": pytest.approx(result.diagnostics.effective_sample_size),
         "replicates": pytest.approx(result.diagnostics.replicates.tolist()),
     }
+
+
+def test_counts_and_fractional_weights_raise_no_false_alarm():
+    counts = wb.integrate(lambda x: x**2, 512, measure=[stats.poisson(1)], seed=1)
+    mirrored = wb.Antithetic(of=wb.SmoothedRejection())
+    assert counts.notes == wb.integrate(wb.catalogue["rejection-example"], 1024, estimator=mirrored, seed=1).notes == ()
+
+
+def test_a_heavy_tail_under_fractional_weights_still_warns():
+    heavy = wb.Integral(lambda x: x[:, 0] ** -0.9, 1, importance=lambda x: 0.5 + x[:, 0], ceiling=1.5)
+    with pytest.warns(wb.WorkbenchWarning, match="tail is heavy"):
+        wb.integrate(heavy, 1024, estimator=wb.SmoothedRejection(), seed=1)

@@ -13,12 +13,14 @@ from workbench.estimators.registry import ESTIMATORS
 
 
 @pytest.mark.parametrize("name", HARD)
+@pytest.mark.slow
 def test_coverage_on_hard_integrands(name):
     problem, tolerances = HARD[name]
     assert coverage(problem, 500, abs_tol=tolerances[0])[0] >= 0.93
 
 
 @pytest.mark.parametrize("name", wb.catalogue)
+@pytest.mark.slow
 def test_coverage_on_the_catalogue(name):
     problem = wb.catalogue.at(name, min(wb.catalogue[name].dimension, 8))
     # Just under the first interval's width, where stopping too early does the most harm.

@@ -20,6 +20,7 @@ FILES = {
 }
 SCALED = "from workbench.kernels.top import scaled; print(scaled(10))"
 FOLLOWING = "from workbench.kernels.apart import following; print(following(10))"
+pytestmark = pytest.mark.slow
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 
 

@@ -9,6 +9,7 @@ import workbench as wb
 from tests import ROOT
 from workbench import pages
 
+pytestmark = pytest.mark.slow
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 

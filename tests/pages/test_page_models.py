@@ -239,3 +239,8 @@ def test_the_widths_begin_at_a_small_n_where_the_points_extend(sampler, sizes):
     drawn = [scene for scene in model.scenes() if scene.charts]
     assert list(dict.fromkeys(scene.charts[0].title.rpartition(" ")[2] for scene in drawn)) == sizes
     assert drawn[-1].notes == ["5 runs for each width."]
+
+
+def test_infinite_and_variable_limits_on_the_integrate_page():
+    model = PAGES["integrate"].model_type(formula="exp(-x1)*x2", dimension=2, upper="inf, x1", tolerance=1e-3)
+    assert float(model.scene().headline.split()[0]) == pytest.approx(1, abs=1e-3)

@@ -46,6 +46,7 @@ def test_the_button_gives_the_same_report_as_the_command(server, visitor, tmp_pa
 
 
 @pytest.mark.parametrize("settings", [["n=32768"], ["n=1048576"], ["view=cube", "n=32768"], ["view=pairs", "n=4096"]])
+@pytest.mark.slow
 def test_the_largest_reports_fit(tmp_path, settings):
     assert main(["report", "points", "-o", str(tmp_path / "r.html"), "--set", *settings]) == 0
     assert (tmp_path / "r.html").stat().st_size < 8e6

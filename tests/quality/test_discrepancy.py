@@ -141,3 +141,10 @@ def test_points_outside_the_cube_are_refused_or_rescaled(measure):
     for bad in ([[np.nan, 0.5]] * 2, np.empty((0, 2)), "points", wb.PseudoRandom(), np.ones((2, 2, 2))):
         with pytest.raises((ValueError, TypeError), match=r"points must|finite"):
             measure(bad)
+
+
+def test_bounds_that_hold_the_points_in_both_readings_warn():
+    bounds = [(0, 2), (1, 3)]
+    with pytest.warns(wb.WorkbenchWarning, match=r"\[0, 1\] × \[2, 3\], and not .* \[0, 2\] × \[1, 3\]"):
+        wb.discrepancy([[0.5, 2.5]], bounds=bounds)
+    assert wb.discrepancy([[1.5, 3.0]], bounds=[(0, 1), (2, 5)]) == wb.discrepancy([[0.75, 0.5]])

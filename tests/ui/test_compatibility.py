@@ -10,10 +10,10 @@ from bokeh.document import Document
 from panel.util import edit_readonly
 from panel_material_ui.widgets import slider as sliders
 
+from workbench.pages import page
 from workbench.pages.points import PointsModel
 from workbench.ui.compatibility import unlock_for_one_visitor
 from workbench.ui.controls import Control
-from workbench.ui.shell import page
 
 pytestmark = pytest.mark.panel
 

@@ -12,7 +12,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.inference.tails import fit_tails
-from workbench.kernels.sums import TOTALS, WEIGHT, pool_replicates
+from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT, pool_replicates
 
 _ROUNDING = 16 * np.finfo(float).eps
 # A jump shows as segments that all differ this many times more than those of twice their length do.
@@ -22,6 +22,8 @@ _SKEW_SEGMENTS, _LOPSIDED, _SKEW_ALLOWANCE = 32, 2.0, 0.3
 _LIGHT_SHAPE, _LONG_SHAPE, _GAP_ALLOWANCE = 0.1, 0.35, 2.0
 # Above this shape no allowance is enough, if the most extreme values also make up this share of Student's half-width.
 HEAVY_SHAPE, _DOMINANT_SHARE = 0.65, 0.2
+# With fractional weights, the most extreme term must also be this many times the least of the tail.
+_TOWERING = 3.0
 # No scrambled net's error falls faster than N^−3/2, so a steeper drop in the spread is luck.
 NET_RATE = 1.5
 _DOUBLINGS_REMEMBERED, _LEAST_REMEMBERED = 3, 256
@@ -159,6 +161,9 @@ def guarded_interval(
     by_segments = _SKEW_ALLOWANCE * 4 * math.sqrt(replicates) * lopsidedness(residuals, radix)
     for_tail = np.maximum(by_gap, by_segments) / weight * factor / student_factor(replicates, 0.95)
     is_heavy = ~(fit.shape <= HEAVY_SHAPE) & (fit.dominance / weight > _DOMINANT_SHARE * width)
+    if (segments[..., WEIGHT] != segments[..., EVALUATED]).any():
+        # Fractional weights give the terms a shape of their own, which the division by their sum takes out again.
+        is_heavy &= tails[:, 0] > _TOWERING * np.abs(tails[:, min(tails.shape[1] - 1, int(replicates * n) // 4)])
 
     width = _STOPPING_MARGIN * width + _TAIL_MARGIN * for_tail if is_sequential else width + for_tail
     width = np.maximum(width, rounding)

@@ -69,9 +69,13 @@ def fit_tails(tails: Floats, sample_size: float) -> TailFit:
         nothing = np.zeros_like(tails[:, 0])
         return TailFit(nothing + np.nan, nothing, nothing, nothing)
     excesses = np.hstack(tuple(tails[:, :count] - tails[:, count, None]))
+    dominance = (tails[:, :_DOMINANT] - tails[:, _DOMINANT, None]).sum(axis=1)
+    # Counts, such as a Poisson variable's, fall in steps. Their top step is no rare event unless it dwarfs the others.
+    has_steps = (np.diff(tails[:, 7:10], axis=1) == 0).any(axis=1) & (tails[:, 8] > tails[:, count])
+    is_gradual = has_steps & (4 * dominance < excesses.sum(axis=0).reshape(2, -1))
     return TailFit(
         pareto_shape(excesses).reshape(2, -1),
         tails[:, 0] - tails[:, _GAP_RANK],
-        (tails[:, :_DOMINANT] - tails[:, _DOMINANT, None]).sum(axis=1),
+        np.where(is_gradual, 0, dominance),
         _shortage(tails[:, :count]),
     )

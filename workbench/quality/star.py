@@ -28,7 +28,11 @@ class WorstBox(NamedTuple):
     inside: int
     volume: float
 
-    __eq__, __ne__ = same_items, object.__ne__
+    def __eq__(self, other: object) -> Any:
+        return same_items(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
 
 class Bounds(NamedTuple):

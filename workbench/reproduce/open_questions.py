@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.estimators.antithetic import Antithetic
-from workbench.estimators.base import Estimator
+from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import SmoothedRejection
 from workbench.points.halton import Halton
@@ -17,26 +17,29 @@ from workbench.problems.catalogue import catalogue
 from workbench.problems.papers import feynman_kac_example
 from workbench.reproduce.claims import Claim, Plan, Section, tested
 from workbench.studies.study import Study
-from workbench.transforms.base import Transform
 from workbench.transforms.mirrored import Mirrored
 from workbench.ui.scene import Scene, Table
 
 SIZES = [2**k for k in range(8, 14)]
-_POINTS = {"pseudorandom": PseudoRandom(), "Halton": Halton(), "scrambled Sobol'": Sobol(randomize="owen")}
+_POINTS = {
+    "pseudorandom": PseudoRandom(),
+    "permuted Halton": Halton(randomize="permutation"),
+    "scrambled Sobol'": Sobol(randomize="owen"),
+}
 _STRATA = np.array(list(itertools.product((0, 1), repeat=3)))
 # With 75 runs, a gain within this factor of 1 may be noise.
 _CLEAR_GAIN = 1.25
 
 
-class InStrata(Transform):
-    """The same points in each of the eight strata that halve the first three coordinates."""
+class InStrata(Estimator):
+    """Each of the eight strata that halve the first three coordinates gets an eighth of the points, in turn."""
 
-    image_count = len(_STRATA)
+    def rule(self, problem: Problem) -> Rule:
+        def terms(u: Floats, _: Context) -> Terms:
+            first_three = (u[:, :3] + np.repeat(_STRATA, len(u) // len(_STRATA), axis=0)) / 2
+            return Terms(problem.evaluate(np.hstack([first_three, u[:, 3:]])))
 
-    def images(self, u: Floats) -> tuple[Floats, None]:
-        images = np.repeat(u[:, None], len(_STRATA), axis=1)
-        images[..., :3] = (images[..., :3] + _STRATA) / 2
-        return images, None
+        return Rule(problem.dimension, terms, needs_whole_replicate=True)
 
 
 def _mean_log_error(study: Study, label: str, reference: Study) -> float:
@@ -59,7 +62,7 @@ def section(plan: Plan) -> Section:
     for name, problem in examples.items():
         plain = study(problem, Crude())
         pairs[name, "antithetic variables"] = plain, study(Mirrored(problem), Crude())
-        pairs[name, "stratification"] = plain, study(InStrata(problem), Crude())
+        pairs[name, "stratification"] = plain, study(problem, InStrata())
     smoothed = (
         study(examples["Example 2, crude"], e) for e in (SmoothedRejection(), Antithetic(of=SmoothedRejection()))
     )
@@ -79,7 +82,8 @@ def section(plan: Plan) -> Section:
             notes=[
                 "A gain is the RMSE without the technique over the RMSE with it, at equal evaluations, as a geometric "
                 f"mean from N = {SIZES[0]:,} to {SIZES[-1]:,}. Antithetic variables mirror each point through the "
-                "centre. Stratification puts the same points in the eight strata that halve coordinates 1 to 3."
+                "centre. Stratification gives successive eighths of the points to the strata that halve "
+                "coordinates 1 to 3."
             ],
             tables=[Table(["example", "technique", *(f"gain, {label}" for label in _POINTS)], rows, 2)],
         ),
@@ -91,7 +95,8 @@ def _claim(example: str, technique: str, random: float, halton: float, sobol: fl
     return tested(
         f"Quasi-random points gain from {technique}: {example}",
         "not tried",
-        f"gains of {halton:.2g} for Halton and {sobol:.2g} for scrambled Sobol'; {random:.2g} for pseudorandom",
+        f"gains of {halton:.2g} for permuted Halton and {sobol:.2g} for scrambled Sobol'; "
+        f"{random:.2g} for pseudorandom",
         min(halton, sobol) > _CLEAR_GAIN,
         "Both sequences must gain more than a quarter.",
     )

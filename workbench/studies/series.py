@@ -66,7 +66,8 @@ class Series:
         seeds, sizes = replicate_seeds(seed, self.runs), np.array(self.sizes, float)
         if self._is_one_stream:
             if not extends(rule, points) and self.runs > 1:
-                raise ValueError(f"this {points.title} has a fixed size and no successive blocks; set randomize=")
+                fixed = "each run of this estimator" if rule.needs_whole_replicate else f"this {points.title}"
+                raise ValueError(f"{fixed} has a fixed size and no successive blocks; set randomize=")
             why = ", since the origin maps to infinity here" if skips_origin else ""
             self.replication = f"successive blocks of one sequence, from index {first}{why}"
             seeds, groups = seeds[:1], [np.unique(np.outer(sizes, np.arange(1, self.runs + 1)))]

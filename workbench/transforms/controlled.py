@@ -25,6 +25,7 @@ class Controlled(Transform):
     Parameters
     ----------
     problem : Problem
+        Any problem, or another transform.
     control : callable
         g, which takes the points that the integrand takes, in the same way. It returns one value, or one for each
         output. Its evaluations are taken to be cheap, and are not counted.
@@ -32,6 +33,9 @@ class Controlled(Transform):
         What `integrate` would give for g in place of the integrand. Over a box, g's average is recognized too. A
         wrong mean would shift the answer unseen, so it is checked at 8,192 points.
     coefficient : float
+        The multiple of g that is subtracted.
+    **settings
+        `title`, `concurrent` and `block`, which are otherwise those of `problem`.
 
     Examples
     --------

@@ -50,10 +50,14 @@ class Mirrored(Transform, Mirroring):
     Parameters
     ----------
     problem : Problem
+        Any problem, or another transform.
     kind : {"center", "full", "first"}
         Mirror through the centre (2 evaluations a point), in every coordinate separately (2^d), or in the first
         `k` coordinates separately (2^k).
     k : int, optional
+        For the kind "first".
+    **settings
+        `title`, `concurrent` and `block`, which are otherwise those of `problem`.
 
     Examples
     --------

@@ -13,10 +13,13 @@ class Periodized(Transform):
     Parameters
     ----------
     problem : Problem
+        Any problem, or another transform.
     kind : {"tent", "sidi"}
         The tent map 1 − |2u − 1| adds no variance, and lets a lattice's error fall nearly as N^−2 on a smooth
         integrand. Sidi's map u − sin(2πu)/2π reaches nearly N^−3 and tames singularities on the faces, but its
         Jacobian multiplies the mean square by about 1.5 for each coordinate, so it is for few dimensions only.
+    **settings
+        `title`, `concurrent` and `block`, which are otherwise those of `problem`.
 
     Examples
     --------

@@ -25,10 +25,13 @@ class Reweighted(Transform):
     Parameters
     ----------
     problem : Problem
+        Any problem, or another transform.
     proposal : SciPy distribution, or list of them
         In any form that `measure=` takes, if it has a density. Points outside the problem's region count as 0. If
         the proposal leaves out part of the region, the integrand must be 0 there, which is checked at up to 256
         points that are not counted.
+    **settings
+        `title`, `concurrent` and `block`, which are otherwise those of `problem`.
 
     Examples
     --------

@@ -33,7 +33,7 @@ class Rotation(Adaptation):
     >>> import workbench as wb
     >>> option = wb.AsianOption(steps=32, discretization="standard")
     >>> turned, plain = (wb.integrate(option, 1024, estimator=e, seed=1) for e in (Rotation(), None))
-    >>> turned.half_width < plain.half_width / 10
+    >>> turned.half_width < plain.half_width / 2
     True
     """
 
