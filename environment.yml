@@ -10,6 +10,7 @@ dependencies:
   - jupyterlab>=4.4
   - lazy-loader>=0.4
   - markdown-it-py>=3.0
+  - mdit-py-plugins>=0.4
   - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
+import workbench as wb
 from benchmarks.timing import print_table, verdict
 from tests.coverage import measure, measure_indices, meets_the_limits
 from tests.families import FAMILIES, HELD_OUT
@@ -17,8 +18,9 @@ def shown(found):
 
 def family_row(name):
     at_n, to_tolerance = (measure(name, DRAWS, goal) for goal in (False, True))
-    met = all(meets_the_limits(found, FAMILIES[name].kind) for found in (at_n, to_tolerance))
-    return name, shown(at_n), shown(to_tolerance), f"{at_n.width:.2f}", verdict(met)
+    automatic = measure(name, DRAWS, True, wb.Automatic())
+    met = all(meets_the_limits(found, FAMILIES[name].kind) for found in (at_n, to_tolerance, automatic))
+    return name, shown(at_n), shown(to_tolerance), shown(automatic), f"{at_n.width:.2f}", verdict(met)
 
 
 def indices_row(kind):
@@ -30,7 +32,7 @@ def main():
     print("Each cell: missed with no warning, by more than three half-widths, and warned.\n")
     with ProcessPoolExecutor() as pool:
         print_table(
-            ("held-out family", "fixed n", "to a tolerance", "width ÷ Student's", "limits"),
+            ("held-out family", "fixed n", "to a tolerance", "with `Automatic()`", "width ÷ Student's", "limits"),
             pool.map(family_row, HELD_OUT),
         )
         print_table(("Sobol' indices of factors that are", "fixed n", "limits"), pool.map(indices_row, KINDS))

@@ -10,16 +10,24 @@ import time
 import urllib.request
 from urllib.parse import parse_qsl, urlsplit
 
+from axe_playwright_python.sync_playwright import Axe
+
 WORKBENCH = [sys.executable, "-m", "workbench"]
 PATIENCE_MS = int(os.environ.get("WORKBENCH_PATIENCE_MS", 60_000))
 
-# The data of every glyph that is on screen, figure by figure.
-PLOTTED = """() => [...(window.Bokeh?.index?.all_views() ?? [])]
-  .filter((view) => view.model.type == "Figure" && view.el.getClientRects().length)
-  .sort((a, b) => a.el.getBoundingClientRect().top - b.el.getBoundingClientRect().top)
-  .map((view) => view.model.renderers.map((renderer) => Object.fromEntries(
-    Object.entries(renderer.data_source.data).map(([name, column]) => [
-      name, Array.from(name == "image" ? column[0] : column, (v) => Number.isNaN(v) ? null : v)]))))"""
+# The data of every glyph that is on screen, figure by figure, and then that of every sketch.
+PLOTTED = """() => {
+  const figures = [...(window.Bokeh?.index?.all_views() ?? [])]
+    .filter((view) => view.model.type == "Figure" && view.el.getClientRects().length)
+    .sort((a, b) => a.el.getBoundingClientRect().top - b.el.getBoundingClientRect().top)
+    .map((view) => view.model.renderers.map((renderer) => Object.fromEntries(
+      Object.entries(renderer.data_source.data).map(([name, column]) => [
+        name, Array.from(name == "image" ? column[0] : column, (v) => Number.isNaN(v) ? null : v)]))));
+  const below = (root) =>
+    [...root.querySelectorAll("*")].flatMap((e) => e.shadowRoot ? [e, ...below(e.shadowRoot)] : []);
+  const sketches = below(document).filter((e) => e.dataset.sketch && e.getClientRects().length);
+  return [...figures, ...sketches.map((e) => e.dataset.sketch)];
+}"""
 
 
 def free_port():
@@ -125,6 +133,16 @@ class Visitor:
 
     def close(self):
         self.context.close()
+
+
+def serious_findings(page):
+    """By axe-core, whose npm build that package carries."""
+    return [
+        (finding["id"], node["html"][:200], node["failureSummary"][:300])
+        for finding in Axe().run(page).response["violations"]
+        if finding["impact"] in ("serious", "critical")
+        for node in finding["nodes"]
+    ]
 
 
 def _is_local(url):

@@ -47,18 +47,18 @@ def tolerance_for(case, number, kind):
     return float(np.max(error)) * np.random.default_rng(number).uniform(0.3, 2)
 
 
-def run(name, number, to_tolerance):
+def run(name, number, to_tolerance, estimator=None):
     case = draw(name, number, 2**13 if to_tolerance else None)
     if not to_tolerance:
-        return case, quietly(case, number, n=case.n)
+        return case, quietly(case, number, n=case.n, estimator=estimator)
     tolerance = tolerance_for(case, number, FAMILIES[name].kind)
-    return case, quietly(case, number, abs_tol=tolerance, max_evaluations=BUDGET)
+    return case, quietly(case, number, abs_tol=tolerance, max_evaluations=BUDGET, estimator=estimator)
 
 
-def measure(name, numbers, to_tolerance):
+def measure(name, numbers, to_tolerance, estimator=None):
     rows = []
     for number in numbers:
-        case, result = run(name, number, to_tolerance)
+        case, result = run(name, number, to_tolerance, estimator)
         if result.notes:
             rows.append((0, 0, 1, np.nan, result.evaluations))
             continue

@@ -15,11 +15,11 @@ import numpy as np
 from scipy import stats
 
 import workbench as wb
-from workbench import pages, report
+from workbench import exercises, pages, report
 from workbench.cli import main
 from workbench.points.registry import SEQUENCES, make_points
 
-MODULES = (wb, pages, report)
+MODULES = (wb, pages, report, exercises)
 
 
 def _arguments(function):

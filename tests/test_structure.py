@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from workbench import pages, report
+from workbench import exercises, pages, report
 
 PACKAGE = Path(wb.__file__).parent
 LAYERS = """version errors common kernels quality points problems
-    transforms estimators engine inference studies files plots lessons ui pages report reproduce cli __main__
+    transforms estimators engine inference studies files plots lessons ui pages exercises report reproduce cli __main__
     __init__""".split()  # noqa: SIM905
 
 # Programs rely on these. Add to the list; never take from it.
@@ -76,7 +76,8 @@ def test_the_public_names_are_chosen_ones():
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(module, name) for module in (wb, pages, report) for name in module.__all__ if name[0] != "_"]
+    ("module", "name"),
+    [(module, name) for module in (wb, pages, report, exercises) for name in module.__all__ if name[0] != "_"],
 )
 def test_every_public_name_documents_its_arguments_and_has_an_example(module, name):
     public = getattr(module, name)

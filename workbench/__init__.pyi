@@ -46,7 +46,8 @@ from .quality.star import star_discrepancy_bounds, worst_box
 from .studies.convergence import convergence
 from .studies.indices import SobolIndices
 from .studies.integrate import integrate, resume
-from .studies.recommend import Ranking, recommend
+from .studies.ranking import Ranking
+from .studies.recommend import recommend
 from .studies.result import Diagnostics, Result
 from .studies.sensitivity import sobol_indices
 from .studies.store import load_study

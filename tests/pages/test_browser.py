@@ -10,6 +10,7 @@ import pytest
 import workbench as wb
 from tests import ROOT
 from tests.browsing import Visitor, serving
+from workbench.lessons.library import lessons_of
 from workbench.pages import PAGES
 
 pytestmark = pytest.mark.browser
@@ -22,10 +23,12 @@ def first_plot(data):
 @pytest.mark.parametrize("route", PAGES)
 def test_every_view_draws_and_follows_its_slider(server, visitor, route):
     model = PAGES[route].model_type
-    visitor.open(f"{server.url}/{route}")
+    visitor.open(f"{server.url}/{route}?seed=1")
     for number, (name, view) in enumerate(model.views.items()):
         if number:
             visitor.click("tab", view.title)
+        if view.slider is None:
+            continue
         before = visitor.query()
         label = model.declared(view.slider).label
         visitor.nudge(
@@ -44,7 +47,8 @@ def test_sliders_and_menus_show_the_points_that_the_library_makes(server, visito
     visitor.page.get_by_label("Sequence", exact=True).select_option(label="Faure")
     shown = visitor.settle(unlike=before)
     np.testing.assert_allclose(first_plot(shown), wb.Faure(8).points(512)[:, [0, 2]], atol=1e-7)
-    shown = visitor.click("button", "Halton's lines")
+    visitor.click("button", "When many coordinates go wrong")
+    shown = visitor.click("button", "Next")
     np.testing.assert_allclose(first_plot(shown), wb.Halton(30).points(256)[:, 28:], atol=1e-7)
 
 
@@ -52,7 +56,7 @@ def test_a_link_repeats_the_view_and_visitors_share_no_state(server, visitor, br
     visitor.open(f"{server.url}/points?randomize=owen&seed=42")
     shown = visitor.nudge("Coordinate across", "End")
     visitor.until(lambda: visitor.query().get("x") == "8")
-    assert set(visitor.query()) == set(PAGES["points"].model_type.linked_names())
+    assert set(visitor.query()) == set(PAGES["points"].model_type.control_names()) | {"view"}
     other = Visitor(browser)
     assert other.open(visitor.page.url) == shown
     other.nudge("N")
@@ -109,7 +113,7 @@ def test_the_home_page_leads_to_every_page(server, visitor):
     visitor.page.goto(server.url)
     visitor.until(lambda: visitor.page.locator(".tour a img").count() == len(PAGES))
     visitor.page.locator(".tour a").first.click()
-    assert len(visitor.settle()) == 2
+    assert visitor.settle() and visitor.page.get_by_text("Your first integral: step 1").count() == 1
 
 
 def test_panel_serve_runs_the_apps(visitor):
@@ -127,11 +131,11 @@ def upload(visitor, name, content):
     )
 
 
-def test_the_nets_presets_break_and_keep_the_net(server, visitor):
+def test_the_lesson_on_nets_keeps_and_breaks_the_net(server, visitor):
     visitor.open(f"{server.url}/nets")
-    for preset, holds in (("Drop the first point", False), ("Scramble", True), ("Shift modulo 1", False)):
-        failing_cells = visitor.click("button", preset)[0][0]["left"]
-        assert (failing_cells == []) == holds == ("t = 0" in visitor.page.locator(".headline").inner_text())
+    for button, holds in (("What a net is", True), ("Next", True), ("Next", False)):
+        failing_cells = visitor.click("button", button)[0][0]["left"]
+        assert (failing_cells == []) == holds == ("all 5 grids do" in visitor.page.locator(".headline").inner_text())
 
 
 def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path):
@@ -142,7 +146,7 @@ def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path)
     upload(visitor, name, "\n".join(";".join(f"{v:.4f}" for v in row) for row in x).replace(".", ",").encode("utf-16"))
     shown = visitor.settle(unlike=before)
     np.testing.assert_allclose(shown[0][3]["y"], x[:, 1], atol=1e-4)
-    assert "t = 0" in visitor.page.locator(".headline").inner_text()
+    assert visitor.page.get_by_text("is t = 0").count() == 1
     with visitor.page.expect_download() as download:
         visitor.page.get_by_role("button", name="Download report").click()
     download.value.save_as(tmp_path / "report.html")
@@ -172,23 +176,35 @@ def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor)
 
 @pytest.mark.parametrize("route", PAGES)
 def test_the_plot_is_in_view_on_a_laptop_and_nothing_overflows_a_phone(server, visitor, route):
-    visitor.open(f"{server.url}/{route}")
-    visitor.click("button", PAGES[route].model_type.presets[1].label)
-    figure = visitor.page.locator(".bk-Figure").first
+    lesson = next(iter(lessons_of(route)))
+    visitor.open(f"{server.url}/{route}?lesson={lesson}")
+    figure = visitor.page.locator(".bk-Figure, [data-sketch]").first
     assert figure.bounding_box()["y"] + figure.bounding_box()["height"] <= 768
     visitor.page.set_viewport_size({"width": 390, "height": 844})
     parts = visitor.page.locator(".bk-Figure, .bk-Legend, .MuiSlider-root, [aria-label='Toggle theme']")
     visitor.until(lambda: parts.evaluate_all("(all) => all.every((e) => e.getBoundingClientRect().right <= 390)"))
+    model = PAGES[route].model_type(lesson=lesson)
+    figure.evaluate("(e) => { e.style.scrollMarginTop = '64px'; e.scrollIntoView(); }")
+    plot, slider = figure.bounding_box(), visitor.slider(model.declared(model.main_slider).label).bounding_box()
+    assert 0 < plot["y"] < plot["y"] + plot["height"] < slider["y"] < 844
+    visitor.page.get_by_role("button", name="Pages").click()
+    assert visitor.page.get_by_role("link", name="Adapt").bounding_box()["y"] < 800
 
 
-def test_a_folded_menu_shows_what_a_preset_chose(server, visitor):
-    visitor.open(f"{server.url}/rejection")
-    visitor.click("button", "Hide the bias")
+def test_a_folded_menu_shows_what_a_step_chose(server, visitor):
+    visitor.open(f"{server.url}/rejection?lesson=hidden-bias&step=2")
+    visitor.click("button", "Next")
     visitor.page.get_by_role("button", name="More settings").click()
     menu = visitor.page.get_by_label("Error", exact=True)
     visitor.until(lambda: menu.input_value() == "standard deviation")
-    visitor.click("button", "Repair: reflect the ramp")
+    visitor.click("button", "Back")
     visitor.until(lambda: menu.input_value() == "RMSE")
+
+
+def test_the_bridge_opens_on_its_path_and_a_link_with_settings_on_its_errors(server, visitor):
+    for query, view in (("", "path"), ("?steps=8", "error")):
+        visitor.open(f"{server.url}/bridge{query}")
+        assert visitor.until(lambda: visitor.query().get("view")) == view
 
 
 def test_the_dark_theme_follows_links(server, visitor):
@@ -203,12 +219,12 @@ def test_the_dark_theme_follows_links(server, visitor):
 def test_a_chart_that_no_visitor_has_drawn_yet_takes_the_dark_theme(server, visitor):
     visitor.open(f"{server.url}/convergence?theme=dark&methods=faure,faure-linear,lattice-shift,sfmt,randu&n=128")
     titles = "[...Bokeh.documents[0].all_models].filter((m) => m.type == 'Title').map((m) => m.text_color)"
-    visitor.until(lambda: visitor.page.evaluate(titles) == ["#fff"])
+    visitor.until(lambda: visitor.page.evaluate(titles) == ["#fff"] * 2)
 
 
-def test_menus_tabs_and_presets_work_by_keyboard(server, visitor):
+def test_menus_tabs_and_lessons_work_by_keyboard(server, visitor):
     before, keyboard = visitor.open(f"{server.url}/points"), visitor.page.keyboard
-    visitor.page.get_by_role("button", name="Halton's lines").press("Enter")
+    visitor.page.get_by_role("button", name="When many coordinates go wrong").press("Enter")
     before = visitor.settle(unlike=before)
     visitor.page.get_by_role("tab", name="All pairs").press("Enter")
     before = visitor.settle(unlike=before)

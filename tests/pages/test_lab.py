@@ -9,6 +9,7 @@ from tests.browsing import WORKBENCH, serving
 from workbench.cli.lab import copy_notebooks
 
 FIRST = "1-why-not-random-points.ipynb"
+CURRENT = "window.jupyterapp?.shell.currentWidget"
 
 
 def test_copying_never_overwrites(tmp_path):
@@ -49,15 +50,23 @@ def test_a_slider_in_jupyterlab_changes_the_plot(visitor, tmp_path):
         page = visitor.page
         page.set_viewport_size({"width": 1366, "height": 4200})
         page.goto(f"{server.url}/lab/tree/{FIRST}?token=test")
-        page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'")
+        page.wait_for_function(f"{CURRENT}?.sessionContext?.kernelDisplayStatus == 'idle'")
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-        # Two projections, the study's plot, and the convergence Viewer's.
-        visitor.until(lambda: len(visitor.plotted()) == 4)
+        # Two figures of two projections each, and the study's plot between them.
+        visitor.until(lambda: len(visitor.plotted()) == 5)
         before = visitor.plotted()
         assert len(before[0][0]["x"]) == 256
         visitor.slider("N").first.press("ArrowRight")
         visitor.until(lambda: len(visitor.plotted()[0][0]["x"]) == 512)
-        visitor.slider("Runs").press("ArrowLeft")
+        page.get_by_label("Randomization", exact=True).select_option(label="digit permutation")
         visitor.until(lambda: visitor.plotted()[3] != before[3])
+        assert page.get_by_text("Not answered yet").count() == 2
+        page.goto(f"{server.url}/lab/tree/3-scrambling-and-error-bars.ipynb?token=test&reset")
+        page.wait_for_function(
+            f"{CURRENT}?.title.label[0] == '3' && {CURRENT}.sessionContext.kernelDisplayStatus == 'idle'"
+        )
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        page.get_by_role("button", name="Step", exact=True).click()
+        assert page.get_by_text("Digit 2 across").count() == 1
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
         page.close()

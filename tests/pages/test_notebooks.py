@@ -2,41 +2,89 @@ import ast
 import re
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 
 import workbench as wb
 from tests import ROOT
 from workbench import pages
+from workbench.exercises import EXERCISES, check
 
-pytestmark = pytest.mark.slow
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+# For each exercise, a slip that a student might make: this text of the solution becomes that.
+SLIPS = {
+    "average": (".mean()", ".sum()"),
+    "van der Corput": ("place / base", "place / 2"),
+    "Sobol'": ("^=", "+="),
+    "counts": ("first * across), int(second * up", "second * across), int(first * up"),
+    "scramble": ("digits[:k]", "'0' * k"),
+    "half-width": (", ddof=1", ""),
+    "steps": ("np.sqrt(len(z))", "len(z)"),
+    "bridge": ("- 1)) / 2", "- 1))"),
+    "rejection": ("y < q", "y > q"),
+    "ramp": ("0.5 + ", ""),
+    "reflected ramp": (" - k(-q - y)", ""),
+    "shake": ("rho * ", ""),
+    "circle": ("0.5 + rho**2", "2 / 3"),
+    "antithetic": ("1 - x", "-x"),
+    "all mirrors": ("[0, 1], [1, 0], ", ""),
+    "ball": (", axis=1", ""),
+    "two outputs": ("column_stack", "vstack"),
+    "importance": ("/ p(x)", "* p(x)"),
+    "lattice": (" % n", ""),
+}
 
 
-def with_solutions(path):
-    """The notebook, with the code of its folded solutions as further cells."""
-    notebook = nbformat.read(path, 4)
-    solutions = [code for cell in notebook.cells for code in re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL)]
-    assert len(solutions) in (2, 3)
-    notebook.cells += map(nbformat.v4.new_code_cell, solutions)
-    return notebook
+def exercises(path):
+    """By name: the answer cell, the check and the folded solution, which follow each other."""
+    cells = nbformat.read(path, 4).cells
+    for place, cell in enumerate(cells):
+        if "answer" in cell.metadata.get("tags", ()):
+            call, fold = cells[place + 1].source, cells[place + 2].source
+            solution = re.fullmatch(r"<details>.*```python\n(.*)```\s*</details>", fold, re.DOTALL)[1]
+            yield call.split('"')[1], (cell.source, call, solution)
 
 
+EXERCISES_SET = {name: cells for path in NOTEBOOKS for name, cells in exercises(path)}
+
+
+def verdict(code, call):
+    names = {"np": np, "check": check}
+    exec(code, names)
+    return eval(call, names)
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_a_check_passes_its_solution_and_gives_a_hint_for_a_slip(name):
+    blank, call, solution = EXERCISES_SET[name]
+    assert verdict(solution, call)
+    assert not verdict(blank, call) and "Not answered" in repr(verdict(blank, call))
+    slipped = verdict(solution.replace(*SLIPS[name]), call)
+    assert not slipped and EXERCISES[name].hint in slipped.message
+
+
+def test_an_answer_that_raises_gets_its_error_and_the_hint():
+    assert re.search("ZeroDivisionError.*\nHint", check("circle", lambda rho: 1 / rho).message)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_is_clean_keeps_to_the_public_interface_and_runs(path, tmp_path):
-    notebook = with_solutions(path)
+    notebook = nbformat.read(path, 4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in cells)
-    source = "\n".join(cell.source for cell in cells)
+    assert not any(cell.outputs or cell.execution_count for cell in cells) and len(list(exercises(path))) >= 2
+    source = "\n".join(cell.source for cell in cells).replace("from workbench.exercises import check", "")
     public = {"wb": wb.__all__, "pages": pages.__all__}
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Attribute):
             assert not node.attr.startswith("_") and node.attr in public.get(getattr(node.value, "id", ""), [node.attr])
-    assert "workbench." not in source and "Viewer(" in source
+    assert "workbench." not in source and "pages.figure(" in source
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     assert not [output.text for cell in cells for output in cell.outputs if output.get("name") == "stderr"]
 
 
+@pytest.mark.slow
 def test_a_progress_bar_in_a_notebook_does_not_look_like_an_error():
     cell = nbformat.v4.new_code_cell("import workbench as wb\nwb.integrate(wb.catalogue['simplex'], 8, progress=True);")
     NotebookClient(nbformat.v4.new_notebook(cells=[cell]), timeout=300).execute()

@@ -12,6 +12,7 @@ from bokeh.io.doc import patch_curdoc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from workbench.lessons.library import own_lessons
 from workbench.pages import PAGES
 from workbench.pages.points import PointsModel
 from workbench.plots import figures
@@ -24,7 +25,11 @@ from workbench.ui.workers import Worker
 
 MODELS = [viewer.model_type for viewer in PAGES.values()]
 VIEWS = [pytest.param(model, view, id=f"{model.route}-{view}") for model in MODELS for view in model.views]
-PRESETS = [pytest.param(model, preset, id=preset.label) for model in MODELS for preset in model.presets]
+STEPS = [
+    pytest.param(PAGES[lesson.page].model_type, lesson.name, step, id=f"{lesson.name}-{step}")
+    for lesson in own_lessons()
+    for step in range(1, len(lesson.steps) + 1)
+]
 # Keeps generated settings quick; the code path is the same at any size.
 SMALL = {"n": 512, "runs": 5, "steps": 64}
 
@@ -36,11 +41,12 @@ def small(model):
 
 
 def assert_draws(scene):
-    assert not scene.problem and scene.progress == 1 and scene.charts
+    assert not scene.problem and scene.progress == 1 and (scene.charts or scene.sketch)
     for chart in scene.charts:
         assert any(np.size(column) for layer in chart.layers for column in layer.columns.values()), chart
         for axis in (chart.x, chart.y):
             assert np.isfinite(axis[1:3]).all() and (0 if axis.log else -np.inf) < axis.low < axis.high
+    markup.above_charts(scene)
     markup.below_charts(scene)
 
 
@@ -62,11 +68,11 @@ def drawn(figure):
     )
 
 
-@pytest.mark.parametrize(("model", "preset"), PRESETS)
-def test_presets_draw(model, preset):
+@pytest.mark.parametrize(("model", "lesson", "step"), STEPS)
+def test_steps_draw(model, lesson, step):
     shown = model()
-    shown.apply_preset(preset)
-    assert shown.settings() | preset.settings == shown.settings()
+    shown.go_to(lesson, step)
+    assert shown.settings() == model(lesson=lesson, step=step).settings()
     assert_draws(small(shown).scene())
 
 
@@ -75,7 +81,7 @@ def test_presets_draw(model, preset):
 @given(data=st.data())
 def test_any_setting_that_the_controls_allow_draws(model, view, data):
     shown = model(view=view)
-    for name in shown.linked_names():
+    for name in shown.control_names():
         declared = shown.declared(name)
         if "stops" in declared.metadata:
             shown.change(**{name: data.draw(st.sampled_from(shown.stops(name)), name)})
@@ -91,7 +97,8 @@ def test_any_setting_that_the_controls_allow_draws(model, view, data):
 @pytest.mark.parametrize(("model", "view"), VIEWS)
 def test_refreshing_a_figure_equals_drawing_it_anew(model, view):
     first, second = small(model(view=view)), small(model(view=view, seed=2))
-    second.change(**{model.views[view].slider: second.stops(model.views[view].slider)[2]})
+    if name := second.main_slider:
+        second.change(**{name: second.stops(name)[2]})
     if "sequence" in second.settings():
         second.change(sequence="niederreiter")
     for before, after in zip(first.scene().charts, small(second).scene().charts, strict=True):
@@ -107,12 +114,18 @@ def test_a_hidden_control_has_no_effect(model, view):
 
     def content(scene):
         return repr(
-            (scene.notes, scene.tables, scene.headline, [(c, [e.columns for e in c.layers]) for c in scene.charts])
+            (
+                scene.notes,
+                scene.tables,
+                scene.headline,
+                scene.sketch,
+                [(c, [e.columns for e in c.layers]) for c in scene.charts],
+            )
         )
 
     shown = small(model(view=view))
     moved = shown.snapshot()
-    for name in shown.linked_names():
+    for name in shown.control_names():
         if not shown.is_relevant(name):
             options = moved.stops(name) if "stops" in shown.declared(name).metadata else moved.allowed(name)
             other = next((option for option in options or [] if option != getattr(shown, name)), getattr(shown, name))
@@ -121,10 +134,10 @@ def test_a_hidden_control_has_no_effect(model, view):
 
 
 @pytest.mark.filterwarnings("ignore::workbench.errors.WorkbenchWarning")
-@pytest.mark.parametrize(("model", "preset"), PRESETS)
-def test_the_code_shown_runs(model, preset):
+@pytest.mark.parametrize(("model", "lesson", "step"), STEPS)
+def test_the_code_shown_runs(model, lesson, step):
     names = {}
-    exec(small(model(**preset.settings)).code(), names)
+    exec(small(model(lesson=lesson, step=step)).code(), names)
     assert {"x", "study", "result"} & set(names)
 
 

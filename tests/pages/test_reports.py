@@ -13,7 +13,7 @@ def test_a_report_draws_from_disk_and_its_slider_works(visitor, tmp_path, route)
     assert main(["report", route, "-o", str(file), "--set", "seed=31"]) == 0
     assert file.stat().st_size < 8e6
     before = visitor.open(file.as_uri())
-    visitor.page.get_by_role("slider").press("ArrowLeft")
+    visitor.page.locator(".slider input").press("ArrowLeft")
     assert visitor.settle(unlike=before)
     text = visitor.page.inner_text("body")
     assert f"QMC Workbench {wb.__version__}" in text and "seed 31" in text and "import workbench as wb" in text
@@ -55,7 +55,7 @@ def test_the_largest_reports_fit(tmp_path, settings):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["pionts"], "must be one of 'points'"),
+        (["pionts"], "must be one of 'start', 'points'"),
         (["points", "--set", "n=0"], "from 1 to"),
         (["points", "--set", "n"], "name=value"),
         (["points", "--set", "colour=red"], "no such setting"),

@@ -15,7 +15,7 @@ from workbench.points.registry import SEQUENCES, make_points
 
 def every_point_set():
     plain = [make_points(name, 1 if name == "van-der-corput" else 3, seed=5) for name in SEQUENCES]
-    plain += [wb.VanDerCorput(base=10), wb.Niederreiter(4, base=3), wb.Sobol(3, order="gray")]
+    plain += [wb.VanDerCorput(base=10), wb.Niederreiter(4, base=3), wb.Sobol(3, order="gray"), wb.Sobol(3, interlace=2)]
     plain.append(wb.DigitalNet(matrices=wb.Faure(5).generating_matrices(), base=5))
     return [each.replace(randomize=r, seed=5) if r else each for each in plain for r in each.randomizations or [None]]
 

@@ -18,6 +18,7 @@ _COMMANDS = {
     "serve": "serve the dashboards",
     "lab": "copy the notebooks here and start JupyterLab with any other options",
     "report": "write a page as one HTML file",
+    "course": "write the whole course as static pages",
     "reproduce": "recompute the five papers, and judge their claims",
     "points": "stream a point set to CSV or .npy",
     "assess": "measure the points in a file",

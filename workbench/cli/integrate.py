@@ -12,6 +12,7 @@ import numpy as np
 from workbench.cli.cluster import cluster
 from workbench.common.arguments import whole_number
 from workbench.errors import WorkbenchWarning
+from workbench.estimators.adaptive.automatic import Automatic
 from workbench.points.base import GREATEST_DIMENSION
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES, make_points
 from workbench.problems.formulas import Formula, formula
@@ -33,6 +34,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--max-evaluations", type=_count)
     command.add_argument("--sequence", default="sobol", choices=SEQUENCES, metavar="SEQUENCE")
     command.add_argument("--randomize", choices=RANDOMIZATIONS)
+    command.add_argument("--automatic", action="store_true", help="choose a method that saves evaluations")
     command.add_argument("--start", type=int, default=0, help="the first index")
     command.add_argument("--seed", type=int)
     command.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
@@ -103,6 +105,7 @@ def run(options: argparse.Namespace) -> int:
             checkpoint=options.checkpoint,
             confidence=options.confidence,
             points=chosen,
+            estimator=Automatic() if options.automatic else None,
             start=options.start,
             seed=options.seed,
             executor=client,
@@ -126,7 +129,7 @@ def run(options: argparse.Namespace) -> int:
         body = {name: _finite_or_null(getattr(result, name)) for name in fields}
         print(json.dumps(head | body | {"method": result.method, "diagnostics": diagnostics}, indent=2))
     else:
-        print(f"{result}\nseed: {result.seed}")
+        print(f"{result}\nseed: {result.seed}" + f"\nmethod: {result.method}" * options.automatic)
         for note in result.notes:
             print(f"note: {note}", file=sys.stderr)
     return INTERRUPTED if result.reason == "interrupted" else 0 if result.converged else NOT_CONVERGED

@@ -13,6 +13,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         "--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="as in a page's URL"
     )
     command.add_argument("--title")
+    command.add_argument("--lessons", metavar="FOLDER", help="your own lessons, for --set lesson=NAME")
     command.add_argument("--file", help="for nets: points or a generator, in place of an upload")
     command.add_argument("--file-name", help="what the report calls that file")
 
@@ -20,11 +21,14 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from workbench.files.text import read_bytes
     from workbench.files.uploads import GREATEST_UPLOAD, read_upload
-    from workbench.pages import PAGES
+    from workbench.pages import MODELS
     from workbench.report import write_report
+    from workbench.ui.teaching import offer_folder
 
-    check_option(options.page, "the page", PAGES)
-    model = PAGES[options.page].model_type()
+    check_option(options.page, "the page", MODELS)
+    if options.lessons:
+        offer_folder(options.lessons, MODELS)
+    model = MODELS[options.page]()
     if options.file:
         if not hasattr(model, "open_file"):
             raise ValueError("--file goes with the page nets")

@@ -13,6 +13,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         "--allow-host", action="append", default=[], metavar="HOST", help="a name, name:port or URL that visitors type"
     )
     command.add_argument("--prefix", default="", metavar="PATH", help="serve the pages under this path, such as /qmc")
+    command.add_argument("--lessons", metavar="FOLDER", help="offer the Markdown lessons in this folder too")
     command.add_argument("--show", action="store_true", help="open a browser")
 
 
@@ -22,5 +23,9 @@ def run(options: argparse.Namespace) -> None:
     hosts, prefix = visitors_hosts(address, options.allow_host), parse_prefix(options.prefix)
 
     from workbench.cli import server
+    from workbench.pages import MODELS
+    from workbench.ui.teaching import offer_folder
 
+    if options.lessons:
+        offer_folder(options.lessons, MODELS)
     server.serve(port, address, hosts, prefix, options.show)

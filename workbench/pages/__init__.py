@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from workbench.common.arguments import check_option
+from workbench.pages.adapt import AdaptViewer
 from workbench.pages.bridge import BridgeViewer
 from workbench.pages.convergence import ConvergenceViewer
 from workbench.pages.cubature import CubatureViewer
@@ -10,11 +12,14 @@ from workbench.pages.nets import NetsViewer
 from workbench.pages.points import PointsViewer
 from workbench.pages.rejection import RejectionViewer
 from workbench.pages.shaking import ShakingViewer
+from workbench.pages.start import StartViewer
 from workbench.ui.compatibility import extension
 from workbench.ui.shell import framed_page
+from workbench.ui.single_figure import SingleFigure
 from workbench.ui.viewer import PageViewer
 
 __all__ = [
+    "AdaptViewer",
     "BridgeViewer",
     "ConvergenceViewer",
     "CubatureViewer",
@@ -23,7 +28,9 @@ __all__ = [
     "PointsViewer",
     "RejectionViewer",
     "ShakingViewer",
+    "StartViewer",
     "extension",
+    "figure",
     "page",
 ]
 
@@ -31,6 +38,7 @@ __all__ = [
 PAGES: dict[str, type[PageViewer]] = {
     viewer.model_type.route: viewer
     for viewer in (
+        StartViewer,
         PointsViewer,
         NetsViewer,
         ConvergenceViewer,
@@ -39,8 +47,10 @@ PAGES: dict[str, type[PageViewer]] = {
         ShakingViewer,
         CubatureViewer,
         IntegrateViewer,
+        AdaptViewer,
     )
 }
+MODELS = {route: viewer.model_type for route, viewer in PAGES.items()}
 
 
 def page(route: str) -> Any:
@@ -58,3 +68,24 @@ def page(route: str) -> Any:
     >>> page("points").servable()  # doctest: +SKIP
     """
     return framed_page(route, PAGES)
+
+
+def figure(route: str, *controls: str, **settings: Any) -> Any:
+    """One view of a dashboard with only the controls that are named, for a notebook.
+
+    Parameters
+    ----------
+    route : str
+        The dashboard, such as "points".
+    controls : str
+        The settings that get a slider or a menu.
+    settings : optional
+        Any others, as in the page's URL.
+
+    Examples
+    --------
+    >>> figure("points", "n", sequence="halton").model.sequence
+    'halton'
+    """
+    check_option(route, "the page", PAGES)
+    return SingleFigure(MODELS[route](**settings), controls)

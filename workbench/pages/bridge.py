@@ -9,6 +9,7 @@ from workbench.common.arrays import power_of_two_within
 from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
 from workbench.plots import variance
+from workbench.plots.integrands import integrand_charts
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style
 from workbench.plots.variance import DISCRETIZATION_TITLES
 from workbench.points.registry import SAMPLERS
@@ -23,7 +24,7 @@ from workbench.studies.indices import SobolIndices
 from workbench.studies.result import with_error
 from workbench.studies.sensitivity import Sensitivity
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, Preset, View, menu, seed_setting, slider, typed
+from workbench.ui.model import PageModel, View, menu, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -38,25 +39,7 @@ _PROBLEM = ("initial", "potential", "normals")
 
 class BridgeModel(PageModel):
     route, title = "bridge", "The Brownian bridge"
-    claim = """A path of $m$ steps is a point in $m$ dimensions, too many for QMC. Build its coarse shape first, and a
-    few coordinates carry nearly all of the variance."""
-    explanation = r"""
-    ## From an equation to an integral
-
-    The Feynman–Kac formula solves $\partial_t u = \frac{1}{2} \partial_x^2 u + v u$ with $u(x, 0) = f(x)$ by a
-    mean over Brownian paths $\xi$ that start at $x$:
-
-    $$u(x, T) = E \left[ f(\xi(T)) \exp \left( \int_0^T v(\xi(\tau), T - \tau) d\tau \right) \right]$$
-
-    Each of a point's $m$ coordinates becomes one normal variable. The **standard** way spends them on the steps,
-    left to right. The **bridge** spends the first on the end of the path, the second on its middle, and so on.
-    **PCA** spends them on sine waves, longest first. The paths have the same law in all three, so random points
-    cannot tell them apart; but even points are most even in their first coordinates.
-
-    The example is Caflisch and Moskowitz's, with solution $(T + 1)/(x^2 + 1)$; the error is the root mean square
-    over eight positions. Their Table 1 prints 1.6875 for the bridge's second coordinate, where 0.6875 is right.
-    The integral along a path uses the trapezoidal rule, whose bias only more steps can lower.
-    """
+    opening_view = "path"
     views = {  # noqa: RUF012
         "error": View("Error against N", ("built",), "steps"),
         "path": View("Building a path", (*_SAMPLING, *_PROBLEM), "built"),
@@ -66,24 +49,6 @@ class BridgeModel(PageModel):
         "effective": View("Effective dimension", ("built", *_SAMPLING), "steps"),
         "solution": View("The solution", ("built", "runs"), "n"),
     }
-    presets = (
-        Preset(
-            "Break it: step by step",
-            {"discretization": "standard", "steps": 128},
-            "With the variance spread over 128 coordinates, Halton points do worse than random ones.",
-        ),
-        Preset("Repair: the bridge", {"steps": 128}, "The same points and the same law of paths, and a rate near 1."),
-        Preset(
-            "The paper's Figure 1",
-            {"n": 2**14, "runs": 75},
-            "T = 0.08, m = 32, and 75 successive blocks of Halton points. This takes a few seconds.",
-        ),
-        Preset(
-            "Too few steps",
-            {"steps": 2, "t": 0.64, "n": 2**14},
-            "The error stops at the trapezoidal rule's bias. More points cannot help; raise m.",
-        ),
-    )
 
     discretization = menu("Discretization", "bridge", DISCRETIZATION_TITLES, "The order in which a path is built.")
     steps = slider(
@@ -102,7 +67,7 @@ class BridgeModel(PageModel):
         "Normals",
         "inverse-cdf",
         {"inverse-cdf": "inverse CDF", "box-muller": "Box–Muller"},
-        "Box–Muller is not monotone, which costs QMC accuracy.",
+        "Box–Muller mixes coordinates, which costs accuracy.",
         folded=True,
     )
     initial = typed("Initial condition f(x)", INITIAL, "A formula in x. Press Enter to apply it.", folded=True)
@@ -158,9 +123,9 @@ class BridgeModel(PageModel):
             )
             return stepwise.error_scenes(work, styles, remarks=lambda _: [note])
         problem = self.problem("standard")
-        return stepwise.error_scenes(
-            work, styles, floor=float(np.sqrt(np.square(mean_on_grid(problem) - problem.exact).mean()))
-        )
+        floor = float(np.sqrt(np.square(mean_on_grid(problem) - problem.exact).mean()))
+        pictures = integrand_charts(self.problem(self.discretization), 32, is_rescaled=True)
+        return stepwise.error_scenes(work, styles, floor=floor, pictures=pictures)
 
     def path_view(self) -> Iterator[Scene]:
         normals = inverse_normal(shared.RANDOM.build(self.steps, self.seed).points(1))
@@ -169,7 +134,11 @@ class BridgeModel(PageModel):
         charts = [variance.path_chart(brownian_paths(normals * kept, name, self.t), self.t, name) for name in names]
         shares = (f"{DISCRETIZATION_TITLES[name]} {_shares(self.steps, name)[self.built - 1]:.0%}" for name in names)
         yield Scene(
-            charts, [f"Share of the path's variance in {self.built} of {self.steps} coordinates: {', '.join(shares)}."]
+            charts,
+            [
+                f"The first {self.built} of the {self.steps} coordinates fix this share of the path's "
+                f"variance: {', '.join(shares)}."
+            ],
         )
 
     def variance_view(self) -> Iterator[Scene]:
@@ -180,9 +149,7 @@ class BridgeModel(PageModel):
             ["coordinate", *DISCRETIZATION_TITLES.values()], [*rows, ("all", *(round(sum(c), 8) for c in columns))], 5
         )
         note = "The table gives the variance that a coordinate adds, summed over the path's steps, in units of T."
-        yield Scene(
-            [variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table], side_by_side=True
-        )
+        yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
 
     def effective_view(self) -> Iterator[Scene]:
         found: dict[str, SobolIndices] = {}

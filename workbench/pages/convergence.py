@@ -12,7 +12,7 @@ from workbench.problems.catalogue import ENTRIES, catalogue
 from workbench.studies.convergence import Convergence
 from workbench.studies.methods import Method
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, Preset, View, checklist, menu, seed_setting, slider
+from workbench.ui.model import PageModel, View, checklist, menu, seed_setting, slider
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
@@ -29,49 +29,13 @@ def _estimators_for(problem: str, dimension: int) -> list[str]:
 
 class ConvergenceModel(PageModel):
     route, title = "convergence", "Convergence"
-    claim = r"""Random points cut the error as $N^{-1/2}$, whatever the integrand. Even points reach $N^{-1}$, and
-    scrambled nets $N^{-3/2}$, if the integrand is smooth and few coordinates matter."""
-    explanation = r"""
-    ## Reading the plot
-
-    Each method estimates the same integral $I$, many times over, at each $N$. The plot shows the
-    root-mean-square error of those $R$ runs, and the legend the rate $\alpha$ of a least-squares line:
-
-    $$\text{RMSE} = \sqrt{\frac{1}{R} \sum_{r=1}^{R} (I_r - I)^2} \approx c N^{-\alpha}$$
-
-    A steeper line is a better rate. With $\alpha = 1/2$ another digit costs a hundred times the points, and
-    with $\alpha = 1$ ten times. Randomized methods get a fresh randomization for each run. A deterministic
-    sequence has only one beginning, so its runs are successive blocks of it; these are not independent and
-    give no error bar. In the table, *sd* is the spread of the runs and *bias* the error of their mean.
-
-    In Genz's families the coefficients $a_j$ fall as $1/j$, so the first coordinates matter most.
-    """
     views = {"error": View("Error against N", slider="dimension")}  # noqa: RUF012
-    presets = (
-        Preset(
-            "Smooth: nearly 3/2",
-            {"dimension": 2},
-            "On a smooth integrand the errors within a scrambled net's cells cancel, which beats even 1/N.",
-        ),
-        Preset(
-            "Break it: a jump",
-            {"problem": "simplex", "dimension": 4},
-            "Cells that a slanted jump cuts behave like random ones, and the rate falls to ½ + 1/(2d).",
-        ),
-        Preset(
-            "Break it: 100 dimensions",
-            {"problem": "keister", "dimension": 100, "runs": 10},
-            "When every coordinate matters, Halton's large bases do worse than random points.",
-        ),
-        Preset(
-            "Repair: scramble Halton",
-            {"problem": "keister", "dimension": 100, "runs": 10, "methods": ["halton", "halton-permutation"]},
-            "Permuting the digits removes the correlations between large bases.",
-        ),
-    )
 
     problem = menu(
-        "Problem", "genz-gaussian", {name: e.title for name, e in ENTRIES.items()}, "Its true value is known."
+        "Problem",
+        "genz-gaussian",
+        {name: e.title for name, e in ENTRIES.items()},
+        "An integrand whose integral is known exactly.",
     )
     dimension = slider(
         "Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100, 128, 256, 360, 1024], "Variables of the integrand."
@@ -107,8 +71,11 @@ class ConvergenceModel(PageModel):
         problem = catalogue.at(self.problem, self.dimension)
         work = Convergence(problem, self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed)
         styles = {sampler.title: sampler_style(sampler) for sampler in SAMPLERS.values()}
-        remark = f"The integrand, with d = {self.dimension}: {ENTRIES[self.problem].formula}."
-        return stepwise.error_scenes(work, styles, remarks=lambda _: [remark])
+        remark = f"The integrand, in dimension d = {self.dimension}, is {ENTRIES[self.problem].formula}."
+        remark += " The aⱼ and uⱼ are fixed numbers." * self.problem.startswith("genz")
+        return stepwise.error_scenes(
+            work, styles, remarks=lambda _: [remark], pictures=shared.catalogue_pictures(self.problem, self.dimension)
+        )
 
     def code(self) -> str:
         setup = f"{snippets.IMPORT}problem = wb.catalogue.at({self.problem!r}, {self.dimension})\n"

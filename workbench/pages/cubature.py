@@ -12,6 +12,7 @@ from workbench.estimators.region_mapping import RegionMapping
 from workbench.estimators.registry import ESTIMATORS
 from workbench.estimators.six_node import SixNodeRule, successive_terms
 from workbench.plots import cubature as plots
+from workbench.plots.integrands import over_integrand
 from workbench.plots.projections import histogram_chart
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
@@ -19,7 +20,7 @@ from workbench.problems.catalogue import catalogue
 from workbench.studies.convergence import Convergence
 from workbench.studies.methods import Method
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, Preset, View, menu, seed_setting, slider
+from workbench.ui.model import PageModel, View, menu, seed_setting, slider
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -39,53 +40,12 @@ _MAPPING_SOURCE = "RegionMapping([lambda x: -(1 + 3*x) / (3 + x)], jacobians=[la
 
 class CubatureModel(PageModel):
     route, title = "cubature", "Symmetry and cubature"
-    claim = """Average over a point and its mirror images, and whole families of terms cancel exactly. But every node
-    costs an evaluation, and even points cancel much of the same error by themselves."""
-    explanation = r"""
-    ## One free node, several evaluations
-
-    Antonov and Ermakov take a free node $x$ and a finite group of maps $T_i$ with Jacobians $\Phi_i$. For a uniform $x$
-    in a region $D$, this is unbiased:
-
-    $$\int_D f \approx |D| \frac{\sum f(T_i x) |\Phi_i|}{\sum |\Phi_i|}$$
-
-    **Antithetic** rules mirror $x$ through the centre (2 nodes), or in each of $k$ coordinates ($2^k$ nodes).
-    The **fixed-node rule** integrates the linear function through $x$ and $d$ corners. Its weight $1/(1 - a)$, where
-    $a$ is the first coordinate of $x$, makes the variance infinite. The **six-node rule** gives each coordinate a point
-    on a sphere, and is exact for each $x_k^2$ and every odd term.
-
-    The paper finds that Halton points do not converge with the last two. They do, slowly for the fixed nodes. What
-    fails is to take successive terms of *one* sequence as if they were independent: each uniform needs a coordinate
-    of its own. The integrand is the sum of two normal densities on $[-1, 1]^d$.
-    """
     views = {  # noqa: RUF012
         "orbit": View("A node and its orbit", ("n", "runs"), "node"),
         "error": View("Error against evaluations", ("node",), "dimension"),
         "border": View("Nodes near the border", ("rule", "k", "node", "runs"), "n"),
         "trap": View("The wrong distribution", ("rule", "k", "node", "runs", "dimension"), "n"),
     }
-    presets = (
-        Preset(
-            "Symmetry helps",
-            {"view": "error", "rule": "six-node", "dimension": 2},
-            "With random points, six tied nodes are worth several times six independent ones.",
-        ),
-        Preset(
-            "Break it: 1,024 mirrors",
-            {"view": "error", "rule": "full", "dimension": 10, "n": 2**16},
-            "One sample costs 1,024 evaluations, so only a handful of free nodes are ever tried.",
-        ),
-        Preset(
-            "Repair: only two nodes",
-            {"view": "error", "rule": "center", "dimension": 10, "n": 2**16},
-            "Free nodes are plentiful again. Still, crude sampling is as good: little of this variance is odd.",
-        ),
-        Preset(
-            "Infinite variance",
-            {"view": "error", "rule": "fixed-node"},
-            "A few nodes near one face carry the error, and Halton's rate drops to about ½.",
-        ),
-    )
 
     rule = menu("Rule", "six-node", _RULES, "How a free node becomes several.")
     dimension = slider("Dimension", 5, range(2, 13), "Variables of the integrand.")
@@ -120,24 +80,26 @@ class CubatureModel(PageModel):
         rule = estimator.rule(catalogue.at("two-normals", self.dimension))
         # Mirroring a later coordinate moves nothing in this picture.
         drawn: Any = Antithetic(kind="first", k=2) if rule.nodes > 6 else estimator
+        heat = shared.catalogue_pictures("two-normals", self.dimension)[0].layers[0].columns["image"][0]
         charts = [
-            plots.orbit_chart(drawn.nodes(u, **box), title, color)
+            over_integrand(plots.orbit_chart(drawn.nodes(u, **box), title, color), heat, (-1, 1), alpha=0.45)
             for u, title, color in self._uniforms(rule.dimension, self.node)
         ]
         fixed = f", and {rule.fixed_nodes} corners are evaluated once" * bool(rule.fixed_nodes)
         notes = [
-            "The ring marks the free node, squares its sample's nodes, and dots those of earlier samples.",
-            f"Evaluations for each sample: {rule.nodes:,}{fixed}.",
+            "The ring marks the free node, and the squares are the nodes that follow from it. The dots are earlier "
+            "nodes, and the colour shows the integrand: bright is high.",
+            f"Each free node costs {rule.nodes:,} evaluation{'s' * (rule.nodes > 1)}{fixed}.",
         ]
         yield Scene(charts, notes)
 
     def _methods(self) -> dict[str, Method]:
         points, random, name = SAMPLERS[self.sampler].build(), shared.RANDOM.build(), SAMPLERS[self.sampler].title
         methods: dict[str, Method] = {
-            "crude, pseudorandom": (random, Crude()),
+            "plain average, pseudorandom": (random, Crude()),
             "rule, pseudorandom": (random, self.estimator()),
         }
-        return methods | {f"crude, {name}": (points, Crude()), f"rule, {name}": (points, self.estimator())}
+        return methods | {f"plain average, {name}": (points, Crude()), f"rule, {name}": (points, self.estimator())}
 
     def error_view(self) -> Iterator[Scene]:
         problem, methods, start = (
@@ -149,7 +111,12 @@ class CubatureModel(PageModel):
             problem, methods, shared.doubling(64, self.n), self.runs, self.seed, start=start, count="evaluations"
         )
         looks = MONTE_CARLO, VARIANTS["rule, pseudorandom"], sampler_style(SAMPLERS[self.sampler]), VARIANTS["rule"]
-        return stepwise.error_scenes(work, dict(zip(methods, looks, strict=False)), "evaluations")
+        return stepwise.error_scenes(
+            work,
+            dict(zip(methods, looks, strict=False)),
+            "evaluations",
+            pictures=shared.catalogue_pictures("two-normals", self.dimension),
+        )
 
     def border_view(self) -> Iterator[Scene]:
         problem, charts, rows = catalogue.at("two-normals", self.dimension), [], []
@@ -164,7 +131,7 @@ class CubatureModel(PageModel):
                     float(np.median(first[worst])),
                 )
             )
-        note = "The weight 1/(1 − a) explodes near a = 1, for random points as for even ones."
+        note = "Each dot is one free node. Its weight is 1/(1 − a), which explodes near a = 1 for any kind of points."
         yield Scene(
             charts, [note], [Table(["points", "squared error in the worst 1% of samples", "their median a"], rows, 3)]
         )
@@ -183,9 +150,9 @@ class CubatureModel(PageModel):
             for u, name, shade in sources
         ]
         note = (
-            "A point on the sphere takes two uniforms. On the left they are neighbouring terms of van der Corput's "
-            "sequence, which are tied together, so no N makes the node uniform. In the middle each has a coordinate "
-            "of its own."
+            "A point on the sphere takes two uniforms. In the first plot they are neighbouring terms of van der "
+            "Corput's sequence, which are tied together, so no N makes the node uniform. In the second each has a "
+            "coordinate of its own."
         )
         yield Scene(charts, [note])
 

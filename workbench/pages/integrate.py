@@ -1,16 +1,22 @@
 """The `integrate` page: a typed integrand, to a tolerance."""
 
 import functools
+import math
 from collections.abc import Generator, Iterator
 from typing import Any
 
 from workbench.common.arrays import power_of_two_within
 from workbench.errors import LimitError
+from workbench.estimators.adaptive.automatic import Automatic
+from workbench.plots.chart import Chart
+from workbench.plots.integrands import integrand_charts
 from workbench.plots.intervals import interval_chart, width_chart
+from workbench.plots.replicates import intervals_chart, replicates_chart
 from workbench.plots.styles import sampler_style
 from workbench.plots.variance import indices_chart, ranking_chart
+from workbench.points.base import replicate_seeds
 from workbench.points.registry import SAMPLERS
-from workbench.problems.formulas import Formula
+from workbench.problems.formulas import Formula, constants
 from workbench.problems.integral import Integral
 from workbench.problems.limits import TypedLimit, paired, ranges_source, typed_limits
 from workbench.studies.integrate import plan_integration
@@ -18,7 +24,8 @@ from workbench.studies.recommend import Race
 from workbench.studies.result import Result, with_error
 from workbench.studies.sensitivity import Sensitivity
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.ui.markup import number
+from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -26,63 +33,23 @@ from workbench.ui.viewer import PageViewer
 MOST_WORK = 2**32
 _RACE_BUDGET = 2**19
 _INDEX_POINTS = 256
-_TOLERANCE = ("tolerance", "kind", "confidence", "sampler", "budget")
+_TOLERANCE = ("tolerance", "kind", "confidence", "sampler", "budget", "method", "truth", "n")
+_INTERVALS = 100
 _SAMPLERS = {
     name: sampler.title for name, sampler in SAMPLERS.items() if sampler.randomize != "none" or name == "random"
 }
 _parsed = functools.lru_cache(maxsize=128)(Formula)
-_SPIKE = {"formula": "1 + 1e9*exp(-1e6*sum((x - 0.3)^2))", "dimension": 3, "tolerance": 0.01}
 
 
 class IntegrateModel(PageModel):
     route, title = "integrate", "Your own integral"
-    claim = """Scramble the same points sixteen times, and the spread of the sixteen answers is an honest error bar.
-    Double the points until it is narrow enough."""
-    explanation = r"""
-    ## The interval
-
-    Each of $R = 16$ independent randomizations gives an unbiased estimate. With their mean $m$ and standard
-    deviation $s$, Student's interval is
-
-    $$m \pm t s / \sqrt{R}$$
-
-    The points double, and all earlier ones are kept, until the half-width is within the tolerance. Replicates can
-    agree by accident, so at least 8,192 points are tried, and the spread may not fall faster than theory allows.
-    **No sampling method sees what no point hits**: a narrow spike is missed, with a small error bar.
-
-    ## Formulas
-
-    Coordinates are `x1`, `x2`, … Use `+ - * /`, `^` or `**`, `pi`, `e`, `|x1|`, and `exp ln sqrt abs sin cos tan erf
-    min max norminv`. A comparison such as `(x1 + x2 < 1)` is 1 or 0. In `sum( )`, `prod( )`, `mean( )` and `norm( )`,
-    `x` is each coordinate and `i` its number; `d` is the dimension.
-    """
     views = {  # noqa: RUF012
-        "interval": View("The interval", slider="tolerance"),
+        "interval": View("The interval", ("n",), "tolerance"),
+        "width": View("Its width", ("n", "truth"), "tolerance"),
+        "replicates": View("Where it comes from", ("tolerance", "kind", "budget", "method"), "n"),
         "variance": View("Variance by dimension", _TOLERANCE, "dimension"),
         "ranking": View("Which method?", _TOLERANCE, "dimension"),
     }
-    presets = (
-        Preset(
-            "Volume of a ball",
-            {"formula": "norm(x) < 1", "dimension": 3, "lower": "-1", "tolerance": 0.003},
-            "The answer is 4π/3 = 4.18879. The jump at the surface makes each digit dearer.",
-        ),
-        Preset(
-            "A rare event",
-            {"formula": "(sum(x) < 0.18)", "dimension": 3, "tolerance": 0.03, "kind": "rel_tol"},
-            "About 1 point in 1,000 counts: the answer is 0.18³/6 = 0.000972.",
-        ),
-        Preset(
-            "Break it: a hidden spike",
-            _SPIKE,
-            "The answer is 1 + π√π = 6.568, but no point lands on the spike, and the interval is confidently wrong.",
-        ),
-        Preset(
-            "Repair: say where it is",
-            _SPIKE | {"lower": "0.295", "upper": "0.305"},
-            "Over a box around the spike, its share of π√π = 5.568 appears.",
-        ),
-    )
 
     formula = typed("Formula", "exp(-sum(x^2 / i)) * cos(x1 + x2)", "The integrand. Press Enter to apply it.")
     dimension = slider("Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100], "How many variables.")
@@ -91,6 +58,14 @@ class IntegrateModel(PageModel):
     tolerance = slider(
         "Tolerance", 1e-6, [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)], "The half-width to reach."
     )
+    n = slider("N", 64, powers_of_two(3, 10), "The points in each replicate.")
+    method = menu(
+        "Method",
+        "plain",
+        {"plain": "plain average", "automatic": "automatic"},
+        "Automatic studies the function first, to save evaluations.",
+    )
+    truth = typed("True value", "", "If you know it, it is drawn as a line: 4*pi/3", folded=True)
     kind = menu(
         "Tolerance is",
         "abs_tol",
@@ -135,6 +110,20 @@ class IntegrateModel(PageModel):
         problem.block = None if work < 256 else max(16, 2**21 // work)
         return problem
 
+    def _truth(self) -> float | None:
+        if not self.truth.strip():
+            return None
+        if not (isinstance(value := constants(self.truth), float) and math.isfinite(value)):
+            raise ValueError("The true value must be one finite number, such as 4*pi/3, or be left empty.")
+        return value
+
+    def _pictures(self, problem: Integral) -> list[Chart]:
+        is_rescaled = any(pair != (0, 1) for pair in self._ranges())
+        return integrand_charts(problem, 96 if problem.block is None else 16, is_rescaled)
+
+    def _estimator(self) -> Automatic | None:
+        return Automatic() if self.method == "automatic" else None
+
     def _arguments(self) -> dict[str, Any]:
         return {
             self.kind: self.tolerance,
@@ -151,29 +140,48 @@ class IntegrateModel(PageModel):
 
     def interval_view(self) -> Iterator[Scene]:
         problem, sampler = self.problem(self.budget), SAMPLERS[self.sampler]
-        work = plan_integration(problem, points=sampler.build(), **self._arguments())
+        work = plan_integration(problem, points=sampler.build(), estimator=self._estimator(), **self._arguments())
+        truth, pictures = (self._truth(), self._pictures(problem)) if self.view == "interval" else (None, [])
         random = yield from self._monte_carlo(problem)
 
         def draw(result: Result, progress: float) -> Scene:
             tolerance = self.tolerance * (abs(result.value) if self.kind == "rel_tol" else 1)
-            charts = [
-                interval_chart(result),
-                width_chart(result, sampler.title, sampler_style(sampler), random, tolerance),
-            ]
+            if self.view == "interval":
+                charts = [interval_chart(result, truth), *pictures]
+            else:
+                label = "automatic" if self.method == "automatic" else sampler.title
+                charts = [width_chart(result, label, sampler_style(sampler), random, tolerance)]
             if progress < 1:
                 return Scene(
                     charts, headline=f"{with_error(result.value, result.half_width)} so far", progress=progress
                 )
-            notes = list(map(shared.sentence, result.notes))
+            notes = list(map(shared.sentence, result.notes)) + [result.method] * (self.method == "automatic")
             if tolerance and random.half_width > tolerance:
                 needed = random.evaluations * min(random.half_width / tolerance, 1e100) ** 2
-                notes.append(f"Pseudorandom points would need about {needed:.1e} evaluations.")
+                notes.append(f"Pseudorandom points would need about {number(float(f'{needed:.2g}'))} evaluations.")
             return Scene(charts, notes, [Table(["diagnostic", "value"], result.details())], str(result))
 
         for fraction in work.steps():
             result, progress = work.has_estimate and work.result(), min(max(fraction, 0.05), 0.99)
             yield draw(result, progress) if result and result.interval else Scene(progress=progress)
         yield draw(work.result(), 1.0)
+
+    width_view = interval_view
+
+    def replicates_view(self) -> Iterator[Scene]:
+        problem, truth, results = self.problem(2 * _INTERVALS * 16 * self.n), self._truth(), list[Result]()
+        options = {"points": SAMPLERS[self.sampler].build(), "confidence": self.confidence}
+        seeds = [self.seed, *replicate_seeds(self.seed, _INTERVALS).tolist()]
+        sizes = [self.n] * _INTERVALS + [64 * self.n] * (truth is None)
+        for n, seed in zip(sizes, seeds, strict=False):
+            work = plan_integration(problem, n, seed=seed, **options)
+            yield from stepwise.progress_of(work.steps(), len(results) / len(sizes), 1 / len(sizes))
+            results.append(work.result())
+        notes = ["The first plot shows run 1 of the second. Each run takes 16 replicates of N points."]
+        if truth is None:
+            truth = results.pop().value
+            notes.append("In place of the true value stands an estimate from 64 times as many points.")
+        yield Scene([replicates_chart(results[0], truth), intervals_chart(results, truth)], notes)
 
     def variance_view(self) -> Iterator[Scene]:
         work = Sensitivity(self.problem(16 * _INDEX_POINTS * (2 * self.dimension + 1)), _INDEX_POINTS, self.seed)
@@ -213,8 +221,14 @@ class IntegrateModel(PageModel):
             f"ranges={ranges_source(self._ranges())}{f', block={block}' * bool(block)})\n"
         )
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
+        points = f"points={snippets.recipe(SAMPLERS[self.sampler].build())}"
+        to_tolerance = (
+            f"wb.integrate(problem, {points}, {'estimator=wb.Automatic(), ' * bool(self._estimator())}{arguments})"
+        )
         call = {
-            "interval": f"wb.integrate(problem, points={snippets.recipe(SAMPLERS[self.sampler].build())}, {arguments})",
+            "interval": to_tolerance,
+            "width": to_tolerance,
+            "replicates": f"wb.integrate(problem, {self.n}, {points}, confidence={self.confidence}, seed={self.seed})",
             "variance": f"wb.sobol_indices(problem, n={_INDEX_POINTS}, seed={self.seed}).table",
             "ranking": f"wb.recommend(problem, budget={_RACE_BUDGET}, seed={self.seed})",
         }[self.view]

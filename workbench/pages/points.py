@@ -14,72 +14,35 @@ from workbench.plots.projections import coordinate
 from workbench.plots.styles import sampler_style
 from workbench.points.base import PointSet
 from workbench.points.registry import Sampler, make_points
-from workbench.quality.moments import UNIFORM_MOMENTS, collinear_pairs, empty_cells, moments
+from workbench.points.sobol import Sobol
+from workbench.quality.moments import UNIFORM_MOMENTS, collinear_pairs, moments
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.downloads import download_button
-from workbench.ui.model import PageModel, Preset, View, powers_of_two, seed_setting, slider
+from workbench.ui.model import PageModel, View, powers_of_two, seed_setting, slider
 from workbench.ui.scene import Scene, Table
+from workbench.ui.sketches import MEND_LABELS, Sketch, point_panel
+from workbench.ui.stage import html_pane
 from workbench.ui.viewer import PageViewer
 
 MOST_NUMBERS = 2**25
 MOST_DOWNLOADED = 2**21
 MOST_PLAYED = 1024
 _MATRIX_SIDE, _MATRIX_POINTS = 6, 1024
-
-_HALTON_LINES = {"sequence": "halton", "dimension": 30, "n": 256, "x": 29, "y": 30}
-_POOR_SOBOL = {"dimension": 32, "n": 1024, "x": 25, "y": 32}
+_CUBE_POINTS, _SCRAMBLED = 4096, 16
+_OTHER = ("angle", "tilt", "digits")
+_CONSTRUCTION = ("sequence", "randomize", "dimension", "n", "x", "y", "base", "start")
 
 
 class PointsModel(PageModel):
     route, title = "points", "Points"
-    claim = """Random points leave gaps and clumps. A low-discrepancy sequence puts each new point where the
-    earlier ones left room, though not in every pair of coordinates."""
-    explanation = r"""
-    ## How the points are made
-
-    Write the index in base $b$ and mirror its digits about the point. This *radical inverse* is van der
-    Corput's sequence:
-
-    $$i = a_0 + a_1 b + a_2 b^2 + \dots \quad\mapsto\quad \frac{a_0}{b} + \frac{a_1}{b^2} + \frac{a_2}{b^3} + \dots$$
-
-    **Halton** gives each coordinate a prime base of its own. **Sobol'**, **Faure** and **Niederreiter** keep
-    one base and mix the digits with a different matrix for each coordinate. A **lattice** takes multiples of
-    one vector modulo 1. All of them begin at the origin, which has index 0.
-
-    **Randomizing** moves or scrambles the points so that each one is uniform while the set stays even.
-    Independent copies then give an error bar. **Latin hypercube** and **stratified** points are designs of
-    a fixed size: ask for more, and all of them move.
-    """
     views = {  # noqa: RUF012
-        "projection": View("Projection", ("added", "angle"), "n"),
-        "pairs": View("All pairs", ("added", "angle"), "n"),
-        "player": View("One at a time", ("angle",), "added"),
-        "cube": View("Turn the cube", ("added",), "angle"),
-        "moments": View("Moments", ("added", "angle", "y"), "n"),
+        "projection": View("Projection", ("added", *_OTHER), "n"),
+        "pairs": View("All pairs", ("added", *_OTHER), "n"),
+        "player": View("One at a time", _OTHER, "added"),
+        "cube": View("Turn the cube", ("added", "digits"), "angle"),
+        "scramble": View("Scrambling", (*_CONSTRUCTION, "added", "angle", "tilt"), "digits"),
+        "moments": View("Moments", ("added", "y", *_OTHER), "n"),
     }
-    presets = (
-        Preset("Halton's lines", _HALTON_LINES, "Bases 109 and 113 climb almost in step until N is far past both."),
-        Preset(
-            "Halton, scrambled",
-            _HALTON_LINES | {"randomize": "permutation"},
-            "Permuting the digits of each base breaks the lines up.",
-        ),
-        Preset(
-            "A poor Sobol' pair",
-            _POOR_SOBOL,
-            "The leading digits of these two coordinates are tied together, which leaves whole blocks empty.",
-        ),
-        Preset(
-            "Sobol', scrambled",
-            _POOR_SOBOL | {"randomize": "owen"},
-            "Scrambling moves the empty blocks but cannot fill them. More points do: raise N.",
-        ),
-        Preset(
-            "RANDU's planes",
-            {"sequence": "randu", "dimension": 3, "n": 4096, "view": "cube", "angle": 146},
-            "This once popular generator looks random from most angles, but its triples lie on 15 planes.",
-        ),
-    )
 
     sequence = shared.sequence_setting()
     randomize = shared.randomize_setting()
@@ -89,6 +52,8 @@ class PointsModel(PageModel):
     y = slider("Coordinate up", 2, range(1, 1001), "The coordinate on the vertical axis.")
     added = slider("Points added", 16, range(1, MOST_PLAYED + 1), "Press play under the plots to add them one by one.")
     angle = slider("Angle", 30, range(181), "Degrees of turn about the upright axis.")
+    tilt = slider("Tilt", 20, range(0, 91, 5), "Degrees from which you look down on it.")
+    digits = slider("Start at digit", 2, range(9), "Four digits across are scrambled, and then four up.")
     seed = seed_setting()
     base = slider("Base", 2, range(2, 17), "The base of van der Corput's digits.")
     start = slider("First index", 0, [0, 1, 2, 16, 1000, 1024, 4096], "Index 0 is the origin.", folded=True)
@@ -106,7 +71,7 @@ class PointsModel(PageModel):
         }.get(name)
 
     def is_relevant(self, name: str) -> bool:
-        return self.sequence == "van-der-corput" if name == "base" else super().is_relevant(name)
+        return super().is_relevant(name) and (name != "base" or self.sequence == "van-der-corput")
 
     def point_set(self) -> PointSet:
         extra = {"base": self.base} if self.is_relevant("base") else {}
@@ -144,15 +109,18 @@ class PointsModel(PageModel):
 
     def projection_view(self) -> Iterator[Scene]:
         sets, names = yield from self._plane()
-        notes = self._line_notes()
-        side, empty, expected = empty_cells(sets[0][0])
-        if side > 1:
-            notes.append(
-                f"Of {side} × {side} equal cells, empty: {empty:,}. Random points leave about {expected:,.1f}."
-            )
+        side, notes = 2 ** ((self.n.bit_length() - 1) // 2), self._line_notes()
+        charts, (own, random) = zip(
+            *(projections.empty_cells_chart(x, side, title, color, names) for x, title, color in sets), strict=True
+        )
+        headline = (
+            f"Cut the square into {side**2:,} equal cells. The first points "
+            f"{f'miss {own:,}' if own else 'reach every one'}; the random points miss {random:,}."
+        )
+        notes += ["Empty cells are orange."] * (1 < side <= projections.MOST_CELLS_A_SIDE)
         if self.n > projections.MOST_DOTS:
             notes.append(f"Past {projections.MOST_DOTS:,} points the plots count the points in each small cell.")
-        yield Scene([projections.projection_chart(*each, names) for each in sets], notes)
+        yield Scene(charts, notes, headline=headline * (side > 1))
 
     def pairs_view(self) -> Iterator[Scene]:
         if self.dimension == 1:
@@ -161,7 +129,7 @@ class PointsModel(PageModel):
         nearest = sorted(range(1, self.dimension + 1), key=lambda j: min(abs(j - self.x), abs(j - self.y)))
         numbers = sorted(nearest[:_MATRIX_SIDE])
         sets = yield from self._both(numbers, _MATRIX_POINTS)
-        note = f"The {len(numbers)} coordinates nearest to the chosen two, with {len(sets[0][0]):,} of the points."
+        note = f"Each small square shows {len(sets[0][0]):,} points in two of the {len(numbers)} coordinates."
         charts = [projections.matrix_chart(x, numbers, title, color) for x, title, color in sets]
         yield Scene(charts, [*self._line_notes(), note])
 
@@ -179,17 +147,29 @@ class PointsModel(PageModel):
             yield Scene(charts, ["A cube needs two different coordinates and a dimension of at least 3."])
             return
         numbers = [self.x, self.y, next((j for j in others if j > max(self.x, self.y)), others[-1])]
-        sets = yield from self._both(numbers, projections.MOST_DOTS)
-        names = [coordinate(j) for j in numbers]
-        charts = [projections.turned_chart(x, self.angle, title, color, names) for x, title, color in sets]
-        yield Scene(charts, [f"{len(sets[0][0]):,} points, seen from the side. The grey lines are the cube's edges."])
+        sets = yield from self._both(numbers, _CUBE_POINTS)
+        data = {"angle": self.angle, "tilt": self.tilt, "names": [coordinate(j) for j in numbers]}
+        sketch = Sketch("cube", data | {"panels": [point_panel(*each, digits=3) for each in sets]})
+        yield Scene(notes=[f"Each cube shows {len(sets[0][0]):,} points."], sketch=sketch)
+
+    def scramble_view(self) -> Iterator[Scene]:
+        plain, color = Sobol(2), sampler_style(Sampler("sobol")).color
+        # Each point stands in the middle of its cell, so that none lies on a line between two intervals.
+        before, after = (
+            (np.floor(each.points(_SCRAMBLED) * _SCRAMBLED) + 0.5) / _SCRAMBLED
+            for each in (plain, plain.replace(randomize="owen", seed=self.seed))
+        )
+        panels = [point_panel(before, title, color) for title in ("before this digit", "after it")]
+        data = {"panels": panels, "scrambled": after.tolist(), "digits": 4, "position": self.digits}
+        note = "These are Sobol' points 0 to 15. At every stage, each of 16 thin columns and rows holds one."
+        yield Scene(notes=[note], sketch=Sketch("scramble", data))
 
     def moments_view(self) -> Iterator[Scene]:
         sets = yield from self._both([self.x])
         chosen, random = (moments(x[:, 0]) for x, _, _ in sets)
         rows = [(name, exact, chosen[name], random[name]) for name, exact in UNIFORM_MOMENTS.items()]
         charts = [projections.histogram_chart(x[:, 0], title, color, coordinate(self.x)) for x, title, color in sets]
-        yield Scene(charts, tables=[Table([coordinate(self.x), "uniform law", sets[0][1], "pseudorandom"], rows, 6)])
+        yield Scene(charts, tables=[Table([coordinate(self.x), "perfectly even", sets[0][1], "pseudorandom"], rows, 6)])
 
     def csv(self) -> bytes:
         """The points, with every coordinate."""
@@ -203,6 +183,8 @@ class PointsModel(PageModel):
         return file.getvalue()
 
     def code(self) -> str:
+        if self.view == "scramble":
+            return f"{snippets.IMPORT}x = wb.Sobol(2, randomize='owen', seed={self.seed}).points({_SCRAMBLED})\n"
         return f"{snippets.IMPORT}x = {snippets.source(self.point_set())}.points({self.n}, start={self.start})\n"
 
 
@@ -244,5 +226,5 @@ class PointsViewer(PageViewer):
         follow()
         model.param.watch(follow, ["added", "n", "view"])
         player.param.watch(lambda event: model.change(added=min(event.new, model.n)), "value")
-        self.stage.layout.insert(3, player)
+        self.stage.layout.insert(3, pn.Column(player, html_pane(MEND_LABELS, height=0), sizing_mode="stretch_width"))
         return [download_button("Download CSV", "points.csv", model, PointsModel.csv)]

@@ -11,6 +11,7 @@ from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
 from workbench.plots import rejection as plots
 from workbench.plots.convergence import MEASURES
+from workbench.plots.integrands import integrand_charts
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.catalogue import catalogue
@@ -21,7 +22,7 @@ from workbench.studies.convergence import Convergence
 from workbench.studies.methods import Method
 from workbench.studies.study import Study
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, Preset, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -31,7 +32,6 @@ _TYPED = ("density", "integrand", "dimension")
 _STUDY = ("runs", "against", "measure")
 _PREVIEW_N = 64
 _DELTAS = np.array([0.02, 0.05, 0.1, 0.2, 0.5, 1.0])
-_PEAK = {"problem": "narrow-peak", "against": "evaluations", "delta": 0.01, "h": 0.005, "n": 2048}
 
 
 @functools.lru_cache(maxsize=64)
@@ -52,56 +52,12 @@ def _from_catalogue(name: str) -> Any:
 
 class RejectionModel(PageModel):
     route, title = "rejection", "Smoothed rejection"
-    claim = """Accepting or rejecting a point is a jump, and jumps slow QMC down. Let the weight fall gradually from 1
-    to 0, and much of the rate comes back."""
-    explanation = r"""
-    ## Four ways to follow a density
-
-    To integrate $f$ with points that follow a density $p \le \gamma$, draw a trial point $x$ and one more
-    coordinate $y$, and compare $y$ with $q = p(x)/\gamma$. Each method gives the trial a weight $w$:
-
-    $$\int f \approx \frac{\sum w f / p}{\sum w}$$
-
-    **Rejection** has $w = 1$ if $y < q$, else 0. **Smoothed rejection** (Caflisch and Moskowitz) falls along a ramp of
-    width $\delta$, and **B-spline rejection** (Lei) along a curve of width $3h$. For these, $N$ is the total weight.
-    **Weighted uniform sampling** takes $w = q$ and needs no $y$. The integrand is evaluated only where $w > 0$.
-
-    **As printed**, both ramps are cut off at 0 and 1, which biases the density, and the sum is divided by $N$ and
-    not by the weights, which adds an error of order $1/N$. The **repaired** forms reflect the ramp $K$ at both ends:
-
-    $$w = K(q - y) - K(-q - y) + 1 - K(2 - q - y)$$
-
-    **Symbols.** Here $h$ is Lei's smoothing width. Caflisch and Moskowitz write $h$ for the density, which is $p$ on
-    this page. And $\delta$ is the ramp's width, not the least distance of the shaking page.
-    """
     views = {  # noqa: RUF012
         "trials": View("Trial points", ("q", "n", *_STUDY), "delta"),
         "weights": View("Weights", ("problem", "trials", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"),
         "error": View("Error against work", ("q", "trials"), "delta"),
         "widths": View("Error against δ and h", ("q", "trials", "delta", "h", "form", "against"), "n"),
     }
-    presets = (
-        Preset(
-            "Break it: as printed",
-            {"view": "error", "delta": 0.5, "form": "printed", "n": 2**14},
-            "The cut-off ramp biases the density, and the error stalls at a floor.",
-        ),
-        Preset(
-            "Hide the bias",
-            {"view": "error", "delta": 0.5, "form": "printed", "n": 2**14, "measure": "sd"},
-            "The same runs by their spread, which is Lei's measure: the floor has vanished from sight.",
-        ),
-        Preset(
-            "Repair: reflect the ramp",
-            {"view": "error", "delta": 0.5, "n": 2**14},
-            "With no bias, a wide ramp is nearly as good as weighted uniform sampling.",
-        ),
-        Preset(
-            "Mostly unimportant",
-            {"view": "error"} | _PEAK,
-            "Uniform points spend their evaluations where nothing happens; a narrow ramp spends them on the peak.",
-        ),
-    )
 
     problem = menu(
         "Problem",
@@ -124,14 +80,14 @@ class RejectionModel(PageModel):
         [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5],
         "The B-spline's ramp is 3h wide.",
     )
-    q = slider("Height q", 0.5, [k / 20 for k in range(21)], "The density as a share of its ceiling.")
+    q = slider("Height q", 0.5, [k / 20 for k in range(21)], "The height of the density, from 0 to 1.")
     form = menu(
         "Form",
         "repaired",
         {"repaired": "repaired", "printed": "as printed"},
         "The papers' ramps, or the reflected ones.",
     )
-    n = slider("N", 4096, powers_of_two(7, 16), "The accepted weight that a run goes up to.")
+    n = slider("N", 4096, powers_of_two(7, 16), "A run goes on until its weights add up to this.")
     trials = slider("Trials", 1024, powers_of_two(6, 12), "How many points are drawn.")
     sampler = shared.sampler_setting("halton")
     against = menu(
@@ -173,7 +129,10 @@ class RejectionModel(PageModel):
     def _methods(self) -> dict[str, Method]:
         points = SAMPLERS[self.sampler].build()
         family = {label: (points, estimator) for label, (_, estimator) in self._family().items()}
-        return {"crude, pseudorandom": (shared.RANDOM.build(), Crude()), "crude": (points, Crude())} | family
+        return {
+            "plain average, pseudorandom": (shared.RANDOM.build(), Crude()),
+            "plain average": (points, Crude()),
+        } | family
 
     def trials_view(self) -> Iterator[Scene]:
         problem, family, sampler = self.integral(), self._family(), SAMPLERS[self.sampler]
@@ -184,18 +143,16 @@ class RejectionModel(PageModel):
             x = np.column_stack([first, np.tile(peak[1:], (len(first), 1))])
             return np.nan_to_num(problem.importance(x) / problem.ceiling).clip(0, 1)
 
-        grid, charts, rows = np.linspace(0, 1, 201), [], []
-        for label, source in (("rejection", shared.RANDOM), ("smoothed", sampler), ("B-spline", sampler)):
-            u = source.build(2, self.seed).points(self.trials)
+        grid, charts, rows, u = np.linspace(0, 1, 201), [], [], sampler.build(2, self.seed).points(self.trials)
+        for label in ("rejection", "smoothed", "B-spline"):
             weights = family[label][1].weights(height(u[:, 0]), u[:, 1])
-            charts.append(
-                plots.trials_chart(
-                    u, weights, (grid, height(grid)), label + ", pseudorandom" * (source is shared.RANDOM)
-                )
-            )
-            rows.append((label, source.title, round(float(weights.sum()), 1), int((weights > 0).sum())))
-        note = "The curve is q = p/γ along x₁, with any other coordinates held near the density's peak."
-        yield Scene(charts, [note], [Table(["method", "points", "total weight", "evaluations"], rows, 5)])
+            charts.append(plots.trials_chart(u, weights, (grid, height(grid)), label))
+            rows.append((label, round(float(weights.sum()), 1), int((weights > 0).sum())))
+        note = (
+            f"Every plot has the same points ({sampler.title}). The red curve is the density along x₁, scaled to "
+            "stay below 1, with any other coordinates held near its peak."
+        )
+        yield Scene(charts, [note], [Table(["method", "total weight", "evaluations"], rows, 5)])
 
     def weights_view(self) -> Iterator[Scene]:
         grid, middles = np.linspace(0, 1, 201), (np.arange(1000) + 0.5) / 1000
@@ -208,7 +165,8 @@ class RejectionModel(PageModel):
             for label, (key, method) in self._family().items()
         }
         note = (
-            "Points follow the density only if the weight integrates to q. Set the form to 'as printed' to see it fail."
+            "The area under each curve of the first plot must be q, or the points follow the wrong density. The second "
+            "shows by how much it is off."
         )
         yield Scene(plots.weight_charts(grid, self.q, curves), [note])
 
@@ -231,8 +189,10 @@ class RejectionModel(PageModel):
             self.integral(), self._methods(), shared.doubling(64, self.n), self.runs, self.seed, start=self._start
         )
         styles = {label: VARIANTS[key] for label, (key, _) in self._family().items()}
-        styles |= {"crude, pseudorandom": MONTE_CARLO, "crude": sampler_style(SAMPLERS[self.sampler])}
-        return stepwise.error_scenes(work, styles, self.against, self.measure, self._per_evaluation)
+        styles |= {"plain average, pseudorandom": MONTE_CARLO, "plain average": sampler_style(SAMPLERS[self.sampler])}
+        return stepwise.error_scenes(
+            work, styles, self.against, self.measure, self._per_evaluation, pictures=integrand_charts(self.integral())
+        )
 
     @property
     def _start(self) -> int:

@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.plots import shaking as plots
 from workbench.plots.chart import Chart
+from workbench.plots.integrands import MARK, over_integrand
 from workbench.plots.projections import MOST_DOTS, projection_chart
-from workbench.plots.styles import GREY
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.registry import Sampler
 from workbench.points.shaken import ShakenSobol
@@ -18,7 +18,7 @@ from workbench.quality.distances import min_distance
 from workbench.studies.convergence import Convergence
 from workbench.studies.study import Study
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, Preset, View, menu, seed_setting, slider, switch
+from workbench.ui.model import PageModel, View, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -27,57 +27,16 @@ _SIZES = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 50_000]
 _KAPPAS = np.array([0.001, 0.003, 0.009, 0.03, 0.09, 0.2, 0.45, 1.0])
 _INTEGRANDS = ("shaking-f1", "shaking-f2", "genz-gaussian", "genz-discontinuous")
 _RADIUS = ("radius_by", "kappa", "rho")
-_BIAS = {"view": "error", "integrand": "shaking-f2", "n": 100}
 
 
 class ShakingModel(PageModel):
     route, title = "shaking", "Shaken Sobol' points"
-    claim = """Moving each Sobol' point a little, at random, steps around a singularity and keeps the points even.
-    Its authors prove it unbiased; it is so only if the centres are random too."""
-    explanation = r"""
-    ## Shaking
-
-    Dimov and Georgieva move each Sobol' point $x_i$ onto a sphere of radius $\rho$ around it:
-
-    $$\xi_i = x_i + \rho \omega_i, \quad \rho = \kappa \delta$$
-
-    The direction $\omega_i$ is uniformly random, and $\delta$ is the least distance between the $N$ points (not the
-    ramp width $\delta$ of the rejection page). Below $\kappa = 1/2$ no two spheres meet. A point that leaves the
-    cube is reflected back. As in the paper, the centres are in Gray order and begin at index 1.
-
-    **The unbiasedness theorem does not hold.** Around fixed centres the mean of the estimate is an average over the
-    spheres, which is not the integral, and the spread of repeated runs says nothing of that gap. Randomized centres
-    remove it. Shaking in **± pairs** cancels the linear part of each move, which lowers the spread.
-
-    The paper's $f_1 = \sum |x_j - 1/2|^{-1/3}$ is infinite at the Sobol' point $(1/2, \dots, 1/2)$.
-    Its $f_2$ is smooth.
-    """
     views = {  # noqa: RUF012
         "spheres": View("Spheres", ("runs",), "kappa"),
         "radii": View("δ and ρ", ("runs", "n", "centres", "pairs"), "dimension"),
         "error": View("Error against ρ", _RADIUS, "n"),
-        "comparison": View("The paper's comparison", ("integrand", "dimension"), "kappa"),
+        "comparison": View("Against other methods", ("integrand", "dimension"), "kappa"),
     }
-    presets = (
-        Preset(
-            "Break it: fixed centres", _BIAS, "The error is nearly all bias. A small ρ only makes the runs agree on it."
-        ),
-        Preset(
-            "Repair: random centres",
-            _BIAS | {"centres": "owen"},
-            "The bias falls to the noise of the mean, and the spread is now an honest measure of the error.",
-        ),
-        Preset(
-            "The paper's table",
-            {"view": "radii", "dimension": 4, "kappa": 0.09},
-            "The δ of the paper's table, which a k-d tree finds in a fraction of a second.",
-        ),
-        Preset(
-            "Against scrambling",
-            {"view": "comparison", "kappa": 0.03, "n": 10_000},
-            "Shaking beats plain Sobol' points on f₁, and so does scrambling, which gives an error bar too.",
-        ),
-    )
 
     integrand = menu(
         "Integrand",
@@ -87,9 +46,14 @@ class ShakingModel(PageModel):
     )
     dimension = slider("Dimension", 2, range(2, 9), "Above 2, the picture is a projection.")
     n = slider("N", 15, sorted([15, *_SIZES]), "How many points.")
-    radius_by = menu("Radius", "kappa", {"kappa": "as κδ", "rho": "as ρ itself"}, "κδ shrinks as N grows.")
+    radius_by = menu(
+        "Radius", "kappa", {"kappa": "a share κ of δ", "rho": "a fixed length ρ"}, "A share of δ shrinks as N grows."
+    )
     kappa = slider(
-        "κ", 0.45, [0.001, 0.009, 0.03, 0.09, 0.2, 0.3, 0.4, 0.45, 0.5, 0.7, 1.0], "The radius as a share of δ."
+        "κ",
+        0.45,
+        [0.001, 0.009, 0.03, 0.09, 0.2, 0.3, 0.4, 0.45, 0.5, 0.7, 1.0],
+        "The radius, as a share of the least distance δ.",
     )
     rho = slider("ρ", 0.02, [0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2], "The radius of the spheres.")
     centres = menu(
@@ -125,11 +89,15 @@ class ShakingModel(PageModel):
         points, shown = self.point_set(), min(self.n, MOST_DOTS // 4)
         radius, span = points.radius(self.n, self._start), range(self._start, self._start + self.n)
         picture = plots.spheres_chart(points.centres(shown, self._start), points.part(span[:shown], span), radius)
-        random = projection_chart(shared.RANDOM.build(2, self.seed).points(shown), "pseudorandom", GREY, ("x₁", "x₂"))
-        notes = [f"δ = {points.least_distance(self.n, self._start):.5f} and ρ = {radius:.5f}."]
+        random = projection_chart(shared.RANDOM.build(2, self.seed).points(shown), "pseudorandom", MARK, ("x₁", "x₂"))
+        notes = [
+            f"The two closest centres are δ = {points.least_distance(self.n, self._start):.5f} apart, and each "
+            f"circle has the radius ρ = {radius:.5f}. The colour shows the integrand: bright is high."
+        ]
         if shown > plots.MOST_SPHERES:
             notes.append(f"Spheres are drawn for up to {plots.MOST_SPHERES} points. Points shown: {shown:,}.")
-        yield Scene([picture, random], notes)
+        [heat] = shared.catalogue_pictures(self.integrand, self.dimension)
+        yield Scene([over_integrand(each, heat.layers[0].columns["image"][0]) for each in (picture, random)], notes)
 
     def radii_view(self) -> Iterator[Scene]:
         points, rows = self.point_set().replace(symmetric=False), []
@@ -157,11 +125,15 @@ class ShakingModel(PageModel):
         chart = plots.radius_chart(radii, errors, study.errors["random"]["rmse"][0] / problem.exact, title)
         columns = _KAPPAS, radii, errors["bias"], errors["sd"] / self.runs**0.5, errors["sd"], errors["rmse"]
         table = Table(["κ", "ρ", "bias", "its standard error", "sd", "RMSE"], np.transpose(columns).tolist(), 3)
-        yield Scene([chart], ["Errors are relative. A bias within about two standard errors may be noise."], [table])
+        note = (
+            f"Errors are shares of the true value, {problem.exact:.5g}. The average of {self.runs} runs is itself "
+            f"uncertain, so a bias below about {2 / self.runs**0.5:.1f} times the spread may be noise."
+        )
+        yield Scene([chart, *shared.catalogue_pictures(self.integrand, self.dimension)], [note], [table])
 
     def _rivals(self) -> dict[str, Any]:
         return {
-            "SFMT": PseudoRandom(generator="sfmt"),
+            "pseudorandom": PseudoRandom(generator="sfmt"),
             "shaken": self.point_set(),
             "scrambled Sobol'": Sobol(randomize="owen"),
         }

@@ -86,7 +86,7 @@ def text(x: Any, y: Any, words: list[str], **style: Any) -> Layer:
 
 
 def image(values: Floats, **style: Any) -> Layer:
-    """`values[row, column]` over the unit square, with row 0 at the bottom."""
+    """`values[row, column]` over the square between `bounds`, by default 0 and 1, with row 0 at the bottom."""
     return Layer("image", {"image": [np.ascontiguousarray(values, np.float32)]}, style)
 
 

@@ -13,7 +13,7 @@ from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
 from workbench.studies.study import Study
 
-MEASURES = {"rmse": "root-mean-square error", "sd": "spread of the runs (standard deviation)"}
+MEASURES = {"rmse": "typical error (RMSE)", "sd": "spread of the runs (standard deviation)"}
 
 
 def curve(x: Any, y: Any, label: str, style: Style) -> list[Layer]:
@@ -31,9 +31,9 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
     else:
         ends = np.array([anchor[0], x.high / (x.high / x.low) ** 0.045])
         heights = anchor[1] * (ends / ends[0]) ** -np.array([[0.5], [1.0]])
-    words = ["−½", "−1"] if anchor else []
+    words = ["½", "1"] if anchor else []
     return [
-        chart.line(ends, heights, "slopes −½ and −1", color=GREY, line_width=1, line_dash="dotted"),
+        chart.line(ends, heights, "guides: α = ½ and 1", color=GREY, line_width=1, line_dash="dotted"),
         chart.text(
             # The labels go in the margin, where no curve runs through them.
             [x.high] * len(words),
@@ -57,10 +57,15 @@ def log_log_chart(
     return Chart(title, x, Axis.around(y_label, *heights, log=True), layers, hover=hover)
 
 
+def rate_text(rate: float, error: float) -> str:
+    """With two standard errors."""
+    return f"α = {rate:.2f}" + f" ± {max(2 * error, 0.01):.2f}" * bool(np.isfinite(error))
+
+
 def _legend(study: Study, label: str, measure: str) -> str:
     rate, method = study.rate(label, measure), study.curves[label]
     if np.isfinite(rate):
-        return f"{label}: α = {rate:.2f}"
+        return f"{label}: {rate_text(rate, study.rate_error(label, measure))}"
     if method.failure:
         return f"{label}: failed"
     exact = len(method.sizes) and not method.resolved(study.errors[label][measure]).any()
@@ -99,6 +104,15 @@ def study_chart(
     return replace(drawn, y=drawn.y._replace(low=low), layers=[*drawn.layers, level])
 
 
+def _replication_note(replication: str, labels: list[str]) -> str:
+    *others, last = (f"“{label}”" for label in labels)
+    names = f"{', '.join(others)} and {last}" if others else last
+    if not replication.startswith("successive"):
+        return f"The runs of {names} are {replication}."
+    skipped = " The point at the origin is left out, since the integrand is infinite there." * ("origin" in replication)
+    return f"Nothing is random in {names}, so each run takes the next N points of the sequence.{skipped}"
+
+
 def study_notes(study: Study, measure: str | None = None) -> list[str]:
     """What a reader of the plot has to be told."""
     notes = [f"{label} stopped: {message}." for label, message in study.failures.items()]
@@ -111,7 +125,7 @@ def study_notes(study: Study, measure: str | None = None) -> list[str]:
     for replication in dict.fromkeys(study.replication.values()):
         if replication not in ("", "independent randomizations"):
             labels = [label for label, how in study.replication.items() if how == replication]
-            notes.append(f"The runs are {replication}, for: {'; '.join(labels)}.")
+            notes.append(_replication_note(replication, labels))
     return notes
 
 

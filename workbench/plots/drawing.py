@@ -52,7 +52,8 @@ def _element(layer: Layer, chart: Chart) -> Any:
         return hv.Rectangles(corners, ["x", "y", "x1", "y1"], values, label=label).opts(**style)
     if layer.kind == "text":
         return hv.Labels(columns, axes, "text").opts(**style)
-    return hv.Image(columns["image"][0][::-1], bounds=(0, 0, 1, 1)).opts(**style)
+    low, high = style.pop("bounds", (0, 1))
+    return hv.Image(columns["image"][0][::-1], bounds=(low, low, high, high)).opts(**style)
 
 
 def _mark(number: int, plot: Any, _: Any) -> None:

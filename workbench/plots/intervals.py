@@ -20,16 +20,21 @@ def _steps(result: Result) -> np.ndarray:
     return np.array(rows).T
 
 
-def interval_chart(result: Result) -> Chart:
+def interval_chart(result: Result, truth: float | None = None) -> Chart:
     work, value, width = _steps(result)
     ends = np.column_stack([value - width, value + width])
+    x = Axis.around("evaluations", work, work[0] / 1.5, work[-1] * 1.5, log=True)
     layers = [
         chart.line(work[:, None], ends, color=BLUE, line_width=4, alpha=0.6),
         chart.points(work, value, color=BLUE, marker="square", size=8),
     ]
-    x = Axis.around("evaluations", work, work[0] / 1.5, work[-1] * 1.5, log=True)
+    if truth is not None:
+        label = f"true value: {truth:.6g}"
+        layers.append(chart.line([x.low, x.high], truth, label, color=GREEN, line_dash="dashed", line_width=2))
     title = f"The estimate and its {100 * result.confidence:g}% interval"
-    return Chart(title, x, Axis.around("value", ends), layers, hover=("evaluations", "value"))
+    return Chart(
+        title, x, Axis.around("value", ends, [] if truth is None else truth), layers, hover=("evaluations", "value")
+    )
 
 
 def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, tolerance: float) -> Chart:

@@ -1,14 +1,15 @@
 """Elementary intervals, t-values and discrepancies."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints
 from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart
+from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.projections import dots, surface_chart
-from workbench.plots.styles import GREEN, GREY, VERMILION
+from workbench.plots.styles import GREEN, GREY, SKY, VERMILION
 from workbench.quality.star import WorstBox
 
 MOST_COUNTS_A_SIDE = 32
@@ -16,31 +17,56 @@ MOST_COUNTS_A_SIDE = 32
 _T_COLORS = ["#dbe9f6", "#f6e8b1", "#f3d078", "#eeb14c", "#e58f33", "#db7330", "#d25f45", "#c75465", "#b55a8c"]
 
 
+def _cell_layers(counts: Ints, share: float, corner: tuple[float, float] = (0, 0)) -> list[Layer]:
+    """The grid from `corner` on. Cells with too many points are orange, and those with too few are blue and dashed."""
+    up, across = counts.shape
+    (left, bottom), (rows, columns) = corner, (each.ravel() for each in np.indices(counts.shape))
+    sides = left + columns / across, bottom + rows / up, left + (columns + 1) / across, bottom + (rows + 1) / up
+    upright, level = (np.linspace(0, 1, count + 1)[:, None] for count in (across, up))
+    over, under = counts.ravel() > share, counts.ravel() < share
+    return [
+        chart.boxes(
+            *(side[over] for side in sides), color=VERMILION, fill_alpha=0.35, line_color=VERMILION, line_width=2
+        ),
+        chart.line(left + upright, [bottom, bottom + 1], color=GREY, line_width=0.6),
+        chart.line([left, left + 1], bottom + level, color=GREY, line_width=0.6),
+        chart.boxes(*(side[under] for side in sides), color=SKY, fill_alpha=0.35, line_color=SKY, line_dash="dashed"),
+    ]
+
+
 def intervals_chart(x: Floats, counts: Ints, title: str, color: str, names: tuple[str, str]) -> Chart:
-    """Cells that miss their share are shaded and outlined."""
     up, across = counts.shape
     rows, columns = (each.ravel() for each in np.indices(counts.shape))
-    failing = counts.ravel() * counts.size != len(x)
-    sides = columns / across, rows / up, (columns + 1) / across, (rows + 1) / up
     written = slice(None if max(up, across) <= MOST_COUNTS_A_SIDE else 0)
-    upright, level = (np.linspace(0, 1, count + 1)[:, None] for count in (across, up))
-    layers = [
-        chart.boxes(
-            *(side[failing] for side in sides), color=VERMILION, fill_alpha=0.3, line_color=VERMILION, line_width=2
-        ),
-        chart.line(upright, [0, 1], color=GREY, line_width=0.6),
-        chart.line([0, 1], level, color=GREY, line_width=0.6),
-        dots(x[:, 0], x[:, 1], color),
-        chart.text(
-            (columns[written] + 0.5) / across,
-            (rows[written] + 0.5) / up,
-            list(map(str, counts.ravel()[written])),
-            text_color=GREY,
-            text_font_size="11px",
-            text_font_style="bold",
-        ),
-    ]
+    *cells, under = _cell_layers(counts, len(x) / counts.size)
+    numbers = chart.text(
+        (columns[written] + 0.5) / across,
+        (rows[written] + 0.5) / up,
+        list(map(str, counts.ravel()[written])),
+        text_color=GREY,
+        text_font_size="11px",
+        text_font_style="bold",
+    )
+    layers = [*cells, dots(x[:, 0], x[:, 1], color), under, numbers]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
+
+
+def shapes_chart(x: Floats, counts: list[Ints], title: str, color: str) -> Chart:
+    """The same points on a grid of each shape, in rows from the top left."""
+    side, pitch = math.ceil(len(counts) ** 0.5), 1.22
+    rows, columns = np.divmod(np.arange(len(counts)), side)
+    lefts, bottoms = columns * pitch, (side - 1 - rows) * pitch
+    squares = [_cell_layers(each, len(x) / each.size, at) for each, *at in zip(counts, lefts, bottoms, strict=True)]  # type: ignore[arg-type]
+    layers = [
+        replace(kind[0], columns={name: np.concatenate([e.columns[name] for e in kind]) for name in kind[0].columns})
+        for kind in zip(*squares, strict=True)
+    ]
+    points = dots((x[:, :1] + lefts).ravel(), (x[:, 1:] + bottoms).ravel(), color, count=len(x) * side)
+    points.style["hover"] = False
+    names = [f"{each.shape[1]} × {each.shape[0]}" for each in counts]
+    labels = chart.text(lefts + 0.5, bottoms + 1.08, names, text_color=GREY, text_font_size="12px")
+    axis = Axis("", -0.05, side * pitch, ticks=False)
+    return Chart(title, axis, axis, [*layers, points, labels], square=True)
 
 
 def t_chart(table: Ints, title: str) -> Chart:
@@ -61,9 +87,9 @@ def t_chart(table: Ints, title: str) -> Chart:
     return Chart(title, axis, axis, layers, square=True)
 
 
-def local_chart(x: Floats, gaps: Floats, box: WorstBox, title: str, names: tuple[str, str]) -> Chart:
-    """`gaps` is the local discrepancy, which is drawn as a share of the worst."""
-    drawn = surface_chart(gaps / box.discrepancy, f"{title}: D* = {box.discrepancy:.4f}", cmap="RdBu_r", clim=(-1, 1))
+def local_chart(x: Floats, gaps: Floats, box: WorstBox, scale: float, title: str, names: tuple[str, str]) -> Chart:
+    """`gaps` is the local discrepancy, which is drawn as a share of `scale`."""
+    drawn = surface_chart(gaps / scale, f"{title}: worst gap {box.discrepancy:.3f}", cmap="RdBu_r", clim=(-1, 1))
     outline = chart.boxes(0, 0, *box.corner, fill_alpha=0, line_color=GREEN, line_width=3)
     layers = [*drawn.layers, dots(x[:1024, 0], x[:1024, 1], "#222", count=4 * len(x[:1024])), outline]
     return replace(drawn, x=Axis(names[0], 0, 1), y=Axis(names[1], 0, 1), layers=layers)

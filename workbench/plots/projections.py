@@ -1,6 +1,7 @@
 """Points of the unit cube, seen two or three coordinates at a time."""
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.styles import GREY, ORANGE, VERMILION
 
 MOST_DOTS = 2**15
+MOST_CELLS_A_SIDE = 32
 _PIXELS = 128
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -38,6 +40,22 @@ def projection_chart(x: Floats, title: str, color: str, names: tuple[str, str]) 
     density = np.bincount(cells, minlength=_PIXELS**2).reshape(_PIXELS, _PIXELS) * (_PIXELS**2 / len(x))
     layer = chart.image(density, cmap="cividis", clim=(0, 2), colorbar=True, clabel="", colorbar_opts={"width": 10})
     return Chart(f"{title}: density by cell (1 is even)", Axis(names[0]), Axis(names[1]), [layer], square=True)
+
+
+def empty_cells_chart(x: Floats, side: int, title: str, color: str, names: tuple[str, str]) -> tuple[Chart, int]:
+    """The points with the empty cells of a side × side grid shaded, if they can be seen, and how many those are."""
+    cells = (x[:, 1] * side).astype(int) * side + (x[:, 0] * side).astype(int)
+    empty, drawn = np.flatnonzero(np.bincount(cells, minlength=side**2) == 0), projection_chart(x, title, color, names)
+    if len(x) > MOST_DOTS:
+        return drawn, len(empty)
+    is_visible = side <= MOST_CELLS_A_SIDE
+    rows, columns = np.divmod(empty[: len(empty) * is_visible], side)
+    ticks = np.linspace(0, 1, (side + 1) * is_visible)[:, None]
+    shaded = chart.boxes(
+        *np.divide([columns, rows, columns + 1, rows + 1], side), color=ORANGE, fill_alpha=0.4, line_color=None
+    )
+    grid = (chart.line(*ends, color="#8a8a8a70", line_width=0.5) for ends in ((ticks, [0, 1]), ([0, 1], ticks)))
+    return replace(drawn, layers=[*drawn.layers, shaded, *grid]), len(empty)
 
 
 def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
@@ -69,21 +87,12 @@ def matrix_chart(x: Floats, numbers: list[int], title: str, color: str) -> Chart
     return Chart(title, axis, axis, layers, square=True)
 
 
-def turned_chart(x: Floats, degrees: float, title: str, color: str, names: list[str]) -> Chart:
-    """Three coordinates, turned about the third."""
-    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    across = (x[:, 0] - 0.5) * cosine + (x[:, 1] - 0.5) * sine
-    edges = np.array([[cosine + sine], [cosine - sine], [sine - cosine], [-cosine - sine]]) / 2
-    layers = [chart.line(edges, [0, 1], color=GREY, line_width=1), dots(across, x[:, 2], color)]
-    return Chart(title, Axis(f"{names[0]} and {names[1]}, turned", -0.73, 0.73), Axis(names[2]), layers, square=True)
-
-
 def histogram_chart(values: Floats, title: str, color: str, name: str, low: float = 0.0) -> Chart:
     """The density of `values` on [low, 1], with the uniform law's as a line."""
     density, edges = np.histogram(values, 16, (low, 1), density=True)
     layers = [
         chart.boxes(edges[:-1], 0, edges[1:], density, color=color, line_color="white", fill_alpha=0.8),
-        chart.line([low, 1], 1 / (1 - low), "uniform law", color=ORANGE, line_dash="dashed", line_width=2),
+        chart.line([low, 1], 1 / (1 - low), "perfectly even", color=ORANGE, line_dash="dashed", line_width=2),
     ]
     y = Axis("density", 0, max(2 / (1 - low), 1.15 * float(density.max())))
     return Chart(title, Axis(name, low - 0.02), y, layers, square=True)

@@ -39,10 +39,10 @@ def weight_charts(grid: Floats, q: float, weights: Mapping[str, tuple[Style, Flo
         look = {"color": style.color, "line_dash": style.dash, "line_width": 2.5}
         ramps.append(chart.line(grid, ramp, label, **look))
         excesses.append(chart.line(grid, excess, label, **look))
-    reach = Axis.around("∫ w dy − q", *(excess for _, _, excess in weights.values()), 0.03, -0.03)
+    reach = Axis.around("area minus q", *(excess for _, _, excess in weights.values()), 0.03, -0.03)
     return [
-        Chart(f"The weight where q = {q:g}", Axis("y"), Axis("w", -0.05, 1.05), ramps),
-        Chart("Bias of the accepted density", Axis("q"), reach, excesses),
+        Chart(f"The weight where q = {q:g}", Axis("y, the height of a trial"), Axis("weight", -0.05, 1.05), ramps),
+        Chart("Bias of the accepted density", Axis("q, the height of the density"), reach, excesses),
     ]
 
 

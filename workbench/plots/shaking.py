@@ -5,11 +5,12 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.convergence import curve, log_log_chart
+from workbench.plots.convergence import curve, log_log_chart, rate_text
+from workbench.plots.integrands import MARK
 from workbench.plots.projections import dots
-from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, PINK, Style, sampler_style
+from workbench.plots.styles import GREY, MONTE_CARLO, ORANGE, PINK, Style, sampler_style
 from workbench.points.registry import Sampler
-from workbench.studies.study import Study, fit_rate
+from workbench.studies.study import Study
 
 MOST_SPHERES = 300
 SHAKEN = sampler_style(Sampler("shaken"))
@@ -19,9 +20,9 @@ def spheres_chart(centres: Floats, shaken: Floats, radius: float) -> Chart:
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 33))
     rims = (centres[:, :1] + 1j * centres[:, 1:2] + radius * turn)[: len(centres) * (len(centres) <= MOST_SPHERES)]
     layers = [
-        chart.line(rims.real, rims.imag, color=GREY, line_width=0.7),
-        chart.points(*centres[:, :2].T, color=BLUE, marker="cross", size=7 if len(centres) <= MOST_SPHERES else 2),
-        dots(shaken[:, 0], shaken[:, 1], SHAKEN.color),
+        chart.line(rims.real, rims.imag, color="#fff", line_width=0.8),
+        chart.points(*centres[:, :2].T, color="#fff", marker="cross", size=8 if len(centres) <= MOST_SPHERES else 2),
+        dots(shaken[:, 0], shaken[:, 1], MARK),
     ]
     return Chart("Centres (+) and shaken points (•)", Axis("x₁"), Axis("x₂"), layers, square=True)
 
@@ -36,12 +37,12 @@ def distance_chart(sizes: list[int], sobol: Floats, random: Floats) -> Chart:
 
 def radius_chart(radii: Floats, errors: dict[str, Floats], random: float, title: str) -> Chart:
     """Relative errors against ρ."""
-    x = Axis.around("ρ", radii, log=True)
+    x = Axis.around("ρ, the radius", radii, log=True)
     layers = [
-        chart.line([x.low, x.high], random, "pseudorandom, RMSE", color=GREY, line_width=2),
-        *curve(radii, errors["rmse"], "RMSE", SHAKEN),
-        *curve(radii, np.abs(errors["bias"]), "size of the bias", Style(ORANGE, "x", "dashed")),
-        *curve(radii, errors["sd"], "spread (sd)", Style(PINK, "plus", "dotted")),
+        chart.line([x.low, x.high], random, "error of pseudorandom points", color=GREY, line_width=2),
+        *curve(radii, errors["rmse"], "typical error", SHAKEN),
+        *curve(radii, np.abs(errors["bias"]), "bias", Style(ORANGE, "x", "dashed")),
+        *curve(radii, errors["sd"], "spread of the runs", Style(PINK, "plus", "dotted")),
     ]
     y = Axis.around("relative error", *(layer.columns["y"] for layer in layers), log=True)
     return Chart(title, x, y, layers, hover=("ρ", "error"))
@@ -52,6 +53,8 @@ def relative_chart(title: str, studies: list[Study], samplers: dict[str, Sampler
     for study in studies:
         for label, method in study.curves.items():
             errors = study.errors[label]["rmse"] / np.abs(study.exact).max()  # type: ignore[arg-type]
-            rate = f": α = {fit_rate(method.sizes, errors):.2f}" if len(errors) > 1 else ""
+            rate = f": {rate_text(study.rate(label), study.rate_error(label))}" if len(errors) > 1 else ""
             curves.append((method.sizes, errors, label + rate, sampler_style(samplers[label])))
-    return log_log_chart(title, Axis.around("N", 10, greatest, 30, log=True), "relative RMSE", curves, ("N", "error"))
+    return log_log_chart(
+        title, Axis.around("N", 10, greatest, 30, log=True), "typical error, relative", curves, ("N", "error")
+    )

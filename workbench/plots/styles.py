@@ -60,7 +60,8 @@ VARIANTS = {
     "bridge": Style(GREEN, "hex"),
     "pca": Style(SKY, "plus", "dashdot"),
     "rule": Style(PURPLE, "square_pin"),
-    "rule, pseudorandom": Style(GREY, "square_pin", "dashed"),
+    "rule, pseudorandom": Style(ORANGE, "square_pin", "dashed"),
+    "interlaced": Style(PURPLE, "hex"),
 }
 
 

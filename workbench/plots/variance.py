@@ -10,9 +10,9 @@ from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.convergence import curve
 from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, VARIANTS, VERMILION, Style
 from workbench.studies.indices import SobolIndices
-from workbench.studies.recommend import Ranking
+from workbench.studies.ranking import Ranking
 
-DISCRETIZATION_TITLES = {"standard": "standard", "bridge": "Brownian bridge", "pca": "PCA"}
+DISCRETIZATION_TITLES = {"standard": "step by step", "bridge": "Brownian bridge", "pca": "PCA"}
 
 
 def error_bars(x: Floats, value: Floats, error: Floats, color: str) -> Layer:
@@ -26,7 +26,7 @@ def cumulative_chart(title: str, shares: Mapping[str, Floats], errors: Mapping[s
         counts = np.arange(1, len(share) + 1)
         layers += curve(counts, share, DISCRETIZATION_TITLES[name], VARIANTS[name])
         layers += [error_bars(counts, share, errors[name], VARIANTS[name].color)] if errors else []
-    x = Axis.around("leading coordinates", 1, max(map(len, shares.values())), 2, log=True)
+    x = Axis.around("number of coordinates used", 1, max(map(len, shares.values())), 2, log=True)
     return Chart(title, x, Axis("share of the variance", -0.02, 1.04), layers)
 
 
@@ -77,8 +77,8 @@ def path_chart(stages: Floats, t: float, discretization: str) -> Chart:
     before, after, whole = np.pad(stages, ((0, 0), (1, 0)))
     peak = np.argmax(np.abs(after - before))
     layers = [
-        chart.line(times, whole, "all coordinates", color=GREY, line_width=1),
-        chart.line(times, before, "one fewer", color=color, line_dash="dashed", line_width=1.5),
+        chart.line(times, whole, "the finished path", color=GREY, line_width=1),
+        chart.line(times, before, "one coordinate earlier", color=color, line_dash="dashed", line_width=1.5),
         chart.line(times, after, "so far", color=color, line_width=3),
         chart.points(times[peak], after[peak], color=VERMILION, size=12, fill_alpha=0, line_width=2),
     ]

@@ -14,6 +14,7 @@ from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
 from workbench.plots.figures import new_figure
 from workbench.ui import markup
 from workbench.ui.scene import Scene
+from workbench.ui.sketches import script_html
 
 GREATEST_SIZE = 8 * 10**6
 
@@ -25,9 +26,17 @@ body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; ma
 .wb h3 {{ font-size: 15px; margin: 18px 0 4px; break-after: avoid; }}
 .charts {{ display: flex; flex-wrap: wrap; }}
 .chart {{ flex: 1 1 380px; min-width: 0; height: {HEIGHT}px; break-inside: avoid; }}
-.chart.square {{ flex-basis: 300px; max-width: {SQUARE_WIDTH}px; }}
+.chart.square {{ flex-basis: 280px; max-width: {SQUARE_WIDTH}px; }}
 .chart > img {{ display: none; }}
 .slider input {{ width: min(420px, 90%); vertical-align: middle; }}
+nav a, .buttons > * {{ display: inline-block; margin: 4px 8px 4px 0; }}
+.buttons > * {{ font: inherit; padding: 5px 14px; border: 1px solid #0f629b; border-radius: 4px; background: none;
+               text-decoration: none; cursor: pointer; }}
+.wb .buttons .next {{ background: #0f629b; color: #fff; }}
+@media screen and (min-width: 1100px) {{
+  body:has(.lesson-step) {{ max-width: 1500px; }}
+  .lesson-step:not([hidden]) {{ display: grid; grid-template-columns: 25% minmax(0, 1fr); gap: 24px; }}
+}}
 @media print {{
   body {{ padding: 0; }}
   .slider input {{ display: none; }}
@@ -70,25 +79,27 @@ draw();
 """
 
 
-def _bokeh() -> str:
+def bokeh_source() -> str:
     return (static_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8")
 
 
 class Document:
     """Collects charts as scenes are turned into HTML, then writes the whole."""
 
-    def __init__(self, title: str) -> None:
-        self._title = title
+    def __init__(self, title: str, bokeh_url: str | None = None) -> None:
+        """With `bokeh_url`, several documents share one copy of Bokeh."""
+        self._title, self._bokeh_url = title, bokeh_url
         self._items: dict[str, Any] = {}
 
-    def scene_html(self, scene: Scene) -> str:
+    def scene_html(self, scene: Scene, folds: bool = True) -> str:
         boxes = []
         for chart in scene.charts:
             name = f"chart-{len(self._items)}"
             self._items[name] = json_item(new_figure(chart))
             picture = f'<img alt="{escape(chart.title)}">'
             boxes.append(f'<div class="chart{" square" * chart.square}"><div id="{name}"></div>{picture}</div>')
-        return f'{markup.above_charts(scene)}<div class="charts">{"".join(boxes)}</div>{markup.below_charts(scene)}'
+        charts = f'<div class="charts">{"".join(boxes)}</div>'
+        return f"{markup.above_charts(scene)}{charts}{markup.below_charts(scene, folds)}"
 
     def slider_html(self, label: str, frames: dict[str, Scene], current: str) -> str:
         """A slider that shows one of `frames`, by the text of its value."""
@@ -108,12 +119,15 @@ class Document:
     def write(self, body: str, path: str | Path) -> None:
         # No "<" may be left in the data, or a user's text could close the script.
         charts = json.dumps(self._items, separators=(",", ":")).replace("<", "\\u003c")
+        bokeh = (
+            f'<script src="{self._bokeh_url}"></script>' if self._bokeh_url else f"<script>{bokeh_source()}</script>"
+        )
         html = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
             f"<title>{escape(self._title)}</title><style>{markup.STYLE}{_STYLE}</style>"
-            f"<script>{_bokeh()}</script></head>"
-            f'<body class="wb"><h1>{escape(self._title)}</h1>{body}'
+            f"{bokeh}{script_html()}</head>"
+            f'<body class="wb"><main><h1>{escape(self._title)}</h1>{body}</main>'
             f'<script type="application/json" id="charts">{charts}</script><script>{_SCRIPT}</script></body></html>\n'
         ).encode(errors="replace")
         if len(html) > GREATEST_SIZE:

@@ -51,7 +51,7 @@ def write_reproduction(path: str | Path, runs: int = 75, seed: int = 1, executor
                 counts[paper.TITLE].update(claim.verdict for claim in section.claims)
                 parts += [
                     f"<h3>{escape(section.title)}</h3>",
-                    document.scene_html(section.scene),
+                    document.scene_html(section.scene, folds=False),
                     _claims_html(section.claims),
                 ]
                 done += 1

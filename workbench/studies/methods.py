@@ -50,6 +50,20 @@ def extends(rule: Rule, points: PointSet) -> bool:
     return points.is_sequence and not rule.needs_whole_replicate
 
 
+def pilot_on(
+    runner: Runner, seed: int, run: int = 0, record: list[Floats] | None = None, save: Callable[[], None] | None = None
+) -> Pilot:
+    """A pilot that `runner` evaluates. Its values go into `record`, which `save` stores."""
+
+    def evaluated(calls: Calls) -> Iterator[Floats]:
+        answers = runner.run(calls, math.inf, in_step=True)
+        return saving(answers, save) if save and calls else answers
+
+    pilot = Pilot(seed, run)
+    pilot._attach(evaluated, [] if record is None else record)
+    return pilot
+
+
 def learned_rule(
     estimator: Estimator,
     problem: Problem,
@@ -60,17 +74,11 @@ def learned_rule(
     record: list[Floats] | None = None,
     save: Callable[[], None] | None = None,
 ) -> Rule:
-    """The rule for one run. A pilot is evaluated by `runner`; its values go into `record`, which `save` stores."""
+    """The rule for one run, after a pilot if the estimator needs one."""
     if not estimator.learns:
         return bind(estimator, problem)
-
-    def evaluated(calls: Calls) -> Iterator[Floats]:
-        answers = runner.run(calls, math.inf, in_step=True)
-        return saving(answers, save) if save and calls else answers
-
-    pilot = Pilot(seed, run)
+    pilot = pilot_on(runner, seed, run, record, save)
     pilot.goal = goal
-    pilot._attach(evaluated, [] if record is None else record)
     return bind(estimator, problem, pilot)
 
 

@@ -1,127 +1,42 @@
 """A race between the methods that apply to a problem."""
 
+import contextlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from workbench.common.arguments import whole_number
-from workbench.common.arrays import Floats, power_of_two_within
-from workbench.common.records import Record, reduce_with_functions, same
+from workbench.common.arrays import Floats, power_of_two_within, real_columns
 from workbench.common.settings import resolve_seed
-from workbench.common.streams import printable
 from workbench.engine.executors import Runner, runner_for
 from workbench.engine.jobs import Job
 from workbench.engine.progress import Progress
 from workbench.engine.running import advance
 from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError
-from workbench.estimators.base import Context, Estimator, Rule, bind
+from workbench.estimators.adaptive.candidates import candidates
+from workbench.estimators.adaptive.look import POINTS, REPLICATES, Look
+from workbench.estimators.adaptive.race import missed_mass
+from workbench.estimators.base import Context, Rule, bind
+from workbench.estimators.pilot import Pilot
 from workbench.estimators.registry import ESTIMATORS, applicable
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
-from workbench.points.base import PointSet, replicate_seeds
+from workbench.points.base import replicate_seeds
 from workbench.points.registry import SAMPLERS
 from workbench.problems.base import Problem
 from workbench.problems.paths import DISCRETIZATIONS, PathProblem
-from workbench.studies.methods import as_problem
-
-if TYPE_CHECKING:
-    import pandas as pd
+from workbench.studies.methods import as_problem, pilot_on
+from workbench.studies.ranking import Entrant, Ranking
 
 RUNS = 32
 _SAMPLERS = ("sobol-owen", "random", "halton-permutation", "lattice-shift", "latin-hypercube")
 _MOST_NODES = 16
 _MOST_TRIALS_AN_EVALUATION = 64
-_COLUMNS = ("method", "error", "low", "high", "value", "evaluations", "tied_with")
-
-
-class Entrant(NamedTuple):
-    """A method, ready for `integrate(problem, points=, estimator=)`, and how it did."""
-
-    method: str
-    problem: Problem
-    points: PointSet
-    estimator: Estimator
-    error: float = math.nan
-    """The standard deviation of one run, at the cost that all are compared at."""
-    low: float = math.nan
-    high: float = math.nan
-    value: Any = math.nan
-    evaluations: float = math.nan
-    tied_with: tuple[str, ...] = ()
-
-    def __eq__(self, other: object) -> bool:
-        """The same method with the same figures. Problems hold functions, which cannot be compared."""
-        return isinstance(other, Entrant) and all(same(getattr(self, name), getattr(other, name)) for name in _COLUMNS)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return hash(self.method)
-
-
-@dataclass(frozen=True, eq=False)
-class Ranking(Record):
-    """The methods from least error to most. `low` and `high` bound each error at 95%.
-
-    Attributes
-    ----------
-    entrants : tuple
-        Each has `method`, `error`, `low`, `high`, and the `problem`, `points` and `estimator` for `integrate`.
-    cost : int
-        The evaluations of one run, at which the errors are compared.
-    evaluations : int
-        What the whole race spent.
-    seed : int
-        Repeats the race.
-    failures : dict
-        The message of each method that failed.
-
-    Examples
-    --------
-    >>> import workbench as wb
-    >>> ranking = wb.recommend(wb.formula("exp(x1 * x2)"), budget=2**16, seed=1)
-    >>> ranking.best.error < ranking.entrants[-1].error
-    True
-    """
-
-    entrants: tuple[Entrant, ...]
-    cost: int
-    """The evaluations of one run, at which the errors are compared."""
-    evaluations: int
-    seed: int
-    failures: dict[str, str]
-
-    __reduce__ = reduce_with_functions
-
-    @property
-    def best(self) -> Entrant:
-        return self.entrants[0]
-
-    @property
-    def advice(self) -> str:
-        best = self.best
-        if not self.entrants[-1].error:
-            return "Every run of every method gave the same value, so none can be told apart."
-        ties = f" It cannot be told apart from: {'; '.join(best.tied_with)}." if best.tied_with else ""
-        return f"Least error at {self.cost:,} evaluations: {best.method}.{ties}"
-
-    @property
-    def table(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(self.entrants)[list(_COLUMNS)]
-
-    def __str__(self) -> str:
-        lines = [
-            f"{rank}. {e.method}: {e.error:.2g} ({e.low:.2g} to {e.high:.2g})"
-            for rank, e in enumerate(self.entrants, 1)
-        ]
-        return printable("\n".join([self.advice, *lines]))
+# From this budget on the candidates of `Automatic` take part, and learning them may take a quarter of it.
+_BUDGET_FOR_LEARNING = 2**19
 
 
 def _entrants(problem: Problem) -> list[Entrant]:
@@ -138,6 +53,19 @@ def _entrants(problem: Problem) -> list[Entrant]:
                 Entrant(f"{sobol.title} + {other} paths", problem.replace(discretization=other), sobol.build(), crude)
             )
     return found
+
+
+def _learned_entrants(problem: Problem, pilot: Pilot, budget: int) -> Iterator[Entrant]:
+    """The candidates of `Automatic`, each with what it has learned built into its problem."""
+    crude, sobol, per_point = ESTIMATORS["crude"].build(), SAMPLERS[_SAMPLERS[0]], problem.evaluations_per_point
+    if REPLICATES * POINTS * per_point > budget:
+        return
+    for name, build, cost, points in candidates(Look(problem, pilot)):
+        with contextlib.suppress(IntegrandError):
+            # A proposal may climb several peaks, and so cost several times what it foresees.
+            if pilot.evaluations + 4 * cost * per_point <= budget and (learned := build()) is not None:
+                method = name.removeprefix("a ") if points else f"{sobol.title} + {name.removeprefix('a ')}"
+                yield Entrant(method, learned, points or sobol.build(), crude)
 
 
 class _DryRun(Context):
@@ -186,6 +114,20 @@ def _measured(entrant: Entrant, job: Job, cost: int) -> Entrant:
     return done._replace(error=error, low=error / factor, high=error * factor)
 
 
+def _with_missed_mass(entrants: list[Entrant], is_logarithm: bool) -> list[Entrant]:
+    """A method that never hits a peak has a small spread, so what it falls short of the others counts as its error."""
+    values = real_columns(np.array([np.ravel(each.value) for each in entrants]))
+    values = np.exp(values - values.max(axis=0)) if is_logarithm else values
+    units = values.clip(1e-300) if is_logarithm else np.ones_like(values)
+    # An error is a root mean square over the outputs, all of which one output may account for.
+    errors = np.array([[each.high] for each in entrants]) * units * math.sqrt(values.shape[1] / RUNS)
+    gaps = missed_mass(values, errors + 1e-12 * np.abs(values)) / units
+    return [
+        each._replace(error=each.error + gap, low=each.low + gap, high=each.high + gap) if gap > each.error else each
+        for each, gap in zip(entrants, gaps.max(axis=1).tolist(), strict=True)
+    ]
+
+
 def _tied(a: Entrant, b: Entrant) -> bool:
     if not (a.error and b.error):
         return a.error == b.error
@@ -196,11 +138,24 @@ class Race:
     """The work of `recommend`, in short steps."""
 
     def __init__(self, problem: Problem, budget: int, seed: int | None) -> None:
-        self.problem, self.seed, entrants = problem, resolve_seed(seed), _entrants(problem)
-        budget = whole_number(budget, "budget", 4 * _MOST_NODES * RUNS * len(entrants))
-        self.cost = power_of_two_within(budget // (RUNS * len(entrants)))
+        self.problem, self.seed, self._entrants = problem, resolve_seed(seed), _entrants(problem)
+        self._budget = whole_number(budget, "budget", 4 * _MOST_NODES * RUNS * len(self._entrants))
+        self.cost = self._spent_on_learning = 0
         self.jobs: list[tuple[Entrant, Job]] = []
         self.failures: dict[str, str] = {}
+
+    def _learn(self, runner: Runner) -> Iterator[float]:
+        pilot = pilot_on(runner, self.seed)
+        # If the first look fails, so will the runs, which say why.
+        with contextlib.suppress(IntegrandError):
+            for entrant in _learned_entrants(self.problem, pilot, self._budget // 4):
+                self._entrants.append(entrant)
+                yield 0.0
+        self._spent_on_learning = pilot.evaluations
+
+    def _plan(self) -> None:
+        problem, entrants = self.problem, self._entrants
+        self.cost = power_of_two_within((self._budget - self._spent_on_learning) // (RUNS * len(entrants)))
         for number, entrant in enumerate(entrants):
             try:
                 rule = bind(entrant.estimator, entrant.problem)
@@ -213,8 +168,12 @@ class Race:
                 self.failures[entrant.method] = str(error)
 
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
+        runner = runner or Runner(self.problem)
+        if self._budget >= _BUDGET_FOR_LEARNING:
+            yield from self._learn(runner)
+        self._plan()
         jobs = [job for _, job in self.jobs]
-        for _ in advance(jobs, runner or Runner(self.problem)):
+        for _ in advance(jobs, runner):
             yield sum(job.fraction for job in jobs) / len(jobs)
 
     def result(self) -> Ranking:
@@ -228,9 +187,9 @@ class Race:
                 failures[entrant.method] = str(error)
         if not done:
             raise IntegrandError(f"no method could finish: {next(iter(failures.values()))}")
-        done.sort(key=lambda entrant: entrant.error)
+        done = sorted(_with_missed_mass(done, self.problem.is_logarithm), key=lambda entrant: entrant.error)
         ranked = tuple(a._replace(tied_with=tuple(b.method for b in done if b is not a and _tied(a, b))) for a in done)
-        spent = sum(job.evaluations for _, job in self.jobs)
+        spent = self._spent_on_learning + sum(job.evaluations for _, job in self.jobs)
         return Ranking(ranked, self.cost, spent, self.seed, failures)
 
 
@@ -253,7 +212,8 @@ def recommend(
 ) -> Ranking:
     """Rank the randomized methods that apply by the spread of 32 runs at equal cost. No exact value is needed.
 
-    `budget` is the number of evaluations that the whole race may spend.
+    From a budget of 2¹⁹ on, the candidates of `Automatic` take part too. A method whose estimate falls far short of
+    another's has missed some mass, which counts as error.
 
     Parameters
     ----------

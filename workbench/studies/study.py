@@ -71,6 +71,15 @@ def fit_rate(sizes: Any, errors: Floats) -> float:
     return float(-(centred @ np.log(errors)) / (centred @ centred))
 
 
+def fit_rate_error(sizes: Any, errors: Floats) -> float:
+    """The standard error of `fit_rate`, from the scatter about its line; NaN with fewer than three sizes."""
+    if len(errors) < 3:
+        return float("nan")
+    centred = np.log(sizes) - np.log(sizes).mean()
+    scatter = np.std(np.log(errors) + fit_rate(sizes, errors) * centred, ddof=2)
+    return float(scatter / np.sqrt(centred @ centred))
+
+
 @dataclass(frozen=True, eq=False)
 class Study(Record):
     """Error against N for several methods.
@@ -124,6 +133,19 @@ class Study(Record):
         curve, errors = self.curves[label], self.errors[label][measure or self.measure]
         kept = curve.resolved(errors)
         return fit_rate(curve.sizes[kept], errors[kept])
+
+    def rate_error(self, label: str, measure: str | None = None) -> float:
+        """The standard error of `rate`, by leaving out one run at a time. With too few runs, that of the line."""
+        curve, measure = self.curves[label], measure or self.measure
+        kept = curve.resolved(errors := self.errors[label][measure])
+        if self.runs < 3 or kept.sum() < 2:
+            return fit_rate_error(curve.sizes[kept], errors[kept])
+        estimates, runs = curve.estimates[kept], self.runs
+        centre = self.exact if measure == "rmse" else estimates.mean(axis=1, keepdims=True)
+        squares = np.square((estimates - centre) / errors[kept, None, None]).mean(axis=2)
+        logs = np.log((squares.sum(axis=1, keepdims=True) - squares).clip(1e-300)) / 2
+        centred = np.log(curve.sizes[kept]) - np.log(curve.sizes[kept]).mean()
+        return float(np.std(centred @ logs / (centred @ centred)) * np.sqrt(runs - 1))
 
     @property
     def rates(self) -> dict[str, float]:

@@ -57,3 +57,13 @@ class Defended(Transform):
         if self.coefficients is None:
             return total
         return total - np.einsum("nk,k...->n...", shares.sum(axis=1) - 1, self.coefficients)
+
+
+class Undefended(Transform):
+    """Each point goes through the map alone. It is here to show what `Defended` guards against."""
+
+    map: Any = param.Parameter(constant=True)
+
+    def images(self, u: Floats) -> tuple[Floats, Floats]:
+        x = self.map.forward(u)
+        return x[:, None], np.exp(-self.map.log_density(x))[:, None]

@@ -10,6 +10,8 @@ import param
 from workbench.ui.compatibility import answer_at_once, ignore_stale_positions
 from workbench.ui.markup import number
 from workbench.ui.model import LONGEST_TEXT, PageModel
+from workbench.ui.prose import with_terms
+from workbench.ui.sketches import MEND_LABELS
 from workbench.ui.stage import html_pane
 
 # Bokeh's own arrow is black, and vanishes in the dark theme.
@@ -17,20 +19,36 @@ _MENU_STYLE = """
 select.bk-input { font-size: 15px; appearance: auto !important; background-image: none !important; }
 option { background: Canvas; color: CanvasText; }
 """
+# On a phone the controls come below the plots, so the main one is pinned to the foot of the screen.
+_PINNED_STYLE = """
+@media (max-width: 700px) {
+  :host(.pinned) { position: fixed; inset: auto 0 0 0; z-index: 20; padding: 6px 10px 4px; box-sizing: border-box;
+                   background: var(--mui-palette-background-paper, Canvas); border-top: 1px solid #8888; }
+}
+"""
 
 
 class Control:
     """Keeps one widget and one setting in step, the setting's current limits included."""
 
     def __init__(self, model: PageModel, name: str) -> None:
-        self._model, self._name, self._declared = model, name, model.declared(name)
+        self._model, self.name, self._declared = model, name, model.declared(name)
         self.folded = self._declared.metadata.get("folded", False)
         self._following = False
         self.widget = self._make()
         answer_at_once(self.widget)
         self.widget.param.watch(self._lead, "value")
-        help_line = html_pane(f'<div class="help">{escape(self._declared.doc)}</div>', margin=(0, 10, 6, 10))
-        self.layout = pn.Column(self.widget, help_line, sizing_mode="stretch_width", visible=model.is_relevant(name))
+        mend = MEND_LABELS * isinstance(self.widget, pmui.IntInput | pn.widgets.MultiChoice)
+        help_line = html_pane(
+            f'<div class="help">{with_terms(escape(self._declared.doc))}</div>{mend}', margin=(0, 10, 6, 10)
+        )
+        self.layout = pn.Column(
+            self.widget,
+            help_line,
+            sizing_mode="stretch_width",
+            visible=model.is_relevant(name),
+            stylesheets=[_PINNED_STYLE],
+        )
 
     def _make(self) -> Any:
         declared = self._declared
@@ -38,7 +56,7 @@ class Control:
         if "stops" in declared.metadata:
             return ignore_stale_positions(pmui.DiscreteSlider(size="small", **(common | {"margin": (0, 14, -6, 10)})))
         if isinstance(declared, param.Number):
-            least, greatest = self._model.allowed(self._name)
+            least, greatest = self._model.allowed(self.name)
             return pmui.IntInput(size="small", start=least, end=greatest, **common)
         # Material's menus cannot be opened from the keyboard, so these two are Panel's classic ones.
         if isinstance(declared, param.List):
@@ -48,12 +66,12 @@ class Control:
         return pmui.TextInput(size="small", max_length=LONGEST_TEXT, **common)
 
     def _state(self) -> dict[str, Any]:
-        metadata, value = self._declared.metadata, getattr(self._model, self._name)
+        metadata, value = self._declared.metadata, getattr(self._model, self.name)
         if "stops" in metadata:
-            options = {number(stop, 6): stop for stop in self._model.stops(self._name) if stop != value}
+            options = {number(stop, 6): stop for stop in self._model.stops(self.name) if stop != value}
             options = dict(sorted((options | {number(value, 6): value}).items(), key=lambda option: option[1]))
         elif "titles" in metadata:
-            options = {metadata["titles"][option]: option for option in self._model.allowed(self._name)}
+            options = {metadata["titles"][option]: option for option in self._model.allowed(self.name)}
         else:
             return {"value": value}
         return {"options": options, "value": value, "disabled": len(options) < 2}
@@ -61,7 +79,7 @@ class Control:
     def _lead(self, event: Any) -> None:
         if not self._following:
             try:
-                self._model.change(**{self._name: event.new})
+                self._model.change(**{self.name: event.new})
             except (ValueError, TypeError):
                 # An emptied field, or a move that crossed with a change of limits: show what holds.
                 self.follow()
@@ -78,6 +96,9 @@ class Control:
         finally:
             self._following = False
 
+    def pin(self, is_main: bool) -> None:
+        self.layout.css_classes = ["pinned"] * is_main
+
     def show_if_relevant(self) -> None:
-        if self.layout.visible != (relevant := self._model.is_relevant(self._name)):
+        if self.layout.visible != (relevant := self._model.is_relevant(self.name)):
             self.layout.visible = relevant

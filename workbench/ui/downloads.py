@@ -14,6 +14,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from workbench.lessons.library import lessons_of, own_lessons
 from workbench.ui.markup import notice_html
 from workbench.ui.model import PageModel
 from workbench.ui.stage import html_pane, wrap
@@ -59,6 +60,8 @@ def _report(model: PageModel) -> bytes:
         target = Path(folder, "report.html")
         command = [sys.executable, "-m", "workbench", "report", model.route, "-o", str(target)]
         command += [f"--set={name}={text}" for name, text in model.as_text().items()]
+        if (lesson := lessons_of(model.route).get(model.lesson)) and lesson not in own_lessons():
+            command.append(f"--lessons={lesson.path.parent.resolve()}")
         if upload := getattr(model, "upload", None):
             Path(folder, "upload").write_bytes(upload.content)
             command += [f"--file={Path(folder, 'upload')}", f"--file-name={upload.name}"]

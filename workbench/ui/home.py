@@ -4,18 +4,11 @@ import base64
 import functools
 from html import escape
 from importlib import resources
+from urllib.parse import urlencode
 
-from workbench.ui.markup import prose
+from workbench.lessons.library import lessons_of, page_text
 from workbench.ui.model import PageModel
-
-_INTRODUCTION = r"""
-# Why choose points at random?
-
-The average of a function over $N$ random points misses its integral by about $N^{-1/2}$: one more digit
-costs a hundred times the work. Points that are spread evenly on purpose can come close to $N^{-1}$, and
-that is quasi-Monte Carlo. Each page below makes one claim and gives you the controls to test it, to
-break it and to repair it. They read best in order.
-"""
+from workbench.ui.prose import prose
 
 _STYLE = """<style>
 .tour { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); gap: 14px; margin: 12px 0; }
@@ -35,11 +28,17 @@ def _picture(route: str) -> str:
     return f'<img alt="" src="data:image/png;base64,{base64.b64encode(file.read_bytes()).decode()}">'
 
 
+def _first_lesson(route: str, dark: bool) -> str:
+    query = {"lesson": next(iter(lessons_of(route)))} | ({"theme": "dark"} if dark else {})
+    return escape(f"./{route}?{urlencode(query)}")
+
+
 @functools.cache
-def home_html(models: tuple[type[PageModel], ...], link_suffix: str) -> str:
+def home_html(models: tuple[type[PageModel], ...], dark: bool) -> str:
     cards = "".join(
-        f'<a href="./{model.route}{link_suffix}">{_picture(model.route)}<div><h2>{number}. {escape(model.title)}</h2>'
-        f"{prose(model.claim)}</div></a>"
+        f'<a href="{_first_lesson(model.route, dark)}">{_picture(model.route)}'
+        f"<div><h2>{number}. {escape(model.title)}</h2>{prose(page_text(model.route).claim, terms=False)}</div></a>"
         for number, model in enumerate(models, 1)
     )
-    return f'{_STYLE}{prose(_INTRODUCTION)}<div class="tour">{cards}</div>'
+    introduction = prose("\n\n".join(page_text("home")))
+    return f'{_STYLE}{introduction}<div class="tour">{cards}</div>'

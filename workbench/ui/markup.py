@@ -1,15 +1,10 @@
-"""HTML for pages and reports. Formulas are MathML, which browsers draw with no script or network."""
+"""HTML for the scenes of pages and reports."""
 
-import functools
 import math
-import re
-import textwrap
 from html import escape
 from typing import Any
 
-from latex2mathml.converter import convert
-from markdown_it import MarkdownIt
-
+from workbench.ui.prose import with_terms
 from workbench.ui.scene import Scene, Table
 
 STYLE = """
@@ -24,28 +19,25 @@ STYLE = """
 .wb .headline { font-size: 17px; font-weight: 500; }
 .wb .notice { border-left: 4px solid #E69F00; background: #E69F0022; padding: 6px 12px; margin: 4px 0; }
 .wb .notice pre { background: none; padding: 0; margin: 0; white-space: pre-wrap; }
-.wb .scroll { overflow: auto; max-height: 430px; margin: 8px 0; }
-@media screen and (max-width: 600px) { .wb .scroll { max-height: 190px; } }
+.wb .scroll { overflow-x: auto; margin: 8px 0; }
+.wb summary { cursor: pointer; padding: 4px 0; font-weight: 500; }
+.wb .term { all: unset; cursor: help; text-decoration: underline dotted; text-underline-offset: 3px; }
+.wb .term:focus-visible { outline: 2px solid #1f83c4; }
+.wb .meaning:not([hidden]) { display: block; margin: 4px 0; padding: 4px 8px; font-weight: 400;
+                             border-left: 3px solid #1f83c4; background: #1f83c41a; }
+.wb .glossary { columns: 320px; }
+.wb dt { font-weight: 600; break-after: avoid; }
+.wb dd { margin: 0 0 8px; break-inside: avoid; }
+.wb .step h2 { margin-top: 0; }
+@media (max-width: 700px) { .wb .not-on-a-phone { display: none; } }
+.wb a { color: inherit; }
 .wb table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 13px; color: inherit; }
 .wb th, .wb td { padding: 3px 10px; border-bottom: 1px solid #8884; text-align: left; vertical-align: top; }
 .wb .number { text-align: right; white-space: nowrap; }
 .wb pre { background: #8882; padding: 10px; overflow-x: auto; font-size: 12.5px; }
+@media (min-width: 1700px) { .wb { font-size: 18px; } .wb h1 { font-size: 27px; } .wb h2 { font-size: 22px; }
+                             .wb .headline { font-size: 22px; } .wb .help, .wb table { font-size: 15px; } }
 """
-
-_FORMULA = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
-
-
-@functools.cache
-def prose(markdown: str) -> str:
-    """The product's own Markdown with $TeX$. Never give it a user's text."""
-    formulas: list[str] = []
-
-    def set_aside(match: re.Match[str]) -> str:
-        formulas.append(convert(match[1] or match[2], display="block" if match[1] else "inline"))
-        return f"\ue000{len(formulas) - 1}\ue001"
-
-    html = MarkdownIt().render(_FORMULA.sub(set_aside, textwrap.dedent(markdown)))
-    return re.sub("\ue000(\\d+)\ue001", lambda match: formulas[int(match[1])], html)
 
 
 def number(value: Any, digits: int = 4) -> str:
@@ -78,12 +70,22 @@ def notice_html(message: str) -> str:
 
 def above_charts(scene: Scene) -> str:
     headline = f'<p class="headline">{escape(scene.headline)}</p>' if scene.headline else ""
-    return headline + (notice_html(scene.problem) if scene.problem else "")
+    return (
+        headline + (notice_html(scene.problem) if scene.problem else "") + (scene.sketch.html() if scene.sketch else "")
+    )
 
 
-def below_charts(scene: Scene) -> str:
-    notes = "".join(f"<li>{escape(note)}</li>" for note in scene.notes)
-    return (f"<ul>{notes}</ul>" if notes else "") + "".join(map(table_html, scene.tables))
+def below_charts(scene: Scene, folds: bool = True) -> str:
+    """Tables are folded away, unless they are what the scene is about."""
+    notes = with_terms("".join(f"<li>{escape(note)}</li>" for note in scene.notes))
+    tables = "".join(map(table_html, scene.tables))
+    if tables and folds and scene.charts and not scene.side_by_side:
+        tables = f"<qmc-fold>{fold_html('Show the numbers', tables)}</qmc-fold>"
+    return (f"<ul>{notes}</ul>" if notes else "") + tables
+
+
+def fold_html(title: str, inside: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{inside}</details>"
 
 
 def code_html(code: str) -> str:

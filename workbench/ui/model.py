@@ -8,15 +8,13 @@ import param
 
 from workbench.common.arguments import check_option
 from workbench.common.settings import Choice, Real, Settings, Whole
+from workbench.lessons.library import lessons_of
+from workbench.lessons.reading import MOST_STEPS, Focus, Step
+from workbench.ui.focus import focused
 from workbench.ui.scene import Scene
 
 LONGEST_TEXT = 2000
-
-
-class Preset(NamedTuple):
-    label: str
-    settings: dict[str, Any]
-    lesson: str
+LESSON_NAMES = ("lesson", "step")
 
 
 class View(NamedTuple):
@@ -25,7 +23,7 @@ class View(NamedTuple):
     title: str
     ignores: tuple[str, ...] = ()
     slider: str | None = None
-    """The setting that a report of this view gets a slider for."""
+    """The main one, which a report has too, and which stays in sight on a phone."""
 
 
 def slider(label: str, default: float, stops: Sequence[float], doc: str, folded: bool = False) -> Any:
@@ -67,17 +65,18 @@ class PageModel(Settings):
 
     route: ClassVar[str]
     title: ClassVar[str]
-    claim: ClassVar[str]
-    explanation: ClassVar[str]
     views: ClassVar[dict[str, View]]
-    presets: ClassVar[tuple[Preset, ...]]
+    opening_view: ClassVar[str | None] = None
+    """For a visit with no settings at all, if that is not to begin on the first tab."""
 
+    lesson = param.String(doc="The lesson that is open, if any.", metadata={})
+    step = Whole(default=1, bounds=(1, MOST_STEPS), doc="The step of that lesson.", metadata={})
     view = param.String(doc="The tab that is open.", metadata={})
 
     def __init__(self, **settings: Any) -> None:
         self._changing = False
         super().__init__(**{name: value for name, value in settings.items() if name not in self.setting_names()})
-        self.change(**({"view": next(iter(self.views))} | settings))
+        self.change(**({} if settings.get("lesson") else {"view": next(iter(self.views))}) | settings)
 
     @classmethod
     def declared(cls, name: str) -> Any:
@@ -97,6 +96,10 @@ class PageModel(Settings):
         declared = self.declared(name)
         if name == "view":
             return list(self.views)
+        if name == "lesson":
+            return ["", *lessons_of(self.route)]
+        if name == "step":
+            return 1, len(lessons_of(self.route)[self.lesson].steps) if self.lesson else 1
         if getattr(declared, "bounds", None) and not isinstance(declared, param.List):
             (least, greatest), limits = declared.bounds, self.narrowed(name)
             return (least, greatest) if limits is None else (max(least, limits[0]), min(greatest, limits[1]))
@@ -111,7 +114,46 @@ class PageModel(Settings):
 
     def is_relevant(self, name: str) -> bool:
         """Whether the setting has any bearing on what is shown now."""
-        return name not in self.views[self.view].ignores
+        return name not in (*LESSON_NAMES, *self.views[self.view].ignores)
+
+    @classmethod
+    def control_names(cls) -> list[str]:
+        return [name for name in cls.linked_names() if name not in ("view", *LESSON_NAMES)]
+
+    def slider_names(self) -> list[str]:
+        """The sliders that can be moved now."""
+        names = [name for name in self.control_names() if "stops" in self.declared(name).metadata]
+        return [name for name in names if self.is_relevant(name) and len(self.stops(name)) > 1]
+
+    @property
+    def main_slider(self) -> str | None:
+        step, names = self.current_step, self.slider_names()
+        return next((n for n in (step and step.slider, self.views[self.view].slider, "n", *names) if n in names), None)
+
+    @property
+    def current_step(self) -> Step | None:
+        """That of the open lesson, unless the reader has turned to another tab."""
+        step = lessons_of(self.route)[self.lesson].steps[self.step - 1] if self.lesson else None
+        return step if step and step.settings.get("view", next(iter(self.views))) == self.view else None
+
+    @property
+    def focus(self) -> Focus:
+        return step.focus if (step := self.current_step) else Focus()
+
+    def _step_values(self, lesson: Any, step: Any) -> dict[str, Any]:
+        """All settings as that step has them, or none if there is no such step. The seed is kept unless it sets one."""
+        found = lessons_of(self.route).get(lesson) if isinstance(lesson, str) else None
+        if not found:
+            return {}
+        texts = found.steps[
+            step - 1 if step in range(1, len(found.steps) + 1) and isinstance(step, int) else 0
+        ].settings
+        (fresh := type(self)(seed=self.settings()["seed"])).refusals(texts)
+        return {name: getattr(fresh, name) for name in self.linked_names() if name not in LESSON_NAMES}
+
+    def go_to(self, lesson: str, step: int) -> None:
+        """Open a step of a lesson with its settings, or put them back if it is open already."""
+        self.change(**self._step_values(lesson, step), lesson=lesson, step=step)
 
     def _admit(self, name: str, value: Any) -> None:
         allowed = self.allowed(name)
@@ -134,10 +176,18 @@ class PageModel(Settings):
         return value if not allowed or value in allowed else allowed[0]
 
     def _change(self, values: Mapping[str, Any], refuse: Callable[[str, Exception], None]) -> None:
+        lesson = values.get("lesson", self.lesson)
+        step = values.get("step", self.step if lesson == self.lesson else 1)
+        # A new step brings its settings along. Those that are given beside it win.
+        opens_step = (lesson, step) != (self.lesson, self.step) and not set(self.control_names()) <= set(values)
+        implied = self._step_values(lesson, step) if opens_step else {}
+        implied |= {"step": 1} if implied else {}
         self._changing = True
         try:
             with param.parameterized.batch_call_watchers(self):
                 for name in self.setting_names():
+                    if name in implied:
+                        setattr(self, name, implied[name])
                     if name in values:
                         try:
                             self._admit(name, values[name])
@@ -163,10 +213,6 @@ class PageModel(Settings):
         else:
             super().__setattr__(name, value)
 
-    def apply_preset(self, preset: Preset) -> None:
-        fresh = type(self)(**preset.settings)
-        self.change(**{name: getattr(fresh, name) for name in self.linked_names() if name != "seed"})
-
     def _parse(self, name: str, text: str) -> Any:
         declared = self.declared(name)
         if isinstance(declared, param.List):
@@ -183,10 +229,14 @@ class PageModel(Settings):
 
     def apply_text(self, texts: Mapping[str, str]) -> list[str]:
         """Apply each good value of a URL or a command line, and return a message for each bad one."""
-        messages, values = [], {}
+        return list(self.refusals(texts).values())
+
+    def refusals(self, texts: Mapping[str, str]) -> dict[str, str]:
+        """Like `apply_text`, with the messages by name."""
+        messages, values = {}, {}
 
         def refuse(name: str, error: Exception) -> None:
-            messages.append(f"{name[:40]}={texts[name][:40]}: {str(error)[:400]}")
+            messages[name] = f"{name[:40]}={texts[name][:40]}: {str(error)[:400]}"
 
         for name, text in texts.items():
             try:
@@ -200,12 +250,12 @@ class PageModel(Settings):
 
     def as_text(self) -> dict[str, str]:
         """The settings as `apply_text` reads them."""
-        values = {name: getattr(self, name) for name in self.linked_names()}
+        values = {name: getattr(self, name) for name in self.linked_names() if self.lesson or name not in LESSON_NAMES}
         return {name: ",".join(v) if isinstance(v, list) else str(v) for name, v in values.items()}
 
     def key(self) -> tuple[Any, ...]:
         """Equal for any two models that show the same."""
-        return self.route, *(text for name, text in self.as_text().items() if self.is_relevant(name))
+        return self.route, self.focus, *(text for name, text in self.as_text().items() if self.is_relevant(name))
 
     def snapshot(self) -> Self:
         """A copy for a worker, which no slider can change under it."""
@@ -214,7 +264,8 @@ class PageModel(Settings):
     def scenes(self) -> Iterator[Scene]:
         """The open view, in short steps. Input that cannot be computed with becomes a message."""
         try:
-            yield from getattr(self, f"{self.view.replace('-', '_')}_view")()
+            for scene in getattr(self, f"{self.view.replace('-', '_')}_view")():
+                yield focused(scene, self.focus)
         except ValueError as error:
             yield Scene(problem=str(error))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from workbench.plots.chart import Chart
+from workbench.ui.sketches import Sketch
 
 
 class Table(NamedTuple):
@@ -26,13 +27,19 @@ class Scene:
     progress: float = 1.0
     side_by_side: bool = False
     """Whether the notes and tables matter as much as the chart, and go beside it."""
+    sketch: Sketch | None = None
 
     @property
     def is_blank(self) -> bool:
         """A step that only reports progress leaves the last picture up."""
-        return not (self.charts or self.notes or self.tables or self.headline or self.problem)
+        return not (self.charts or self.sketch or self.notes or self.tables or self.headline or self.problem)
 
     @property
     def size(self) -> int:
         cells = sum(len(table.rows) * len(table.columns) for table in self.tables)
-        return 2000 + 50 * cells + sum(chart.size for chart in self.charts)
+        return (
+            2000
+            + 50 * cells
+            + (8 * len(repr(self.sketch)) if self.sketch else 0)
+            + sum(chart.size for chart in self.charts)
+        )

@@ -3,12 +3,16 @@
 import functools
 from typing import Any
 
+from workbench.plots.chart import Chart
+from workbench.plots.integrands import integrand_charts
 from workbench.points.base import PointSet
 from workbench.points.registry import RANDOMIZATIONS, SAMPLERS, SEQUENCES, Sampler, make_points
+from workbench.problems.catalogue import catalogue
 from workbench.ui.model import menu, powers_of_two, slider
 
 SAMPLER_TITLES = {name: sampler.title for name, sampler in SAMPLERS.items()}
 RANDOM = Sampler("random")
+_RESCALED = ("keister", "feynman-kac", "asian-option", "two-normals")
 
 
 def sequence_setting() -> Any:
@@ -17,7 +21,7 @@ def sequence_setting() -> Any:
 
 
 def randomize_setting() -> Any:
-    return menu("Randomization", "none", RANDOMIZATIONS, "Makes each point uniform while the set stays even.")
+    return menu("Randomization", "none", RANDOMIZATIONS, "Moves the points by chance, and keeps them spread.")
 
 
 def sampler_setting(default: str) -> Any:
@@ -37,6 +41,13 @@ def runs_setting(default: int, folded: bool = True) -> Any:
 def declaration(sequence: str) -> PointSet:
     """An instance to read a construction's limits from."""
     return make_points(sequence, seed=0)
+
+
+@functools.lru_cache(maxsize=64)
+def catalogue_pictures(name: str, dimension: int) -> list[Chart]:
+    """The heat map of a problem of the catalogue."""
+    problem = catalogue.at(name, dimension)
+    return integrand_charts(problem, 96 if dimension <= 64 else 32, name in _RESCALED)
 
 
 def randomizations_of(sequence: str) -> tuple[str, ...]:

@@ -22,11 +22,14 @@ from workbench.ui.stage import html_pane, wrap
 from workbench.ui.viewer import PageViewer
 
 _NAVIGATION_STYLE = """
-nav { display: flex; overflow-x: auto; white-space: nowrap; font-size: 14px; scrollbar-width: thin;
-      max-width: calc(100vw - 110px); }
-nav a, nav a:visited { color: #fff; padding: 9px 11px; text-decoration: none; border-bottom: 3px solid transparent; }
-nav a:hover, nav a:focus-visible { background: #fff3; }
-nav a[aria-current] { border-color: #fff; font-weight: 500; }
+.wide { display: flex; white-space: nowrap; font-size: 14px; }
+a, a:visited { color: #fff; padding: 9px 10px; text-decoration: none; border-bottom: 3px solid transparent; }
+a:hover, a:focus-visible { background: #0003; }
+a[aria-current] { border-color: #fff; font-weight: 500; }
+button { display: none; font: inherit; font-size: 16px; color: #fff; background: none; border: 0; padding: 10px; }
+[popover] { inset: 52px auto auto 8px; background: #0f629b; border: 1px solid #fff; font-size: 16px; }
+[popover] a { display: block; min-width: 180px; }
+@media (max-width: 1100px) { .wide { display: none; } button { display: block; } }
 """
 _REPLACE_URL = "history.replaceState(null, '', '?' + cb_obj.value)"
 _THEME = {
@@ -41,13 +44,17 @@ def _navigation_html(route: str, routes: Iterable[str], suffix: str) -> str:
     links = {"home": "QMC Workbench"} | {name: name.capitalize() for name in routes}
     current = ' aria-current="page"'
     html = "".join(f'<a href="./{name}{suffix}"{current * (name == route)}>{text}</a>' for name, text in links.items())
-    return f'<nav aria-label="Pages">{html}</nav>'
+    return (
+        f'<nav aria-label="Pages"><div class="wide">{html}</div><button type="button" popovertarget="pages">'
+        f'Pages: {links[route]} ▾</button><div id="pages" popover>{html}</div></nav>'
+    )
 
 
 def _linked_viewer(viewer_type: type[PageViewer], arguments: dict[str, str]) -> tuple[PageViewer, list[Any]]:
     """A viewer that starts from the URL's arguments, and what to show: it, under any notices."""
     model = viewer_type.model_type()
-    refused = model.apply_text({k: v for k, v in arguments.items() if k != "theme" and not k.startswith("bokeh-")})
+    settings = {k: v for k, v in arguments.items() if k != "theme" and not k.startswith("bokeh-")}
+    refused = model.apply_text(settings or {"view": model.opening_view or model.view})
     viewer = viewer_type(model)
     if is_served():
         pn.state.on_session_destroyed(lambda _: viewer.close())
@@ -84,10 +91,13 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
     query.jscallback(value=_REPLACE_URL)
     shell = pmui.Page(
         header=[navigation],
-        main=[pn.Column(*content, query, sizing_mode="stretch_width", margin=(8, 4))],
+        main=[pn.Column(*content, query, sizing_mode="stretch_width", margin=(8, 4, 110, 4))],
         theme_config=_THEME,
         dark_theme=arguments.get("theme") == "dark",
-        sx={"& .MuiAppBar-root": {"background": "#0f629b", "color": "#fff"}},
+        sx={
+            "& .MuiAppBar-root": {"background": "#0f629b", "color": "#fff"},
+            "& .MuiLinearProgress-root": {"display": "none"},
+        },
         busy_indicator=None,
         meta_title=page_title(route, pages),
     )
@@ -97,7 +107,7 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
         suffix = "?theme=dark" * shell.dark_theme
         navigation.object = _navigation_html(route, pages, suffix)
         if viewer is None:
-            content[0].object = wrap(home_html(tuple(viewer.model_type for viewer in pages.values()), suffix))
+            content[0].object = wrap(home_html(tuple(viewer.model_type for viewer in pages.values()), shell.dark_theme))
 
     def write_url(*_: Any) -> None:
         settings = (viewer.model.as_text() if viewer else {}) | ({"theme": "dark"} if shell.dark_theme else {})

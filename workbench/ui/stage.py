@@ -13,6 +13,9 @@ from workbench.ui import markup
 from workbench.ui.compatibility import TextOnlyHTML
 from workbench.ui.scene import Scene
 from workbench.ui.session import is_served
+from workbench.ui.sketches import script_html
+
+_LEAST_HEIGHT = 280
 
 
 def html_pane(html: str = "", **layout: Any) -> pn.pane.HTML:
@@ -25,7 +28,17 @@ def wrap(html: str) -> str:
 
 
 def _flex(chart: Chart) -> dict[str, str]:
-    return {"flex": f"1 1 {300 if chart.square else 380}px", "min-width": "0"}
+    return {"flex": "1 1 260px" if chart.square else "4 1 380px", "min-width": "0"}
+
+
+def _sized_to_the_screen(chart: Chart) -> str:
+    """Only a stylesheet can override the height that Bokeh sets."""
+    height = "clamp(340px, 100vh - 330px, 820px)"
+    if chart.square:
+        square = f"height: auto !important; aspect-ratio: 20 / 21; max-width: {height} !important; align-self: start;"
+        return f":host {{ {square} }}"
+    on_a_phone = "@media (max-width: 700px) { :host { height: 380px !important; } }"
+    return f":host {{ height: {height} !important; }} {on_a_phone}"
 
 
 class _ServedChart:
@@ -33,7 +46,7 @@ class _ServedChart:
 
     def __init__(self, chart: Chart) -> None:
         self.chart, self.item = chart, new_figure(chart)
-        self.item.update(styles=self.item.styles | _flex(chart), margin=0)
+        self.item.update(styles=self.item.styles | _flex(chart), margin=0, stylesheets=[_sized_to_the_screen(chart)])
 
     def show(self, chart: Chart) -> None:
         refresh(self.item, chart, self.chart)
@@ -79,9 +92,10 @@ class Stage:
         self._row: Any = BokehRow(**layout) if is_served() else pn.Row(**layout)
         charts = pn.pane.Bokeh(self._row, **layout) if is_served() else self._row
         self._middle = pn.Row(
-            charts, self._beside, min_height=HEIGHT, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}
+            charts, self._beside, min_height=_LEAST_HEIGHT, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}
         )
-        self.layout = pn.Column(self._bar, self._above, self._middle, self._below, sizing_mode="stretch_width")
+        script = TextOnlyHTML(script_html(), disable_math=True, margin=0, height=0)
+        self.layout = pn.Column(self._bar, self._above, self._middle, self._below, script, sizing_mode="stretch_width")
 
     def show_progress(self, progress: float) -> None:
         percent = round(100 * progress)
@@ -100,7 +114,7 @@ class Stage:
         text = markup.below_charts(scene)
         self._below.object = wrap("" if scene.side_by_side else text)
         self._beside.object = wrap(text if scene.side_by_side else "")
-        self._beside.visible, self._middle.min_height = scene.side_by_side, HEIGHT if scene.charts else 0
+        self._beside.visible, self._middle.min_height = scene.side_by_side, _LEAST_HEIGHT if scene.charts else 0
         served, live = isinstance(self._row, BokehRow), []
         for position, chart in enumerate(scene.charts):
             if position < len(self._live) and self._live[position].chart.shape == chart.shape:

@@ -1,17 +1,28 @@
 """Long work as short steps of a view, each of which yields a Scene."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.files.writing import point_batches
+from workbench.plots.chart import Chart
 from workbench.plots.convergence import study_chart, study_notes
 from workbench.plots.styles import Style
 from workbench.points.base import PointSet
 from workbench.studies.convergence import Convergence
-from workbench.studies.study import COLUMNS, Study
+from workbench.studies.study import Study
 from workbench.ui.scene import Scene, Table
+
+_HEADS = ("method", "N", "evaluations", "mean", "RMSE", "standard deviation", "bias")
+_RATES = "The legend gives each curve's rate α. Two rates that differ by less than their ± may be equal."
+
+
+def _truth(study: Study) -> list[str]:
+    if study.exact is None or len(study.exact) > 1:
+        return []
+    scale = " Every error is on the scale of this huge number." * bool(abs(study.exact[0]) > 1e4)
+    return [f"The true value is {study.exact[0]:.5g}.{scale}"]
 
 
 def gather(points: PointSet, span: range, columns: list[int]) -> Generator[Scene, None, Floats]:
@@ -51,15 +62,16 @@ def error_scenes(
     measure: str | None = None,
     remarks: Callable[[Study], list[str]] = lambda _: [],
     floor: float | None = None,
+    pictures: Sequence[Chart] = (),
 ) -> Iterator[Scene]:
-    """The log-log plot filling in; at the end, its table and `remarks`."""
+    """The log-log plot filling in beside `pictures`; at the end, its table and `remarks`."""
 
     def draw(study: Study, progress: float) -> Scene:
         chart = study_chart(study, against, measure, styles, reach=(work.sizes[0], work.sizes[-1]), floor=floor)
         notes = study_notes(study, measure)
         if progress < 1:
-            return Scene([chart], notes, progress=progress)
+            return Scene([chart, *pictures], notes, progress=progress)
         rows = [(*row[:3], f"{row[3]:.10g}", *row[4:]) for row in study.rows()]
-        return Scene([chart], [*remarks(study), *notes], [Table(COLUMNS, rows, 3)])
+        return Scene([chart, *pictures], [*remarks(study), *_truth(study), _RATES, *notes], [Table(_HEADS, rows, 3)])
 
     yield draw((yield from stepping(work, draw)), 1.0)

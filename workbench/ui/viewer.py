@@ -1,4 +1,4 @@
-"""The Viewer that every dashboard is: a claim, presets, controls, and the open view."""
+"""The Viewer that every dashboard is: a claim, lessons, controls, and the open view."""
 
 import time
 from functools import partial
@@ -8,11 +8,14 @@ from typing import Any, ClassVar
 import panel as pn
 import panel_material_ui as pmui
 
+from workbench.lessons.library import page_text
 from workbench.ui import markup
 from workbench.ui.cache import CACHE
 from workbench.ui.controls import Control
 from workbench.ui.downloads import report_button
-from workbench.ui.model import PageModel, Preset
+from workbench.ui.lesson_panel import PLAIN_CASE, LessonPanel
+from workbench.ui.model import PageModel
+from workbench.ui.prose import glossary_html, prose
 from workbench.ui.scene import Scene
 from workbench.ui.session import is_served, one_message, poster
 from workbench.ui.sockets import connections, send_every_message
@@ -22,7 +25,15 @@ from workbench.ui.workers import Worker
 _REDRAW_SECONDS = 0.25
 # Seconds: the work that is timed to predict its end, and about what the browser needs to draw one picture.
 _GUESS_SECONDS, _PICTURE_SECONDS = 0.06, 0.12
-_PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
+# The lessons, the plots and the controls stand in three columns, in two, or one below the other.
+_COLUMNS_STYLE = """
+:host { display: grid !important; grid-template-columns: minmax(0, 1fr); align-items: start; padding-bottom: 10px; }
+@media (min-width: 701px) {
+  :host { grid-template-columns: 290px minmax(0, 1fr); grid-template-rows: auto 1fr; }
+  .plots { grid-column: 2; grid-row: span 2; }
+}
+@media (min-width: 1200px) { :host { grid-template-columns: max(290px, 21vw) minmax(0, 1fr) max(250px, 16vw); } }
+"""
 
 # The clipboard API is missing where a class reaches the server by plain HTTP, so this selects and copies.
 _COPY_BUTTON = """<button type="button" onclick="const t = document.createElement('textarea');
@@ -45,9 +56,8 @@ class PageViewer(pn.viewable.Viewer):
         self._key: Any = None
         self._shown = 0, False
         self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
-        self._lesson = html_pane()
         self._code = html_pane()
-        self._controls = [Control(self.model, name) for name in self.model.linked_names() if name != "view"]
+        self._controls = [Control(self.model, name) for name in self._control_names()]
         self._layout = self._arrange()
         self.model.param.watch(self._follow, self.model.setting_names())
         if is_served() and not CACHE.get(self.model.key()):
@@ -68,6 +78,9 @@ class PageViewer(pn.viewable.Viewer):
         self._worker.show(None)
         self._key = None
 
+    def _control_names(self) -> list[str]:
+        return list(self.model.control_names())
+
     def _arrange(self) -> Any:
         model = self.model
         self._tabs = pmui.TabMenu(
@@ -77,7 +90,7 @@ class PageViewer(pn.viewable.Viewer):
             scroll_buttons="auto",
             sizing_mode="stretch_width",
             margin=(0, 10),
-            sx=_PLAIN_CASE,
+            sx=PLAIN_CASE,
         )
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
         self._code_fold = _fold("Python code that repeats this", self._code)
@@ -91,34 +104,24 @@ class PageViewer(pn.viewable.Viewer):
             *self.extras(),
             report_button(model),
             sizing_mode="stretch_width",
-            styles={"flex": "1 1 290px", "min-width": "0"},
         )
-        main = pn.Column(
-            self._tabs, self.stage.layout, sizing_mode="stretch_width", styles={"flex": "100 1 480px", "min-width": "0"}
-        )
+        main = pn.Column(self._tabs, self.stage.layout, sizing_mode="stretch_width", css_classes=["plots"])
+        self._lessons = LessonPanel(model)
+        lessons = pn.Column(self._lessons.layout, sizing_mode="stretch_width")
+        text = page_text(model.route)
         return pn.Column(
-            html_pane(f"<h1>{escape(model.title)}</h1>{markup.prose(model.claim)}"),
-            pn.Row(*map(self._preset_button, model.presets), sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
-            self._lesson,
-            # On a narrow screen the controls wrap under the plot.
-            pn.Row(main, side, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
-            html_pane(markup.prose(model.explanation)),
+            html_pane(f"<h1>{escape(model.title)}</h1>{prose(text.claim)}"),
+            pn.Row(lessons, main, side, sizing_mode="stretch_width", stylesheets=[_COLUMNS_STYLE]),
+            html_pane(prose(text.explanation) + markup.fold_html("Glossary", glossary_html())),
             self._code_fold,
             sizing_mode="stretch_width",
         )
 
-    def _preset_button(self, preset: Preset) -> Any:
-        def apply(_: Any) -> None:
-            self.model.apply_preset(preset)
-            self._lesson.object = wrap(f"<p><b>{escape(preset.label)}.</b> {escape(preset.lesson)}</p>")
-
-        return pmui.Button(
-            label=preset.label, on_click=apply, variant="outlined", size="small", margin=(2, 0, 4, 10), sx=_PLAIN_CASE
-        )
-
     def _show_controls(self) -> None:
+        main = self.model.main_slider
         for control in self._controls:
             control.show_if_relevant()
+            control.pin(is_served() and control.name == main)
             # On Panel 1.11, changing a menu in a fold that has never been opened throws in the browser.
             if self._more.active or not control.folded:
                 control.follow()
@@ -130,11 +133,14 @@ class PageViewer(pn.viewable.Viewer):
 
     def _follow(self, *_: Any) -> None:
         with one_message():
-            self._show_controls()
-            self._tabs.active = list(self.model.views).index(self.model.view)
-            self._lesson.object = wrap("")
-            self._show_code()
+            self._show_settings()
             self._request(wait=self._post is None)
+
+    def _show_settings(self) -> None:
+        self._show_controls()
+        self._tabs.active = list(self.model.views).index(self.model.view)
+        self._lessons.follow()
+        self._show_code()
 
     def _request(self, wait: bool) -> None:
         if (key := self.model.key()) == self._key:

@@ -11,7 +11,7 @@ from workbench.files.uploads import GREATEST_UPLOAD, read_upload
 from workbench.pages.nets.settings import FILE, NetsSettings
 from workbench.plots import nets as plots
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.convergence import log_log_chart
+from workbench.plots.convergence import log_log_chart, rate_text
 from workbench.plots.projections import MOST_DOTS, growth_chart, projection_chart
 from workbench.plots.styles import GREY, Style, sampler_style
 from workbench.points.registry import SAMPLERS
@@ -23,72 +23,33 @@ from workbench.quality.nets import fill_pairwise_t_values, judge_net
 from workbench.quality.projections import worst_projections
 from workbench.quality.star import local_discrepancy, worst_box
 from workbench.studies.assessment import TITLES, Assessment
-from workbench.studies.study import fit_rate
+from workbench.studies.study import fit_rate, fit_rate_error
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.downloads import in_background
 from workbench.ui.markup import notice_html
-from workbench.ui.model import Preset, View
+from workbench.ui.model import View
 from workbench.ui.scene import Scene, Table
+from workbench.ui.sketches import Sketch, point_panel
 from workbench.ui.stage import html_pane, wrap
 from workbench.ui.viewer import PageViewer
 
 _SHAPE, _PAIR, _DIGITS = ("across", "up"), ("x", "y"), ("index",)
-_LESSON = {"dimension": 2, "m": 4, "across": 2, "up": 2}
+_FIRST_BOX = [[0.15, 0.2], [0.7, 0.65]]
+_COLOURS = "An orange cell holds too many points, and a blue, dashed one too few."
 
 
 class NetsModel(NetsSettings):
     route, title = "nets", "Nets and discrepancy"
-    claim = """A net puts exactly its share of points in every box of a whole family, long and thin or square.
-    Lose one point, or shift them all, and that is gone."""
-    explanation = r"""
-    ## Two measures of evenness
-
-    An **elementary interval** in base $b$ cuts each axis into $b^k$ equal parts, with a $k$ for each axis, and takes
-    one half-open part of each. $N = b^m$ points form a **$(t, m, s)$-net** if each such box of volume $b^{t - m}$ holds
-    exactly $b^t$ of them. The least such $t$ is the $t$-value, and 0 is the best. Scrambling digits only swaps boxes
-    for others of the same shape, so it keeps $t$.
-
-    The **star discrepancy** is the worst gap between the share of the points in a box from the origin and its volume:
-
-    $$D^* = \sup_y \left| \frac{\text{points in } [0, y)}{N} - y_1 y_2 \cdots y_s \right|$$
-
-    By the Koksma–Hlawka inequality, an integration error is at most $D^*$ times the variation of the integrand.
-    The $L^2$ discrepancies take a mean square in place of the worst case, and are quick in any dimension.
-
-    **Your own file** may hold points (CSV, TSV, text, .xlsx or .npy) or a generator (in the formats of Joe and Kuo,
-    LDData or LatNet Builder). Whatever is left out of it is listed below the plots.
-    """
     views = {  # noqa: RUF012
         "intervals": View("Intervals", ("kind", *_DIGITS), "across"),
+        "shapes": View("Every shape", ("kind", *_SHAPE, *_DIGITS), "m"),
+        "box": View("Drag a box", ("kind", *_SHAPE, *_DIGITS), "m"),
         "pairs": View("t by pair", ("kind", *_SHAPE, *_PAIR, *_DIGITS), "m"),
         "local": View("Worst box", ("kind", *_SHAPE, *_DIGITS), "m"),
         "decay": View("Discrepancy against N", ("m", "base", "start", *_SHAPE, *_PAIR, *_DIGITS), "dimension"),
         "digits": View("Digits", ("m", "kind", "start", "randomize", "seed", *_SHAPE), "index"),
         "measures": View("All measures", ("kind", *_SHAPE, *_DIGITS), "m"),
     }
-    presets = (
-        Preset(
-            "Drop the first point",
-            _LESSON | {"start": 1},
-            "Point 16 cannot stand in for the origin: one cell is empty.",
-        ),
-        Preset("Scramble", _LESSON | {"randomize": "owen"}, "The points are random now, and every shape still holds."),
-        Preset(
-            "Shift modulo 1",
-            _LESSON | {"randomize": "shift"},
-            "A shift moves points across cell walls, and the net breaks.",
-        ),
-        Preset(
-            "Faure, base 3",
-            {"sequence": "faure", "dimension": 3, "m": 3, "across": 2, "up": 1},
-            "With a base as large as the dimension, t is 0 for every pair.",
-        ),
-        Preset(
-            "The advantage fades",
-            {"view": "decay", "dimension": 48, "randomize": "owen"},
-            "In 48 dimensions, a few thousand even points are hardly more even than random ones.",
-        ),
-    )
 
     def scenes(self) -> Iterator[Scene]:
         """Every view of a file says what was left out of it."""
@@ -109,9 +70,12 @@ class NetsModel(NetsSettings):
         )
         failing = int((counts[0] != share).sum())
         verdict = f"{failing:,} of {counts[0].size:,} do not" if failing else "all do"
-        headline = f"t = {t} for this pair. Each cell should hold {share:,}: {verdict}."
-        note = f"{base**self.m:,} points in base {base}. A shape is even if its digits add up to m − t or less."
-        yield Scene(charts, [note, *[shared.sentence(doubt)] * bool(doubt)], headline=headline)
+        headline = f"Each cell should hold {share:,} of the {base**self.m:,} points. In the first plot, {verdict}."
+        cells = base ** (self.m - (t or 0))
+        meaning = f"each cell of a grid of up to {cells:,}" if cells > 1 else "only the whole square"
+        note = f"The t-value of this pair of coordinates is t = {t}: {meaning} is sure to hold its share of the points."
+        notes = [_COLOURS, *[note] * (t is not None), *[shared.sentence(doubt)] * bool(doubt)]
+        yield Scene(charts, notes, headline=headline)
 
     def pairs_view(self) -> Iterator[Scene]:
         charts: list[Chart] = []
@@ -129,17 +93,34 @@ class NetsModel(NetsSettings):
         whole = "" if t is None else f"t = {t} for all {self.dimension} coordinates together."
         yield Scene(charts, [shared.sentence(doubt)] * bool(doubt), tables, whole)
 
+    def shapes_view(self) -> Iterator[Scene]:
+        (columns, _), base, charts, failing = self._pair, self.net_base, [], []
+        for x, title, color in self._both():
+            counts = [interval_counts(x[:, columns], base, self.m, self.m - up, up) for up in range(self.m + 1)]
+            charts.append(plots.shapes_chart(x[:, columns], counts, title, color))
+            failing.append(sum(bool((each != 1).any()) for each in counts))
+        verdict = f"{failing[0]} of the {self.m + 1} grids fail" if failing[0] else f"all {self.m + 1} grids do"
+        headline = f"Every cell should hold one of the {base**self.m:,} points. In the first plot, {verdict}."
+        yield Scene(charts, [_COLOURS], headline=headline)
+
+    def box_view(self) -> Iterator[Scene]:
+        panels = [point_panel(x[:, self._pair[0]], title, color) for x, title, color in self._both()]
+        note = "A box's fair share of the points is its area times their number."
+        yield Scene(notes=[note], sketch=Sketch("box", {"panels": panels, "box": _FIRST_BOX}))
+
     def local_view(self) -> Iterator[Scene]:
         (columns, names), charts, notes = self._pair, [], []
-        for x, title, _ in self._both():
-            box = worst_box(x[:, columns])
-            charts.append(plots.local_chart(x[:, columns], local_discrepancy(x[:, columns], 128), box, title, names))
+        sets = [(x[:, columns], title, worst_box(x[:, columns])) for x, title, _ in self._both()]
+        scale = max(box.discrepancy for _, _, box in sets)
+        for x, title, box in sets:
+            charts.append(plots.local_chart(x, local_discrepancy(x, 128), box, scale, title, names))
             notes.append(
-                f"{title}: the {'closed' if box.closed else 'open'} box to ({box.corner[0]:.4f}, {box.corner[1]:.4f}) "
-                f"holds {box.inside:,} points, where its volume asks for {box.volume * len(x):.2f}."
+                f"The worst box of “{title}” is outlined in green. It holds {box.inside:,} points"
+                f"{', those on its edge included' * box.closed}, where its fair share is {box.volume * len(x):.1f}."
             )
         legend = (
-            "Colour is the gap of the box from the origin to there, over D*: red has too many points, blue too few."
+            "Each place is coloured by the box from the lower left corner to there: red if it holds too many points, "
+            "and blue if too few. Both plots use one scale, on which 1 is the worst gap of the two."
         )
         yield Scene(charts, [legend, *notes])
 
@@ -151,11 +132,13 @@ class NetsModel(NetsSettings):
         }
         sources[title] = lambda n, start=0: self._points(n, start), style
         expected = np.array([l2.expected_discrepancy(n, self.dimension, self.kind) for n in sizes])
-        curves, gains = [(sizes, expected, "random, expected", Style(GREY, "dot", "dashed"))], []
+        curves, gains = [(sizes, expected, "random points, on average", Style(GREY, "dot", "dashed"))], []
         for label, (make, look) in sources.items():
             own = sizes[sizes <= self._extent()[0]] if label == title else sizes
             values = np.array([l2.l2_discrepancy(make(n), self.kind) for n in own])
-            curves.append((own, values, f"{label}: α = {fit_rate(own, values):.2f}", look))
+            curves.append(
+                (own, values, f"{label}: {rate_text(fit_rate(own, values), fit_rate_error(own, values))}", look)
+            )
             gains += [(label, int(own[-1]), float(expected[len(own) - 1] / values[-1]))] if len(own) else []
             yield Scene(progress=len(curves) / (len(sources) + 2))
         chart = log_log_chart(

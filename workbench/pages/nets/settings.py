@@ -19,6 +19,7 @@ from workbench.ui import shared
 from workbench.ui.model import PageModel, menu, seed_setting, slider, typed
 
 MOST_POINTS = 4096
+MOST_SHAPE_POINTS = 256
 MOST_CELLS = 1024
 FILE = "file"
 _BASES = [2, 3, 5, 7, 11, 13]
@@ -39,9 +40,9 @@ class NetsSettings(PageModel):
     randomize = shared.randomize_setting()
     dimension = slider("Dimension", 8, [*range(1, 17), 20, 24, 32, 48, 64], "Coordinates in each point.")
     base = slider("Base b", 2, _BASES, "The base of the intervals.")
-    m = slider("m", 6, range(13), "There are bᵐ points.")
-    across = slider("Digits across", 3, range(11), "k digits cut the square into bᵏ columns.")
-    up = slider("Digits up", 3, range(11), "Likewise for rows; m digits in all, at most.")
+    m = slider("m", 6, range(13), "There are bᵐ points: in base 2, m = 4 gives 16.")
+    across = slider("Digits across", 3, range(11), "In base 2, each digit doubles the columns.")
+    up = slider("Digits up", 3, range(11), "Likewise for the rows.")
     index = slider("Index", 13, range(256), "The point to work out.")
     kind = menu("Discrepancy", "centered", {kind: kind for kind in l2.KINDS}, "They differ in the boxes that they try.")
     x = slider("Coordinate across", 1, range(1, 65), "On the horizontal axis.", folded=True)
@@ -91,7 +92,7 @@ class NetsSettings(PageModel):
             digits = min(self.m, _digits_within(MOST_CELLS, base))
             movable = self._is_array or self._declared().is_sequence
             return {
-                "m": (0, _digits_within(min(MOST_POINTS, count), base)),
+                "m": (0, _digits_within(min(MOST_SHAPE_POINTS if self.view == "shapes" else MOST_POINTS, count), base)),
                 "across": (0, digits),
                 "up": (0, digits - self.across),
                 "start": (0, count - base**self.m if movable else 0),
@@ -116,6 +117,8 @@ class NetsSettings(PageModel):
         self.change(dimension=min(self.allowed("dimension")[1], 64 if self._is_array else 8))
         self.change(base=min(natural_base(self._extent()[0]), _BASES[-1]))
         self.change(m=min(self.allowed("m")[1], 12 if self._is_array else _digits_within(128, self.net_base)))
+        digits = self.allowed("across")[1]
+        self.change(across=digits - digits // 2, up=digits // 2)
 
     def point_set(self) -> PointSet:
         if self.sequence == FILE:

@@ -1,0 +1,70 @@
+"""The course's own lessons."""
+
+import itertools
+import re
+
+import pytest
+
+from tests.lessons.claims import CLAIMS
+from workbench.lessons.library import glossary, lessons_of, own_lessons, page_text
+from workbench.pages import MODELS
+from workbench.ui.focus import FADED, curve_name
+from workbench.ui.prose import prose
+from workbench.ui.teaching import check_lesson
+
+each_lesson = pytest.mark.parametrize("lesson", own_lessons(), ids=lambda lesson: lesson.name)
+# Each group is one change to the reader: a pair of coordinates, a box, a problem, or a tab with its own settings.
+ONE_CHANGE = [{"x", "y"}, {"lower", "upper", "truth"}, {"problem", "dimension"}, {"function", "tolerance"}]
+ONE_CHANGE.append({"view", "n", "kappa"})
+
+
+@pytest.mark.slow
+@each_lesson
+def test_every_step_shows_what_it_says_over_20_seeds(lesson):
+    for seed in range(1, 21):
+        before = None
+        for number, (step, claim) in enumerate(zip(lesson.steps, CLAIMS[lesson.name], strict=True), 1):
+            scene = MODELS[lesson.page](lesson=lesson.name, step=number, seed=seed).scene()
+            for value, least, greatest in claim(scene, before):
+                assert least <= value <= greatest, (step.title, seed)
+            if step.focus.axis:
+                assert scene.charts[0].y[1:3] == step.focus.axis, (step.title, seed)
+            before = scene
+
+
+@each_lesson
+def test_a_step_changes_one_thing_and_highlights_curves_that_are_there(lesson):
+    check_lesson(lesson, MODELS)
+    for first, second in itertools.pairwise(lesson.steps):
+        changed = {name for name, _ in second.settings.items() - first.settings.items()}
+        assert len(changed) <= 1 or any(changed <= group for group in ONE_CHANGE), second.title
+    for number, step in enumerate(lesson.steps, 1):
+        if step.focus.highlight:
+            layers = MODELS[lesson.page](lesson=lesson.name, step=number).scene().charts[0].layers
+            bright = {curve_name(each) for each in layers if each.kind == "points" and each.style["color"] != FADED}
+            assert bright == set(step.focus.highlight)
+
+
+@pytest.mark.parametrize("route", MODELS)
+def test_every_page_has_lessons_and_its_text_is_typeset(route):
+    html = prose(page_text(route).explanation)
+    assert lessons_of(route) and "<math" in html and "$" not in html and "\\frac" not in html
+
+
+def test_a_term_opens_at_its_first_mention_only_and_never_inside_code_or_a_formula():
+    html = prose("`net` and $net$: a Net is a net, unlike a network. Sobol' indices")
+    assert re.findall(r">([^<>]+)</button>", html) == ["Net", "Sobol' indices"]
+    spellings = [each.lower() for term in glossary() for each in term.spellings]
+    assert len(set(spellings)) == len(spellings) and {"owen scrambling", "gray order", "sfmt", "rmse"} <= set(spellings)
+
+
+def test_a_link_opens_a_step_and_other_settings_win():
+    model = MODELS["convergence"]()
+    assert model.apply_text({"dimension": "5", "step": "3", "lesson": "rates", "seed": "9"}) == []
+    assert (model.problem, model.dimension, model.seed) == ("simplex", 5, 9)
+    again = MODELS["convergence"]()
+    assert again.apply_text(model.as_text()) == [] and again.settings() == model.settings()
+    model.go_to("rates", 3)
+    assert (model.dimension, model.seed) == (3, 9)
+    assert [len(again.apply_text(texts)) for texts in ({"step": "4"}, {"lesson": "nets"})] == [1, 1]
+    assert (again.lesson, again.step) == ("rates", 3)

@@ -1,0 +1,128 @@
+"""The figures that move in the browser, the lessons' buttons, and accessibility."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import workbench as wb
+from tests.browsing import serious_findings
+from workbench.lessons.library import lessons_of
+from workbench.pages import PAGES
+
+pytestmark = pytest.mark.browser
+
+
+def captions(visitor):
+    texts = visitor.page.locator("figcaption span").all_inner_texts()
+    return [[float(each) for each in re.findall(r"\d[\d.]*(?:e-?\d+)?(?<!\.)", text)] for text in texts]
+
+
+def drag(visitor, start, end):
+    box = visitor.page.get_by_role("application").first.bounding_box()
+    for (x, y), then in ((start, visitor.page.mouse.down), (end, visitor.page.mouse.up)):
+        visitor.page.mouse.move(box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"], steps=3)
+        then()
+
+
+def hill(x, centre):
+    exact = np.prod([np.diff(stats.norm(c, 0.15).cdf([0, 1]))[0] * 0.15 * (2 * np.pi) ** 0.5 for c in centre])
+    average = np.exp(-np.square(x - centre).sum(axis=1) / (2 * 0.15**2)).mean()
+    return pytest.approx([average, abs(average - exact)], rel=0.06)
+
+
+def test_the_race_plays_scrubs_and_follows_the_peak_with_no_server(server, visitor):
+    visitor.open(f"{server.url}/start")
+    page, x, sent = visitor.page, wb.Sobol(2, randomize="owen", seed=1).points(256), visitor.query
+    before, scrub = visitor.until(sent), page.get_by_role("slider", name="Points so far")
+    assert captions(visitor)[1] == hill(x, [0.35, 0.6])
+    scrub.fill("20")
+    page.get_by_role("button", name="Step", exact=True).click()
+    assert captions(visitor)[1] == hill(x[:21], [0.35, 0.6])
+    page.get_by_role("application").first.press("ArrowRight")
+    assert captions(visitor)[1] == hill(x[:21], [0.4, 0.6])
+    drag(visitor, (0.4, 0.6), (0.8, 0.1))
+    assert captions(visitor)[1][0] == pytest.approx(hill(x[:21], [0.8, 0.1]).expected[0], rel=0.03)
+    page.get_by_role("button", name="Play").click()
+    visitor.until(lambda: int(scrub.input_value()) > 24)
+    page.get_by_role("button", name="Pause").click()
+    paused = scrub.input_value()
+    page.wait_for_timeout(300)
+    assert scrub.input_value() == paused and sent() == before
+
+
+def test_a_typed_function_and_its_mistakes(server, visitor):
+    visitor.open(f"{server.url}/start?function=typed&formula=x1*x2")
+    average = wb.PseudoRandom(2, seed=1).points(256).prod(axis=1).mean()
+    assert captions(visitor)[0] == pytest.approx([average, abs(average - 0.25)], rel=0.05)
+    visitor.page.get_by_role("textbox", name="Formula").fill("x3")
+    visitor.page.keyboard.press("Enter")
+    assert "x1 and x2" in visitor.page.get_by_role("alert").inner_text()
+
+
+def test_the_box_counts_its_points_as_it_moves(server, visitor):
+    visitor.open(f"{server.url}/nets?view=box&m=8")
+    x, square = wb.Sobol(2).points(256), visitor.page.get_by_role("application").first
+    for key in ("ArrowRight", "Shift+ArrowUp", "Shift+ArrowUp"):
+        square.press(key)
+    low, high = np.array([0.15 + 1 / 32, 0.2]), np.array([0.7 + 1 / 32, 0.65 + 2 / 32])
+    area = (high - low).prod()
+    assert captions(visitor)[0] == pytest.approx(
+        [((x >= low) & (x < high)).all(axis=1).sum(), area, 256, 256 * area], rel=0.003
+    )
+    drag(visitor, high, (1.2, 1.2))
+    assert captions(visitor)[0][0] == (x >= low).all(axis=1).sum()
+
+
+def test_scrambling_keeps_the_net_at_every_digit_and_ends_on_the_librarys_points(server, visitor):
+    visitor.open(f"{server.url}/points?view=scramble&digits=0&seed=5")
+    circles = visitor.page.locator("figure").last.locator("circle")
+    for _ in range(8):
+        visitor.page.get_by_role("button", name="Step", exact=True).click()
+        x = np.array(circles.evaluate_all("(all) => all.map((c) => [c.cx.baseVal.value, 100 - c.cy.baseVal.value])"))
+        assert wb.t_value(x / 100) == 0
+    assert np.array_equal(x // 6.25, wb.Sobol(2, randomize="owen", seed=5).points(16) // (1 / 16))
+
+
+def test_the_cube_turns_by_hand_and_by_keyboard(server, visitor):
+    visitor.open(f"{server.url}/points?view=cube")
+    dots = visitor.page.locator("figure path").nth(1)
+    before = dots.get_attribute("d")
+    drag(visitor, (0.25, 0.5), (0.75, 0.5))
+    visitor.page.get_by_role("application").first.press("ArrowDown")
+    assert visitor.page.get_by_text("Turned by 90° and tilted by 22°").count() and dots.get_attribute("d") != before
+
+
+def test_a_step_stays_while_sliders_move_is_in_the_link_and_can_be_reset(server, visitor):
+    visitor.open(f"{server.url}/convergence?lesson=rates&step=2")
+    shown, step = visitor.click("button", "Next"), visitor.page.locator(".step")
+    visitor.page.get_by_text("Show the numbers").click()
+    moved = visitor.nudge("Dimension")
+    visitor.until(lambda: visitor.query().get("dimension") == "4")
+    assert "A jump" in step.inner_text() and visitor.page.get_by_role("table").is_visible()
+    assert visitor.open(visitor.page.url) == moved and "A jump" in step.inner_text()
+    assert visitor.click("button", "Reset") == shown
+    step.get_by_role("button", name="rate").press("Enter")
+    assert "How quickly the error falls" in step.inner_text()
+
+
+@pytest.mark.parametrize("route", PAGES)
+def test_axe_finds_nothing_serious_in_any_view_or_theme(server, visitor, route):
+    visitor.open(f"{server.url}/{route}?lesson={next(iter(lessons_of(route)))}&theme=dark")
+    visitor.page.wait_for_timeout(500)
+    assert serious_findings(visitor.page) == []
+    visitor.open(f"{server.url}/{route}?seed=1")
+    for number, view in enumerate(PAGES[route].model_type.views.values()):
+        if number:
+            visitor.click("tab", view.title)
+        visitor.page.wait_for_timeout(400)
+        assert serious_findings(visitor.page) == [], view.title
+
+
+def test_axe_finds_nothing_serious_at_home(server, visitor):
+    visitor.page.goto(server.url)
+    visitor.page.locator(".tour a").first.wait_for()
+    visitor.page.wait_for_function("window.Bokeh.documents[0].is_idle")
+    visitor.page.wait_for_timeout(500)
+    assert serious_findings(visitor.page) == []

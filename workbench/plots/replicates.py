@@ -1,0 +1,46 @@
+"""Replicates becoming an interval, and many intervals against the truth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.styles import BLUE, GREEN, GREY, VERMILION
+from workbench.studies.result import Result
+
+_TRUTH = {"color": GREEN, "line_dash": "dashed", "line_width": 2}
+
+
+def misses(results: Sequence[Result], truth: float) -> np.ndarray:
+    return np.array([each.interval is None or not each.interval[0] <= truth <= each.interval[1] for each in results])
+
+
+def replicates_chart(result: Result, truth: float) -> Chart:
+    assert result.diagnostics is not None
+    estimates = result.diagnostics.replicates
+    count, ends = len(estimates), result.interval or (result.value, result.value)
+    x = Axis("replicate", 0, count + 3.5, integer_ticks=True)
+    layers = [
+        chart.line([x.low, x.high], truth, "true value", **_TRUTH),
+        chart.points(np.arange(1, count + 1), estimates, "one replicate", color=GREY, size=8),
+        chart.line(count + 2, ends, "their mean, and its interval", color=BLUE, line_width=5, alpha=0.6),
+        chart.points(count + 2, result.value, "their mean, and its interval", color=BLUE, marker="square", size=10),
+    ]
+    y = Axis.around("estimate", estimates, ends, truth)
+    return Chart(f"{count} replicates make one interval", x, y, layers, hover=("replicate", "estimate"))
+
+
+def intervals_chart(results: Sequence[Result], truth: float) -> Chart:
+    ends = np.array([each.interval or (each.value, each.value) for each in results])
+    places, missed = np.arange(1.0, len(results) + 1), misses(results, truth)
+    x = Axis("run", 0, len(results) + 1, integer_ticks=True)
+    layers = [
+        chart.line(places[~missed, None], ends[~missed], "holds", color=BLUE, line_width=2),
+        chart.points(places[~missed], ends[~missed].mean(axis=1), "holds", color=BLUE, size=3 + 80 / len(results)),
+        chart.line(places[missed, None], ends[missed], "misses", color=VERMILION, line_width=2),
+        chart.points(places[missed], ends[missed].mean(axis=1), "misses", color=VERMILION, marker="x", size=9),
+        chart.line([x.low, x.high], truth, "true value", **_TRUTH),
+    ]
+    title = f"{len(results) - missed.sum()} of {len(results)} intervals hold the true value"
+    return Chart(title, x, Axis.around("estimate", ends, truth), layers, hover=("run", "estimate"))

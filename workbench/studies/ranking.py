@@ -1,0 +1,102 @@
+"""What `recommend` returns."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from workbench.common.records import Record, reduce_with_functions, same
+from workbench.common.streams import printable
+from workbench.estimators.base import Estimator
+from workbench.points.base import PointSet
+from workbench.problems.base import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("method", "error", "low", "high", "value", "evaluations", "tied_with")
+
+
+class Entrant(NamedTuple):
+    """A method, ready for `integrate(problem, points=, estimator=)`, and how it did."""
+
+    method: str
+    problem: Problem
+    points: PointSet
+    estimator: Estimator
+    error: float = math.nan
+    """The standard deviation of one run, at the cost that all are compared at, with any mass that it misses."""
+    low: float = math.nan
+    high: float = math.nan
+    value: Any = math.nan
+    evaluations: float = math.nan
+    tied_with: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        """The same method with the same figures. Problems hold functions, which cannot be compared."""
+        return isinstance(other, Entrant) and all(same(getattr(self, name), getattr(other, name)) for name in _COLUMNS)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.method)
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking(Record):
+    """The methods from least error to most. `low` and `high` bound each error at 95%.
+
+    Attributes
+    ----------
+    entrants : tuple
+        Each has `method`, `error`, `low`, `high`, and the `problem`, `points` and `estimator` for `integrate`.
+    cost : int
+        The evaluations of one run, at which the errors are compared.
+    evaluations : int
+        What the whole race spent.
+    seed : int
+        Repeats the race.
+    failures : dict
+        The message of each method that failed.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> ranking = wb.recommend(wb.formula("exp(x1 * x2)"), budget=2**16, seed=1)
+    >>> ranking.best.error < ranking.entrants[-1].error
+    True
+    """
+
+    entrants: tuple[Entrant, ...]
+    cost: int
+    """The evaluations of one run, at which the errors are compared."""
+    evaluations: int
+    seed: int
+    failures: dict[str, str]
+
+    __reduce__ = reduce_with_functions
+
+    @property
+    def best(self) -> Entrant:
+        return self.entrants[0]
+
+    @property
+    def advice(self) -> str:
+        best = self.best
+        if not self.entrants[-1].error:
+            return "Every run of every method gave the same value, so none can be told apart."
+        ties = f" It cannot be told apart from: {'; '.join(best.tied_with)}." if best.tied_with else ""
+        return f"Least error at {self.cost:,} evaluations: {best.method}.{ties}"
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.entrants)[list(_COLUMNS)]
+
+    def __str__(self) -> str:
+        lines = [
+            f"{rank}. {e.method}: {e.error:.2g} ({e.low:.2g} to {e.high:.2g})"
+            for rank, e in enumerate(self.entrants, 1)
+        ]
+        return printable("\n".join([self.advice, *lines]))

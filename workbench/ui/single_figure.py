@@ -1,0 +1,30 @@
+"""One view of a page with a control or two and nothing else, for a notebook."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+
+from workbench.common.arguments import check_option
+from workbench.ui.model import PageModel
+from workbench.ui.viewer import PageViewer
+
+
+class SingleFigure(PageViewer):
+    def __init__(self, model: PageModel, controls: Sequence[str]) -> None:
+        for name in controls:
+            check_option(name, "a control", model.control_names())
+        self._names = list(controls)
+        super().__init__(model)
+
+    def _control_names(self) -> list[str]:
+        return self._names
+
+    def _arrange(self) -> Any:
+        controls = pn.Row(*(control.layout for control in self._controls), sizing_mode="stretch_width", max_width=800)
+        return pn.Column(controls, self.stage.layout, sizing_mode="stretch_width")
+
+    def _show_settings(self) -> None:
+        for control in self._controls:
+            control.show_if_relevant()
+            control.follow()

@@ -1,0 +1,41 @@
+// Points in a cube that the reader turns by hand.
+customElements.define("qmc-cube", class extends Sketch {
+  build() {
+    this.panels = this.addSquares();
+    const turn = (across, up) => {
+      this.data.angle += across;
+      this.data.tilt = clamp(this.data.tilt - up, -90, 90);
+    };
+    for (const panel of this.panels) {
+      panel.edges = add(panel.svg, "path", { stroke: "#888", "stroke-width": 0.4 });
+      panel.dots = addDots(panel.svg, panel.color, dotSize(panel.points.length));
+      panel.names = this.data.names.map((name) => add(panel.svg, "text", { "font-size": 5, "text-anchor": "middle" }, name));
+      const drag = (now, before) => before && turn(120 * (now[0] - before[0]), 120 * (now[1] - before[1]));
+      const label = `${panel.title}: drag the cube, or turn it with the arrow keys`;
+      this.makeMovable(panel.square, label, drag, (arrow) => turn(2 * arrow[0], 2 * arrow[1]));
+    }
+    this.account = add(this.shadowRoot, "p");
+  }
+
+  draw() {
+    const [angle, tilt] = [this.data.angle, this.data.tilt].map((degrees) => (degrees * Math.PI) / 180);
+    const [cosine, sine, level, slope] = [Math.cos(angle), Math.sin(angle), Math.cos(tilt), Math.sin(tilt)];
+    const seen = (point) => {
+      const [x, y, z] = point.map((value) => 0.57 * (value - 0.5));
+      return [0.5 + x * cosine + y * sine, 0.5 + z * level + (y * cosine - x * sine) * slope];
+    };
+    const corner = (bits) => place(seen([bits & 1, (bits >> 1) & 1, bits >> 2]));
+    const edges = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((bits) =>
+      [1, 2, 4].filter((bit) => !(bits & bit)).map((bit) => `M${corner(bits)}L${corner(bits | bit)}`));
+    for (const panel of this.panels) {
+      set(panel.edges, { d: edges.join("") });
+      set(panel.dots, { d: dotsPath(panel.points.map(seen)) });
+      panel.names.forEach((name, axis) => {
+        const [x, y] = place(seen([0, 1, 2].map((j) => (j == axis ? 0.5 : -0.09)))).split(" ");
+        set(name, { x, y });
+      });
+    }
+    this.account.textContent = `Turned by ${Math.round(((this.data.angle % 360) + 360) % 360)}° and tilted by ` +
+      `${Math.round(this.data.tilt)}°. Drag a cube to turn both, or use the arrow keys.`;
+  }
+});
