@@ -85,7 +85,7 @@ def best_peer(case):
             f = Counted(case, min(PEER_BUDGET, 2.5 * best[0]))
             try:
                 failures += abs(peer(f, case, seed) - case.exact) > case.tolerance
-            except OverflowError:
+            except (OverflowError, qmcpy.util.ParameterError):  # QMCPy's lattice ends at 2²⁰ points.
                 failures += 1
             counts.append(f.evaluations)
             if failures > 1:
@@ -119,7 +119,7 @@ def main():
             f"{own / 1e3:,.0f}",
             f"{within:.0%}",
             f"{default / 1e3:,.0f}",
-            name and f"{peer / 1e3:,.0f}, {name}",
+            f"{peer / 1e3:,.0f}, {name}" if math.isfinite(peer) else name,
         )
         for problem, (own, within, default, peer, name) in found.items()
     ]

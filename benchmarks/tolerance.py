@@ -11,7 +11,7 @@ from scipy import special
 import workbench as wb
 from benchmarks.timing import print_table, verdict
 
-RUNS, TURN = 500, 25
+RUNS, TURN = 200, 25
 RELIABILITY = {"simplex": 1e-3, "shaking-f1": 1e-3}
 SPEED = {name: 1e-4 if "discontinuous" in name else 1e-6 for name in wb.catalogue if "genz" in name} | {"keister": 5e-4}
 SPEED |= {"genz-oscillatory": 1e-5, "genz-continuous": 2e-6}

@@ -5,6 +5,7 @@ from urllib.parse import unquote
 
 import pytest
 
+from tests import ROOT
 from tests.browsing import WORKBENCH, serious_findings, serving
 from workbench.cli import main
 from workbench.lessons import library
@@ -140,3 +141,9 @@ def test_the_whole_course_works_from_disk(folder, visitor, tmp_path, monkeypatch
     page.get_by_role("button", name="Reset").click()
     page.wait_for_load_state()
     visitor.until(lambda: visitor.plotted() == shown)
+
+
+def test_the_example_in_the_docs_is_a_lesson(folder):
+    (folder / "kinks.md").write_text((ROOT / "docs/pages.md").read_text().split("````")[1].removeprefix("markdown"))
+    offer_folder(folder, MODELS)
+    assert MODELS["convergence"](lesson="kinks", step=2).dimension == 8
