@@ -25,6 +25,7 @@ VISITORS, MOVES, PAUSE, VISITS, PATIENCE = 30, 30, 2.0, 200, 30.0
 HEAVIEST = "convergence?problem=feynman-kac&dimension=8&n=262144&runs=200&methods=" + ",".join(
     name for name in SAMPLER_TITLES if name != "random"
 )
+_NEW_PICTURE = ('"ColumnDataChanged"', '"ColumnDataSource"', "data-sketch")
 
 
 def _models(node):
@@ -77,7 +78,7 @@ class Visit:
             elif '"new":"view=' in frame:
                 # The server writes a move into the URL; plots that come before that answer an earlier one.
                 self._taken = True
-            elif self._taken and ('"ColumnDataChanged"' in frame or '"ColumnDataSource"' in frame):
+            elif self._taken and any(mark in frame for mark in _NEW_PICTURE):
                 self.drawn.set()
             if '"msgtype": "ERROR"' in frame or "fault of the workbench" in frame:
                 self.errors.append(frame[:200])
@@ -105,6 +106,8 @@ def _places():
     """Every view of every page, with its main slider and the stops near its default."""
     for route, viewer in PAGES.items():
         for name, view in viewer.model_type.views.items():
+            if view.slider is None:
+                continue
             model = viewer.model_type(view=name)
             stops = model.stops(view.slider)
             yield (
@@ -150,9 +153,12 @@ async def _lesson(base, heavy, seeds):
 
 async def _arrival(base):
     routes, began = list(PAGES), time.perf_counter()
-    for visit in await asyncio.gather(*(Visit().open(base, routes[i % len(routes)]) for i in range(VISITORS))):
+    arrivals = (Visit().open(base, routes[i % len(routes)]) for i in range(VISITORS))
+    visits = [each for each in await asyncio.gather(*arrivals, return_exceptions=True) if isinstance(each, Visit)]
+    for visit in visits:
         visit.close()
-    return f"the last is in after {time.perf_counter() - began:.0f} s", ""
+    lost = f", and {VISITORS - len(visits)} timed out" * (len(visits) < VISITORS)
+    return f"the last is in after {time.perf_counter() - began:.0f} s{lost}", ""
 
 
 async def _seconds_until_idle(process):

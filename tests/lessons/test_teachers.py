@@ -51,7 +51,7 @@ def folder(tmp_path, monkeypatch):
     ("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
 )
 def test_a_step_keeps_the_settings_before_it_however_the_file_was_saved(folder, encoding, newline):
-    (file := folder / "03 week three.md").write_text(LESSON, encoding, newline=newline)
+    (file := folder / "03 week three.md").write_text(LESSON.replace("## A", "##\u00a0A"), encoding, newline=newline)
     lesson = read_lesson(file)
     assert lesson.name == "week three" and lesson.steps[1].prose == "Now $N^{-1}$."
     assert lesson.steps[1].settings == {"problem": "genz-continuous", "n": "256", "dimension": "2"}

@@ -74,7 +74,8 @@ def _text(path: Path) -> str:
     content = path.read_bytes()
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
-        return re.sub(r"\r\n?", "\n", content.decode(encoding))
+        # Some keyboards type a no-break space after #, which would then begin no heading.
+        return re.sub(r"\r\n?", "\n", content.decode(encoding)).replace("#\u00a0", "# ")
     except UnicodeDecodeError as error:
         raise mistake(path, content.count(b"\n", 0, error.start) + 1, "save the file as UTF-8") from None
 

@@ -11,7 +11,10 @@ from workbench.ui.prose import step_html
 from workbench.ui.stage import html_pane, wrap
 
 PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
-_INVITATION = "<h2>Lessons</h2><p>Each takes a few short steps. Choose one, or explore with the controls.</p>"
+_INVITATION = (
+    "<h2>Lessons</h2><p>Each takes a few short steps. Choose one, or explore with the controls. "
+    "When you have done them all, the course goes on with the next page in the menu.</p>"
+)
 _OTHERS = '<p class="help not-on-a-phone" style="margin: 16px 0 0">All lessons of this page:</p>'
 # On a phone the list would part an open step from its plot.
 _LIST_STYLE = "@media (max-width: 700px) { :host(.beside-a-step) { display: none; } }"

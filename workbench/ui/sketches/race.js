@@ -81,7 +81,6 @@ customElements.define("qmc-race", class extends Sketch {
     const write = (x, y, anchor, words) => add(plot, "text", { x, y, "text-anchor": anchor, "font-size": 12 }, words);
     plot.replaceChildren();
     add(plot, "path", { d: `M${left} ${top}V${bottom}H${right}`, stroke: "#888", fill: "none" });
-    add(plot, "path", { d: `M${left} ${up(truth)}H${right}`, stroke: "#009E73", "stroke-width": 2, "stroke-dasharray": "6 4" });
     for (const share of [0, 0.25, 0.5, 0.75, 1]) write(across(share * n), bottom + 14, "middle", Math.round(share * n));
     const digits = clamp(2 + Math.ceil(Math.log10(Math.abs(truth) / reach || 1)), 2, 7);
     for (const side of [-0.9, 0, 0.9]) {
@@ -96,5 +95,6 @@ customElements.define("qmc-race", class extends Sketch {
       add(plot, "path", { d: `M${right - 22} ${y - 4}h20`, stroke: panel.color, "stroke-width": 1.5 + 1.5 * k });
       write(right - 27, y, "end", panel.title);
     });
+    add(plot, "path", { d: `M${left} ${up(truth)}H${right}`, stroke: "#009E73", "stroke-width": 2, "stroke-dasharray": "6 4" });
   }
 });
