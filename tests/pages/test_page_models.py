@@ -12,6 +12,7 @@ from bokeh.io.doc import patch_curdoc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from workbench.files.uploads import read_upload
 from workbench.lessons.library import own_lessons
 from workbench.pages import PAGES
 from workbench.pages.points import PointsModel
@@ -257,3 +258,9 @@ def test_the_widths_begin_at_a_small_n_where_the_points_extend(sampler, sizes):
 def test_infinite_and_variable_limits_on_the_integrate_page():
     model = PAGES["integrate"].model_type(formula="exp(-x1)*x2", dimension=2, upper="inf, x1", tolerance=1e-3)
     assert float(model.scene().headline.split()[0]) == pytest.approx(1, abs=1e-3)
+
+
+def test_a_hundred_uploaded_points_get_a_square_grid():
+    model, x = PAGES["nets"].model_type(), np.random.default_rng(1).random((100, 2))
+    model.open_file(read_upload("x.csv", "\n".join(f"{a},{b}" for a, b in x).encode()))
+    assert (model.net_base**model.across, model.net_base**model.up) == (10, 10)

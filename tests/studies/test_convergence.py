@@ -86,3 +86,11 @@ def test_methods_that_share_evaluations_give_what_each_gives_alone():
     for label, method in methods.items():
         alone = wb.convergence(example, {label: method}, [64, 512], runs=5, seed=1)
         assert np.array_equal(alone.curves[label].estimates, together.curves[label].estimates)
+
+
+@pytest.mark.parametrize("measure", ["rmse", "sd"])
+def test_the_standard_error_of_a_rate_is_its_spread_over_seeds(measure):
+    problem, methods = wb.Integral(np.exp, 1, exact=np.e - 1), {"a": wb.PseudoRandom()}
+    studies = [wb.convergence(problem, methods, [16, 64, 256], runs=30, seed=seed) for seed in range(100)]
+    spread = np.std([study.rate("a", measure) for study in studies])
+    assert np.mean([study.rate_error("a", measure) for study in studies]) == pytest.approx(spread, rel=0.2)

@@ -114,7 +114,7 @@ class PointsModel(PageModel):
             *(projections.empty_cells_chart(x, side, title, color, names) for x, title, color in sets), strict=True
         )
         headline = (
-            f"Cut the square into {side**2:,} equal cells. The first points "
+            f"Cut the square into {side**2:,} equal cells. The {Sampler(self.sequence).title} points "
             f"{f'miss {own:,}' if own else 'reach every one'}; the random points miss {random:,}."
         )
         notes += ["Empty cells are orange."] * (1 < side <= projections.MOST_CELLS_A_SIDE)

@@ -42,6 +42,12 @@ def projection_chart(x: Floats, title: str, color: str, names: tuple[str, str]) 
     return Chart(f"{title}: density by cell (1 is even)", Axis(names[0]), Axis(names[1]), [layer], square=True)
 
 
+def _grid(side: int) -> list[Layer]:
+    """The lines of side × side cells, or none for 0."""
+    ticks = np.linspace(0, 1, side and side + 1)[:, None]
+    return [chart.line(*ends, color="#8a8a8a70", line_width=0.5) for ends in ((ticks, [0, 1]), ([0, 1], ticks))]
+
+
 def empty_cells_chart(x: Floats, side: int, title: str, color: str, names: tuple[str, str]) -> tuple[Chart, int]:
     """The points with the empty cells of a side × side grid shaded, if they can be seen, and how many those are."""
     cells = (x[:, 1] * side).astype(int) * side + (x[:, 0] * side).astype(int)
@@ -50,17 +56,15 @@ def empty_cells_chart(x: Floats, side: int, title: str, color: str, names: tuple
         return drawn, len(empty)
     is_visible = side <= MOST_CELLS_A_SIDE
     rows, columns = np.divmod(empty[: len(empty) * is_visible], side)
-    ticks = np.linspace(0, 1, (side + 1) * is_visible)[:, None]
     shaded = chart.boxes(
         *np.divide([columns, rows, columns + 1, rows + 1], side), color=ORANGE, fill_alpha=0.4, line_color=None
     )
-    grid = (chart.line(*ends, color="#8a8a8a70", line_width=0.5) for ends in ((ticks, [0, 1]), ([0, 1], ticks)))
-    return replace(drawn, layers=[*drawn.layers, shaded, *grid]), len(empty)
+    return replace(drawn, layers=[*drawn.layers, shaded, *_grid(side * is_visible)]), len(empty)
 
 
 def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
     newest = chart.points(x[-1, 0], x[-1, 1], color=VERMILION, size=16, fill_alpha=0, line_width=2, hover=False)
-    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest]
+    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest, *_grid(4)]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
 
 

@@ -16,6 +16,8 @@ from workbench.problems.base import Problem
 
 # The pilot may cost this share of the work that is predicted, and this share of a budget.
 _SHARE_OF_WORK, _SHARE_OF_BUDGET = 0.2, 0.5
+# A race that plain points win is pure loss, and the prediction of their work may be too high.
+_SHARE_IF_BEHIND = 0.1
 # The pilot is kept in memory and in checkpoints.
 _MOST_EVALUATIONS = 2**17
 # Plain points are the safest, so another method must promise this much more.
@@ -37,12 +39,12 @@ class Selection:
     def best(self) -> Entry:
         return min(self.entries, key=lambda each: each.cost * (1 if each is self.entries[0] else _ADVANTAGE))
 
-    def _can_spend(self, evaluations: int) -> bool:
+    def _can_spend(self, evaluations: int, share: float = _SHARE_OF_WORK) -> bool:
         spent, goal = self._pilot.evaluations + evaluations, self._pilot.goal
         # What plain points say of a peak that they have hardly seen is no guide to the work.
         is_blind = self.look.share < HARDLY_SEEN and self.best is self.entries[0] and spent < 2**14
         work = math.inf if is_blind else goal.evaluations or self.best.cost
-        return spent <= min(_SHARE_OF_WORK * work, _SHARE_OF_BUDGET * goal.budget, _MOST_EVALUATIONS)
+        return spent <= min(share * work, _SHARE_OF_BUDGET * goal.budget, _MOST_EVALUATIONS)
 
     def _enter_candidates(self) -> Iterator[None]:
         per_point = self.look.problem.evaluations_per_point
@@ -64,7 +66,8 @@ class Selection:
         yield from self._enter_candidates()
         while len(hopeful := [e for e in self.entries if e.least_cost < self.best.cost or e is self.best]) > 1:
             entry = min(hopeful, key=lambda each: (each.evaluations, each.least_cost))
-            if not self._can_spend(2 * entry.evaluations):
+            plain_points_lead = self.best is self.entries[0]
+            if not self._can_spend(2 * entry.evaluations, _SHARE_IF_BEHIND if plain_points_lead else _SHARE_OF_WORK):
                 return
             try:
                 entry.advance()

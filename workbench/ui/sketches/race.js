@@ -75,7 +75,7 @@ customElements.define("qmc-race", class extends Sketch {
 
   drawAverages(count) {
     const { plot, n, truth, reach } = this, { width, height } = plot.getBoundingClientRect();
-    const [left, right, top, bottom] = [58, width - 12, 22, height - 34];
+    const [left, right, top, bottom] = [58, width - 20, 22, height - 34];
     const across = (k) => left + ((right - left) * k) / n;
     const up = (value) => clamp((top + bottom) / 2 - ((bottom - top) / 2) * ((value - truth) / reach), top, bottom);
     const write = (x, y, anchor, words) => add(plot, "text", { x, y, "text-anchor": anchor, "font-size": 12 }, words);
