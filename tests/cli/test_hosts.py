@@ -111,7 +111,7 @@ def test_the_pages_work_behind_a_proxy(prefixed, proxy_port, visitor, path, stri
             page.goto(home)
             page.locator(".tour a").first.click()
             visitor.settle()
-            assert page.url.startswith(f"{base}/points")
+            assert page.url.startswith(f"{base}/start")
         visitor.open(f"{base}/points/?sequence=halton")
         visitor.nudge("N")
         visitor.until(lambda: visitor.query()["n"] == "512")

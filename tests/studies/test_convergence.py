@@ -47,7 +47,7 @@ def test_a_failing_method_keeps_its_message_and_the_others_draw():
     assert "inf at (0.5" in study.failures["plain"] and "one dimension" in study.failures["short"]
     assert set(study.table.method) == {"scrambled"}
     legend = [item.label.value for item in hv.render(study.plot()).legend[0].items]
-    assert legend[:3] == ["slopes −½ and −1", "plain: failed", "short: failed"]
+    assert legend[:3] == ["guides: α = ½ and 1", "plain: failed", "short: failed"]
 
 
 def test_the_origin_is_skipped_only_where_it_must_be_and_never_in_silence():

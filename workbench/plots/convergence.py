@@ -109,7 +109,7 @@ def _replication_note(replication: str, labels: list[str]) -> str:
     names = f"{', '.join(others)} and {last}" if others else last
     if not replication.startswith("successive"):
         return f"The runs of {names} are {replication}."
-    skipped = " The point at the origin is left out, since the integrand is infinite there." * ("origin" in replication)
+    skipped = " They go from index 1, since the origin would make the integrand infinite." * ("origin" in replication)
     return f"Nothing is random in {names}, so each run takes the next N points of the sequence.{skipped}"
 
 

@@ -180,6 +180,8 @@ class PageModel(Settings):
         step = values.get("step", self.step if lesson == self.lesson else 1)
         # A new step brings its settings along. Those that are given beside it win.
         opens_step = (lesson, step) != (self.lesson, self.step) and not set(self.control_names()) <= set(values)
+        # A step that the open lesson lacks is refused below, and must change nothing.
+        opens_step &= lesson != self.lesson or step in range(1, self.allowed("step")[1] + 1)
         implied = self._step_values(lesson, step) if opens_step else {}
         implied |= {"step": 1} if implied else {}
         self._changing = True

@@ -16,8 +16,8 @@ from workbench.problems.base import Problem
 
 # The pilot may cost this share of the work that is predicted, and this share of a budget.
 _SHARE_OF_WORK, _SHARE_OF_BUDGET = 0.2, 0.5
-# A race that plain points win is pure loss, and the prediction of their work may be too high.
-_SHARE_IF_BEHIND = 0.1
+# While nothing promises to halve the work of plain points, the race may be pure loss, and the prediction too high.
+_SHARE_IF_CLOSE = 0.06
 # The pilot is kept in memory and in checkpoints.
 _MOST_EVALUATIONS = 2**17
 # Plain points are the safest, so another method must promise this much more.
@@ -66,8 +66,8 @@ class Selection:
         yield from self._enter_candidates()
         while len(hopeful := [e for e in self.entries if e.least_cost < self.best.cost or e is self.best]) > 1:
             entry = min(hopeful, key=lambda each: (each.evaluations, each.least_cost))
-            plain_points_lead = self.best is self.entries[0]
-            if not self._can_spend(2 * entry.evaluations, _SHARE_IF_BEHIND if plain_points_lead else _SHARE_OF_WORK):
+            is_close = 2 * self.best.cost > self.entries[0].cost
+            if not self._can_spend(2 * entry.evaluations, _SHARE_IF_CLOSE if is_close else _SHARE_OF_WORK):
                 return
             try:
                 entry.advance()
