@@ -92,7 +92,8 @@ class AdaptModel(PageModel):
         note = (
             "Every cell of the white grid gets the same number of points, so a point in a small cell counts for less."
         )
-        yield Scene(charts, [note], headline=headline)
+        # A phone shows one plot at a time, so the one that changes comes first.
+        yield Scene(charts[::-1], [note], headline=headline)
 
     def _learned(self, problem: Problem, run: int) -> Defended | Undefended:
         look = Look(problem, Pilot(self.seed, run))

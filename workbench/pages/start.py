@@ -80,7 +80,7 @@ class StartModel(PageModel):
         yield Scene(notes=[note + " Drag in either square to move the peak." * bool(peak)], sketch=Sketch("race", data))
 
     def typical_view(self) -> Iterator[Scene]:
-        problem = _integral(self._text).replace(title="The error against the number of points")
+        problem = _integral(self._text).replace(title="The error against N")
         methods = {title: sampler.build() for title, sampler in _RIVALS.items()}
         work = Convergence(problem, methods, shared.doubling(8, self.n), _RUNS, self.seed)
         styles = {title: sampler_style(sampler) for title, sampler in _RIVALS.items()}
