@@ -264,3 +264,11 @@ def test_a_hundred_uploaded_points_get_a_square_grid():
     model, x = PAGES["nets"].model_type(), np.random.default_rng(1).random((100, 2))
     model.open_file(read_upload("x.csv", "\n".join(f"{a},{b}" for a, b in x).encode()))
     assert (model.net_base**model.across, model.net_base**model.up) == (10, 10)
+
+
+def test_the_start_page_draws_no_true_value_for_an_integral_that_diverges():
+    scenes = [
+        PAGES["start"].model_type(function="typed", formula=text).scene() for text in ("1/x1", "x1^-0.3", "2 + 0*x1")
+    ]
+    assert "may be infinite" in scenes[0].problem
+    assert [each.sketch.data["truth"] for each in scenes[1:]] == pytest.approx([1 / 0.7, 2], rel=1e-3)

@@ -41,7 +41,13 @@ def _integral(text: str) -> Integral:
     work = plan_integration(problem, 2**16, seed=0)
     for _ in work.steps():
         pass
-    return problem.replace(exact=work.result().value)
+    result = work.result()
+    if any("cannot be trusted" in note for note in result.notes):
+        raise ValueError(
+            "A few huge or rare values decide this function's average, so its true value cannot be drawn, and its "
+            "integral may be infinite. The page Integrate says more."
+        )
+    return problem.replace(exact=result.value)
 
 
 class StartModel(PageModel):
