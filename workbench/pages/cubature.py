@@ -80,7 +80,7 @@ class CubatureModel(PageModel):
         rule = estimator.rule(catalogue.at("two-normals", self.dimension))
         # Mirroring a later coordinate moves nothing in this picture.
         drawn: Any = Antithetic(kind="first", k=2) if rule.nodes > 6 else estimator
-        heat = shared.catalogue_pictures("two-normals", self.dimension)[0].layers[0].columns["image"][0]
+        heat = shared.catalogue_shades("two-normals", self.dimension)
         charts = [
             over_integrand(plots.orbit_chart(drawn.nodes(u, **box), title, color), heat, (-1, 1), alpha=0.45)
             for u, title, color in self._uniforms(rule.dimension, self.node)

@@ -96,8 +96,8 @@ class ShakingModel(PageModel):
         ]
         if shown > plots.MOST_SPHERES:
             notes.append(f"Spheres are drawn for up to {plots.MOST_SPHERES} points. Points shown: {shown:,}.")
-        [heat] = shared.catalogue_pictures(self.integrand, self.dimension)
-        yield Scene([over_integrand(each, heat.layers[0].columns["image"][0]) for each in (picture, random)], notes)
+        heat = shared.catalogue_shades(self.integrand, self.dimension)
+        yield Scene([over_integrand(each, heat) for each in (picture, random)], notes)
 
     def radii_view(self) -> Iterator[Scene]:
         points, rows = self.point_set().replace(symmetric=False), []

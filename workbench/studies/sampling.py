@@ -180,7 +180,7 @@ class ToTolerance(Sampling):
         self._guarded: Reading | None = None
         self._reason: Reason | None = None
 
-    def _edges(self, n: int) -> Floats:
+    def _segment_ends(self, n: int) -> Floats:
         return (
             equal_segments(n, self.request.replicates, least=2)
             if extends(self.rule, self.points)
@@ -188,12 +188,12 @@ class ToTolerance(Sampling):
         )
 
     def _begin(self, n: int) -> None:
-        self.job = self._new_job(self._edges(n))
+        self.job = self._new_job(self._segment_ends(n))
 
     def _double(self) -> None:
         n = 2 * int(self.job.goal)
         if extends(self.rule, self.points):
-            self.job.extend(self._edges(n))
+            self.job.extend(self._segment_ends(n))
         else:
             self.rule = dataclasses.replace(self.rule, fixed_nodes=self.job.evaluations)
             self._begin(n)

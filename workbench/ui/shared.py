@@ -3,6 +3,7 @@
 import functools
 from typing import Any
 
+from workbench.common.arrays import Floats
 from workbench.plots.chart import Chart
 from workbench.plots.integrands import integrand_charts
 from workbench.points.base import PointSet
@@ -48,6 +49,11 @@ def catalogue_pictures(name: str, dimension: int) -> list[Chart]:
     """The heat map of a problem of the catalogue."""
     problem = catalogue.at(name, dimension)
     return integrand_charts(problem, 96 if dimension <= 64 else 32, name in _RESCALED)
+
+
+def catalogue_shades(name: str, dimension: int) -> Floats:
+    """The numbers of that heat map, to lay under another chart."""
+    return catalogue_pictures(name, dimension)[0].layers[0].columns["image"][0]
 
 
 def randomizations_of(sequence: str) -> tuple[str, ...]:

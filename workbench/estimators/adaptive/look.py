@@ -62,10 +62,6 @@ class Look:
         with np.errstate(divide="ignore"):
             return np.log((np.abs(self.columns(values) - self._background) / self._units).sum(axis=1))
 
-    @property
-    def gradient_cost(self) -> int:
-        return 0 if "gradients" in vars(self) else GRADIENTS * self.dimension * self.problem.evaluations_per_point
-
     @functools.cached_property
     def gradients(self) -> tuple[Floats, Floats]:
         """Forward differences at 16 points, a row for each point and output: in the cube, and in normal scores."""
