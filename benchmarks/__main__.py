@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ALL = ["points", "studies", "tolerance", "evaluations", "coverage", "scale", "browser", "classroom"]
+ALL = ["points", "studies", "tolerance", "evaluations", "coverage", "chains", "scale", "browser", "classroom"]
 
 for name in sys.argv[1:] or ALL:
     print(f"## {name}\n", flush=True)

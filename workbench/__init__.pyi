@@ -6,6 +6,7 @@ from .estimators.adaptive.proposal import FittedProposal
 from .estimators.adaptive.rotation import Rotation
 from .estimators.adaptive.separable import AdaptiveMap
 from .estimators.antithetic import Antithetic
+from .estimators.array_rqmc import ArrayRQMC
 from .estimators.base import Context, Estimator, Rule, Terms
 from .estimators.crude import Crude
 from .estimators.fixed_node import FixedNodeRule
@@ -18,6 +19,7 @@ from .files.generators import read_generator
 from .files.points import read_points
 from .kernels.jit import compile_kernels
 from .points.base import PointSet
+from .points.cud import CUD
 from .points.designs import LatinHypercube, Stratified
 from .points.digital_net import DigitalNet
 from .points.faure import Faure
@@ -34,6 +36,7 @@ from .problems.catalogue import catalogue
 from .problems.feynman_kac import FeynmanKac
 from .problems.formulas import formula
 from .problems.integral import Integral
+from .problems.markov_chain import MarkovChain
 from .problems.normals import inverse_normal
 from .problems.paths import brownian_paths, variance_by_dimension
 from .quality.discrepancy import discrepancy
@@ -43,12 +46,16 @@ from .quality.l2 import expected_discrepancy
 from .quality.nets import pairwise_t_values, t_value
 from .quality.projections import worst_projections
 from .quality.star import star_discrepancy_bounds, worst_box
+from .studies.chain_run import ChainResult
 from .studies.convergence import convergence
 from .studies.indices import SobolIndices
 from .studies.integrate import integrate, resume
+from .studies.level_result import MultilevelResult
+from .studies.multilevel import multilevel
 from .studies.ranking import Ranking
 from .studies.recommend import recommend
 from .studies.result import Diagnostics, Result
+from .studies.samplers import gibbs, metropolis
 from .studies.sensitivity import sobol_indices
 from .studies.store import load_study
 from .studies.study import Study
@@ -60,11 +67,14 @@ from .transforms.reweighted import Reweighted
 from .version import __version__
 
 __all__ = [
+    "CUD",
     "AdaptiveMap",
     "Antithetic",
+    "ArrayRQMC",
     "AsianOption",
     "Automatic",
     "BSplineRejection",
+    "ChainResult",
     "Context",
     "Controlled",
     "Crude",
@@ -83,7 +93,9 @@ __all__ = [
     "LatinHypercube",
     "Lattice",
     "LimitError",
+    "MarkovChain",
     "Mirrored",
+    "MultilevelResult",
     "Niederreiter",
     "Periodized",
     "Pilot",
@@ -121,10 +133,13 @@ __all__ = [
     "expected_discrepancy",
     "f_discrepancy",
     "formula",
+    "gibbs",
     "integrate",
     "inverse_normal",
     "load_study",
+    "metropolis",
     "min_distance",
+    "multilevel",
     "pairwise_t_values",
     "read_generator",
     "read_points",

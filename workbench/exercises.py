@@ -35,6 +35,10 @@ def _points(n: int, dimension: int) -> np.ndarray:
     return Sobol(dimension, randomize="owen", seed=1).points(n)
 
 
+def bell(x: float) -> float:
+    return float(np.exp(-x * x / 2))
+
+
 def product(x: np.ndarray) -> np.ndarray:
     return np.exp(x[:, 0]) * x[:, 1]
 
@@ -149,6 +153,22 @@ EXERCISES = {
     "lattice": Exercise(
         lambda: [((n, z), Lattice(vector=[1, z], size=n).points(n)) for n, z in ((5, 2), (13, 8))],
         "Row i is (i, i·z) modulo n, divided by n. Begin with i = 0.",
+    ),
+    "sort and move": Exercise(
+        lambda: [((np.array([2.0, 0.0, 3.0, 1.0]), u := _points(4, 1)[:, 0]), np.arange(4) + u)],
+        "Sort the states, and leave the points in their order.",
+    ),
+    "Metropolis": Exercise(
+        lambda: [((bell, *x_y_u), to) for *x_y_u, to in ((0, 1, 0.5, 1), (0, 1, 0.7, 0), (2, 1, 0.9, 1))],
+        "The ratio is the density at the proposal y over that at the present state x. Jump if u is below it.",
+    ),
+    "coarse steps": Exercise(
+        lambda: [((x := _points(3, 8),), np.diff(x.cumsum(axis=1)[:, 1::2], prepend=0))],
+        "Add columns 0 and 1, then 2 and 3, and so on. moves[:, ::2] is every second column.",
+    ),
+    "missing corrections": Exercise(
+        lambda: [((0.3, share), sum(0.3 * share**k for k in range(1, 200))) for share in (0.5, 0.25)],
+        "1 + s + s² + … is 1/(1 − s). Our series begins one term later, with last·share.",
     ),
 }
 

@@ -106,6 +106,15 @@ def floor(scene):
     return heights(scene, "bias of the time steps")[0]
 
 
+def dots_of(scene, name):
+    return layer(scene, name).columns["x"]
+
+
+def growth(scene):
+    """For each curve, the factor in its legend."""
+    return [numbers(each.label)[-1] for each in scene.charts[0].layers if each.kind == "points"]
+
+
 def holds(condition):
     return int(condition), 1, 1
 
@@ -266,5 +275,45 @@ CLAIMS = {
     "lattices": [
         lambda s, _: [(numbers(s.headline)[0] / numbers(s.headline)[1], 5, ANY)],
         lambda s, _: [(numbers(s.headline)[0] / numbers(s.headline)[1], 1, 1)],
+    ],
+    "sort-and-move": [
+        lambda s, _: [(numbers(s.headline)[0], 0.018, ANY)],
+        lambda s, _: [(numbers(s.headline)[0], 0, 0.03), holds((np.diff(dots_of(s, "before the step")) >= 0).all())],
+        lambda s, _: [(numbers(s.headline)[0], 0, 0.012)],
+    ],
+    "array-or-bridge": [
+        lambda s, _: [
+            (lead(s, "Sobol'", RANDOM), 1.2, 5),
+            (lead(s, "Array-RQMC", "Sobol'"), 2, ANY),
+            (rate(s, "Array-RQMC") - rate(s, RANDOM), 0.15, ANY),
+        ],
+        lambda s, _: [(lead(s, "Array-RQMC", "Sobol'"), 1.5, ANY), (lead(s, "Sobol' with PCA", "Array-RQMC"), 1, ANY)],
+    ],
+    "wrong-walk": [
+        lambda s, _: [(numbers(s.headline)[0], 0.85, 1.15)],
+        lambda s, _: [(numbers(s.headline)[0], 0.03, 0.04)],
+        lambda s, _: [(numbers(s.headline)[0], 0.03, 0.04)],
+        lambda s, _: [(numbers(s.headline)[0], 0.96, 1.04)],
+    ],
+    "shared-bias": [
+        lambda s, _: [(intervals(s, 0)[0], 0, 9)],
+        lambda s, _: [(intervals(s, 0)[0], 16, 20)],
+    ],
+    "coarse-and-fine": [
+        lambda s, _: [(numbers(s.headline)[0], 2, 10)],
+        lambda s, _: [(numbers(s.headline)[0], 200, 2000)],
+    ],
+    "bias-of-steps": [
+        lambda s, _: [(intervals(s, 0)[0], 0, 0)],
+        lambda s, _: [(intervals(s, 0)[0], 0, 10)],
+        lambda s, _: [(intervals(s, 0)[0], 17, 20)],
+    ],
+    "cost-of-levels": [
+        lambda s, _: [
+            (heights(s, RANDOM)[0] / heights(s, RANDOM)[-1], 30, ANY),
+            (heights(s, RANDOM)[0] / heights(s, "Sobol'")[0], 30, ANY),
+            (heights(s, RANDOM, 2)[0] / heights(s, RANDOM, 2)[-1], 1000, ANY),
+        ],
+        lambda s, _: [(growth(s)[0], 5.5, 12), (growth(s)[1], 3, 5.2), (growth(s)[2], 1, 3)],
     ],
 }

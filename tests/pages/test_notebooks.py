@@ -33,6 +33,10 @@ SLIPS = {
     "two outputs": ("column_stack", "vstack"),
     "importance": ("/ p(x)", "* p(x)"),
     "lattice": (" % n", ""),
+    "sort and move": ("+ u", "+ np.sort(u)"),
+    "Metropolis": ("p(y) / p(x)", "p(x) / p(y)"),
+    "coarse steps": (" + moves[:, 1::2]", ""),
+    "missing corrections": ("last * share /", "last /"),
 }
 
 

@@ -14,10 +14,11 @@ from workbench.problems.catalogue import ENTRIES
 def test_exact_values_against_scipys_points(name, which):
     least, greatest = ENTRIES[name].dimensions
     dimension = {"least": least, "usual": min(ENTRIES[name].dimension, 32), "high": min(greatest, 12)}[which]
+    dimension = max(dimension, least)
     problem = wb.catalogue.at(name, dimension)
     means = [problem.evaluate(qmc.Sobol(dimension, bits=52, rng=r).random(2**13)).mean(axis=0) for r in range(12)]
     # The Feynman–Kac value is that of the equation, and few steps leave a bias.
-    slack = 1e-3 / dimension**2 if name == "feynman-kac" else 1e-12
+    slack = 1e-3 / dimension**2 if name.startswith("feynman-kac") else 1e-12
     assert np.all(np.abs(np.mean(means, axis=0) - problem.exact) < 5 * np.std(means, axis=0) / 12**0.5 + slack)
 
 

@@ -25,6 +25,13 @@ def real_number(value: Any, name: str) -> float:
     return float(value)
 
 
+def probability(value: Any, name: str) -> float:
+    """`value` as a float strictly between 0 and 1, or an error that names the argument."""
+    if not 0 < real_number(value, name) < 1:
+        raise ValueError(f"{name} must be above 0 and below 1, such as 0.95, not {value}")
+    return float(value)
+
+
 def check_option(value: Any, name: str, options: Any) -> None:
     """Refuse a value that is not among `options`, and list them."""
     if value not in list(options):

@@ -8,10 +8,9 @@ from collections.abc import Iterator, Sequence
 from concurrent import futures
 from typing import Any, Self
 
-from workbench.engine.parcels import Order, Reply, Sender, call_in_turn, carry_out
+from workbench.engine.parcels import Order, Reply, Sender, Workload, call_in_turn, carry_out
 from workbench.estimators.pilot import Calls
 from workbench.kernels.pool import parallel_map, thread_count
-from workbench.problems.base import Problem
 
 # On less work than this, handing the interpreter between threads costs more than they save.
 _LEAST_SHARED_SECONDS = 0.002
@@ -27,7 +26,7 @@ class Runner:
     round_seconds = 0.04
     """How much work to plan at a time."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Workload) -> None:
         self.concurrent = problem.concurrent
 
     def __enter__(self) -> Self:
@@ -63,7 +62,7 @@ class _OnExecutor(Runner):
 
     round_seconds = 2.0
 
-    def __init__(self, problem: Problem, executor: Any) -> None:
+    def __init__(self, problem: Workload, executor: Any) -> None:
         super().__init__(problem)
         self._executor = executor
 
@@ -129,7 +128,7 @@ class _OnProcesses(_OnExecutor):
     """An executor cannot address its workers, so the first orders carry the parcels, and a worker that has still
     not got them asks."""
 
-    def __init__(self, problem: Problem, executor: Any) -> None:
+    def __init__(self, problem: Workload, executor: Any) -> None:
         super().__init__(problem, executor)
         self._sender = Sender(problem)
         self._copies_sent: dict[int, int] = {}
@@ -163,7 +162,7 @@ class _OnProcesses(_OnExecutor):
 class _OnDask(_OnProcesses):
     """Large parcels go to the scheduler once, which hands them to every worker, including those that start later."""
 
-    def __init__(self, problem: Problem, client: Any, options: dict[str, Any]) -> None:
+    def __init__(self, problem: Workload, client: Any, options: dict[str, Any]) -> None:
         super().__init__(problem, client)
         self._options = options | {"pure": False}
         self._plugins: dict[int, str] = {}
@@ -196,7 +195,7 @@ class _OnDask(_OnProcesses):
             self._executor.cancel([future for _, future in pending])
 
 
-def runner_for(problem: Problem, executor: Any) -> Runner:
+def runner_for(problem: Workload, executor: Any) -> Runner:
     """Use the result in a `with` block."""
     if executor is None:
         return Runner(problem)

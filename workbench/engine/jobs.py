@@ -20,6 +20,8 @@ from workbench.points.base import PointSet
 # Smaller tasks fit a faster cache, but then threads spend their time handing the interpreter to each other.
 _NUMBERS_IN_CACHE = 2**18
 _LEAST_ROWS, _MOST_ROWS = 256, 2**16
+# Small replicates of a rule that takes many steps go together, to share the cost of each call.
+_MOST_ROWS_REDRAWN = 2**14
 _MOST_POINTS_AHEAD = 2**19
 _USUAL_SECONDS_A_COORDINATE = 2e-8
 
@@ -61,8 +63,14 @@ class Job:
         self.seconds_a_point = math.inf if block else _USUAL_SECONDS_A_COORDINATE * rule.dimension * rule.nodes
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
         self._rows = power_of_two_within((block or fitting) // rule.nodes)
+        self._rows_redrawn = min(self._rows, _MOST_ROWS_REDRAWN)
         if rule.needs_whole_replicate:
             self._rows = int(self.goal)
+        if rule.redraws and not (points.is_unbiased and points.is_sequence):
+            raise ValueError(
+                f"this estimator needs a sequence that is randomized afresh for every step, which {points.title} "
+                "points with these settings are not; use one such as Sobol(randomize='linear')"
+            )
         settings = (value for name, value in points.settings().items() if name != "seed")
         self._recipe = type(points), *(each if isinstance(each, str | int | float) else id(each) for each in settings)
         points.check_span(range(start, start + int(self.goal / self.sample_size.per_point)))
@@ -143,7 +151,8 @@ class Job:
         length, indices = len(offsets), range(self.start + offsets.start, self.start + offsets.stop)
         # A stretch that would just fill one task makes two, so that a second thread has work.
         together = max(1, min(self._rows, max(self._rows, length * len(self.seeds)) // 2) // length)
-        together = 1 if self.rule.needs_whole_replicate else together
+        if self.rule.needs_whole_replicate:
+            together = max(1, self._rows_redrawn // length) if self.rule.redraws else 1
         for first in range(first_stream, len(self.seeds), together):
             streams = slice(first, min(first + together, len(self.seeds)))
             window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)

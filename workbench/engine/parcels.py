@@ -12,15 +12,21 @@ import traceback
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import cloudpickle
 
 from workbench.estimators.base import Rule
 from workbench.points.base import PointSet
-from workbench.problems.base import Problem
 
 _SENDERS_REMEMBERED = 4
+
+
+class Workload(Protocol):
+    """A problem, or whatever else holds the user's functions."""
+
+    @property
+    def concurrent(self) -> bool: ...
 
 
 class Order(NamedTuple):
@@ -43,7 +49,7 @@ class Reply(NamedTuple):
 class Sender:
     """Packs the orders of one computation."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Workload) -> None:
         self.name, self._problem = uuid.uuid4().hex, problem
         self.parcels: dict[int, bytes] = {}
         # Holding on to each object keeps its id, which is its name, from being used again.

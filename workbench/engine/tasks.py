@@ -25,6 +25,10 @@ class Draw(NamedTuple):
     def size(self) -> int:
         return len(self.seeds) * len(self.indices)
 
+    def again(self, number: int) -> "Draw":
+        """Every randomization hashes its seed, so neighbouring seeds are as good as independent."""
+        return self._replace(seeds=self.seeds + np.uint64(number + 1))
+
     def uniforms(self) -> Floats:
         u = np.empty((len(self.seeds), len(self.indices), self.points.dimension))
         self.points.fill(u, self.seeds, self.indices.start, self.span)
@@ -42,6 +46,10 @@ class Task(NamedTuple):
 class _TaskContext(Context):
     def __init__(self, task: Task, shared: dict[Hashable, Any]) -> None:
         self._window, self._shared, self.seed = task.window, shared, int(task.draw.seeds[0])
+        self._draw, self.replicates = task.draw, len(task.draw.seeds)
+
+    def redraw(self, number: int) -> Floats:
+        return self._draw.again(number).uniforms()
 
     def trim(self, weights: Floats) -> None:
         if self._window:

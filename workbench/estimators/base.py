@@ -25,6 +25,8 @@ class Context:
     ----------
     seed : int
         For a rule that needs a whole replicate, the seed of that replicate.
+    replicates : int
+        For a rule that redraws, how many whole replicates follow each other in the rows.
 
     Examples
     --------
@@ -34,6 +36,11 @@ class Context:
     """
 
     seed = 0
+    replicates = 1
+
+    def redraw(self, number: int) -> Floats:
+        """The same points under another randomization, which is independent for each `number` from 0 on."""
+        raise NotImplementedError("only the engine can redraw points; call wb.integrate")
 
     def trim(self, weights: Floats) -> None:
         """Set to 0 the weights of points that come after N has been reached, so that they need not be evaluated."""
@@ -103,6 +110,9 @@ class Rule:
     needs_whole_replicate : bool
         If true, `terms` gets all points of one replicate at once, with its seed in the context, and the rows may
         affect each other. Each N is then computed afresh.
+    redraws : bool
+        For a rule that needs a whole replicate and calls `context.redraw`. It may get several replicates at once,
+        and takes only randomized sequences.
     preferences : optional
         For the workbench's own estimators that choose their points.
 
@@ -125,6 +135,7 @@ class Rule:
     bias: str = ""
     caution: str = ""
     needs_whole_replicate: bool = False
+    redraws: bool = False
     preferences: Preferences = Preferences()  # noqa: RUF009
 
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from workbench.estimators.antithetic import Antithetic
+from workbench.estimators.array_rqmc import ArrayRQMC
 from workbench.estimators.base import Estimator, bind
 from workbench.estimators.crude import Crude
 from workbench.estimators.fixed_node import FixedNodeRule
@@ -28,6 +29,7 @@ ESTIMATORS = {
     "smoothed": Entry(SmoothedRejection.title, SmoothedRejection),
     "b-spline": Entry(BSplineRejection.title, BSplineRejection),
     "weighted-uniform": Entry(WeightedUniform.title, WeightedUniform),
+    "array": Entry(ArrayRQMC.title, ArrayRQMC),
 }
 
 

@@ -5,9 +5,11 @@ from typing import Any
 from workbench.common.arguments import check_option
 from workbench.pages.adapt import AdaptViewer
 from workbench.pages.bridge import BridgeViewer
+from workbench.pages.chains import ChainsViewer
 from workbench.pages.convergence import ConvergenceViewer
 from workbench.pages.cubature import CubatureViewer
 from workbench.pages.integrate import IntegrateViewer
+from workbench.pages.levels import LevelsViewer
 from workbench.pages.nets import NetsViewer
 from workbench.pages.points import PointsViewer
 from workbench.pages.rejection import RejectionViewer
@@ -21,9 +23,11 @@ from workbench.ui.viewer import PageViewer
 __all__ = [
     "AdaptViewer",
     "BridgeViewer",
+    "ChainsViewer",
     "ConvergenceViewer",
     "CubatureViewer",
     "IntegrateViewer",
+    "LevelsViewer",
     "NetsViewer",
     "PointsViewer",
     "RejectionViewer",
@@ -48,6 +52,8 @@ PAGES: dict[str, type[PageViewer]] = {
         CubatureViewer,
         IntegrateViewer,
         AdaptViewer,
+        ChainsViewer,
+        LevelsViewer,
     )
 }
 MODELS = {route: viewer.model_type for route, viewer in PAGES.items()}

@@ -27,7 +27,7 @@ from workbench.studies.convergence import Convergence
 from workbench.studies.integrate import plan_integration
 from workbench.transforms.defended import Defended, Undefended
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, menu, seed_setting, slider
+from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
@@ -42,11 +42,7 @@ _RACERS = {
     "kink": ("a slanted kink", "max(x1 + 0.7*x2 + 0.4*x3 - 1, 0)"),
 }
 _LATTICE_SIZE = 89
-_SETTINGS = ("passes", "defence", "function", "tolerance", "dimension", "multiplier", "seed")
-
-
-def _only(*names: str) -> tuple[str, ...]:
-    return tuple(name for name in _SETTINGS if name not in names)
+_only = all_but("passes", "defence", "function", "tolerance", "dimension", "multiplier", "seed")
 
 
 @functools.cache

@@ -113,3 +113,9 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -
         xaxis="bottom" if chart.x.ticks else None,
         yaxis="left" if chart.y.ticks else None,
     )
+
+
+def side_by_side(charts: list[Chart]) -> Any:
+    """Several charts as one Layout. Its grid cannot stretch, so each gets a fixed size."""
+    overlays = [to_holoviews(each).opts(responsive=False, width=960 // len(charts), height=360) for each in charts]
+    return hv.Layout(overlays).opts(shared_axes=False)

@@ -62,6 +62,8 @@ VARIANTS = {
     "rule": Style(PURPLE, "square_pin"),
     "rule, pseudorandom": Style(ORANGE, "square_pin", "dashed"),
     "interlaced": Style(PURPLE, "hex"),
+    "array": Style(PURPLE, "square"),
+    "cud": Style(PURPLE, "diamond"),
 }
 
 

@@ -9,6 +9,8 @@ import param
 
 from workbench.common.arrays import Floats
 from workbench.common.settings import Choice, Real, Whole
+from workbench.problems.markov_chain import MarkovChain
+from workbench.problems.normals import quantiles
 from workbench.problems.paths import GREATEST_STEPS, PathProblem
 
 _POSITIVE: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, True)}
@@ -74,10 +76,37 @@ class AsianOption(PathProblem):
         payoff = math.exp(mean + spread**2 / 2) * cdf(margin + spread) - self.strike * cdf(margin)
         return math.exp(-self.rate * self.t) * payoff
 
+    def _payoff(self, growth: Floats) -> Floats:
+        return math.exp(-self.rate * self.t) * np.maximum(self.spot * growth - self.strike, 0)
+
     def _path_values(self, paths: Floats) -> Floats:
         trend = self._drift * self.t * np.arange(1, self.steps + 1) / self.steps
         if self.average == "geometric":
-            growth = np.exp(trend.mean() + self.volatility * paths[1:].mean(axis=0))
-        else:
-            growth = np.exp(trend[:, None] + self.volatility * paths[1:]).mean(axis=0)
-        return math.exp(-self.rate * self.t) * np.maximum(self.spot * growth - self.strike, 0)
+            return self._payoff(np.exp(trend.mean() + self.volatility * paths[1:].mean(axis=0)))
+        return self._payoff(np.exp(trend[:, None] + self.volatility * paths[1:]).mean(axis=0))
+
+    def log_growth(self, paths: Floats) -> Floats:
+        """The logarithm of the price over the spot, along (m + 1, n) Brownian paths."""
+        return self._drift * np.linspace(0, self.t, len(paths))[:, None] + self.volatility * paths
+
+    def limit_values(self, paths: Floats) -> Floats:
+        """The trapezoidal rule comes much closer to the continuous average than the mean of the dates does."""
+        is_geometric, logs = self.average == "geometric", self.log_growth(paths)
+        terms = logs if is_geometric else np.exp(logs)
+        mean = (terms.sum(axis=0) - (terms[0] + terms[-1]) / 2) / (len(paths) - 1)
+        return self._payoff(np.exp(mean) if is_geometric else mean)
+
+    def as_chain(self) -> MarkovChain:
+        """The state is the logarithm of the price over the spot, and the sum that is being averaged."""
+        option, is_geometric = self.replace(), self.average == "geometric"
+        mean, spread = self._drift * self.t / self.steps, self.volatility * math.sqrt(self.t / self.steps)
+
+        def step(state: Floats, u: Floats, _: int) -> Floats:
+            log_growth = state[:, 0] + (mean + spread * quantiles(u[:, 0]))
+            return np.column_stack([log_growth, state[:, 1] + (log_growth if is_geometric else np.exp(log_growth))])
+
+        def value(state: Floats) -> Floats:
+            average = state[:, 1] / option.steps
+            return option._payoff(np.exp(average) if is_geometric else average)
+
+        return self._chain(start=[0.0, 0.0], step=step, value=value)

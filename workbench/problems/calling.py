@@ -42,7 +42,7 @@ def args_wanted_by(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple
     return ()
 
 
-def _numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
+def as_numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
     """What a function returned, as an array of floats or of complex numbers."""
     try:
         values = np.ma.filled(result * 1.0, np.nan) if np.ma.isMaskedArray(result) else np.asarray(result)
@@ -103,7 +103,7 @@ class UserFunction:
             return self._joined([self.on_batch(part).copy() for part in (x[:1], x[1:])])
         with _explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", _MANY_POINTS):
             result = self.function(x, *self._args)
-        values = _numbers(result, self.role, self._may_be_complex)
+        values = as_numbers(result, self.role, self._may_be_complex)
         if n == 1 and values.ndim == 0:
             return values.reshape(1)
         if values.ndim not in (1, 2) or len(values) != n or values.size == 0:
@@ -124,7 +124,7 @@ class UserFunction:
                 result.copy() if isinstance(result := function(point, *args), np.ndarray | list) else result
                 for point in x
             ]
-        values = _numbers(
+        values = as_numbers(
             None if any(result is None for result in results) else results, self.role, self._may_be_complex
         )
         if values.ndim > 2 or values.size == 0:
@@ -174,7 +174,7 @@ def call_elementwise(function: Callable[..., Any], role: str, x: Floats, *others
         # Left to itself, np.vectorize casts every value to the type of the first.
         function = np.vectorize(function.pyfunc, otypes=[float], excluded=function.excluded)
     with _explaining_failure(f"{role} failed on an array of positions", advice):
-        values = _numbers(function(x, *others), role)
+        values = as_numbers(function(x, *others), role)
     if values.shape not in ((), x.shape):
         raise IntegrandError(f"{role} returned shape {values.shape} for positions of shape {x.shape}")
     return values

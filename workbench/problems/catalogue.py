@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from workbench.common.arguments import check_option, whole_number
 from workbench.common.streams import printable
-from workbench.problems import classics, genz, papers
+from workbench.problems import chain_examples, classics, genz, papers
 from workbench.problems.asian_option import AsianOption
 from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
@@ -48,6 +48,18 @@ ENTRIES = {
         "Shaking f₂ (smooth)", papers.shaking_smooth, 4, (4, 4), "exp(x₁ + 2x₂)·cos(x₃)/(1 + x₂ + x₃ + x₄)"),
     "two-normals": Entry(
         "Two normal densities", papers.two_normals, 5, (1, 32), "unit normals centred at ½ and −⅓, on [−1, 1]ᵈ"),
+    "queue": Entry(
+        "Queue", lambda _: chain_examples.queue(0.5), 198, (198, 198),
+        "the average wait of 100 customers at a till that is busy half of the time, as a chain"),
+    "busy-queue": Entry(
+        "Busy queue", lambda _: chain_examples.queue(0.8), 198, (198, 198),
+        "the average wait of 100 customers at a till that is busy 80% of the time, as a chain"),
+    "asian-chain": Entry(
+        "Asian option as a chain", chain_examples.asian_chain, 12, (1, 32),
+        "a call on the arithmetic average, as a chain with one step for each date"),
+    "feynman-kac-chain": Entry(
+        "Feynman–Kac example as a chain", chain_examples.feynman_kac_chain, 32, (1, 1024),
+        "u(x, 0.08) at eight positions, as a chain that carries their exponents"),
 }
 # fmt: on
 

@@ -1,5 +1,6 @@
 """Feynman–Kac integrals."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,8 @@ import param
 from workbench.common.arrays import Floats
 from workbench.problems.base import check_exact
 from workbench.problems.calling import call_elementwise
+from workbench.problems.markov_chain import MarkovChain
+from workbench.problems.normals import quantiles
 from workbench.problems.paths import PathProblem
 
 _POSITIONS_AT_ONCE = 2**16
@@ -19,7 +22,7 @@ class FeynmanKac(PathProblem):
 
     `initial` is f(x) and `potential` is v(x, t); x is an array and t one number. Every position in
     `x` is an output, and all share the same paths. The integral of v along a path is taken by the
-    trapezoidal rule, whose bias shrinks with `steps` and is no part of any error bar.
+    trapezoidal rule, whose bias shrinks with `steps` and is in no error bar but that of `multilevel`.
 
     Parameters
     ----------
@@ -84,7 +87,7 @@ class FeynmanKac(PathProblem):
         return (end * np.exp(self._exponents(positions, paths))).reshape(len(positions), -1)
 
     def _exponents(self, positions: Floats, paths: Floats) -> Floats:
-        potential, t, steps = self.potential, self.t, self.steps
+        potential, t, steps = self.potential, self.t, len(paths) - 1
         total = np.zeros(len(positions) * paths.shape[1])
         for step, offsets in enumerate(paths if potential is not None else ()):
             # The potential runs backwards in time along the path.
@@ -93,3 +96,28 @@ class FeynmanKac(PathProblem):
             )
             total += rate if 0 < step < steps else rate / 2
         return total * (t / steps)
+
+    def as_chain(self) -> MarkovChain:
+        """The state is the path's position, which it is sorted by, and then the exponent so far for each `x`."""
+        initial, potential, end, steps = self.initial, self.potential, self.t, self.steps
+        x, spacing, is_vector = np.array(self.x, float, ndmin=1), self.t / self.steps, np.ndim(self.x)
+
+        def at_positions(function: Any, role: str, state: Floats, *time: float) -> Floats:
+            positions = state[:, :1] + x
+            values = call_elementwise(function, role, positions.ravel(), *time)
+            return values.reshape(positions.shape) if values.ndim else values
+
+        def step(state: Floats, u: Floats, t: int) -> Floats:
+            if potential is not None and t == 0:
+                state[:, 1:] += spacing / 2 * at_positions(potential, "the potential", state, end)
+            state[:, 0] += math.sqrt(spacing) * quantiles(u[:, 0])
+            if potential is not None:
+                rates = at_positions(potential, "the potential", state, end * (steps - t - 1) / steps)
+                state[:, 1:] += (spacing if t + 1 < steps else spacing / 2) * rates
+            return state
+
+        def value(state: Floats) -> Floats:
+            values = at_positions(initial, "the initial condition", state) * np.exp(state[:, 1:])
+            return values if is_vector else values[:, 0]
+
+        return self._chain(start=[0.0] * (1 + len(x)), step=step, value=value, key=lambda state, _: state[:, 0])

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from workbench.common.arrays import Floats, Ints, read_only
 from workbench.common.settings import Choice, Real, Whole
 from workbench.kernels.paths import fill_paths
 from workbench.problems.base import Problem
+from workbench.problems.markov_chain import MarkovChain
 from workbench.problems.normals import box_muller, quantiles
 
 DISCRETIZATIONS = ("standard", "bridge", "pca")
@@ -124,9 +126,25 @@ class PathProblem(Problem):
     def _path_values(self, paths: Floats) -> Floats:
         raise NotImplementedError
 
+    def limit_values(self, paths: Floats) -> Floats:
+        """For (m + 1, n) paths of any number of steps, the best approximation to the values in continuous time."""
+        return self._path_values(paths)
+
+    def as_chain(self) -> MarkovChain:
+        """The same problem as a chain that takes its time steps in order, for `ArrayRQMC`."""
+        raise NotImplementedError
+
+    def _chain(self, **parts: Any) -> MarkovChain:
+        shared = {name: getattr(self, name) for name in ("steps", "exact", "title", "concurrent", "block")}
+        return MarkovChain(uniforms=1, **parts, **shared)
+
     def integrand(self, u: Floats) -> Floats:
+        return self.over_paths(u, self._path_values)
+
+    def over_paths(self, u: Floats, function: Callable[[Floats], Floats]) -> Floats:
+        """`function` of the paths that `u` builds."""
         normals = quantiles(u) if self.normals == "inverse-cdf" else box_muller(u)[:, : self.steps]
-        values = self._path_values(paths_by_step(normals, self.discretization, self.t))
+        values = function(paths_by_step(normals, self.discretization, self.t))
         # A path through infinity can still give a finite value, which would be averaged in silence.
         if not np.isfinite(normals.sum()):
             values[~np.isfinite(normals).all(axis=1)] = np.nan

@@ -16,13 +16,13 @@ from workbench.problems.catalogue import catalogue
 from workbench.problems.papers import feynman_kac_example
 from workbench.problems.paths import variance_by_dimension
 from workbench.problems.splitting import mean_on_grid
-from workbench.reproduce import open_questions
+from workbench.reproduce import metropolis, open_questions
 from workbench.reproduce.claims import Plan, Section, corrected, figures, gain, last, rates_table, tested
 from workbench.studies.study import Study
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Caflisch and Moskowitz: Modified Monte Carlo methods using quasi-random sequences"
-SECTIONS = 5
+SECTIONS = 6
 SIZES = [2**k for k in range(6, 15)]
 CRUDE = Style(VERMILION, "triangle")
 
@@ -250,5 +250,5 @@ def _figure_3(plan: Plan) -> Section:
 
 def sections(plan: Plan) -> Iterator[Section]:
     yield _table_1()
-    for section in (_figure_1, _figure_2, _figure_3, open_questions.section):
+    for section in (_figure_1, _figure_2, _figure_3, open_questions.section, metropolis.section):
         yield section(plan)

@@ -1,7 +1,7 @@
 """The work of one integral: a pilot, if its estimator learns, and then the sampling."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from workbench.estimators.base import Estimator
 from workbench.estimators.pilot import Goal
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
+from workbench.studies.finishing import NO_BUDGET, Work
 from workbench.studies.methods import learned_rule, method_in_words, own_choice, points_for
 from workbench.studies.result import Result
 from workbench.studies.sampling import FixedSize, Request, Sampling, ToTolerance
@@ -19,13 +20,14 @@ from workbench.studies.sampling import FixedSize, Request, Sampling, ToTolerance
 DEFAULT_REPLICATES = 16
 
 
-class Integration:
-    """It is done in short steps, can be read between any two, and can be stored."""
+class Integration(Work[Result]):
+    """It can be stored too."""
+
+    label = "integrating"
+    problem: Problem
 
     def __init__(self, problem: Problem, points: PointSet, estimator: Estimator, request: Request) -> None:
         self.problem, self.points, self.estimator, self.request = problem, points, estimator, request
-        self.save: Callable[[], None] | None = None
-        """Writes the checkpoint, if there is one."""
         self._pilot_values: list[Floats] = []
         self._sampling: Sampling | None = None
         if request.tolerance:
@@ -49,11 +51,12 @@ class Integration:
         return self._sampling
 
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
-        """Do the work, yielding the fraction done."""
         runner = runner or Runner(self.problem)
         yield from self._prepare(runner).steps(runner)
 
     def set_budget(self, budget: int) -> None:
+        if self.request.n is not None:
+            raise ValueError(NO_BUDGET)
         self.request = self.request._replace(budget=budget)
         if self._sampling:
             self._sampling.request = self._sampling.request._replace(budget=budget)
@@ -72,9 +75,6 @@ class Integration:
         return dataclasses.replace(
             result, work=self, method=method_in_words(self._sampling.points, self.estimator, self._sampling.rule)
         ), warnings
-
-    def result(self) -> Result:
-        return self.result_and_warnings()[0]
 
     def as_json(self) -> dict[str, Any]:
         # The logarithm of 0 is stored as the least float, since JSON has no infinity.

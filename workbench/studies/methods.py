@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from workbench.common.arguments import real_number, whole_number
 from workbench.common.arrays import Floats
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import Runner
@@ -11,6 +12,7 @@ from workbench.estimators.base import Estimator, Rule, bind
 from workbench.estimators.crude import Crude
 from workbench.estimators.pilot import Calls, Goal, Pilot
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
+from workbench.inference.stopping import Tolerance
 from workbench.points.base import PointSet
 from workbench.points.registry import RANDOMIZATIONS
 from workbench.points.sobol import Sobol
@@ -18,6 +20,7 @@ from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
 
 Method = tuple[PointSet, Estimator]
+DEFAULT_BUDGET = 2**26
 
 
 def as_problem(problem: Any, **settings: Any) -> Problem:
@@ -43,6 +46,23 @@ def as_method(points: Any, estimator: Any) -> Method:
     if not isinstance(estimator, Estimator):
         raise TypeError(f"estimator must be an estimator such as wb.Crude(), not {estimator!r:.80}")
     return points, estimator
+
+
+def as_tolerance(abs_tol: Any, rel_tol: Any, is_logarithm: bool = False) -> Tolerance:
+    parts = []
+    for name, value in (("abs_tol", abs_tol), ("rel_tol", rel_tol)):
+        parts.append(0.0 if value is None else real_number(value, name))
+        if not 0 <= parts[-1] < math.inf:
+            raise ValueError(f"{name} must be positive and finite, or be left out; got {value}")
+    if not any(parts):
+        raise ValueError("a tolerance of 0 can never be met; give a positive abs_tol or rel_tol")
+    return Tolerance(parts[0], parts[1], is_logarithm)
+
+
+def as_budget(limit: Any, name: str = "max_evaluations", default: int = DEFAULT_BUDGET) -> int:
+    if isinstance(limit, float) and limit.is_integer():
+        limit = int(limit)
+    return default if limit is None else whole_number(limit, name, 1)
 
 
 def extends(rule: Rule, points: PointSet) -> bool:

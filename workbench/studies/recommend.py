@@ -28,7 +28,7 @@ from workbench.points.base import replicate_seeds
 from workbench.points.registry import SAMPLERS
 from workbench.problems.base import Problem
 from workbench.problems.paths import DISCRETIZATIONS, PathProblem
-from workbench.studies.methods import as_problem, pilot_on
+from workbench.studies.methods import as_problem, extends, pilot_on
 from workbench.studies.ranking import Entrant, Ranking
 
 RUNS = 32
@@ -160,7 +160,7 @@ class Race:
             try:
                 rule = bind(entrant.estimator, entrant.problem)
                 points, n = entrant.points.replace(dimension=rule.dimension), _trials(rule, self.cost)
-                segment_ends = np.array([n / 4, n] if points.is_sequence else [n], float)
+                segment_ends = np.array([n / 4, n] if extends(rule, points) else [n], float)
                 seeds = replicate_seeds(self.seed, RUNS, first=number * RUNS)
                 accumulator = Accumulator(segment_ends, POINT_COUNT, problem.is_logarithm)
                 self.jobs.append((entrant, Job(rule, points, seeds, accumulator, 0, problem.block)))

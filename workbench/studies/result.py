@@ -9,7 +9,7 @@ import numpy as np
 from workbench.common.records import Record
 from workbench.common.streams import printable
 
-Reason = Literal["n", "tolerance", "budget", "constant", "interrupted", "running"]
+Reason = Literal["n", "tolerance", "budget", "constant", "bias", "interrupted", "running"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Result(Record):
         Of the integrand, a pilot's included.
     reason : str
         Why it stopped: "n" points were done, the "tolerance" was met, the "budget" was spent, an output stayed
-        "constant", or it was "interrupted".
+        "constant", the "bias" of a multilevel estimate would not fall, or it was "interrupted".
     confidence : float
     n : int
         The points in each replicate.
@@ -124,9 +124,9 @@ class Result(Record):
             shapes, sizes, estimates = vars(self.diagnostics).values()
             first = np.reshape(estimates, (self.replicates, -1))[:, 0]
             rows += [
-                ("their estimates" + " of the first output" * (np.ndim(estimates) > 1), _listed(first, "{:.10g}", 16)),
-                ("tail shape", _listed(map(_shape_in_words, np.atleast_1d(shapes)))),
-                ("effective sample size", _listed(np.atleast_1d(sizes), "{:,.0f}")),
+                ("their estimates" + " of the first output" * (np.ndim(estimates) > 1), listed(first, "{:.10g}", 16)),
+                ("tail shape", listed(map(_shape_in_words, np.atleast_1d(shapes)))),
+                ("effective sample size", listed(np.atleast_1d(sizes), "{:,.0f}")),
             ]
         return rows
 
@@ -143,7 +143,7 @@ class Result(Record):
         return interval_plot(self)
 
 
-def _listed(values: Any, form: str = "{}", most: int = 8) -> str:
+def listed(values: Any, form: str = "{}", most: int = 8) -> str:
     texts = [form.format(value) for value in values]
     return "; ".join(texts[:most]) + "; …" * (len(texts) > most)
 

@@ -26,6 +26,11 @@ class View(NamedTuple):
     """The main one, which a report has too, and which stays in sight on a phone."""
 
 
+def all_but(*settings: str) -> Callable[..., tuple[str, ...]]:
+    """For views that use few of `settings`: a function from those that one uses to those that it ignores."""
+    return lambda *used: tuple(name for name in settings if name not in used)
+
+
 def slider(label: str, default: float, stops: Sequence[float], doc: str, folded: bool = False) -> Any:
     """A number. The slider rests at `stops`; a link or a program may set anything between the ends."""
     kind: Any = Whole if isinstance(default, int) else Real

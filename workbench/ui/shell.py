@@ -29,7 +29,7 @@ a[aria-current] { border-color: #fff; font-weight: 500; }
 button { display: none; font: inherit; font-size: 16px; color: #fff; background: none; border: 0; padding: 10px; }
 [popover] { inset: 52px auto auto 8px; background: #0f629b; border: 1px solid #fff; font-size: 16px; }
 [popover] a { display: block; min-width: 180px; }
-@media (max-width: 1100px) { .wide { display: none; } button { display: block; } }
+@media (max-width: 1200px) { .wide { display: none; } button { display: block; } }
 """
 _REPLACE_URL = "history.replaceState(null, '', '?' + cb_obj.value)"
 _THEME = {

@@ -1,0 +1,131 @@
+"""The steps of Metropolis and Gibbs samplers. Each takes a fixed count of uniform numbers, by inversion alone."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from workbench.common.arrays import Floats, show_point
+from workbench.errors import IntegrandError
+from workbench.problems.calling import UserFunction
+from workbench.problems.measures import Measure
+from workbench.problems.normals import quantiles
+from workbench.problems.states import StateFunction
+
+
+class Transition:
+    """Moves several chains at once. Beside its state each carries one number, which saves evaluating it again."""
+
+    uniforms: int
+    evaluations_at_start = 0
+    advice = "use a parametrization in which the variables depend less on each other"
+    """What to try if the chains move too slowly."""
+
+    def carried_from(self, states: Floats) -> Floats:
+        return np.zeros(len(states))
+
+    def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
+        """For (steps, chains, uniforms) numbers from step `first` on: the state after each, and what is carried."""
+        raise NotImplementedError
+
+
+class Gibbs(Transition):
+    def __init__(self, sweep: Callable[..., Any], uniforms: int) -> None:
+        self._sweep, self.uniforms = StateFunction(sweep, "sweep(state, u)"), uniforms
+
+    def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
+        visited = np.empty((len(u), *states.shape))
+        for t, numbers in enumerate(u):
+            states = visited[t] = self._sweep(states.copy(), numbers, when=first + t)
+        return visited, carried
+
+
+class Metropolis(Transition):
+    """The last uniform of a step decides whether to accept, and those before it make the proposal."""
+
+    evaluations_at_start = 1
+
+    def __init__(self, log_density: UserFunction, dimension: int) -> None:
+        self._function, self.uniforms = log_density, dimension + 1
+
+    def _log_density(self, x: Floats) -> Floats:
+        values = self._function(x.copy())
+        if values.ndim > 1:
+            raise IntegrandError(
+                f"log_density returned shape {values.shape}, but must give one number for each row; "
+                "add up the terms with .sum(axis=1)"
+            )
+        if not values.max() < np.inf:
+            row = np.argmin(values < np.inf)
+            raise IntegrandError(
+                f"log_density is {values[row]} at {show_point(x[row])}; it must be a number, or -np.inf where the "
+                "density is 0, as in np.where(x[:, 0] > 0, …, -np.inf)"
+            )
+        return values
+
+    def carried_from(self, states: Floats) -> Floats:
+        values = self._log_density(states).copy()
+        if values.min() == -np.inf:
+            raise IntegrandError(
+                f"the density is 0 at the start {show_point(states[values.argmin()])}; "
+                "start where log_density is finite"
+            )
+        return values
+
+    def _proposals(self, u: Floats) -> Callable[[int, Floats], tuple[Floats, Floats]]:
+        """A function from a step and its states to the proposals and the numbers that they would carry."""
+        raise NotImplementedError
+
+    def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
+        visited, thresholds, propose = np.empty((len(u), *states.shape)), np.log(u[..., -1]), self._proposals(u)
+        for t, threshold in enumerate(thresholds):
+            proposed, offered = propose(t, states)
+            is_accepted = threshold < offered - carried
+            states = visited[t] = np.where(is_accepted[:, None], proposed, states)
+            carried = np.where(is_accepted, offered, carried)
+        return visited, carried
+
+
+class RandomWalk(Metropolis):
+    advice = "change scale so that about a third of the proposals are accepted, or give it the target's covariance"
+
+    def __init__(self, log_density: UserFunction, factor: Floats) -> None:
+        """A step is `factor` times standard normals."""
+        super().__init__(log_density, len(factor))
+        self._factor = factor
+
+    def _proposals(self, u: Floats) -> Callable[[int, Floats], tuple[Floats, Floats]]:
+        normals = quantiles(u[..., :-1])
+        moves = normals * self._factor if self._factor.ndim == 1 else normals @ self._factor.T
+
+        def propose(t: int, states: Floats) -> tuple[Floats, Floats]:
+            proposed = states + moves[t]
+            return proposed, self._log_density(proposed)
+
+        return propose
+
+
+class Independence(Metropolis):
+    """A chain carries the logarithm of the target's density over the proposal's."""
+
+    advice = "use a proposal that resembles the target, with tails that are at least as wide"
+
+    def __init__(self, log_density: UserFunction, proposal: Measure) -> None:
+        super().__init__(log_density, proposal.dimension)
+        self._proposal = proposal
+
+    def carried_from(self, states: Floats) -> Floats:
+        ratios = super().carried_from(states) - self._proposal.log_density(states)[1]
+        if not np.isfinite(ratios).all():
+            raise IntegrandError(
+                f"the proposal never reaches the start {show_point(states[np.isfinite(ratios).argmin()])}, so no "
+                "move would be accepted; the proposal must cover all of the target"
+            )
+        return ratios
+
+    def _proposals(self, u: Floats) -> Callable[[int, Floats], tuple[Floats, Floats]]:
+        # No proposal depends on a state, so all are evaluated in one call.
+        x = self._proposal.from_unit(u[..., :-1].reshape(-1, self.uniforms - 1))
+        ratios = (self._log_density(x) - self._proposal.log_density(x)[1]).reshape(u.shape[:2])
+        proposed = x.reshape(*u.shape[:2], -1)
+        return lambda t, _: (proposed[t], ratios[t])

@@ -1,0 +1,206 @@
+"""The `chains` page: many short Markov chains that are sorted together, and one long one."""
+
+import functools
+import itertools
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.estimators.array_rqmc import ArrayRQMC
+from workbench.estimators.crude import Crude
+from workbench.inference.intervals import student_factor
+from workbench.plots.chains import histogram_chart, moves_chart, running_chart, shares_chart
+from workbench.plots.chart import Axis
+from workbench.plots.replicates import intervals_chart
+from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
+from workbench.points.base import PointSet
+from workbench.points.cud import CUD
+from workbench.points.registry import SAMPLERS, Sampler
+from workbench.problems import sampler_examples as targets
+from workbench.problems.asian_option import AsianOption
+from workbench.problems.base import Problem
+from workbench.problems.catalogue import ENTRIES, catalogue
+from workbench.problems.chain_examples import queue, waiting_cdf
+from workbench.problems.markov_chain import MarkovChain
+from workbench.problems.papers import feynman_kac_example
+from workbench.studies.chain_run import ChainResult
+from workbench.studies.convergence import Convergence
+from workbench.studies.samplers import gibbs_step, metropolis_step, plan_chains
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, seed_setting, slider, switch
+from workbench.ui.scene import Scene
+from workbench.ui.viewer import PageViewer
+
+_LOAD, _RUNS, _GIBBS_DRAWS = 0.8, 20, 1024
+_SOBOL = SAMPLERS["sobol-linear"]
+_CHAINS = ("queue", "busy-queue", "asian-chain", "feynman-kac-chain")
+_PATHS: dict[str, Callable[..., Problem]] = {
+    "asian-chain": functools.partial(AsianOption, steps=12, average="arithmetic"),
+    "feynman-kac-chain": feynman_kac_example,
+}
+_DRIVERS = {"random": "pseudorandom", "van-der-corput": "van der Corput", "sobol": "Sobol'", "cud": "CUD"}
+_only = all_but("time", "count", "shuffled", "chain", "n", "driver", "draws", "correlation", "widened")
+
+
+def _normal_density(x: Floats) -> Floats:
+    return np.exp(-x * x / 2) / np.sqrt(2 * np.pi)
+
+
+def _by_replicates_alone(result: ChainResult) -> ChainResult:
+    error = result.chain_means.std(ddof=1) / np.sqrt(result.replicates)
+    width = student_factor(result.replicates, result.confidence) * error
+    return replace(result, interval=(result.value - width, result.value + width))
+
+
+class ChainsModel(PageModel):
+    route, title = "chains", "Markov chains"
+    views = {  # noqa: RUF012
+        "array": View("Sort and move", _only("time", "count", "shuffled"), "time"),
+        "error": View("Error against N", _only("chain", "n"), "n"),
+        "walk": View("One long walk", _only("driver", "draws"), "draws"),
+        "bias": View("A shared bias", _only("correlation", "widened"), "correlation"),
+    }
+
+    time = slider("Step", 8, range(1, 31), "Each step brings the next customer.")
+    count = slider("Chains", 64, powers_of_two(4, 10), "How many copies of the queue run together.")
+    shuffled = switch("Before each step", ("sort the chains", "leave them unsorted"), "Chain i then takes point i.")
+    chain = menu("Chain", "busy-queue", {name: ENTRIES[name].title for name in _CHAINS}, "Each has a known answer.")
+    n = shared.greatest_n_setting(2**10, 13)
+    driver = menu("Driver", "cud", _DRIVERS, "The numbers that make the proposals and decide on them.")
+    draws = slider("Draws", 4096, powers_of_two(8, 15), "The length of the walk.")
+    correlation = slider("Correlation", 0.8, [0.0, 0.3, 0.5, 0.7, 0.8, 0.9], "The higher, the slower the chain.")
+    widened = switch("Intervals", ("from the spread of the chains", "widened for their bias"), "16 chains make one.")
+    seed = seed_setting()
+
+    def _last_move(self, chain: MarkovChain, points: PointSet) -> tuple[Floats, Floats]:
+        def redraw(t: int) -> Floats:
+            return points.replicate(t).points(self.count)
+
+        moves = ArrayRQMC().moves(chain, redraw(0), self.count, redraw)
+        before, after = next(itertools.islice(moves, self.time - 1, None))
+        return before[:, 0], after[:, 0]
+
+    def array_view(self) -> Iterator[Scene]:
+        chain, is_sorted = queue(_LOAD), self.shuffled == "no"
+        unsorted = chain.replace(key=lambda state, _: np.zeros(len(state)))
+        before, after = self._last_move(chain if is_sorted else unsorted, _SOBOL.build(2, self.seed))
+        independent = self._last_move(chain, shared.RANDOM.build(2, self.seed))[1]
+        cdf, name = functools.partial(waiting_cdf, _LOAD, self.time), "sorted array" if is_sorted else "unsorted array"
+        # Many chains wait exactly 0, so the gaps are measured just above each possible wait.
+        grid = np.linspace(0, 20, 2001)
+        gaps = [
+            np.abs(np.searchsorted(np.sort(w), grid, "right") / len(w) - cdf(grid)).max() for w in (after, independent)
+        ]
+        x, style = Axis("wait, in minutes", -0.3, 10), VARIANTS["array"]
+        charts = [
+            moves_chart(
+                before, after, x, style, f"Step {self.time}: {'sorted, then' if is_sorted else 'unsorted, and'} moved"
+            ),
+            shares_chart({"independent chains": (independent, MONTE_CARLO), name: (after, style)}, cdf, x),
+        ]
+        headline = f"Greatest gap to the true curve: {gaps[0]:.3f} for the array, {gaps[1]:.3f} for independent chains."
+        note = (
+            "Customers come a minute apart on average, and take 0.8 minutes to serve. A chain's state is how long its "
+            "latest customer has to wait."
+        )
+        yield Scene(charts, [note], headline=headline)
+
+    def _methods(self) -> dict[str, tuple[PointSet, Crude | ArrayRQMC]]:
+        return {
+            "pseudorandom": (shared.RANDOM.build(), Crude()),
+            "Sobol'": (_SOBOL.build(), Crude()),
+            "Array-RQMC": (_SOBOL.build(), ArrayRQMC()),
+        }
+
+    def error_view(self) -> Iterator[Scene]:
+        methods, variants = self._methods(), dict[str, Problem]()
+        styles = dict(zip(methods, (MONTE_CARLO, sampler_style(_SOBOL), VARIANTS["array"]), strict=True))
+        remark = "A queue has no Brownian path, so there is no bridge for it."
+        if self.chain in _PATHS:
+            remark = "This chain follows a Brownian path, which the bridge or PCA can build in a better order."
+            for name, label in (("bridge", "Sobol' with the bridge"), ("pca", "Sobol' with PCA")):
+                methods[label], styles[label] = methods["Sobol'"], VARIANTS[name]
+                variants[label] = _PATHS[self.chain](discretization=name)
+        problem, sizes = catalogue[self.chain], shared.doubling(32, self.n)
+        work = Convergence(problem, methods, sizes, _RUNS, self.seed, variants=variants)
+        notes = [f"The value is {ENTRIES[self.chain].formula}. It takes {problem.dimension} random numbers.", remark]
+        return stepwise.error_scenes(work, styles, remarks=lambda _: notes)
+
+    def _points(self, driver: str) -> PointSet:
+        return CUD(seed=self.seed) if driver == "cud" else Sampler(driver).build(seed=self.seed)
+
+    def _walk(self, driver: str, first: float) -> Generator[Scene, None, Floats]:
+        step = metropolis_step(targets.normal_log_density, targets.WALK_SCALE)
+        work = plan_chains(step, [0.0], self.draws, points=self._points(driver), replicates=1, show_wrong_limit=True)
+        yield from stepwise.progress_of(work.steps(), first, 0.5)
+        return work.result().samples.ravel()
+
+    def walk_view(self) -> Iterator[Scene]:
+        draws = yield from self._walk(self.driver, 0.0)
+        style = VARIANTS["cud"] if self.driver == "cud" else sampler_style(Sampler(self.driver))
+        squares = {_DRIVERS[self.driver]: (draws**2, style)}
+        if self.driver != "random":
+            squares = {"pseudorandom": ((yield from self._walk("random", 0.5)) ** 2, MONTE_CARLO)} | squares
+        charts = [
+            histogram_chart(draws, Axis("x", -4, 4), style.color, _normal_density),
+            running_chart(squares, 1.0, "x²"),
+        ]
+        note = "From x = 0 the walk proposes jumps, and takes some. Its visits should follow the bell curve."
+        yield Scene(charts, [note], headline=f"The average of x² is {np.mean(draws**2):.3f}. The true value is 1.")
+
+    def bias_view(self) -> Iterator[Scene]:
+        step, results = gibbs_step(targets.normal_pair_sweep(self.correlation), 2), []
+        for run in range(_RUNS):
+            points = CUD(seed=self.seed).replicate(run)
+            work = plan_chains(step, [2.0, 2.0], _GIBBS_DRAWS, lambda state: state.prod(axis=1), points)
+            yield from stepwise.progress_of(work.steps(), run / _RUNS, 1 / _RUNS)
+            results.append(work.result() if self.widened == "yes" else _by_replicates_alone(work.result()))
+        note = (
+            f"A Gibbs sampler draws two normal variables in turn, for {_GIBBS_DRAWS:,} steps from (2, 2). The mean of "
+            "their product is their correlation."
+        )
+        yield Scene([intervals_chart(results, self.correlation)], [note])
+
+    def code(self) -> str:
+        if self.view == "walk":
+            flag = ", show_wrong_limit=True" * (self.driver not in ("random", "cud"))
+            return (
+                f"{snippets.IMPORT}result = wb.metropolis(\n"
+                f"    lambda x: -x[:, 0] ** 2 / 2, start=[0.0], scale={targets.WALK_SCALE}, n={self.draws},\n"
+                f"    value=lambda x: x**2, points=wb.{type(self._points(self.driver)).__name__}(), "
+                f"seed={self.seed}{flag},\n)\nprint(result)\n"
+            )
+        if self.view == "bias":
+            return (
+                f"import numpy as np\n{snippets.IMPORT}def sweep(state, u, rho={self.correlation}):\n"
+                "    z = np.sqrt(1 - rho**2) * wb.inverse_normal(u)\n    x = rho * state[:, 1] + z[:, 0]\n"
+                "    return np.column_stack([x, rho * x + z[:, 1]])\n\n"
+                f"print(wb.gibbs(sweep, [2.0, 2.0], 2, n={_GIBBS_DRAWS}, value=lambda s: s.prod(axis=1), "
+                f"seed={self.seed}))\n"
+            )
+        if self.view == "array":
+            call = f"wb.integrate(problem, n={self.count}, estimator=wb.ArrayRQMC(), seed={self.seed})"
+            return f"{snippets.IMPORT}problem = wb.catalogue['busy-queue']\nprint({call})\n"
+        setup = f"{snippets.IMPORT}problem = wb.catalogue[{self.chain!r}]\n"
+        return setup + snippets.study_source(self._methods(), shared.doubling(32, self.n), _RUNS, self.seed)
+
+
+class ChainsViewer(PageViewer):
+    """The `chains` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> ChainsViewer(time=3).model.time
+    3
+    """
+
+    model_type = ChainsModel

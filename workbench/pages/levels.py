@@ -1,0 +1,174 @@
+"""The `levels` page: the bias of time steps, and the multilevel method that removes it cheaply."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from workbench.plots.levels import cost_chart, level_chart, pair_chart
+from workbench.plots.replicates import intervals_chart
+from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style, sampler_style
+from workbench.points.registry import SAMPLERS
+from workbench.problems.asian_option import AsianOption
+from workbench.problems.corrections import MilsteinCall, continuous_geometric_price
+from workbench.problems.normals import quantiles
+from workbench.problems.paths import paths_by_step
+from workbench.studies.integrate import plan_integration
+from workbench.studies.level_result import LevelRow, MultilevelResult
+from workbench.studies.multilevel import plan_multilevel
+from workbench.studies.result import Result
+from workbench.ui import shared, snippets, stepwise
+from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider, switch
+from workbench.ui.scene import Scene, Table
+from workbench.ui.viewer import PageViewer
+
+_RUNS, _FINEST, _PAIRS = 20, 8, 2048
+_SOBOL = SAMPLERS["sobol-linear"]
+_METHODS = {"pseudorandom": (shared.RANDOM, MONTE_CARLO), "Sobol'": (_SOBOL, sampler_style(_SOBOL))}
+_OPTIONS = {"asian": "Asian option", "call": "European call"}
+_TOLERANCES = [0.01, 0.02, 0.05, 0.1, 0.2]
+_INTERVAL_TOLERANCE = 0.05
+_only = all_but("level", "corrected", "option", "tolerance")
+
+
+class LevelsModel(PageModel):
+    route, title = "levels", "Multilevel methods"
+    views = {  # noqa: RUF012
+        "pair": View("Coarse and fine", _only("level"), "level"),
+        "bias": View("The bias of steps", _only("level", "corrected"), "level"),
+        "levels": View("Level by level", _only("option", "tolerance"), "tolerance"),
+        "cost": View("Cost", _only("option")),
+    }
+
+    level = slider("Level", 3, range(1, _FINEST + 1), "Each level doubles the time steps.")
+    corrected = switch("Method", ("one level", "multilevel"), "The multilevel method chooses its own levels.")
+    option = menu("Option", "call", _OPTIONS, "It pays what the average price, or the last, exceeds 100 by.")
+    tolerance = slider("Tolerance", 0.05, _TOLERANCES, "For the sampling error and the bias together.")
+    seed = seed_setting()
+
+    def is_relevant(self, name: str) -> bool:
+        chooses_its_level = (self.view, self.corrected, name) == ("bias", "yes", "level")
+        return super().is_relevant(name) and not chooses_its_level
+
+    def _option(self) -> AsianOption:
+        return AsianOption() if self.option == "asian" else MilsteinCall()
+
+    def pair_view(self) -> Iterator[Scene]:
+        option, stride = AsianOption(), 2 ** (_FINEST - self.level)
+        # Every level is cut from the same finest paths, so the slider refines one picture.
+        finest = paths_by_step(quantiles(shared.RANDOM.build(2**_FINEST, self.seed).points(_PAIRS)), "bridge", 1.0)
+        fine, coarse = (option.limit_values(finest[::step]) for step in (stride, 2 * stride))
+        shown = int(np.argmax(option.limit_values(finest) > 5))
+        prices = option.spot * np.exp(option.log_growth(finest[:, shown, None]))[:, 0]
+        ratio = fine.var() / (fine - coarse).var()
+        notes = [
+            f"On the fine path this Asian option pays {fine[shown]:.2f}, and on the coarse one {coarse[shown]:.2f}. "
+            f"The correction is their difference, {fine[shown] - coarse[shown]:.2f}.",
+            f"The variances are taken over {_PAIRS:,} such pairs.",
+        ]
+        headline = f"The correction has {ratio:,.0f} times less variance than the payoff itself."
+        yield Scene([pair_chart(prices[::stride], prices[:: 2 * stride], prices)], notes, headline=headline)
+
+    def bias_view(self) -> Iterator[Scene]:
+        option, results = AsianOption(steps=2**self.level), list[Result]()
+        for run in range(_RUNS):
+            points = _SOBOL.build(seed=self.seed).replicate(run)
+            plan = plan_multilevel if self.corrected == "yes" else plan_integration
+            work = plan(option, abs_tol=_INTERVAL_TOLERANCE, points=points)
+            yield from stepwise.progress_of(work.steps(), run / _RUNS, 1 / _RUNS)
+            results.append(work.result())
+        how = (
+            "The levels are added as needed" if self.corrected == "yes" else f"Each run looks at {2**self.level} dates"
+        )
+        note = (
+            f"The option pays on the geometric average of the price over a whole year. {how}, and the tolerance is "
+            f"{_INTERVAL_TOLERANCE}."
+        )
+        yield Scene([intervals_chart(results, continuous_geometric_price(option))], [note])
+
+    def _both(
+        self, tolerance: float, first: float = 0.0, share: float = 1.0
+    ) -> Generator[Scene, None, dict[str, tuple[MultilevelResult, Style]]]:
+        found: dict[str, tuple[MultilevelResult, Style]] = {}
+        for label, (sampler, style) in _METHODS.items():
+            work = plan_multilevel(self._option(), tolerance, self.seed, points=sampler.build())
+            yield from stepwise.progress_of(work.steps(), first + share * len(found) / 2, share / 2)
+            found[label] = work.result(), style
+        return found
+
+    def levels_view(self) -> Iterator[Scene]:
+        found = yield from self._both(self.tolerance)
+        random, sobol = (result for result, _ in found.values())
+        charts = [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
+        notes = [
+            f"Level k has 2ᵏ time steps. With Sobol' points the price is {sobol}, and {sobol.bias:.2g} of that "
+            "half-width is for the bias that is left."
+        ]
+        headline = f"Cost: {sobol.cost:,} time steps with Sobol' points, and {random.cost:,} with random ones."
+        heads = [name.replace("_", "-") for name in LevelRow._fields]
+        yield Scene(charts, notes, [Table(heads, sobol.levels, 3)], headline=headline)
+
+    def cost_view(self) -> Iterator[Scene]:
+        tolerances, runs = _TOLERANCES[1:], []
+        for number, tolerance in enumerate(tolerances):
+            runs.append((yield from self._both(tolerance, number / len(tolerances), 1 / len(tolerances))))
+        costs = {
+            f"multilevel, {label}": (np.array([run[label][0].cost for run in runs]), style)
+            for label, (_, style) in _METHODS.items()
+        }
+        single = [_single_level_cost(run["pseudorandom"][0], each) for run, each in zip(runs, tolerances, strict=True)]
+        costs = {"one level, pseudorandom": (np.array(single), VARIANTS["standard"])} | costs
+        note = "The cost of one level is predicted from the variance, with as many steps as the finest level had."
+        yield Scene([cost_chart(np.array(tolerances), costs)], [note])
+
+    def code(self) -> str:
+        if self.view == "bias" and self.corrected == "no":
+            call = (
+                f"wb.integrate(wb.AsianOption(steps={2**self.level}), abs_tol={_INTERVAL_TOLERANCE}, seed={self.seed})"
+            )
+            return f"{snippets.IMPORT}print({call})\n"
+        is_call = self.is_relevant("option") and self.option == "call"
+        setup = (
+            f"import numpy as np\n{snippets.IMPORT}{_CALL_LEVELS}"
+            if is_call
+            else f"{snippets.IMPORT}level = wb.AsianOption()\n"
+        )
+        call = f"wb.multilevel(level, abs_tol={self.tolerance}, seed={self.seed})"
+        return f"{setup}result = {call}\nprint(result)\nprint(result.table)\n"
+
+
+_CALL_LEVELS = """def payoff(moves):
+    h = 1 / moves.shape[1]
+    price = 100 * (1 + 0.05 * h + 0.2 * moves + 0.02 * (moves**2 - h)).prod(axis=1)
+    return np.exp(-0.05) * np.maximum(price - 100, 0)
+
+def level(k):
+    def correction(u):
+        moves = np.diff(wb.brownian_paths(wb.inverse_normal(u)), prepend=0)
+        return payoff(moves) - (payoff(moves[:, ::2] + moves[:, 1::2]) if k else 0)
+    return wb.Integral(correction, 2**k)
+
+"""
+
+
+def _single_level_cost(result: MultilevelResult, tolerance: float) -> float:
+    """Of plain Monte Carlo at the finest level, for the part of the tolerance that the bias leaves."""
+    return float(result.levels[0].variance * (1.96 / (tolerance - result.bias)) ** 2 * result.levels[-1].dimension)
+
+
+class LevelsViewer(PageViewer):
+    """The `levels` dashboard.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer.
+    **settings
+        For a new model, the same as in the page's URL.
+
+    Examples
+    --------
+    >>> LevelsViewer(level=2).model.level
+    2
+    """
+
+    model_type = LevelsModel

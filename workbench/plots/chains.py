@@ -1,0 +1,71 @@
+"""An array of chains being sorted and moved, and the draws of a sampler."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.common.arguments import whole_number
+from workbench.common.arrays import Floats
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.styles import BLUE, CYCLE, GREEN, GREY, Style
+
+_TRUTH = {"color": GREEN, "line_dash": "dashed", "line_width": 2}
+_MOST_DRAWS_SHOWN = 512
+
+
+def moves_chart(before: Floats, after: Floats, x: Axis, style: Style, title: str) -> Chart:
+    """A row for each chain, with a stroke from where it was to where it goes."""
+    rows, size = np.arange(1.0, len(before) + 1), max(3, 11 - len(before).bit_length())
+    layers = [
+        chart.line(np.column_stack([before, after]), rows[:, None], color=GREY, line_width=1, alpha=0.5),
+        chart.points(before, rows, "before the step", color=GREY, marker="square", size=size),
+        chart.points(after, rows, "after it", color=style.color, marker="circle", size=size + 1),
+    ]
+    y = Axis("chain, which takes the point of that number", 0, len(rows) + 1, integer_ticks=True)
+    return Chart(title, x, y, layers, hover=("wait", "chain"))
+
+
+def shares_chart(states: Mapping[str, tuple[Floats, Style]], cdf: Callable[[Floats], Floats], x: Axis) -> Chart:
+    """For each set of chains, the share whose state is at most x."""
+    grid, layers = np.linspace(0, x.high, 120), []
+    for label, (found, style) in states.items():
+        corners = np.r_[0, np.repeat(np.sort(found), 2), max(x.high, found.max())]
+        shares = np.repeat(np.arange(len(found) + 1), 2) / len(found)
+        layers.append(chart.line(corners, shares, label, color=style.color, line_dash=style.dash, line_width=2))
+    layers.append(chart.line(grid, cdf(grid), "true distribution", **_TRUTH))
+    return Chart("After the step", x, Axis("share of the chains that wait no longer"), layers)
+
+
+def histogram_chart(draws: Floats, x: Axis, color: str, density: Callable[[Floats], Floats] | None = None) -> Chart:
+    counts, edges = np.histogram(draws, 40, (x.low, x.high))
+    heights, grid = counts / (draws.size * np.diff(edges)), np.linspace(x.low, x.high, 200)
+    layers = [chart.boxes(edges[:-1], 0, edges[1:], heights, "draws", color=color, alpha=0.6, line_color=None)]
+    if density:
+        layers.append(chart.line(grid, density(grid), "true density", **_TRUTH))
+    top = max(heights.max(), density(grid).max() if density else 0) or 1.0
+    return Chart("Where the draws are", x, Axis("density", 0, 1.08 * top), layers)
+
+
+def running_chart(values: Mapping[str, tuple[Floats, Style]], truth: float, name: str) -> Chart:
+    """The average of each chain's values so far."""
+    n = max(len(found) for found, _ in values.values())
+    counts, layers = np.unique(np.geomspace(8, n, 200).round().astype(int)), []
+    for label, (found, style) in values.items():
+        averages = found.cumsum()[counts - 1] / counts
+        layers.append(chart.line(counts, averages, label, color=style.color, line_dash=style.dash, line_width=2))
+    x = Axis.around("draws", counts, log=True)
+    layers.append(chart.line([x.low, x.high], truth, "true value", **_TRUTH))
+    return Chart(f"The average of {name} so far", x, Axis("average", -0.05 * truth, 2 * truth), layers)
+
+
+def samples_plot(samples: Floats, coordinate: int) -> Any:
+    from workbench.plots.drawing import side_by_side
+
+    draws = samples[..., whole_number(coordinate, "coordinate", 0, samples.shape[2] - 1)]
+    shown, axis = draws[:3, :_MOST_DRAWS_SHOWN], Axis.around(f"coordinate {coordinate}", draws.min(), draws.max())
+    steps = np.arange(shown.shape[1])
+    lines = [chart.line(steps, each, f"chain {k}", color=CYCLE[k].color, line_width=1) for k, each in enumerate(shown)]
+    paths = Chart("The first draws", Axis.around("draw", steps), axis, lines)
+    return side_by_side([paths, histogram_chart(draws, axis, BLUE)])

@@ -1,0 +1,72 @@
+"""A coarse and a fine path, and what each level of a multilevel estimate holds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.plots import chart
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.convergence import curve
+from workbench.plots.styles import BLUE, ORANGE, Style
+from workbench.studies.level_result import MultilevelResult
+
+_QUANTITIES = {
+    "variance": ("Variance of one evaluation", "variance"),
+    "mean": ("Size of the mean", "|mean|"),
+    "evaluations": ("Evaluations", "evaluations"),
+    "cost": ("Cost: evaluations × dimension", "cost"),
+}
+
+
+def pair_chart(fine: Floats, coarse: Floats, reach: Floats) -> Chart:
+    """Prices at equal steps of time. The axis holds all of `reach`."""
+    layers = []
+    for prices, name, style in (
+        (coarse, "coarse", Style(ORANGE, "square", "dashed")),
+        (fine, "fine", Style(BLUE, "circle")),
+    ):
+        times, steps = np.linspace(0, 1, len(prices)), len(prices) - 1
+        label = f"{name}: {steps:,} step{'s' * (steps > 1)}"
+        layers += [
+            chart.line(times, prices, label, color=style.color, line_dash=style.dash, line_width=2),
+            chart.points(
+                times,
+                prices,
+                label,
+                color=style.color,
+                marker=style.marker,
+                size=max(2, 11 - 1.5 * steps.bit_length()) + 3 * (name == "coarse"),
+            ),
+        ]
+    y = Axis.around("price", fine, coarse, reach)
+    return Chart("One price, at two levels of detail", Axis("time, in years"), y, layers, hover=("time", "price"))
+
+
+def level_chart(results: Mapping[str, tuple[MultilevelResult, Style]], quantity: str) -> Chart:
+    """One column of the results' tables against the level. A zero cannot be drawn, and is left out."""
+    (title, label), layers = _QUANTITIES[quantity], []
+    for name, (result, style) in results.items():
+        sizes = np.abs([getattr(row, quantity) for row in result.levels])
+        layers += curve(np.flatnonzero(sizes), sizes[sizes > 0], name, style)
+    x = Axis("level", -0.4, max(len(result.levels) for result, _ in results.values()) - 0.6, integer_ticks=True)
+    y = Axis.around(label, *(layer.columns["y"] for layer in layers), log=True)
+    return Chart(title, x, y, layers, hover=("level", label))
+
+
+def cost_chart(tolerances: Floats, costs: Mapping[str, tuple[Floats, Style]]) -> Chart:
+    layers = []
+    for name, (found, style) in costs.items():
+        power = -np.polyfit(np.log(tolerances), np.log(found), 1)[0]
+        layers += curve(tolerances, found, f"{name}: half the tolerance costs {2**power:.1f} times as much", style)
+    y = Axis.around("cost, in time steps", *(found for found, _ in costs.values()), log=True)
+    x = Axis.around("tolerance (smaller is harder)", tolerances, log=True)
+    return Chart("The cost of a tolerance", x, y, layers, hover=("tolerance", "cost"))
+
+
+def levels_plot(result: MultilevelResult) -> Any:
+    from workbench.plots.drawing import side_by_side
+
+    alone = {"": (result, Style(BLUE, "square"))}
+    return side_by_side([level_chart(alone, quantity) for quantity in ("variance", "mean", "cost")])

@@ -1,0 +1,196 @@
+"""The work of a Metropolis or Gibbs sampler, and what it returns."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from workbench.common.arrays import Floats, read_only, real_columns
+from workbench.engine.executors import Runner
+from workbench.engine.sums import Outputs
+from workbench.engine.walks import Position, Sampler, Walk
+from workbench.inference.chains import LEAST_TIMES, SHORTENING, autocorrelation_time, biased_interval
+from workbench.points.base import PointSet, replicate_seeds
+from workbench.points.cud import CUD
+from workbench.points.pseudorandom import PseudoRandom
+from workbench.studies.finishing import Work
+from workbench.studies.result import Result, listed
+
+_ROUNDING = 16 * np.finfo(float).eps
+
+
+@dataclass(frozen=True, eq=False)
+class ChainResult(Result):
+    """What `metropolis` and `gibbs` return: a `Result` whose replicates are chains, and whose interval includes
+    their bias.
+
+    Attributes
+    ----------
+    samples : array of shape (chain, draw, dimension)
+        The state after each step, without the burn-in, in the shape that ArviZ reads.
+    chain_means : array
+        The estimate of each chain.
+    bias : float, array or None
+        An estimate of the bias of `value`, from chains that are 8 times shorter.
+    acceptance : float
+        The share of steps that moved.
+    autocorrelation_time : float
+        How many draws are worth one independent one, for the slowest coordinate or output.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> result = wb.metropolis(lambda x: -x[:, 0] ** 2 / 2, start=[0.0], scale=2.4, n=1024, seed=1)
+    >>> result.samples.shape, round(result.acceptance, 1)
+    ((16, 1024, 1), 0.4)
+    """
+
+    samples: Any = field(default=None, repr=False)
+    chain_means: Any = field(default=None, repr=False)
+    bias: Any = None
+    acceptance: float = math.nan
+    autocorrelation_time: float = math.nan
+
+    def details(self) -> list[tuple[str, str]]:
+        return [
+            ("method", self.method),
+            ("chains", f"{self.replicates} of {self.n:,} draws; seed {self.seed}"),
+            ("steps that moved", f"{self.acceptance:.0%}"),
+            ("autocorrelation time", f"{self.autocorrelation_time:.3g} draws"),
+            ("estimated bias", "none" if self.bias is None else listed(np.atleast_1d(self.bias), "{:.2g}")),
+        ]
+
+    def plot(self, coordinate: int = 0) -> Any:
+        """The path of the first chains in one coordinate, and a histogram of all draws."""
+        from workbench.plots.chains import samples_plot
+
+        return samples_plot(self.samples, coordinate)
+
+
+def drives_a_chain(points: PointSet) -> bool:
+    return isinstance(points, CUD | PseudoRandom)
+
+
+class ChainRun(Work[ChainResult]):
+    """A burn-in, the chains, and then the short chains that show their bias."""
+
+    label = "sampling"
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        starts: Floats,
+        points: PointSet,
+        n: int,
+        burn_in: int,
+        confidence: float,
+        block: int,
+        method: str,
+    ) -> None:
+        self.problem = self._sampler = sampler
+        self._starts, self._points, self._confidence, self._method = starts, points, confidence, method
+        chains = len(starts)
+        seeds = replicate_seeds(points.seed, 3 * chains).reshape(3, chains)
+        has_interval = drives_a_chain(points) and chains > 1 and n >= LEAST_TIMES
+        # The burn-in takes pseudorandom numbers, which leaves the whole period to the draws that count.
+        self._burn_in = Walk(PseudoRandom(sampler.transition.uniforms, seed=0), seeds[1], burn_in, block, False)
+        self._main = Walk(points, seeds[0], n, block)
+        self._short = Walk(points, seeds[2], n // SHORTENING * has_interval, block)
+        self._walks = self._burn_in, self._main, self._short
+
+    def steps(self, runner: Runner | None = None) -> Iterator[float]:
+        runner, origin = runner or Runner(self.problem), Position(0, self._starts)
+        for walk in self._walks:
+            for _ in walk.steps(self._sampler, self._burn_in.position or origin, runner):
+                yield sum(each.done for each in self._walks) / sum(each.length for each in self._walks)
+
+    @property
+    def evaluations(self) -> int:
+        begun = 1 if self._burn_in.length else bool(self._main.done) + bool(self._short.done)
+        at_starts = begun * self._sampler.transition.evaluations_at_start
+        return len(self._starts) * (sum(walk.done for walk in self._walks) + at_starts)
+
+    @property
+    def has_estimate(self) -> bool:
+        return self._main.done > 0
+
+    @property
+    def _is_done(self) -> bool:
+        return all(walk.done == walk.length for walk in self._walks)
+
+    def _obstacle(self, time: float, acceptance: float) -> tuple[str, bool]:
+        """Why there can be no interval, if there cannot, and whether that is news to the user."""
+        n, advice = self._main.length, self._sampler.transition.advice
+        if not drives_a_chain(self._points):
+            return f"{self._points.title} points drive a chain to a wrong answer, however long it runs", True
+        if not self._is_done:
+            return "the chains were interrupted", False
+        if len(self._starts) == 1:
+            return "one chain shows no spread; raise replicates=", False
+        if not n >= LEAST_TIMES * time:
+            worth = f"are worth about {n / time:.2g} independent ones" if acceptance else "never left the start"
+            return (
+                f"the chains mix too slowly for their bias to be bounded: the {n:,} draws of each {worth}, and "
+                f"{acceptance:.0%} of the steps moved. Raise n or burn_in, or {advice}"
+            ), True
+        return "", False
+
+    def result_and_warnings(self) -> tuple[ChainResult, list[str]]:
+        samples, values = read_only(self._main.samples), self._main.values
+        (chains, n, _), columns = samples.shape, real_columns(values)
+        outputs, means = Outputs(values.shape[2] > 1, np.iscomplexobj(values)), columns.mean(axis=1)
+        watched = [*np.moveaxis(samples, 2, 0), *(np.moveaxis(columns, 2, 0) if self._sampler.value else ())]
+        time = float(np.fmax.reduce([autocorrelation_time(each) for each in watched]))
+        acceptance = float(np.diff(samples, axis=1).any(axis=2).sum() / max(chains * (n - 1), 1))
+        (obstacle, is_news), value = self._obstacle(time, acceptance), means.mean(axis=0)
+        warnings, notes, interval, bias = list[str](), list[str](), None, None
+        if isinstance(self._points, CUD) and (good := self._points.good_size(self._main.length)) != self._main.length:
+            warnings.append(f"CUD gains little unless a chain takes its whole period; use n = {good}")
+        if obstacle:
+            (warnings if is_news else notes).append(f"no interval: {obstacle}")
+        else:
+            width, bias, doubts = self._half_widths(columns, means, time)
+            interval, bias = (outputs.restore(value - width), outputs.restore(value + width)), outputs.restore(bias)
+            warnings += doubts
+        return ChainResult(
+            outputs.restore(value),
+            interval,
+            self.evaluations,
+            "n" if self._is_done else "interrupted",
+            self._confidence,
+            n,
+            chains,
+            self._points.seed,
+            (*warnings, *notes),
+            work=self,
+            method=f"{self._method} Driver: {self._points.title}.",
+            samples=samples,
+            chain_means=outputs.restore(means),
+            bias=bias,
+            acceptance=acceptance,
+            autocorrelation_time=time,
+        ), warnings
+
+    def _half_widths(self, columns: Floats, means: Floats, time: float) -> tuple[Floats, Floats, list[str]]:
+        """With the bias that they include, and each reason for doubt."""
+        short = real_columns(self._short.values.astype(self._main.values.dtype, copy=False)).mean(axis=1)
+        found = biased_interval(means, short, self._main.length / self._short.length, self._confidence)
+        low, high = columns.min(axis=(0, 1)), columns.max(axis=(0, 1))
+        size, doubts = np.maximum(-low, high), []
+        # If all chains tie, the next could still differ by one visit: the rule of three.
+        jump = np.where(low < high, high - low, np.where(size > 0, size, 1.0))
+        one_visit = -math.log1p(-self._confidence) * jump * time / columns[..., 0].size
+        if (low == high).any():
+            doubts.append("an output had one value at every draw; if it has a rare event, raise n")
+        if found.is_biased.any():
+            worst = np.argmax(found.is_biased * np.abs(found.bias) / found.half_width.clip(1e-300))
+            doubts.append(
+                f"the chains share a bias of about {found.bias[worst]:.2g}"
+                + f" in column {worst} of the value" * (len(low) > 1)
+                + ", which their spread does not show; the interval has been widened for it. It falls like 1/n, "
+                "and burn_in= removes the part that is due to the start"
+            )
+        is_tied = np.ptp(means, axis=0) <= _ROUNDING * size
+        return np.maximum(found.half_width, one_visit * is_tied), found.bias, doubts

@@ -1,0 +1,209 @@
+"""The work of `multilevel`: it doubles a level or adds one, until the tolerance is met."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.common.arrays import Floats, power_of_two_within
+from workbench.engine.executors import Runner
+from workbench.engine.running import run_job
+from workbench.errors import IntegrandError
+from workbench.estimators.crude import Crude
+from workbench.inference.levels import PATIENCE
+from workbench.inference.stopping import Tolerance, least_points
+from workbench.points.base import PointSet
+from workbench.problems.base import Problem
+from workbench.studies.finishing import Work
+from workbench.studies.level_result import MultilevelResult
+from workbench.studies.level_survey import Level, Survey
+from workbench.studies.methods import method_in_words
+from workbench.studies.result import Reason
+
+_FIRST_LEVELS, _LEVELS_IF_VANISHING, _FIRST_POINTS = 3, 5, 16
+
+
+class Goal(NamedTuple):
+    tolerance: Tolerance
+    confidence: float
+    replicates: int
+    greatest_level: int
+    budget: int
+
+
+class Multilevel(Work[MultilevelResult]):
+    label = "multilevel"
+
+    def __init__(self, level: Callable[[int], Any], points: PointSet, goal: Goal, remarks: tuple[str, ...]) -> None:
+        self._level, self._points, self._goal, self._remarks = level, points, goal, remarks
+        self._probe_size = least_points(goal.replicates, 1, 0)
+        self._levels: list[Level] = []
+        self._problems: list[Problem] = []
+        self._reason: Reason | None = None
+        self._fraction = 0.0
+        for _ in range(_FIRST_LEVELS):
+            self._levels.append(self._new_level())
+        if self._planned_cost > goal.budget:
+            raise ValueError(f"max_cost = {goal.budget:,} is too little: the first look costs {self._planned_cost:,}")
+        self.problem = min(self._problems, key=lambda problem: problem.concurrent)
+
+    def _next_problem(self) -> Problem:
+        if len(self._problems) == (number := len(self._levels)):
+            if not isinstance(found := self._level(number), Problem):
+                raise TypeError(
+                    f"level({number}) must return a problem, not {found!r:.80}; wb.Integral(f, dimension) makes one"
+                )
+            if found.is_logarithm:
+                raise ValueError(f"level({number}) has log=True, but a correction is a difference, of either sign")
+            self._problems.append(found)
+        return self._problems[number]
+
+    def _new_level(self) -> Level:
+        number, available = len(self._levels), power_of_two_within(self._points.greatest_index + 1)
+        n = max(2, min(_FIRST_POINTS if number else self._probe_size, available))
+        return Level(self._next_problem(), self._points.replicate(number), self._goal.replicates, n)
+
+    @property
+    def _can_add(self) -> bool:
+        # The next dimension is guessed first, since a problem that has too many cannot even be made.
+        before, last = (level.problem.dimension for level in self._levels[-2:])
+        greatest = self._points.greatest_dimension
+        is_allowed = len(self._levels) <= self._goal.greatest_level and last * last // before <= greatest
+        return is_allowed and self._next_problem().dimension <= greatest
+
+    @property
+    def _planned_cost(self) -> int:
+        return sum(level.planned_cost for level in self._levels)
+
+    @property
+    def evaluations(self) -> int:
+        return sum(level.job.evaluations for level in self._levels)
+
+    @property
+    def has_estimate(self) -> bool:
+        return self._levels[0].reading is not None
+
+    def set_budget(self, budget: int) -> None:
+        self._goal = self._goal._replace(budget=budget)
+
+    def _shortfalls(self, survey: Survey, widths: Floats) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return self._goal.tolerance.shortfalls(np.abs(survey.means.sum(axis=0)), widths)
+
+    def _costs(self) -> Floats:
+        """Of doubling each level, and last of adding one. What cannot be done costs infinitely much."""
+        doubling = [level.planned_cost if level.can_double else np.inf for level in self._levels]
+        dimension = self._next_problem().dimension if self._can_add else np.inf
+        return np.array([*doubling, _FIRST_POINTS * self._goal.replicates * dimension])
+
+    def _needs_a_look(self, survey: Survey) -> int | None:
+        """Corrections that have never varied may have a rare event, or begin only at a finer level."""
+        for number, level in enumerate(self._levels[1:_FIRST_LEVELS], 1):
+            if survey.is_flat[1 : number + 1].all() and level.job.goal < self._probe_size and level.can_double:
+                return number
+        is_early = len(self._levels) < _LEVELS_IF_VANISHING
+        return len(self._levels) if survey.corrections_vanish and is_early and self._can_add else None
+
+    def _choose(self, survey: Survey) -> int | Reason:
+        """The level that lowers the error most for its cost, which may be a new one, or else why to stop."""
+        levels = survey.levels
+        shortfalls = self._shortfalls(survey, levels.sampling + levels.bias())
+        worst = int(shortfalls.argmax())
+        self._fraction = max(self._fraction, 1 / max(shortfalls[worst], 1.01))
+        if (number := self._needs_a_look(survey)) is not None:
+            return number
+        if shortfalls[worst] <= 1:
+            return "tolerance"
+        if levels.never_shrinks:
+            return "bias"
+        if not self._can_add:
+            bias = levels.clear_bias(levels.rate())
+            if self._shortfalls(survey, bias)[worst] >= 1 and levels.sampling[worst] < bias[worst] / 2:
+                return "bias"
+        # A new level is of use only once it is about as precise as the last, so it is priced at that size.
+        costs, (before, last) = self._costs(), survey.variances[-2:, worst]
+        costs[-1] *= max(1, self._levels[-1].job.goal / _FIRST_POINTS * (last / before if last < before else 1))
+        return int(np.argmax(levels.savings(worst) / costs))
+
+    def _plan_more(self) -> Reason | None:
+        choice = self._choose(Survey.of(self._levels, self._goal.confidence))
+        if not isinstance(choice, int):
+            return choice
+        if self._planned_cost + self._costs()[choice] > self._goal.budget:
+            return "budget"
+        if choice < len(self._levels):
+            self._levels[choice].double()
+        else:
+            self._levels.append(self._new_level())
+        return None
+
+    def steps(self, runner: Runner | None = None) -> Iterator[float]:
+        runner, self._reason = runner or Runner(self.problem), None
+        while not self._reason:
+            for number, level in enumerate(self._levels):
+                if not level.is_read:
+                    yield from self._sample(number, level, runner)
+            self._reason = self._plan_more()
+        yield 1.0
+
+    def _sample(self, number: int, level: Level, runner: Runner) -> Iterator[float]:
+        try:
+            for _ in run_job(level.job, runner):
+                yield self._fraction
+        except IntegrandError as error:
+            raise IntegrandError(f"at level {number}, {error}") from error.__cause__
+        own, first = level.job.totals, self._levels[0].job.totals
+        if (own.columns, own.outputs.is_complex) != (first.columns, first.outputs.is_complex):
+            raise IntegrandError(
+                f"level {number} gives {own.columns} real numbers for a point, and level 0 gives {first.columns}; "
+                "every level must have the same outputs"
+            )
+        level.read(self._goal.confidence)
+
+    def _why_not_converged(self, survey: Survey, column: int) -> str:
+        levels = survey.levels
+        if levels.never_shrinks:
+            means = "; ".join(f"{mean:.3g}" for mean in survey.means[-PATIENCE:, column])
+            return (
+                f"the corrections do not shrink (the last are {means}), so the bias has no bound and there is no "
+                "interval. Level k must return the fine value minus the coarse one, and not the fine one alone"
+            )
+        finest = f"level {len(survey.means) - 1} is the finest that is allowed"
+        limit = finest if self._reason == "bias" else "max_cost or the points ran out"
+        if np.isinf(bias := levels.bias()[column]):
+            return f"{limit}, and the last corrections do not shrink, so there is no interval"
+        return (
+            f"{limit}. The sampling error is {levels.sampling[column]:.2g}, and the bias about {bias:.2g} if the "
+            f"corrections go on shrinking by a factor of {2 ** levels.rate()[column]:.2f}"
+        )
+
+    def result_and_warnings(self) -> tuple[MultilevelResult, list[str]]:
+        survey, first = Survey.of(self._levels, self._goal.confidence), self._levels[0].job
+        value, restore = survey.means.sum(axis=0), first.totals.outputs.restore
+        bias = survey.levels.bias() if len(survey.means) >= _FIRST_LEVELS else np.full(len(value), np.inf)
+        width = survey.levels.sampling + bias
+        worst, is_bounded = int(self._shortfalls(survey, width).argmax()), np.isfinite(width).all()
+        warnings, notes = list(survey.doubts(worst)), list(self._remarks)
+        if self._reason in ("bias", "budget"):
+            warnings.append(f"not converged: {self._why_not_converged(survey, worst)}")
+        elif not is_bounded:
+            notes.append("no interval: the levels that were done do not bound the bias")
+        if survey.corrections_vanish:
+            notes.append(f"the corrections vanish up to level {len(survey.means) - 1}, so level 0 is taken to be exact")
+        rows = tuple(survey.rows(self._levels, worst))
+        return MultilevelResult(
+            restore(value),
+            (restore(value - width), restore(value + width)) if is_bounded else None,
+            self.evaluations,
+            self._reason or "interrupted",
+            self._goal.confidence,
+            int(first.reached),
+            self._goal.replicates,
+            self._points.seed,
+            (*warnings, *notes),
+            work=self,
+            method=f"Multilevel. {method_in_words(self._points, Crude(), first.rule)}",
+            bias=restore(bias) if is_bounded else None,
+            cost=sum(level.job.evaluations * level.problem.dimension for level in self._levels),
+            levels=rows,
+        ), warnings
