@@ -277,9 +277,9 @@ CLAIMS = {
         lambda s, _: [(numbers(s.headline)[0] / numbers(s.headline)[1], 1, 1)],
     ],
     "sort-and-move": [
-        lambda s, _: [(numbers(s.headline)[0], 0.018, ANY)],
-        lambda s, _: [(numbers(s.headline)[0], 0, 0.03), holds((np.diff(dots_of(s, "before the step")) >= 0).all())],
-        lambda s, _: [(numbers(s.headline)[0], 0, 0.012)],
+        lambda s, _: [(numbers(s.headline)[0], 0.05, ANY)],
+        lambda s, _: [(numbers(s.headline)[0], 0, 0.035), holds((np.diff(dots_of(s, "before the step")) >= 0).all())],
+        lambda s, _: [(numbers(s.headline)[0], 0, 0.015)],
     ],
     "array-or-bridge": [
         lambda s, _: [
@@ -290,10 +290,10 @@ CLAIMS = {
         lambda s, _: [(lead(s, "Array-RQMC", "Sobol'"), 1.5, ANY), (lead(s, "Sobol' with PCA", "Array-RQMC"), 1, ANY)],
     ],
     "wrong-walk": [
-        lambda s, _: [(numbers(s.headline)[0], 0.85, 1.15)],
+        lambda s, _: [(numbers(s.headline)[0], 0.75, 1.25)],
         lambda s, _: [(numbers(s.headline)[0], 0.03, 0.04)],
         lambda s, _: [(numbers(s.headline)[0], 0.03, 0.04)],
-        lambda s, _: [(numbers(s.headline)[0], 0.96, 1.04)],
+        lambda s, _: [(numbers(s.headline)[0], 0.9, 1.1)],
     ],
     "shared-bias": [
         lambda s, _: [(intervals(s, 0)[0], 0, 9)],
@@ -314,6 +314,6 @@ CLAIMS = {
             (heights(s, RANDOM)[0] / heights(s, "Sobol'")[0], 30, ANY),
             (heights(s, RANDOM, 2)[0] / heights(s, RANDOM, 2)[-1], 1000, ANY),
         ],
-        lambda s, _: [(growth(s)[0], 5.5, 12), (growth(s)[1], 3, 5.2), (growth(s)[2], 1, 3)],
+        lambda s, _: [(growth(s)[0], 5.5, 15), (growth(s)[1], 3, 5.2), (growth(s)[2], 1, 3)],
     ],
 }

@@ -64,12 +64,12 @@ class ChainsModel(PageModel):
     }
 
     time = slider("Step", 8, range(1, 31), "Each step brings the next customer.")
-    count = slider("Chains", 64, powers_of_two(4, 10), "How many copies of the queue run together.")
+    count = slider("Chains", 64, powers_of_two(4, 10), "How many copies of the queue move together.")
     shuffled = switch("Before each step", ("sort the chains", "leave them unsorted"), "Chain i then takes point i.")
     chain = menu("Chain", "busy-queue", {name: ENTRIES[name].title for name in _CHAINS}, "Each has a known answer.")
     n = shared.greatest_n_setting(2**10, 13)
     driver = menu("Driver", "cud", _DRIVERS, "The numbers that make the proposals and decide on them.")
-    draws = slider("Draws", 4096, powers_of_two(8, 15), "The length of the walk.")
+    draws = slider("Draws", 2048, powers_of_two(8, 14), "The length of the walk.")
     correlation = slider("Correlation", 0.8, [0.0, 0.3, 0.5, 0.7, 0.8, 0.9], "The higher, the slower the chain.")
     widened = switch("Intervals", ("from the spread of the chains", "widened for their bias"), "16 chains make one.")
     seed = seed_setting()
@@ -154,11 +154,11 @@ class ChainsModel(PageModel):
         step, results = gibbs_step(targets.normal_pair_sweep(self.correlation), 2), []
         for run in range(_RUNS):
             points = CUD(seed=self.seed).replicate(run)
-            work = plan_chains(step, [2.0, 2.0], _GIBBS_DRAWS, lambda state: state.prod(axis=1), points)
+            work = plan_chains(step, [5.0, 5.0], _GIBBS_DRAWS, lambda state: state.prod(axis=1), points)
             yield from stepwise.progress_of(work.steps(), run / _RUNS, 1 / _RUNS)
             results.append(work.result() if self.widened == "yes" else _by_replicates_alone(work.result()))
         note = (
-            f"A Gibbs sampler draws two normal variables in turn, for {_GIBBS_DRAWS:,} steps from (2, 2). The mean of "
+            f"A Gibbs sampler draws two normal variables in turn, for {_GIBBS_DRAWS:,} steps from (5, 5). The mean of "
             "their product is their correlation."
         )
         yield Scene([intervals_chart(results, self.correlation)], [note])
@@ -177,7 +177,7 @@ class ChainsModel(PageModel):
                 f"import numpy as np\n{snippets.IMPORT}def sweep(state, u, rho={self.correlation}):\n"
                 "    z = np.sqrt(1 - rho**2) * wb.inverse_normal(u)\n    x = rho * state[:, 1] + z[:, 0]\n"
                 "    return np.column_stack([x, rho * x + z[:, 1]])\n\n"
-                f"print(wb.gibbs(sweep, [2.0, 2.0], 2, n={_GIBBS_DRAWS}, value=lambda s: s.prod(axis=1), "
+                f"print(wb.gibbs(sweep, [5.0, 5.0], 2, n={_GIBBS_DRAWS}, value=lambda s: s.prod(axis=1), "
                 f"seed={self.seed}))\n"
             )
         if self.view == "array":

@@ -23,8 +23,8 @@ def moves_chart(before: Floats, after: Floats, x: Axis, style: Style, title: str
         chart.points(before, rows, "before the step", color=GREY, marker="square", size=size),
         chart.points(after, rows, "after it", color=style.color, marker="circle", size=size + 1),
     ]
-    y = Axis("chain, which takes the point of that number", 0, len(rows) + 1, integer_ticks=True)
-    return Chart(title, x, y, layers, hover=("wait", "chain"))
+    y = Axis("number of the chain, and of its point", 0, len(rows) + 1, integer_ticks=True)
+    return Chart(title, x, y, layers, square=True, hover=("wait", "chain"))
 
 
 def shares_chart(states: Mapping[str, tuple[Floats, Style]], cdf: Callable[[Floats], Floats], x: Axis) -> Chart:
@@ -35,7 +35,7 @@ def shares_chart(states: Mapping[str, tuple[Floats, Style]], cdf: Callable[[Floa
         shares = np.repeat(np.arange(len(found) + 1), 2) / len(found)
         layers.append(chart.line(corners, shares, label, color=style.color, line_dash=style.dash, line_width=2))
     layers.append(chart.line(grid, cdf(grid), "true distribution", **_TRUTH))
-    return Chart("After the step", x, Axis("share of the chains that wait no longer"), layers)
+    return Chart("After the step", x, Axis("share that wait no longer"), layers, square=True)
 
 
 def histogram_chart(draws: Floats, x: Axis, color: str, density: Callable[[Floats], Floats] | None = None) -> Chart:
@@ -45,7 +45,7 @@ def histogram_chart(draws: Floats, x: Axis, color: str, density: Callable[[Float
     if density:
         layers.append(chart.line(grid, density(grid), "true density", **_TRUTH))
     top = max(heights.max(), density(grid).max() if density else 0) or 1.0
-    return Chart("Where the draws are", x, Axis("density", 0, 1.08 * top), layers)
+    return Chart("Where the draws are", x, Axis("density", 0, 1.08 * top), layers, square=True)
 
 
 def running_chart(values: Mapping[str, tuple[Floats, Style]], truth: float, name: str) -> Chart:
@@ -57,7 +57,7 @@ def running_chart(values: Mapping[str, tuple[Floats, Style]], truth: float, name
         layers.append(chart.line(counts, averages, label, color=style.color, line_dash=style.dash, line_width=2))
     x = Axis.around("draws", counts, log=True)
     layers.append(chart.line([x.low, x.high], truth, "true value", **_TRUTH))
-    return Chart(f"The average of {name} so far", x, Axis("average", -0.05 * truth, 2 * truth), layers)
+    return Chart(f"The average of {name} so far", x, Axis("average", -0.05 * truth, 2 * truth), layers, square=True)
 
 
 def samples_plot(samples: Floats, coordinate: int) -> Any:

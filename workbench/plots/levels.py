@@ -52,7 +52,7 @@ def level_chart(results: Mapping[str, tuple[MultilevelResult, Style]], quantity:
         layers += curve(np.flatnonzero(sizes), sizes[sizes > 0], name, style)
     x = Axis("level", -0.4, max(len(result.levels) for result, _ in results.values()) - 0.6, integer_ticks=True)
     y = Axis.around(label, *(layer.columns["y"] for layer in layers), log=True)
-    return Chart(title, x, y, layers, hover=("level", label))
+    return Chart(title, x, y, layers, square=True, hover=("level", label))
 
 
 def cost_chart(tolerances: Floats, costs: Mapping[str, tuple[Floats, Style]]) -> Chart:
