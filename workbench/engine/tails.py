@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.kernels.tails import keep_tails
+from workbench.kernels.tails import LANES, keep_tails
 
 KEPT = 129
 
@@ -27,11 +27,15 @@ class Tails(NamedTuple):
     def of(cls, terms: Floats, extremes: Floats, known: "Tails | None") -> Self:
         """For (n, columns) terms. Those that could not enter the `known` tails are passed over, which saves time."""
         columns = terms.shape[1]
-        heaps, norms = np.full((2, columns, KEPT), -np.inf), np.empty((2, columns))
-        floors = known.values[:, -1] if known and known.norms.shape == norms.shape else heaps[..., 0]
-        keep_tails(np.ascontiguousarray(terms.T), extremes, floors.copy(), heaps, norms)
+        heaps, lanes = np.full((2, columns, KEPT), -np.inf), np.zeros((2, columns, LANES))
+        floors = known.values[:, -1] if known and known.norms.shape == (2, columns) else heaps[..., 0]
+        # Squares overflow and underflow long before the terms do.
+        size = np.abs(extremes).max(axis=0, initial=1e-300)
+        keep_tails(np.ascontiguousarray(terms.T), 1 / size, floors.copy(), heaps, lanes)
         heaps.sort()
-        return cls(heaps[..., ::-1].swapaxes(1, 2), norms)
+        total, squares = lanes.sum(axis=2)
+        with np.errstate(over="ignore"):
+            return cls(heaps[..., ::-1].swapaxes(1, 2), np.array([total, np.sqrt(squares)]) * size)
 
     def merged(self, other: "Tails") -> "Tails":
         values = self.values

@@ -84,7 +84,10 @@ def run_together(tasks: Sequence[Task]) -> list[Answer]:
     answers: list[Answer] = []
     for task in tasks:
         try:
-            terms = task.rule.terms(u, _TaskContext(task, shared))
+            if len(tasks) == 1 and hasattr(task.rule.terms, "use_up"):
+                terms = task.rule.terms.use_up(u, task.draw.uniforms)
+            else:
+                terms = task.rule.terms(u, _TaskContext(task, shared))
             _check_shapes(terms, len(u))
             answers.append(task.window.add_up(terms) if task.window else terms)
         except (IntegrandError, LimitError) as error:

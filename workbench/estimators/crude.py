@@ -1,8 +1,23 @@
 """The plain average."""
 
-from workbench.estimators.base import Estimator, Rule, Terms
+from collections.abc import Callable
+
+from workbench.common.arrays import Floats
+from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.evaluations import Evaluations
 from workbench.problems.base import Problem
+
+
+class _Values:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def __call__(self, u: Floats, context: Context) -> Terms:
+        return Terms(Evaluations.of(self._problem, u, context).at_all_points())
+
+    def use_up(self, u: Floats, remake: Callable[[], Floats]) -> Terms:
+        """The engine calls this instead if nobody else needs `u`, which saves copying it for the integrand."""
+        return Terms(self._problem._use_up(u, remake))
 
 
 class Crude(Estimator):
@@ -19,4 +34,4 @@ class Crude(Estimator):
     takes_logarithms = True
 
     def rule(self, problem: Problem) -> Rule:
-        return Rule(problem.dimension, lambda u, context: Terms(Evaluations.of(problem, u, context).at_all_points()))
+        return Rule(problem.dimension, _Values(problem))

@@ -12,7 +12,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.inference.tails import fit_tails
-from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT, pool_replicates
+from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
 
 _ROUNDING = 16 * np.finfo(float).eps
 # A jump shows as segments that all differ this many times more than those of twice their length do.
@@ -40,9 +40,11 @@ def pooled(sums: Floats) -> Pooled:
     """Σ totals / Σ weights over replicates. One ratio of sums has less bias than a mean of ratios."""
     if not sums[:, WEIGHT].any():
         raise IntegrandError("no point was accepted; raise n, or lower the ceiling")
-    out = np.empty((2, sums.shape[1] - TOTALS))
-    pool_replicates(np.ascontiguousarray(sums), out)
-    return Pooled(*out)
+    replicates, totals = len(sums), np.add.accumulate(sums)[-1]
+    value = totals[TOTALS:] / totals[WEIGHT]
+    # hypot neither overflows nor underflows where squares would.
+    spread = np.hypot.reduce(sums[:, TOTALS:] - value * sums[:, WEIGHT, None], initial=0.0)
+    return Pooled(value, spread / abs(totals[WEIGHT]) * math.sqrt(replicates / max(replicates - 1, 1)))
 
 
 @functools.lru_cache(maxsize=64)

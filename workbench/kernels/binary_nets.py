@@ -7,8 +7,7 @@ from workbench.kernels.bits import BELOW_ONE, ONE, TOP, bit_length, one_plus, tr
 from workbench.kernels.groups import in_groups
 from workbench.kernels.hashing import coordinate_key, draw
 from workbench.kernels.jit import helper, kernel
-from workbench.kernels.owen import fill_owen
-from workbench.kernels.owen_tiles import fill_owen_in_tiles, suits_tiles
+from workbench.kernels.nets_in_numpy import linear_net_in_numpy
 from workbench.kernels.randomizations import LINEAR, NONE, OWEN
 
 _GROUP, _WIDE = 32, 16
@@ -31,7 +30,7 @@ def _scramble_columns(key: np.uint64, columns: Words) -> None:
 
 
 @helper
-def _prepare(columns: Words, mode: int, seed: np.uint64, start: int, steps: Words, state: Words) -> None:
+def prepare(columns: Words, mode: int, seed: np.uint64, start: int, steps: Words, state: Words) -> None:
     """Put point `start` in `state`, and in steps[c] what changes when a carry stops at digit c."""
     own = np.empty(len(steps) - 1, np.uint64)
     for j in range(len(state)):
@@ -69,22 +68,15 @@ def _walk_in_groups(steps: Words, state: Words, start: int, origin: float, out: 
         state[j] = long_state[j]
 
 
-@kernel("u8[2] i8 u8[1] i8 f8[3]!")
-def fill_binary_net(columns: Words, mode: int, seeds: Words, start: int, out: Floats) -> None:
+@kernel("u8[2] i8 u8[1] i8 f8[3]!", linear_net_in_numpy)
+def fill_linear_net(columns: Words, mode: int, seeds: Words, start: int, out: Floats) -> None:
     """out[r, i] is point start + i under seed r; columns[j, c] is column c of coordinate j's matrix."""
     _, n, d = out.shape
     steps = np.zeros((bit_length(start + n - 1) + 1, d), np.uint64)
     state = np.empty(d, np.uint64)
     origin = 1.0 if mode == NONE else BELOW_ONE
-    tiled = mode == OWEN and suits_tiles(columns, start, n, d)
     for replicate in range(len(seeds)):
-        if tiled:
-            fill_owen_in_tiles(columns, seeds[replicate], start, out[replicate])
-            continue
-        _prepare(columns, mode, seeds[replicate], start, steps, state)
-        if mode == OWEN:
-            fill_owen(seeds[replicate], start, steps, state, out[replicate])
-            continue
+        prepare(columns, mode, seeds[replicate], start, steps, state)
         group = _GROUP if d < _WIDE and n >= 16 * _GROUP else 0
         head = -start % group if group else n
         body = (n - head) // _GROUP * _GROUP

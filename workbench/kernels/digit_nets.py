@@ -225,33 +225,45 @@ def _radical_coordinate(base: int, mode: int, key: np.uint64, start: int, out: F
                 break
 
 
+@helper
+def _turn(buffer: Floats, count: int, first: int, left: int, out: Floats) -> None:
+    """Each coordinate is made along its own row of the buffer. This turns a cache line of them at a time."""
+    d = out.shape[1]
+    width = min(_TILE_COLUMNS, d - left)
+    squared = count - count % SIDE if width == SIDE else 0
+    for i in range(0, squared, SIDE):
+        turn_square(buffer, i, buffer.shape[1], out, (first + i) * d + left, d)
+    for i in range(squared, count):
+        target = out[first + i, left:]
+        for j in range(width):
+            target[j] = buffer[j, i]
+
+
 @kernel("i4[3] i8[1] i8 u8[1] i8 f8[3]!")
 def fill_digit_net(matrices: np.ndarray, bases: Ints, mode: int, seeds: Words, start: int, out: Floats) -> None:
-    """out[r, i] is point start + i under seed r. With no matrices, every one is the identity."""
+    """out[r, i] is point start + i under seed r. A single matrix serves all coordinates."""
     _, n, d = out.shape
-    identity = np.zeros((_MOST_DIGITS, _MOST_DIGITS), np.int32)
-    for row in range(_MOST_DIGITS):
-        identity[row, row] = 1
-    # A coordinate is made along its own row of this buffer, then a cache line of them is turned at a time.
-    rows = min(n, _TILE_ROWS)
-    buffer = np.empty((min(d, _TILE_COLUMNS), rows + _TILE_COLUMNS))
+    buffer = np.empty((_TILE_COLUMNS, min(n, _TILE_ROWS) + _TILE_COLUMNS))
     for replicate in range(len(seeds)):
-        for first in range(0, n, rows):
-            count = min(rows, n - first)
-            for left in range(0, d, _TILE_COLUMNS):
-                width = min(_TILE_COLUMNS, d - left)
-                for j in range(left, left + width):
-                    key, line = coordinate_key(seeds[replicate], j), buffer[j - left, :count]
-                    if len(matrices):
-                        _net_coordinate(matrices[j], bases[j], mode, key, start + first, line)
-                    elif mode in (LINEAR, OWEN):
-                        _net_coordinate(identity, bases[j], mode, key, start + first, line)
-                    else:
-                        _radical_coordinate(bases[j], mode, key, start + first, line)
-                squared = count - count % SIDE if width == SIDE else 0
-                for i in range(0, squared, SIDE):
-                    turn_square(buffer, i, buffer.shape[1], out, (replicate * n + first + i) * d + left, d)
-                for i in range(squared, count):
-                    target = out[replicate, first + i, left:]
-                    for j in range(width):
-                        target[j] = buffer[j, i]
+        for first in range(0, n, _TILE_ROWS):
+            count = min(_TILE_ROWS, n - first)
+            for j in range(d):
+                key, line = coordinate_key(seeds[replicate], j), buffer[j % _TILE_COLUMNS, :count]
+                _net_coordinate(matrices[j % len(matrices)], bases[j], mode, key, start + first, line)
+                if j == d - 1 or (j + 1) % _TILE_COLUMNS == 0:
+                    _turn(buffer, count, first, j - j % _TILE_COLUMNS, out[replicate])
+
+
+@kernel("i8[1] i8 u8[1] i8 f8[3]!")
+def fill_radical_inverses(bases: Ints, mode: int, seeds: Words, start: int, out: Floats) -> None:
+    """The same for identity matrices, under a randomization that treats each digit alone."""
+    _, n, d = out.shape
+    buffer = np.empty((_TILE_COLUMNS, min(n, _TILE_ROWS) + _TILE_COLUMNS))
+    for replicate in range(len(seeds)):
+        for first in range(0, n, _TILE_ROWS):
+            count = min(_TILE_ROWS, n - first)
+            for j in range(d):
+                key, line = coordinate_key(seeds[replicate], j), buffer[j % _TILE_COLUMNS, :count]
+                _radical_coordinate(bases[j], mode, key, start + first, line)
+                if j == d - 1 or (j + 1) % _TILE_COLUMNS == 0:
+                    _turn(buffer, count, first, j - j % _TILE_COLUMNS, out[replicate])

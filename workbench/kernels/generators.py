@@ -1,29 +1,9 @@
-"""The generating matrices of the Sobol' and Niederreiter sequences."""
+"""The generating matrices of Niederreiter's sequences."""
 
 import numpy as np
 
-from workbench.common.arrays import Ints, Words
-from workbench.kernels.bits import bit_length
+from workbench.common.arrays import Ints
 from workbench.kernels.jit import helper, kernel
-
-
-@kernel("i8[1] i8[2] u8[2]!")
-def fill_sobol_columns(polynomials: Ints, initial_numbers: Ints, out: Words) -> None:
-    """The direction numbers v_c = m_c / 2^c as words. The first coordinate has every m_c = 1."""
-    for c in range(out.shape[1]):
-        out[0, c] = np.uint64(1) << np.uint64(63 - c)
-    for j in range(1, len(out)):
-        polynomial = polynomials[j - 1]
-        degree = bit_length(polynomial) - 1
-        for c in range(out.shape[1]):
-            if c < degree:
-                out[j, c] = np.uint64(initial_numbers[j - 1, c]) << np.uint64(63 - c)
-                continue
-            word = out[j, c - degree] >> np.uint64(degree)
-            for back in range(1, degree + 1):
-                if (polynomial >> (degree - back)) & 1:
-                    word ^= out[j, c - back]
-            out[j, c] = word
 
 
 @helper

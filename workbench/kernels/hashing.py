@@ -1,10 +1,12 @@
 """Random numbers as pure functions of a key and a counter, so that no point depends on another."""
 
+from typing import Any
+
 import numpy as np
 
 from workbench.common.arrays import Words
 from workbench.kernels.bits import ONE, bit_length, high_product
-from workbench.kernels.jit import helper, inline, kernel
+from workbench.kernels.jit import helper, inline
 
 # The constants of SplitMix64 (Steele, Lea and Flood, 2014).
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -82,8 +84,13 @@ def permute(key: np.uint64, item: int, size: int) -> int:
             return item - size if item >= size else item
 
 
-@kernel("u8 i8 u8[1]!")
-def fill_replicate_seeds(seed: np.uint64, first: int, out: Words) -> None:
-    key = draw(seed, 1)
-    for replicate in range(len(out)):
-        out[replicate] = draw(key, first + replicate)
+def mix_all(words: Words) -> Words:
+    """`mix`, in NumPy."""
+    for step in (fold, spread, stir, settle):
+        words = step.py_func(words)  # type: ignore[attr-defined]
+    return words
+
+
+def draw_all(keys: Words, counters: Any) -> Words:
+    """`draw`, in NumPy. The keys are broadcast against the counters."""
+    return mix_all(keys + _GOLDEN * (np.array(counters, np.uint64, ndmin=1) + ONE))

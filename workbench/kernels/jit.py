@@ -8,6 +8,7 @@ import functools
 import importlib
 import pkgutil
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -18,9 +19,12 @@ from numba.core import event
 from workbench.kernels.caching import load_or_compile
 from workbench.kernels.compilation import Compilation
 
-inline = numba.njit(inline="always", error_model="numpy")
-helper = numba.njit(error_model="numpy")
+# Inlining is left to LLVM, since Numba's own doubles the time to compile.
+inline = numba.njit(forceinline=True, error_model="numpy", no_cfunc_wrapper=True)
+helper = numba.njit(error_model="numpy", no_cfunc_wrapper=True)
 
+# About half of what it takes Numba to start and to load a first kernel.
+_STAND_IN_SECONDS = 0.2
 _KERNELS: list["Kernel"] = []
 _SCALARS = {"f8": types.float64, "i8": types.int64, "u8": types.uint64, "i4": types.int32, "b1": types.bool_}
 
@@ -49,12 +53,19 @@ class _Announce(event.Listener):
 
 
 class Kernel:
-    """A function that is compiled, or loaded from the cache, when it is first called."""
+    """A function that is compiled, or loaded from the cache, when it is first called.
 
-    def __init__(self, function: Callable[..., Any], signature: str, options: dict[str, Any]) -> None:
+    A `stand_in` gives the same bits in NumPy. It takes the calls until they have cost so much that the kernel is
+    worth waiting for, or until it returns NotImplemented.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], signature: str, stand_in: Callable[..., Any] | None, options: dict[str, Any]
+    ) -> None:
         functools.update_wrapper(self, function)
         self._function, self._signature = function, signature
-        self._options = {"nogil": True, "error_model": "numpy"} | options
+        self._options = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"} | options
+        self.stand_in, self._stood_in = stand_in, 0.0
         self._compiled: Any = None
         self._compilation = Compilation(self._compile)
         _KERNELS.append(self)
@@ -72,15 +83,22 @@ class Kernel:
         return self._compiled
 
     def __call__(self, *arguments: Any) -> Any:
+        if self._compiled is None and self.stand_in and self._stood_in < _STAND_IN_SECONDS:
+            began, answer = time.perf_counter(), self.stand_in(*arguments)
+            self._stood_in += time.perf_counter() - began
+            if answer is not NotImplemented:
+                return answer
         return (self._compiled or self.compiled())(*arguments)
 
     def __reduce__(self) -> str:
         return self._function.__name__
 
 
-def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Kernel]:
+def kernel(
+    signature: str, stand_in: Callable[..., Any] | None = None, **options: Any
+) -> Callable[[Callable[..., Any]], Kernel]:
     """Declare a kernel and the types of its arguments."""
-    return lambda function: Kernel(function, signature, options)
+    return lambda function: Kernel(function, signature, stand_in, options)
 
 
 def compile_kernels() -> None:

@@ -3,10 +3,13 @@
 import numpy as np
 
 from workbench.common.arrays import Floats, Words
+from workbench.kernels.binary_nets import prepare
 from workbench.kernels.bits import ALL, TOP, bit_length, open_unit, reverse_bits, trailing_zeros
 from workbench.kernels.groups import in_groups
 from workbench.kernels.hashing import coordinate_key, draw, fold, mix, spread, stir
-from workbench.kernels.jit import helper, inline
+from workbench.kernels.jit import helper, inline, kernel
+from workbench.kernels.nets_in_numpy import owen_net_in_numpy
+from workbench.kernels.randomizations import OWEN
 
 _TILE, _BATCH = 512, 8
 _TABLE_DIGITS = 16
@@ -103,7 +106,7 @@ def _scramble(words: Words, flips: Words, keys: Words, level: int, depth: int, o
 
 
 @helper
-def fill_owen(seed: np.uint64, start: int, steps: Words, state: Words, out: Floats) -> None:
+def _fill_replicate(seed: np.uint64, start: int, steps: Words, state: Words, out: Floats) -> None:
     """Scrambled points from `state`, which is point `start`, on."""
     n, d = out.shape
     used = np.uint64(0)
@@ -133,3 +136,13 @@ def fill_owen(seed: np.uint64, start: int, steps: Words, state: Words, out: Floa
         skip = max(0, -begin)
         _scramble(words[skip:], flips[skip:], keys[skip:], tabled, depth, flat[begin + skip : begin + len(words)])
         step = long_steps[trailing_zeros(np.uint64(group + 1))]
+
+
+@kernel("u8[2] u8[1] i8 f8[3]!", owen_net_in_numpy)
+def fill_owen_net(columns: Words, seeds: Words, start: int, out: Floats) -> None:
+    """out[r, i] is point start + i under seed r."""
+    _, n, d = out.shape
+    steps, state = np.zeros((bit_length(start + n - 1) + 1, d), np.uint64), np.empty(d, np.uint64)
+    for replicate in range(len(seeds)):
+        prepare(columns, OWEN, seeds[replicate], start, steps, state)
+        _fill_replicate(seeds[replicate], start, steps, state, out[replicate])

@@ -9,26 +9,24 @@ import numpy as np
 from workbench.common.arrays import Floats, Ints, Words
 from workbench.kernels.bits import ONE, TOP, bit_length, prefetch, trailing_zeros
 from workbench.kernels.hashing import coordinate_key, draw
-from workbench.kernels.jit import helper, inline
+from workbench.kernels.jit import helper, inline, kernel
+from workbench.kernels.nets_in_numpy import owen_net_in_numpy
 from workbench.kernels.owen_grid import DEEPEST, GRID_DIGITS, TILE, scramble_grid, tabulate
 from workbench.kernels.transposing import SIDE, deal_square
 
 _LEAST_ROWS = 2 * TILE
+_GRID_PLACES = np.arange(GRID_DIGITS, dtype=np.uint64)
 # The tables of a strip of coordinates fit in the cache together.
-_STRIP, _TABLE_DIGITS = 32, 13
+_STRIP, _TABLE_DIGITS = 32, 12
 
 
-@helper
 def suits_tiles(columns: Words, start: int, n: int, d: int) -> bool:
     """Whether the points are enough to repay the table, and the matrices have the shape that tiles rely on."""
-    if n < _LEAST_ROWS:
-        return False
-    for j in range(d):
-        for c in range(bit_length(start + n - 1)):
-            depth = 64 - trailing_zeros(columns[j, c])
-            if depth > DEEPEST or (c < GRID_DIGITS and depth != c + 1):
-                return False
-    return True
+    return (
+        n >= _LEAST_ROWS
+        and not (columns[:d, : (start + n - 1).bit_length()] << np.uint64(DEEPEST)).any()
+        and bool((columns[:d, :GRID_DIGITS] << _GRID_PLACES == TOP).all())
+    )
 
 
 @inline
@@ -85,8 +83,9 @@ def _fill_strip(columns: Words, seed: np.uint64, start: int, left: int, width: i
             _deal(panel, places, top, left + first, out)
 
 
-@helper
-def fill_owen_in_tiles(columns: Words, seed: np.uint64, start: int, out: Floats) -> None:
-    d = out.shape[1]
-    for left in range(0, d, _STRIP):
-        _fill_strip(columns, seed, start, left, min(_STRIP, d - left), out)
+@kernel("u8[2] u8[1] i8 f8[3]!", owen_net_in_numpy)
+def fill_owen_in_tiles(columns: Words, seeds: Words, start: int, out: Floats) -> None:
+    d = out.shape[2]
+    for replicate in range(len(seeds)):
+        for left in range(0, d, _STRIP):
+            _fill_strip(columns, seeds[replicate], start, left, min(_STRIP, d - left), out[replicate])

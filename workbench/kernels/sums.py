@@ -1,6 +1,6 @@
 """Sums of a stream of terms in segments."""
 
-import math
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,32 @@ WEIGHT, EVALUATED, TOTALS = 0, 1, 2
 _PARTIAL = 128
 
 
-@kernel("f8[3] f8[2] b1 f8[1] f8[1]! f8[3]! f8[2]!")
+def _sum_in_numpy(
+    values: Floats,
+    weights: Floats,
+    by_weight: bool,
+    segment_ends: Floats,
+    sizes: Floats,
+    out: Floats,
+    extremes: Floats,
+) -> Any:
+    """For plain terms, in streams of one size. `bincount` adds in the kernel's order, which `sum` would not."""
+    streams, n, outputs = values.shape
+    if by_weight or len(weights) or np.ptp(sizes) or sizes[0] + n > segment_ends[-1]:
+        return NotImplemented
+    ends = (segment_ends - sizes[0]).clip(0, n).astype(np.int64)
+    lengths = np.diff(ends, prepend=0)
+    firsts = np.concatenate([np.arange(end - length, end, _PARTIAL) for end, length in zip(ends, lengths, strict=True)])
+    runs, segments = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=n)), ends.searchsorted(firsts, "right")
+    out[..., :TOTALS] += lengths[:, None]
+    for stream, k in np.ndindex(streams, outputs):
+        out[stream, :, TOTALS + k] += np.bincount(segments, np.bincount(runs, values[stream, :, k]), len(ends))
+    extremes[:] = np.minimum(extremes[0], values.min(axis=(0, 1))), np.maximum(extremes[1], values.max(axis=(0, 1)))
+    sizes += n
+    return None
+
+
+@kernel("f8[3] f8[2] b1 f8[1] f8[1]! f8[3]! f8[2]!", _sum_in_numpy)
 def sum_segments(
     values: Floats,
     weights: Floats,
@@ -29,8 +54,9 @@ def sum_segments(
     """
     streams, n, outputs = values.shape
     for stream in range(streams):
-        size, first = sizes[stream], 0
-        segment = np.searchsorted(segment_ends, size, side="right")
+        size, first, segment = sizes[stream], 0, 0
+        while segment < len(segment_ends) and size >= segment_ends[segment]:
+            segment += 1
         while first < n and segment < len(segment_ends):
             stop = min(n, first + _PARTIAL)
             if not by_weight:
@@ -77,15 +103,3 @@ def drop_weights_past(sizes: Floats, goal: float, weights: Floats) -> None:
             if size >= goal:
                 weights[stream, i] = 0.0
             size += weights[stream, i]
-
-
-@kernel("f8[2] f8[2]!")
-def pool_replicates(sums: Floats, out: Floats) -> None:
-    """From a row of sums for each replicate: Σ totals / Σ weights in out[0], and its standard error in out[1]."""
-    replicates, weight = len(sums), sums[:, WEIGHT].sum()
-    for k in range(out.shape[1]):
-        value, spread = sums[:, TOTALS + k].sum() / weight, 0.0
-        for row in sums:
-            # hypot neither overflows nor underflows where squares would.
-            spread = math.hypot(spread, row[TOTALS + k] - value * row[WEIGHT])
-        out[0, k], out[1, k] = value, spread / abs(weight) * math.sqrt(replicates / max(replicates - 1, 1))

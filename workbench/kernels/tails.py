@@ -1,11 +1,12 @@
 """The most extreme terms and their norms, in one pass."""
 
-import math
+import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.kernels.jit import helper, kernel
 
-_CHUNK = 64
+# Sums that are kept apart can be made in vectors, and still have the same bits on every processor.
+LANES = 64
 
 
 @helper
@@ -21,23 +22,31 @@ def _replace_least(heap: Floats, value: float) -> None:
     heap[place] = value
 
 
-@kernel("f8[2] f8[2] f8[2] f8[3]! f8[2]!", fastmath={"reassoc", "nsz"})
-def keep_tails(columns: Floats, extremes: Floats, floors: Floats, heaps: Floats, norms: Floats) -> None:
-    """For each row of `columns`, put Σ|term| and the root of Σ term² in `norms`.
+def _keep_in_numpy(columns: Floats, scales: Floats, floors: Floats, heaps: Floats, lanes: Floats) -> None:
+    for side, k in np.ndindex(floors.shape):
+        terms = columns[k] if side else -columns[k]
+        found = np.sort(terms[terms > floors[side, k]])[-heaps.shape[2] :]
+        heaps[side, k, : len(found)] = found
+    padded = np.zeros((len(columns), -(-columns.shape[1] // LANES), LANES))
+    padded.reshape(len(columns), -1)[:, : columns.shape[1]] = np.abs(columns) * scales[:, None]
+    lanes[:] = padded.sum(axis=1), np.square(padded).sum(axis=1)
+
+
+@kernel("f8[2] f8[1] f8[2] f8[3]! f8[3]!", _keep_in_numpy)
+def keep_tails(columns: Floats, scales: Floats, floors: Floats, heaps: Floats, lanes: Floats) -> None:
+    """For row k of `columns` times its scale, add |term i| to lanes[0, k, i % LANES], and its square to lanes[1].
 
     heaps[1, k], a binary heap with its least on top, takes the terms above floors[1, k]; side 0 takes their negatives.
     """
     for k in range(len(columns)):
-        lower, upper = heaps[0, k], heaps[1, k]
-        below, above = -floors[0, k], floors[1, k]
-        # Squares overflow and underflow long before the terms do.
-        size = max(-extremes[0, k], extremes[1, k], 1e-300)
-        scale, total, squares = 1 / size, 0.0, 0.0
-        for first in range(0, columns.shape[1], _CHUNK):
-            chunk, outside = columns[k, first : first + _CHUNK], 0
+        lower, upper, totals, squares = heaps[0, k], heaps[1, k], lanes[0, k], lanes[1, k]
+        below, above, scale = -floors[0, k], floors[1, k], scales[k]
+        for first in range(0, columns.shape[1], LANES):
+            chunk, outside = columns[k, first : first + LANES], 0
             for i in range(len(chunk)):
                 scaled = abs(chunk[i]) * scale
-                total, squares = total + scaled, squares + scaled * scaled
+                totals[i] += scaled
+                squares[i] += scaled * scaled
                 outside += (chunk[i] < below) | (chunk[i] > above)
             for i in range(len(chunk) if outside else 0):
                 if chunk[i] > above:
@@ -46,4 +55,3 @@ def keep_tails(columns: Floats, extremes: Floats, floors: Floats, heaps: Floats,
                 if chunk[i] < below:
                     _replace_least(lower, -chunk[i])
                     below = min(below, -lower[0])
-        norms[0, k], norms[1, k] = total * size, math.sqrt(squares) * size

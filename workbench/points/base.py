@@ -8,7 +8,7 @@ from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Words, empty_on_pages
 from workbench.common.settings import GREATEST_SEED, Settings, Whole, resolve_seed
 from workbench.errors import LimitError, warn
-from workbench.kernels.hashing import fill_replicate_seeds
+from workbench.kernels.hashing import draw_all
 from workbench.kernels.pool import split_rows
 
 GREATEST_INDEX = 2**52 - 1
@@ -23,9 +23,7 @@ def dimension_up_to(greatest: int, default: int = 2) -> Any:
 
 def replicate_seeds(seed: int, count: int, first: int = 0) -> Words:
     """The seeds of `count` independent replicates."""
-    seeds = np.empty(count, np.uint64)
-    fill_replicate_seeds(np.uint64(seed), first, seeds)
-    return seeds
+    return draw_all(draw_all(np.array([seed], np.uint64), 1), np.arange(count, dtype=np.uint64) + np.uint64(first))
 
 
 class PointSet(Settings):

@@ -3,9 +3,11 @@
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints, Words
-from workbench.kernels.binary_nets import fill_binary_net
+from workbench.kernels.binary_nets import fill_linear_net
 from workbench.kernels.digit_nets import fill_digit_net
-from workbench.kernels.randomizations import shift_modulo_one
+from workbench.kernels.owen import fill_owen_net
+from workbench.kernels.owen_tiles import fill_owen_in_tiles, suits_tiles
+from workbench.kernels.randomizations import OWEN, shift_modulo_one
 from workbench.points.randomized import KERNEL_MODES, Randomizable
 
 GREATEST_BASE = 2**28
@@ -30,6 +32,16 @@ def gray_columns(columns: Words) -> Words:
     reordered = columns.copy()
     reordered[:, 1:] ^= columns[:, :-1]
     return reordered
+
+
+def fill_binary_net(columns: Words, mode: int, seeds: Words, start: int, out: Floats) -> None:
+    """Each way has a kernel of its own, so that nobody waits for one to compile that is not needed."""
+    if mode != OWEN:
+        fill_linear_net(columns, mode, seeds, start, out)
+    elif suits_tiles(columns, start, *out.shape[1:]):
+        fill_owen_in_tiles(columns, seeds, start, out)
+    else:
+        fill_owen_net(columns, seeds, start, out)
 
 
 class Digital(Randomizable):

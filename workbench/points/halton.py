@@ -3,12 +3,12 @@
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints, Words
-from workbench.kernels.digit_nets import fill_digit_net
-from workbench.kernels.randomizations import shift_modulo_one
+from workbench.kernels.digit_nets import fill_digit_net, fill_radical_inverses
+from workbench.kernels.randomizations import LINEAR, OWEN, shift_modulo_one
 from workbench.points.primes import first_primes
 from workbench.points.randomized import KERNEL_MODES, Randomizable
 
-_IDENTITIES = np.empty((0, 0, 0), np.int32)
+_IDENTITY = np.eye(54, dtype=np.int32)[None]
 
 
 class Halton(Randomizable):
@@ -38,6 +38,9 @@ class Halton(Randomizable):
         return first_primes(self.dimension)
 
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
-        fill_digit_net(_IDENTITIES, self.bases, KERNEL_MODES[self.randomize], seeds, start, out)
+        if (mode := KERNEL_MODES[self.randomize]) in (LINEAR, OWEN):
+            fill_digit_net(_IDENTITY, self.bases, mode, seeds, start, out)
+        else:
+            fill_radical_inverses(self.bases, mode, seeds, start, out)
         if self.randomize == "shift":
             shift_modulo_one(seeds, out)

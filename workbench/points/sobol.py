@@ -10,10 +10,8 @@ import param
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Ints, Words, read_only
 from workbench.common.settings import Choice, Whole
-from workbench.kernels.binary_nets import fill_binary_net
-from workbench.kernels.generators import fill_sobol_columns
 from workbench.points.base import dimension_up_to
-from workbench.points.digital import Digital, digits_held, gray_columns
+from workbench.points.digital import Digital, digits_held, fill_binary_net, gray_columns
 from workbench.points.interlacing import GREATEST_ORDER, interlaced
 from workbench.points.polynomials import GREATEST_DEGREE, is_primitive
 from workbench.points.randomized import KERNEL_MODES
@@ -135,8 +133,23 @@ def _checked(own: _Own) -> tuple[Ints, Ints]:
     return np.array([polynomial for polynomial, _ in own], np.int64), table
 
 
+def _recurrence(polynomials: Ints, initial_numbers: Ints) -> Words:
+    """The direction numbers m_c / 2^c as words, by coordinate and c. The first coordinate has every m_c = 1."""
+    places, degrees = np.arange(digits_held(2)), np.frexp(polynomials)[1].astype(np.int64) - 1
+    greatest, coordinates = int(degrees.max(initial=0)), np.arange(len(polynomials))
+    # Row k says whether the number k + 1 places back takes part. Zeros stand before the first.
+    taps = (polynomials << 1 << places[:greatest, None] >> degrees) & 1
+    numbers = np.zeros((greatest + len(places), len(polynomials)), np.int64)
+    for c in range(len(places)):
+        earlier = numbers[c : c + greatest][::-1] * taps << places[:greatest, None] + 1
+        following = np.bitwise_xor.reduce(earlier, axis=0) ^ numbers[c + greatest - degrees, coordinates]
+        numbers[c + greatest] = np.where(c < degrees, initial_numbers[:, c], following) if c < greatest else following
+    rows = np.vstack([np.ones_like(places), numbers[greatest:].T]) << 63 - places
+    return np.ascontiguousarray(rows).view(np.uint64)
+
+
 @functools.lru_cache(maxsize=32)
 def _direction_numbers(dimension: int, order: str, own: _Own | None) -> Words:
-    columns = np.empty((dimension, digits_held(2)), np.uint64)
-    fill_sobol_columns(*(joe_kuo_table() if own is None else _checked(own)), columns)
+    polynomials, initial_numbers = joe_kuo_table() if own is None else _checked(own)
+    columns = _recurrence(polynomials[: dimension - 1], initial_numbers[: dimension - 1])
     return read_only(gray_columns(columns) if order == "gray" else columns)

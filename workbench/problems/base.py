@@ -1,5 +1,6 @@
 """A problem is a function on the unit cube whose mean is wanted."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -86,8 +87,15 @@ class Problem(Settings):
         u = np.ascontiguousarray(u, np.float64)
         if u.ndim != 2 or u.shape[1] != self.dimension:
             raise ValueError(f"the points must have shape (n, {self.dimension}), not {u.shape}")
+        return self._checked(self._values, u, lambda: u)
+
+    def _use_up(self, u: Floats, remake: Callable[[], Floats]) -> Floats:
+        """`evaluate` at points that nobody needs afterwards. `remake` gives them again, for a message."""
+        return self.evaluate(u)
+
+    def _checked(self, function: Callable[[Floats], Floats], u: Floats, remake: Callable[[], Floats]) -> Floats:
         with np.errstate(all="ignore"):
-            values = np.asarray(self._values(u))
+            values = np.asarray(function(u))
             if values.ndim not in (1, 2) or len(values) != len(u) or values.dtype.kind not in "biufc":
                 raise IntegrandError(
                     f"{type(self).__name__}.integrand must return numbers of shape ({len(u)},) or ({len(u)}, outputs), "
@@ -95,7 +103,7 @@ class Problem(Settings):
                 )
             values = values.astype(np.complex128 if values.dtype.kind == "c" else np.float64, copy=False)
             if found := first_unusable(values, self.is_logarithm):
-                row, value = found
+                (row, value), u = found, remake()
                 x = self._locate(u[row : row + 1])[0]
                 raise IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u[row], value)}")
         return values

@@ -1,5 +1,7 @@
 """Maps from the unit cube to the region of an integral."""
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -7,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arrays import Floats
+from workbench.common.arrays import Floats, power_of_two_within
 from workbench.errors import IntegrandError
 from workbench.problems.calling import UserFunction, args_wanted_by
 from workbench.problems.formulas import Formula
 
 Limit = float | Callable[[Floats], Floats]
+_LONG_ROW = 2048
 _PAIRS = "ranges must be a (lower, upper) pair for each coordinate, such as [(0, 1), (2, np.inf)]"
 
 
@@ -56,7 +59,19 @@ class Box(Domain):
         return cls(lower, upper - lower, volume, not lower.any() and bool((upper == 1).all()))
 
     def from_unit(self, u: Floats) -> Floats:
-        return u.copy() if self.is_unit else u * self.width + self.lower
+        return u.copy() if self.is_unit else self.stretch(np.array(u, float, order="C"))
+
+    def stretch(self, u: Floats) -> Floats:
+        """`from_unit` in place, for a contiguous array. NumPy is slow on short rows, so they are joined."""
+        width, lower = self._long_rows
+        rows = u.reshape(-1, math.gcd(u.size, len(width)))
+        rows *= width[: rows.shape[1]]
+        rows += lower[: rows.shape[1]]
+        return u
+
+    @functools.cached_property
+    def _long_rows(self) -> Floats:
+        return np.tile([self.width, self.lower], power_of_two_within(_LONG_ROW // len(self.width)))
 
     def to_unit(self, x: Floats) -> Floats:
         return (x - self.lower) / self.width
