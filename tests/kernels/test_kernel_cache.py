@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from tests.browsing import WORKBENCH, free_port
+from tests.browsing import WORKBENCH
 
 FILES = {
     "constant": "FACTOR = 2\n",
@@ -134,11 +134,10 @@ def interrupted(install, script, *arguments):
 
 
 @needs_signals
-@pytest.mark.parametrize("command", ["serve --port PORT", "lab", "points", "integrate x1*x2 -n 1048576"])
+@pytest.mark.parametrize("command", ["points halton", "integrate x1*x2 -n 4194304"])
 def test_ctrl_c_stops_a_command_that_is_compiling(install, command):
-    (install.root / "notebooks").mkdir()
     script = f"import runpy; runpy.run_module({WORKBENCH[-1]!r}, run_name='__main__')"
-    code, _, errors = interrupted(install, script, *command.replace("PORT", str(free_port())).split())
+    code, _, errors = interrupted(install, script, *command.split())
     assert (code, errors) == (130, "")
 
 

@@ -25,7 +25,7 @@ def test_jupyterlab_gets_arguments_with_spaces_and_gives_the_exit_code(tmp_path,
     script = f"""
 import os, sys
 from workbench.cli import lab, main
-lab.compile_kernels = lambda: None
+lab._compile_meanwhile = lambda: None
 lab.sys = type("System", (), dict(platform={platform!r}, executable=sys.executable))
 if lab.sys.platform == "win32":
     # Windows joins the arguments without quotes.

@@ -7,8 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from workbench.kernels.jit import compile_kernels
-
 
 def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that `folder` lacks, and return the copies. What is there is never touched."""
@@ -43,8 +41,14 @@ def _hand_over(command: list[str]) -> int:
         signal.signal(signal.SIGINT, previous)
 
 
+def _compile_meanwhile() -> None:
+    """The kernels are ready by the time the first notebook has been read."""
+    script = "import workbench; workbench.compile_kernels()"
+    subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
 def run(options: argparse.Namespace) -> int:
     for copy in copy_notebooks(Path.cwd()):
         print(f"copied {copy.name}", flush=True)
-    compile_kernels()
+    _compile_meanwhile()
     return _hand_over([sys.executable, "-m", "jupyterlab", *options.for_jupyter])

@@ -4,6 +4,7 @@ import argparse
 
 from workbench.cli.addresses import parse_prefix, visitors_hosts
 from workbench.common.arguments import whole_number
+from workbench.ui.warm_up import helper_process
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -21,6 +22,8 @@ def run(options: argparse.Namespace) -> None:
     port = whole_number(options.port, "--port", 1, 65535)
     address = options.address.removeprefix("[").removesuffix("]")
     hosts, prefix = visitors_hosts(address, options.allow_host), parse_prefix(options.prefix)
+
+    helper_process()
 
     from workbench.cli import server
     from workbench.pages import MODELS

@@ -2,7 +2,6 @@
 
 import gc
 import re
-import signal
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,31 +10,15 @@ import panel as pn
 from tornado.web import RedirectHandler
 
 from workbench.cli.addresses import Host
-from workbench.kernels.jit import compile_kernels
 from workbench.pages import PAGES, page
-from workbench.plots.figures import template_for
-from workbench.ui.cache import CACHE
 from workbench.ui.private_names import check_private_names
 from workbench.ui.shell import page_title
+from workbench.ui.warm_up import warm_up
 
 
 def _app(route: str) -> Callable[[], Any]:
     # Panel calls plain functions only; it would display a partial.
     return lambda: page(route)
-
-
-def _warm_up() -> None:
-    """Compile, compute each view as it opens and draw it once, so that no visitor waits for any of that."""
-    compile_kernels()
-    for viewer in PAGES.values():
-        for view in viewer.model_type.views:
-            model = viewer.model_type(view=view)
-            CACHE.put(model.key(), scene := model.scene())
-            for chart in scene.charts:
-                template_for(chart)
-    # What has been loaded stays for good, so the collector need not stop every visitor to look through it.
-    gc.collect()
-    gc.freeze()
 
 
 def _redirects(prefix: str) -> list[Any]:
@@ -50,7 +33,6 @@ def _redirects(prefix: str) -> list[Any]:
 def serve(port: int, address: str, hosts: Sequence[Host], prefix: str, show: bool) -> None:
     """`hosts` are what visitors may type to get here, and `prefix` is the path above the pages."""
     check_private_names()
-    raise_on_ctrl_c = signal.getsignal(signal.SIGINT)
     routes = {"/": "home"} | {route: route for route in ("home", *PAGES)}
     server = pn.serve(
         {path: _app(route) for path, route in routes.items()},
@@ -67,10 +49,9 @@ def serve(port: int, address: str, hosts: Sequence[Host], prefix: str, show: boo
     # Bokeh's own option for origins refuses IPv6 addresses.
     server._tornado.websocket_origins.update(*(host.origins(port) for host in hosts))
     server._tornado.add_handlers(".*", _redirects(prefix))
-    # Panel's handler for Ctrl-C only asks the event loop to stop, and the loop is not running yet.
-    stop_on_ctrl_c = signal.signal(signal.SIGINT, raise_on_ctrl_c)
-    _warm_up()
-    signal.signal(signal.SIGINT, stop_on_ctrl_c)
+    warm_up()
+    # What has been loaded stays for good, so the collector need not stop every visitor to look through it.
+    gc.freeze()
     # The event loop gets the interpreter back from a worker thread this soon; the default is 5 ms.
     sys.setswitchinterval(0.001)
     print(f"QMC Workbench is at {hosts[0].url(port)}{prefix}/ (Ctrl-C stops it)", flush=True)

@@ -75,6 +75,22 @@ def _filed(key: str) -> tuple[str, Chart] | None:
         return _TEMPLATES.get(key)
 
 
+def file_template(template: tuple[str, Chart]) -> None:
+    with _FILING:
+        _TEMPLATES[repr(template[1].shape)] = template
+        if len(_TEMPLATES) > _MOST_TEMPLATES:
+            _TEMPLATES.popitem(last=False)
+
+
+def _slim(figure: Any) -> None:
+    """Every Bokeh model costs each visitor a millisecond of the server's time. Nothing here is ever selected."""
+    first = figure.renderers[0]
+    for renderer in figure.renderers:
+        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph="auto")
+        renderer.view.filter = first.view.filter
+        renderer.data_source.selection_policy = first.data_source.selection_policy
+
+
 def template_for(chart: Chart) -> tuple[str, Chart]:
     """A serialized figure of this shape, and the chart that it shows. A new shape can take seconds."""
     key = repr(chart.shape)
@@ -86,11 +102,8 @@ def template_for(chart: Chart) -> tuple[str, Chart]:
         overlay = to_holoviews(chart)
         # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
         drawn = hv.renderer("bokeh").instance(mode="server").get_plot(overlay, doc=Document()).state
-        found = serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart
-        with _FILING:
-            _TEMPLATES[key] = found
-            if len(_TEMPLATES) > _MOST_TEMPLATES:
-                _TEMPLATES.popitem(last=False)
+        _slim(drawn)
+        file_template(found := (serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart))
     return found
 
 

@@ -104,10 +104,7 @@ def extension() -> None:
     import holoviews as hv
     import panel_material_ui  # noqa: F401  (its components must be known before the extension loads)
 
-    from workbench.kernels.jit import compile_kernels
-
     check_private_names()
-    compile_kernels()
     _keep_stylesheets_local()
     pn.config.inline = True  # type: ignore[misc]
     hv.extension("bokeh", inline=True, logo=False)

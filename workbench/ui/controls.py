@@ -33,7 +33,6 @@ class Control:
 
     def __init__(self, model: PageModel, name: str) -> None:
         self._model, self.name, self._declared = model, name, model.declared(name)
-        self.folded = self._declared.metadata.get("folded", False)
         self._following = False
         self.widget = self._make()
         answer_at_once(self.widget)

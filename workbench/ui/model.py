@@ -125,6 +125,10 @@ class PageModel(Settings):
     def control_names(cls) -> list[str]:
         return [name for name in cls.linked_names() if name not in ("view", *LESSON_NAMES)]
 
+    def is_folded(self, name: str) -> bool:
+        """Whether its control is among the further settings."""
+        return bool(self.declared(name).metadata.get("folded"))
+
     def slider_names(self) -> list[str]:
         """The sliders that can be moved now."""
         names = [name for name in self.control_names() if "stops" in self.declared(name).metadata]

@@ -11,7 +11,6 @@ import panel_material_ui as pmui
 
 from workbench.common.arguments import check_option
 from workbench.common.dependencies import UnsupportedVersionError
-from workbench.kernels.jit import compile_kernels
 from workbench.ui.compatibility import detach_busy_flag, unlock_for_one_visitor
 from workbench.ui.home import home_html
 from workbench.ui.markup import notice_html
@@ -20,6 +19,7 @@ from workbench.ui.session import is_served, on_event_loop
 from workbench.ui.sockets import let_visitors_leave, send_at_once
 from workbench.ui.stage import html_pane, wrap
 from workbench.ui.viewer import PageViewer
+from workbench.ui.warm_up import warm_up
 
 _NAVIGATION_STYLE = """
 .wide { display: flex; white-space: nowrap; font-size: 14px; }
@@ -77,8 +77,8 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
         # `panel serve` would go on after an exception, and show an empty page.
         logging.getLogger("workbench").critical("%s", error)
         return html_pane(notice_html(str(error)))
-    compile_kernels()
     if is_served():
+        warm_up()
         unlock_for_one_visitor()
         on_event_loop(pn.state.curdoc, let_visitors_leave)
     arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 
 from workbench.common.arguments import check_option
+from workbench.ui.controls import Control
 from workbench.ui.model import PageModel
 from workbench.ui.viewer import PageViewer
 
@@ -17,14 +18,12 @@ class SingleFigure(PageViewer):
         self._names = list(controls)
         super().__init__(model)
 
-    def _control_names(self) -> list[str]:
-        return self._names
-
     def _arrange(self) -> Any:
-        controls = pn.Row(*(control.layout for control in self._controls), sizing_mode="stretch_width", max_width=800)
-        return pn.Column(controls, self.stage.layout, sizing_mode="stretch_width")
+        self._controls = {name: Control(self.model, name) for name in self._names}
+        row = pn.Row(*(each.layout for each in self._controls.values()), sizing_mode="stretch_width", max_width=800)
+        return pn.Column(row, self.stage.layout, sizing_mode="stretch_width")
 
     def _show_settings(self) -> None:
-        for control in self._controls:
+        for control in self._controls.values():
             control.show_if_relevant()
             control.follow()

@@ -57,7 +57,7 @@ class PageViewer(pn.viewable.Viewer):
         self._shown = 0, False
         self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
         self._code = html_pane()
-        self._controls = [Control(self.model, name) for name in self._control_names()]
+        self._controls: dict[str, Control] = {}
         self._layout = self._arrange()
         self.model.param.watch(self._follow, self.model.setting_names())
         if is_served() and not CACHE.get(self.model.key()):
@@ -78,9 +78,6 @@ class PageViewer(pn.viewable.Viewer):
         self._worker.show(None)
         self._key = None
 
-    def _control_names(self) -> list[str]:
-        return list(self.model.control_names())
-
     def _arrange(self) -> Any:
         model = self.model
         self._tabs = pmui.TabMenu(
@@ -95,11 +92,12 @@ class PageViewer(pn.viewable.Viewer):
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
         self._code_fold = _fold("Python code that repeats this", self._code)
         self._code_fold.param.watch(lambda _: self._show_code(), "active")
-        self._more = _fold("More settings", *(control.layout for control in self._controls if control.folded))
+        self._unfolded, self._folded = (pn.Column(sizing_mode="stretch_width") for _ in range(2))
+        self._more = _fold("More settings", self._folded)
         self._more.param.watch(lambda _: self._show_controls(), "active")
         self._show_controls()
         side = pn.Column(
-            *(control.layout for control in self._controls if not control.folded),
+            self._unfolded,
             self._more,
             *self.extras(),
             report_button(model),
@@ -107,25 +105,31 @@ class PageViewer(pn.viewable.Viewer):
         )
         main = pn.Column(self._tabs, self.stage.layout, sizing_mode="stretch_width", css_classes=["plots"])
         self._lessons = LessonPanel(model)
-        lessons = pn.Column(self._lessons.layout, sizing_mode="stretch_width")
         text = page_text(model.route)
         return pn.Column(
             html_pane(f"<h1>{escape(model.title)}</h1>{prose(text.claim)}"),
-            pn.Row(lessons, main, side, sizing_mode="stretch_width", stylesheets=[_COLUMNS_STYLE]),
+            pn.Row(self._lessons.layout, main, side, sizing_mode="stretch_width", stylesheets=[_COLUMNS_STYLE]),
             html_pane(prose(text.explanation) + markup.fold_html("Glossary", glossary_html())),
             self._code_fold,
             sizing_mode="stretch_width",
         )
 
     def _show_controls(self) -> None:
-        main = self.model.main_slider
-        for control in self._controls:
+        """A control is made when it is first seen, since most visitors never see most of them."""
+        model, main = self.model, self.model.main_slider
+        relevant = [name for name in model.control_names() if model.is_relevant(name)]
+        for name in relevant:
+            if name not in self._controls and (self._more.active or not model.is_folded(name)):
+                self._controls[name] = Control(model, name)
+        for name, control in self._controls.items():
             control.show_if_relevant()
-            control.pin(is_served() and control.name == main)
-            # On Panel 1.11, changing a menu in a fold that has never been opened throws in the browser.
-            if self._more.active or not control.folded:
-                control.follow()
-        self._more.visible = any(control.layout.visible for control in self._controls if control.folded)
+            control.pin(is_served() and name == main)
+            control.follow()
+        for column, is_folded in ((self._unfolded, False), (self._folded, True)):
+            names = [n for n in model.control_names() if n in self._controls and model.is_folded(n) == is_folded]
+            if len(names) != len(column):
+                column.objects = [self._controls[name].layout for name in names]
+        self._more.visible = any(map(model.is_folded, relevant))
 
     def _show_code(self) -> None:
         if self._code_fold.active:
@@ -187,8 +191,7 @@ class PageViewer(pn.viewable.Viewer):
             pn.io.push_notebook(self._layout)
 
 
-def _fold(title: str, *content: Any) -> Any:
-    inside = pn.Column(*content, sizing_mode="stretch_width")
+def _fold(title: str, inside: Any) -> Any:
     plain = {
         "& .MuiAccordionSummary-root *": {"fontSize": "14px !important"},
         "& .MuiAccordionDetails-root": {"padding": 0},

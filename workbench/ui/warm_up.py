@@ -1,0 +1,39 @@
+"""A second process compiles, computes and draws each view as it opens, while the server already answers.
+
+In the server's own process that work would hold up its first visitors. They do without it if they are quicker.
+"""
+
+import contextlib
+import functools
+import pickle
+import subprocess
+import sys
+import threading
+
+
+@functools.cache
+def helper_process() -> subprocess.Popen[bytes]:
+    """It ends with this process, whose end closes its input."""
+    command, pipe = [sys.executable, "-m", "workbench.cli.warm_up"], subprocess.PIPE
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+
+
+@functools.cache
+def warm_up() -> None:
+    """Take in the helper's work as it comes, and then load the kernels that it has compiled."""
+    from workbench.kernels.jit import compile_kernels
+    from workbench.plots.figures import file_template
+    from workbench.ui.cache import CACHE
+
+    def receive(helper: subprocess.Popen[bytes]) -> None:
+        assert helper.stdout
+        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                key, scene, templates = pickle.load(helper.stdout)
+                for template in templates:
+                    file_template(template)
+                CACHE.put(key, scene)
+        if helper.wait() == 0:
+            compile_kernels()
+
+    threading.Thread(target=receive, args=[helper_process()], name="workbench-warm-up", daemon=True).start()
