@@ -1,17 +1,16 @@
-"""Time and peak memory as a job grows, and start-up. Each case runs in a process of its own."""
+"""Time and peak memory as a job grows. Each case runs in a process of its own."""
 
-import os
 import subprocess
 import sys
-import tempfile
 
-from benchmarks.timing import best_times, print_table, verdict
+from benchmarks.timing import print_table
 
 _CASE = """
 import resource, time, workbench as wb
 def study(n=2**16, d=8, runs=75):
     methods = {{"Halton": wb.Halton(), "Sobol'": wb.Sobol(randomize="owen")}}
     wb.convergence(wb.catalogue.at("genz-gaussian", d), methods, [n // 16, n], runs, seed=1)
+wb.compile_kernels()
 study(runs=2)
 wb.discrepancy(wb.Sobol(3).points(8))
 began = time.perf_counter()
@@ -31,10 +30,8 @@ CASES = {
 }
 
 
-def run(code, **environment):
-    return subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True, env=os.environ | environment
-    )
+def run(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
 
 
 def main():
@@ -43,17 +40,6 @@ def main():
         seconds, megabytes = map(float, run(_CASE.format(code)).stdout.splitlines()[-1].split())
         rows.append((name, f"{seconds:.2f} s", f"{megabytes:.0f} MB"))
     print_table(("job", "time", "peak memory of the process"), rows)
-    imports = "import workbench", "from workbench import *", "import qmcpy"
-    ours, whole, theirs = best_times(*(lambda code=code: run(code) for code in imports), least=7)
-    with tempfile.TemporaryDirectory() as empty:
-        load = "import time, workbench as wb; t = time.time(); wb.compile_kernels(); print(time.time() - t)"
-        first, later = (float(run(load, NUMBA_CACHE_DIR=empty).stdout) for _ in range(2))
-    rows = [
-        ("`import workbench`", f"{ours:.2f} s; `import qmcpy` {theirs:.2f} s", f"half: {verdict(ours < theirs / 2)}"),
-        ("loading every public name, which first uses do in parts", f"{whole:.2f} s", ""),
-        ("compiling every kernel, once", f"{first:.0f} s; {later:.1f} s to load them afterwards", ""),
-    ]
-    print_table(("start-up", "time", "goal"), rows)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import panel as pn
+from bokeh.settings import settings as bokeh_settings
 from tornado.web import RedirectHandler
 
 from workbench.cli.addresses import Host
@@ -50,6 +51,8 @@ def serve(port: int, address: str, hosts: Sequence[Host], prefix: str, show: boo
     server._tornado.websocket_origins.update(*(host.origins(port) for host in hosts))
     server._tornado.add_handlers(".*", _redirects(prefix))
     warm_up()
+    # This would walk through every visitor's page, only to log advice for its developers.
+    bokeh_settings.perform_document_validation.set_value(False)
     # What has been loaded stays for good, so the collector need not stop every visitor to look through it.
     gc.freeze()
     # The event loop gets the interpreter back from a worker thread this soon; the default is 5 ms.

@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -57,6 +58,29 @@ def unlock_for_one_visitor() -> None:
         for name, module in list(sys.modules.items()):
             if name.startswith(("panel", "param")) and vars(module).get(unlock.__name__) is unlock:
                 setattr(module, unlock.__name__, mended)
+
+
+# Panel would begin to load Material's script only once the document has come, and would parse it twice.
+_EARLY_BUNDLE = """{% extends "base.html" %}
+{% block preamble %}{{ super() }}<link rel="modulepreload" href="BUNDLE">{% endblock %}
+{% block postamble %}{{ super() }}<script>{
+  const bundle = import("BUNDLE"), shim = importShim;
+  window.importShim = Object.assign((url, ...rest) => url == "BUNDLE" ? bundle : shim(url, ...rest), shim);
+}</script>{% endblock %}"""
+
+
+def page_template(page_type: Any) -> Any:
+    """The HTML around a served page."""
+    return _template_for_bundle(page_type._render_esm(server=True))
+
+
+@functools.lru_cache(maxsize=8)
+def _template_for_bundle(url: str) -> Any:
+    from panel_material_ui.base import BASE_TEMPLATE
+
+    # With `panel serve --dev` there is no bundle, and under a proxy the path is up to the request.
+    is_plain = re.fullmatch(r"\.{1,2}/[\w./-]+\.js", url)
+    return BASE_TEMPLATE.environment.from_string(_EARLY_BUNDLE.replace("BUNDLE", url)) if is_plain else None
 
 
 def answer_at_once(widget: Any) -> None:

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from workbench.lessons.library import lessons_of, own_lessons
+from workbench.ui.buttons import button
 from workbench.ui.markup import notice_html
 from workbench.ui.model import PageModel
 from workbench.ui.stage import html_pane, wrap
@@ -31,7 +31,6 @@ async def in_background(work: Callable[..., Any], *arguments: Any) -> Any:
 def download_button(label: str, filename: str, model: PageModel, make: Callable[[Any], bytes]) -> Any:
     """`make` gets a snapshot of the model. If it refuses, its message shows under the button."""
     message = html_pane()
-    button = pmui.Button(label=label, variant="outlined", size="small", sizing_mode="stretch_width", margin=(4, 10))
     carrier = pn.widgets.FileDownload(filename=filename, auto=True, visible=False)
 
     preparing = wrap('<p role="status">Preparing…</p>')
@@ -50,8 +49,7 @@ def download_button(label: str, filename: str, model: PageModel, make: Callable[
         finally:
             message.object = wrap(outcome)
 
-    button.on_click(download)
-    return pn.Column(button, carrier, message, sizing_mode="stretch_width")
+    return pn.Column(button(label, download), carrier, message, sizing_mode="stretch_width")
 
 
 def _report(model: PageModel) -> bytes:

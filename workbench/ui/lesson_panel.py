@@ -1,16 +1,16 @@
 """The lessons of a page: the open step, which stays in view while sliders move, and the buttons that walk through."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from workbench.lessons.library import lessons_of
+from workbench.ui.buttons import button
 from workbench.ui.model import PageModel
 from workbench.ui.prose import step_html
 from workbench.ui.stage import html_pane, wrap
 
-PLAIN_CASE = {"& .MuiButtonBase-root": {"textTransform": "none"}, "textTransform": "none"}
 _INVITATION = (
     "<h2>Lessons</h2><p>Each takes a few short steps. Choose one, or explore with the controls. "
     "When you have done them all, the course goes on with the next page in the menu.</p>"
@@ -20,27 +20,23 @@ _OTHERS = '<p class="help not-on-a-phone" style="margin: 16px 0 0">All lessons o
 _LIST_STYLE = "@media (max-width: 700px) { :host(.beside-a-step) { display: none; } }"
 
 
-def _button(label: str, action: Any, **look: Any) -> Any:
-    look = {"variant": "outlined", "margin": (3, 0, 3, 10), "sx": PLAIN_CASE} | look
-    return pmui.Button(label=label, on_click=lambda _: action(), size="small", **look)
-
-
 class LessonPanel:
     def __init__(self, model: PageModel) -> None:
         self._model, self._lessons = model, lessons_of(model.route)
         self._text = html_pane()
-        self._back = _button("Back", lambda: self._move(-1))
-        self._next = _button("Next", lambda: self._move(1), variant="contained")
-        reset = _button("Reset", lambda: model.go_to(model.lesson, model.step))
+        in_a_row: dict[str, Any] = {"sizing_mode": None, "margin": (3, 0, 3, 10)}
+        back = button("Back", lambda _: self._move(-1), **in_a_row)
+        self._next = button("Next", lambda _: self._move(1), css_classes=["filled"], **in_a_row)
+        reset = button("Reset", lambda _: model.go_to(model.lesson, model.step), **in_a_row)
         # The buttons come first, so that they stay under the pointer whatever the length of a step.
-        self._buttons = pn.Row(self._back, self._next, reset)
-        choices = (
-            _button(each.title, lambda name=name: model.go_to(name, 1), sizing_mode="stretch_width", margin=(3, 10))
-            for name, each in self._lessons.items()
-        )
+        self._buttons = pn.Row(back, self._next, reset)
+        choices = (button(each.title, partial(self._open, name)) for name, each in self._lessons.items())
         self._list = pn.Column(*choices, sizing_mode="stretch_width", stylesheets=[_LIST_STYLE])
         self.layout = pn.Column(self._buttons, self._text, self._list, sizing_mode="stretch_width")
         self.follow()
+
+    def _open(self, lesson: str, _: Any) -> None:
+        self._model.go_to(lesson, 1)
 
     def _move(self, by: int) -> None:
         """The steps of all lessons of the page follow each other. Past either end, no lesson is open."""

@@ -32,6 +32,7 @@ _ON_EVERY_VERSION = (
     "panel.util:edit_readonly",
     "panel.widgets:FileDownload._transfer",
     "panel_material_ui:DiscreteSlider._process_property_change",
+    "panel_material_ui:Page._render_esm",
     "param:Parameter._validate",
     "param:Parameterized()._param__private.refs",
 )

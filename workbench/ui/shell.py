@@ -11,7 +11,7 @@ import panel_material_ui as pmui
 
 from workbench.common.arguments import check_option
 from workbench.common.dependencies import UnsupportedVersionError
-from workbench.ui.compatibility import detach_busy_flag, unlock_for_one_visitor
+from workbench.ui.compatibility import detach_busy_flag, page_template, unlock_for_one_visitor
 from workbench.ui.home import home_html
 from workbench.ui.markup import notice_html
 from workbench.ui.private_names import check_private_names
@@ -99,6 +99,7 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
             "& .MuiLinearProgress-root": {"display": "none"},
         },
         busy_indicator=None,
+        template=page_template(pmui.Page) if is_served() else None,
         meta_title=page_title(route, pages),
     )
     detach_busy_flag(shell)

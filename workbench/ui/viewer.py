@@ -10,10 +10,11 @@ import panel_material_ui as pmui
 
 from workbench.lessons.library import page_text
 from workbench.ui import markup
+from workbench.ui.buttons import button
 from workbench.ui.cache import CACHE
 from workbench.ui.controls import Control
 from workbench.ui.downloads import report_button
-from workbench.ui.lesson_panel import PLAIN_CASE, LessonPanel
+from workbench.ui.lesson_panel import LessonPanel
 from workbench.ui.model import PageModel
 from workbench.ui.prose import glossary_html, prose
 from workbench.ui.scene import Scene
@@ -22,6 +23,7 @@ from workbench.ui.sockets import connections, send_every_message
 from workbench.ui.stage import Stage, html_pane, wrap
 from workbench.ui.workers import Worker
 
+_MORE = "More settings"
 _REDRAW_SECONDS = 0.25
 # Seconds: the work that is timed to predict its end, and about what the browser needs to draw one picture.
 _GUESS_SECONDS, _PICTURE_SECONDS = 0.06, 0.12
@@ -87,18 +89,18 @@ class PageViewer(pn.viewable.Viewer):
             scroll_buttons="auto",
             sizing_mode="stretch_width",
             margin=(0, 10),
-            sx=PLAIN_CASE,
+            sx={"& .MuiButtonBase-root": {"textTransform": "none"}},
         )
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
-        self._code_fold = _fold("Python code that repeats this", self._code)
-        self._code_fold.param.watch(lambda _: self._show_code(), "active")
-        self._unfolded, self._folded = (pn.Column(sizing_mode="stretch_width") for _ in range(2))
-        self._more = _fold("More settings", self._folded)
-        self._more.param.watch(lambda _: self._show_controls(), "active")
+        self._unfolded = pn.Column(sizing_mode="stretch_width")
+        self._folded = pn.Column(sizing_mode="stretch_width", visible=False)
+        self._more = button(_MORE, self._fold_or_unfold, margin=(6, 10))
+        self._show_code()
         self._show_controls()
         side = pn.Column(
             self._unfolded,
             self._more,
+            self._folded,
             *self.extras(),
             report_button(model),
             sizing_mode="stretch_width",
@@ -110,7 +112,7 @@ class PageViewer(pn.viewable.Viewer):
             html_pane(f"<h1>{escape(model.title)}</h1>{prose(text.claim)}"),
             pn.Row(self._lessons.layout, main, side, sizing_mode="stretch_width", stylesheets=[_COLUMNS_STYLE]),
             html_pane(prose(text.explanation) + markup.fold_html("Glossary", glossary_html())),
-            self._code_fold,
+            self._code,
             sizing_mode="stretch_width",
         )
 
@@ -119,7 +121,7 @@ class PageViewer(pn.viewable.Viewer):
         model, main = self.model, self.model.main_slider
         relevant = [name for name in model.control_names() if model.is_relevant(name)]
         for name in relevant:
-            if name not in self._controls and (self._more.active or not model.is_folded(name)):
+            if name not in self._controls and (self._folded.visible or not model.is_folded(name)):
                 self._controls[name] = Control(model, name)
         for name, control in self._controls.items():
             control.show_if_relevant()
@@ -131,9 +133,15 @@ class PageViewer(pn.viewable.Viewer):
                 column.objects = [self._controls[name].layout for name in names]
         self._more.visible = any(map(model.is_folded, relevant))
 
+    def _fold_or_unfold(self, _: Any) -> None:
+        with one_message():
+            self._folded.visible = not self._folded.visible
+            self._more.label = "Fewer settings" if self._folded.visible else _MORE
+            self._show_controls()
+
     def _show_code(self) -> None:
-        if self._code_fold.active:
-            self._code.object = wrap(_COPY_BUTTON + markup.code_html(self.model.shown_code()))
+        code = _COPY_BUTTON + markup.code_html(self.model.shown_code())
+        self._code.object = wrap(markup.fold_html("Python code that repeats this", code))
 
     def _follow(self, *_: Any) -> None:
         with one_message():
@@ -189,11 +197,3 @@ class PageViewer(pn.viewable.Viewer):
             self.stage.show(scene)
         if not is_served():
             pn.io.push_notebook(self._layout)
-
-
-def _fold(title: str, inside: Any) -> Any:
-    plain = {
-        "& .MuiAccordionSummary-root *": {"fontSize": "14px !important"},
-        "& .MuiAccordionDetails-root": {"padding": 0},
-    }
-    return pmui.Accordion((title, inside), disable_gutters=True, sx=plain, sizing_mode="stretch_width", margin=(6, 10))

@@ -1,12 +1,13 @@
-// A table is written anew at each move of a slider, and stays open if the reader had opened it.
-let foldsAreOpen = false;
+// A table or the code is written anew at each move of a slider, and stays open if the reader had opened it.
+const openFolds = {};
 customElements.define("qmc-fold", class extends HTMLElement {
   connectedCallback() {
     queueMicrotask(() => {
       const details = this.querySelector("details");
       if (!details) return;
-      details.open = foldsAreOpen;
-      details.ontoggle = () => { foldsAreOpen = details.open; };
+      const title = details.querySelector("summary").textContent;
+      details.open = openFolds[title];
+      details.ontoggle = () => { openFolds[title] = details.open; };
     });
   }
 });
