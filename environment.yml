@@ -16,7 +16,6 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - panel>=1.9.6,<1.12
-  - panel-material-ui>=0.16,<0.18
   - param>=2.5,<2.6
   - scipy>=1.15
   - tornado>=6.4

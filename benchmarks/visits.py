@@ -43,7 +43,7 @@ class Visit:
         self.sliders = {
             model["attributes"]["label"]: model
             for model in _models(document)
-            if model["name"].startswith("DiscreteSlider") and "label" in model.get("attributes", {})
+            if model["name"].startswith("Slider") and "stops" in model.get("attributes", {})
         }
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready})
@@ -78,9 +78,9 @@ class Visit:
         self.drawn.clear()
         self._taken = False
         began = time.perf_counter()
-        self._patch(
-            {"kind": "ModelChanged", "model": {"id": self.sliders[label]["id"]}, "attr": "value", "new": position}
-        )
+        slider = self.sliders[label]
+        value = slider["attributes"]["stops"][position][0]
+        self._patch({"kind": "ModelChanged", "model": {"id": slider["id"]}, "attr": "value", "new": value})
         try:
             await asyncio.wait_for(self.drawn.wait(), PATIENCE)
         except TimeoutError:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import workbench as wb
 from tests import ROOT
@@ -141,8 +142,10 @@ def test_the_lesson_on_nets_keeps_and_breaks_the_net(server, visitor):
 def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path):
     name, x = "<img src=x onerror=window.ran=1>.csv", wb.Faure(3).points(27)
     before = visitor.open(f"{server.url}/nets")
+    upload(visitor, name, bytes(2**25))
+    assert f"{name} is larger than 8 MiB" in visitor.page.get_by_role("alert").inner_text()
     upload(visitor, name, b"0.5,0.5\n0.25,oops\n")
-    assert f"{name}: line 2" in visitor.page.get_by_role("alert").inner_text()
+    visitor.until(lambda: f"{name}: line 2" in visitor.page.get_by_role("alert").inner_text())
     upload(visitor, name, "\n".join(";".join(f"{v:.4f}" for v in row) for row in x).replace(".", ",").encode("utf-16"))
     shown = visitor.settle(unlike=before)
     np.testing.assert_allclose(shown[0][3]["y"], x[:, 1], atol=1e-4)
@@ -181,7 +184,7 @@ def test_the_plot_is_in_view_on_a_laptop_and_nothing_overflows_a_phone(server, v
     figure = visitor.page.locator(".bk-Figure, [data-sketch]").first
     assert figure.bounding_box()["y"] + figure.bounding_box()["height"] <= 768
     visitor.page.set_viewport_size({"width": 390, "height": 844})
-    parts = visitor.page.locator(".bk-Figure, .bk-Legend, .MuiSlider-root, [aria-label='Toggle theme']")
+    parts = visitor.page.locator(".bk-Figure, .bk-Legend, input[type=range], [aria-label='Toggle theme']")
     visitor.until(lambda: parts.evaluate_all("(all) => all.every((e) => e.getBoundingClientRect().right <= 390)"))
     model = PAGES[route].model_type(lesson=lesson)
     figure.evaluate("(e) => { e.style.scrollMarginTop = '64px'; e.scrollIntoView(); }")
@@ -218,8 +221,14 @@ def test_the_dark_theme_follows_links(server, visitor):
 
 def test_a_chart_that_no_visitor_has_drawn_yet_takes_the_dark_theme(server, visitor):
     visitor.open(f"{server.url}/convergence?theme=dark&methods=faure,faure-linear,lattice-shift,sfmt,randu&n=128")
-    titles = "[...Bokeh.documents[0].all_models].filter((m) => m.type == 'Title').map((m) => m.text_color)"
-    visitor.until(lambda: visitor.page.evaluate(titles) == ["#fff"] * 2)
+    figure = visitor.page.locator(".bk-Figure").first
+
+    def brightness():
+        return np.median(Image.open(io.BytesIO(figure.screenshot())).convert("L"))
+
+    assert brightness() < 50
+    visitor.page.get_by_role("button", name="Toggle theme").click()
+    visitor.until(lambda: brightness() > 240 and "theme" not in visitor.query())
 
 
 def test_menus_tabs_and_lessons_work_by_keyboard(server, visitor):

@@ -17,7 +17,7 @@ CONTAINER = {"container-type": "inline-size"}
 _LEGEND_STYLE = """
 :host { border: none !important; background: none !important; }
 .bk-grid { display: flex !important; flex-wrap: wrap; gap: 0 14px !important; max-width: calc(100cqw - 100px); }
-.bk-item, .bk-label { font-size: 13px !important; }
+.bk-item, .bk-label { font-size: 13px !important; color: var(--bk-text-color, #444) !important; }
 """
 _LOG_LABEL = """
 const [lead, power] = tick.toExponential(0).split("e").map(Number);
@@ -67,7 +67,7 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
     figure.min_border_bottom = 62 if chart.x.ticks else 5
     figure.styles = dict(CONTAINER)
     figure.toolbar.logo, figure.toolbar.autohide = None, True
-    figure.title.update(text_font_size="13px", text_font_style="normal")
+    figure.title.update(text_font_size="13px", text_font_style="bold")
     figure.axis.axis_label_text_font_style = "normal"
     for legend in list(figure.legend):
         # Under the plot and wrapped like text, a legend hides no data at any width.
@@ -80,7 +80,7 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
         elif axis.integer_ticks:
             drawn.ticker.update(min_interval=1, num_minor_ticks=0)
     for grid in figure.grid:
-        grid.update(ticker=None, axis=(figure.xaxis, figure.yaxis)[grid.dimension][0])
+        grid.update(visible=not chart.square, ticker=None, axis=(figure.xaxis, figure.yaxis)[grid.dimension][0])
     if on_figure:
         on_figure(figure)
 

@@ -4,26 +4,21 @@ from html import escape
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 
-from workbench.ui.compatibility import answer_at_once, ignore_stale_positions
+from workbench.ui.compatibility import answer_at_once
 from workbench.ui.markup import number
 from workbench.ui.model import LONGEST_TEXT, PageModel
 from workbench.ui.prose import with_terms
 from workbench.ui.sketches import MEND_LABELS
 from workbench.ui.stage import html_pane
+from workbench.ui.widgets import FIELD_STYLE, Slider
 
-# Bokeh's own arrow is black, and vanishes in the dark theme.
-_MENU_STYLE = """
-select.bk-input { font-size: 15px; appearance: auto !important; background-image: none !important; }
-option { background: Canvas; color: CanvasText; }
-"""
 # On a phone the controls come below the plots, so the main one is pinned to the foot of the screen.
 _PINNED_STYLE = """
 @media (max-width: 700px) {
   :host(.pinned) { position: fixed; inset: auto 0 0 0; z-index: 20; padding: 6px 10px 4px; box-sizing: border-box;
-                   background: var(--mui-palette-background-paper, Canvas); border-top: 1px solid #8888; }
+                   background: Canvas; border-top: 1px solid #8888; }
 }
 """
 
@@ -37,7 +32,7 @@ class Control:
         self.widget = self._make()
         answer_at_once(self.widget)
         self.widget.param.watch(self._lead, "value")
-        mend = MEND_LABELS * isinstance(self.widget, pmui.IntInput | pn.widgets.MultiChoice)
+        mend = MEND_LABELS * isinstance(self.widget, pn.widgets.IntInput | pn.widgets.MultiChoice)
         help_line = html_pane(
             f'<div class="help">{with_terms(escape(self._declared.doc))}</div>{mend}', margin=(0, 10, 6, 10)
         )
@@ -51,34 +46,35 @@ class Control:
 
     def _make(self) -> Any:
         declared = self._declared
-        common = {"label": declared.label, "sizing_mode": "stretch_width", "margin": (10, 10, 2, 10)} | self._state()
+        common = {"label": declared.label, "margin": (8, 10, 2, 10)} | self._state()
         if "stops" in declared.metadata:
-            return ignore_stale_positions(pmui.DiscreteSlider(size="small", **(common | {"margin": (0, 14, -6, 10)})))
+            return Slider(**common)
+        common |= {"sizing_mode": "stretch_width", "stylesheets": [FIELD_STYLE]}
         if isinstance(declared, param.Number):
             least, greatest = self._model.allowed(self.name)
-            return pmui.IntInput(size="small", start=least, end=greatest, **common)
-        # Material's menus cannot be opened from the keyboard, so these two are Panel's classic ones.
+            return pn.widgets.IntInput(start=least, end=greatest, **common)
         if isinstance(declared, param.List):
             return pn.widgets.MultiChoice(**common)
         if "titles" in declared.metadata:
-            return pn.widgets.Select(stylesheets=[_MENU_STYLE], **common)
-        return pmui.TextInput(size="small", max_length=LONGEST_TEXT, **common)
+            return pn.widgets.Select(**common)
+        return pn.widgets.TextInput(max_length=LONGEST_TEXT, **common)
 
     def _state(self) -> dict[str, Any]:
         metadata, value = self._declared.metadata, getattr(self._model, self.name)
         if "stops" in metadata:
-            options = {number(stop, 6): stop for stop in self._model.stops(self.name) if stop != value}
-            options = dict(sorted((options | {number(value, 6): value}).items(), key=lambda option: option[1]))
-        elif "titles" in metadata:
+            by_text = {number(stop, 6): stop for stop in (*self._model.stops(self.name), value)}
+            return {"stops": sorted([stop, text] for text, stop in by_text.items()), "value": value}
+        if "titles" in metadata:
             options = {metadata["titles"][option]: option for option in self._model.allowed(self.name)}
-        else:
-            return {"value": value}
-        return {"options": options, "value": value, "disabled": len(options) < 2}
+            return {"options": options, "value": value, "disabled": len(options) < 2}
+        return {"value": value}
 
     def _lead(self, event: Any) -> None:
         if not self._following:
             try:
-                self._model.change(**{self.name: event.new})
+                # The browser writes 1.0 as 1.
+                is_real = isinstance(self._declared.default, float)
+                self._model.change(**{self.name: float(event.new) if is_real else event.new})
             except (ValueError, TypeError):
                 # An emptied field, or a move that crossed with a change of limits: show what holds.
                 self.follow()
@@ -89,9 +85,6 @@ class Control:
         try:
             if changed:
                 self.widget.param.update(changed)
-            if "options" in changed and "stops" in self._declared.metadata:
-                # The browser holds the index of a stop, which means another value once the stops have changed.
-                self.widget.param.trigger("value")
         finally:
             self._following = False
 

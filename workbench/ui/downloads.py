@@ -14,10 +14,10 @@ from typing import Any
 import panel as pn
 
 from workbench.lessons.library import lessons_of, own_lessons
-from workbench.ui.buttons import button
 from workbench.ui.markup import notice_html
 from workbench.ui.model import PageModel
 from workbench.ui.stage import html_pane, wrap
+from workbench.ui.widgets import button
 
 REPORT_SECONDS = 300
 # Two files at a time, so that a class of downloads leaves time for the sliders.

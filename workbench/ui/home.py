@@ -28,15 +28,14 @@ def _picture(route: str) -> str:
     return f'<img alt="" src="data:image/png;base64,{base64.b64encode(file.read_bytes()).decode()}">'
 
 
-def _first_lesson(route: str, dark: bool) -> str:
-    query = {"lesson": next(iter(lessons_of(route)))} | ({"theme": "dark"} if dark else {})
-    return escape(f"./{route}?{urlencode(query)}")
+def _first_lesson(route: str) -> str:
+    return escape(f"./{route}?{urlencode({'lesson': next(iter(lessons_of(route)))})}")
 
 
 @functools.cache
-def home_html(models: tuple[type[PageModel], ...], dark: bool) -> str:
+def home_html(models: tuple[type[PageModel], ...]) -> str:
     cards = "".join(
-        f'<a href="{_first_lesson(model.route, dark)}">{_picture(model.route)}'
+        f'<a href="{_first_lesson(model.route)}">{_picture(model.route)}'
         f"<div><h2>{number}. {escape(model.title)}</h2>{prose(page_text(model.route).claim, terms=False)}</div></a>"
         for number, model in enumerate(models, 1)
     )

@@ -6,10 +6,10 @@ from typing import Any
 import panel as pn
 
 from workbench.lessons.library import lessons_of
-from workbench.ui.buttons import button
 from workbench.ui.model import PageModel
 from workbench.ui.prose import step_html
 from workbench.ui.stage import html_pane, wrap
+from workbench.ui.widgets import button
 
 _INVITATION = (
     "<h2>Lessons</h2><p>Each takes a few short steps. Choose one, or explore with the controls. "

@@ -9,8 +9,8 @@ from workbench.ui.scene import Scene, Table
 
 STYLE = """
 .wb { font-size: 14px; line-height: 1.5; overflow-wrap: break-word; }
-.wb h1 { font-size: 21px; font-weight: 500; margin: 0; }
-.wb h2 { font-size: 17px; font-weight: 500; margin: 14px 0 4px; }
+.wb h1 { font-size: 21px; font-weight: 600; margin: 0; }
+.wb h2 { font-size: 16px; font-weight: 600; margin: 14px 0 4px; }
 .wb p { margin: 4px 0 8px; max-width: 75em; }
 .wb math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
 .wb math[display=block] { margin: 8px 0; overflow-x: auto; overflow-y: hidden; padding: 3px 0; }

@@ -31,10 +31,7 @@ _ON_EVERY_VERSION = (
     "panel.reactive:patch_stylesheet",
     "panel.util:edit_readonly",
     "panel.widgets:FileDownload._transfer",
-    "panel_material_ui:DiscreteSlider._process_property_change",
-    "panel_material_ui:Page._render_esm",
     "param:Parameter._validate",
-    "param:Parameterized()._param__private.refs",
 )
 
 
@@ -46,8 +43,6 @@ def names_in_use() -> Iterator[str]:
     yield from _ON_EVERY_VERSION
     if is_before("panel", 1, 10):
         yield from (f"panel.io.document:{name}" for name in ("_WRITE_BLOCK", "_WRITE_MSGS", "_dispatch_msgs"))
-    if not is_before("panel-material-ui", 0, 17):
-        yield from ("panel_material_ui:Page._watch_busy", "panel_material_ui:Page()._busy_watchers")
 
 
 def _instance(kind: Callable[..., Any]) -> Any:
@@ -75,5 +70,5 @@ def check_private_names() -> None:
     """Raise an error that names the first missing name, the library's version and the cure."""
     for name in names_in_use():
         if not _exists(name):
-            library = name.partition(":")[0].partition(".")[0].replace("_", "-")
+            library = name.partition(":")[0].partition(".")[0]
             raise unsupported(library, name.replace(":", ".").replace("()", ""))

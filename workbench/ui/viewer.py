@@ -6,11 +6,9 @@ from html import escape
 from typing import Any, ClassVar
 
 import panel as pn
-import panel_material_ui as pmui
 
 from workbench.lessons.library import page_text
 from workbench.ui import markup
-from workbench.ui.buttons import button
 from workbench.ui.cache import CACHE
 from workbench.ui.controls import Control
 from workbench.ui.downloads import report_button
@@ -21,6 +19,7 @@ from workbench.ui.scene import Scene
 from workbench.ui.session import is_served, one_message, poster
 from workbench.ui.sockets import connections, send_every_message
 from workbench.ui.stage import Stage, html_pane, wrap
+from workbench.ui.widgets import Tabs, button
 from workbench.ui.workers import Worker
 
 _MORE = "More settings"
@@ -82,15 +81,8 @@ class PageViewer(pn.viewable.Viewer):
 
     def _arrange(self) -> Any:
         model = self.model
-        self._tabs = pmui.TabMenu(
-            items=[view.title for view in model.views.values()],
-            active=list(model.views).index(model.view),
-            variant="scrollable",
-            scroll_buttons="auto",
-            sizing_mode="stretch_width",
-            margin=(0, 10),
-            sx={"& .MuiButtonBase-root": {"textTransform": "none"}},
-        )
+        titles = [view.title for view in model.views.values()]
+        self._tabs = Tabs(titles=titles, active=list(model.views).index(model.view), margin=(0, 10, 4, 10))
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
         self._unfolded = pn.Column(sizing_mode="stretch_width")
         self._folded = pn.Column(sizing_mode="stretch_width", visible=False)

@@ -1,11 +1,11 @@
 """The `nets` page: how even is a point set, exactly?"""
 
+import base64
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import panel_material_ui as pmui
 
 from workbench.files.uploads import GREATEST_UPLOAD, read_upload
 from workbench.pages.nets.settings import FILE, NetsSettings
@@ -32,6 +32,7 @@ from workbench.ui.scene import Scene, Table
 from workbench.ui.sketches import Sketch, point_panel
 from workbench.ui.stage import html_pane, wrap
 from workbench.ui.viewer import PageViewer
+from workbench.ui.widgets import Upload
 
 _SHAPE, _PAIR, _DIGITS = ("across", "up"), ("x", "y"), ("index",)
 _FIRST_BOX = [[0.15, 0.2], [0.7, 0.65]]
@@ -235,23 +236,17 @@ class NetsViewer(PageViewer):
 
     def extras(self) -> list[Any]:
         message = html_pane()
-        chooser = pmui.FileInput(
-            label="Upload points or a generator",
-            max_file_size=GREATEST_UPLOAD,
-            variant="outlined",
-            size="small",
-            sizing_mode="stretch_width",
-            margin=(4, 10),
-        )
+        chooser = Upload(label="Upload points or a generator", greatest_size=GREATEST_UPLOAD, margin=(4, 10))
 
-        async def read(_: Any) -> None:
-            if chooser.value is None:
-                return
+        async def read(event: Any) -> None:
             try:
-                self.model.open_file(await in_background(read_upload, str(chooser.filename), chooser.value))
+                name, content, _ = event.new
+                if content is None:
+                    raise ValueError(f"{name} is larger than {GREATEST_UPLOAD // 2**20} MiB; use qmc-workbench assess")
+                self.model.open_file(await in_background(read_upload, str(name), base64.b64decode(str(content))))
                 message.object = wrap("")
             except ValueError as error:
                 message.object = wrap(notice_html(str(error)))
 
-        chooser.param.watch(read, "value", onlychanged=False)
+        chooser.param.watch(read, "file")
         return [chooser, message]

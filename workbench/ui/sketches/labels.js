@@ -1,7 +1,7 @@
 // Some of Panel's widgets lack the names that a screen reader needs. This element mends the widgets beside it.
 const MENDS = [
-  [".MuiInputAdornment-positionStart button", "aria-label", "Decrease"],
-  [".MuiInputAdornment-positionEnd button", "aria-label", "Increase"],
+  [".bk-spin-btn-down", "aria-label", "Decrease"],
+  [".bk-spin-btn-up", "aria-label", "Increase"],
   [".choices__list--multiple [aria-selected]", "aria-selected", null],
   ["button.first", "aria-label", "First point"],
   ["button.previous", "aria-label", "Previous point"],
