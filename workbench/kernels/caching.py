@@ -5,7 +5,6 @@ its cache files after the function, so a digest of all those files is put in the
 the folder, and nothing changes for other functions.
 """
 
-import ast
 import contextlib
 import functools
 import hashlib
@@ -29,9 +28,9 @@ _SOURCES_AT_IMPORT = _read_sources()
 
 @functools.cache
 def _words_in_imports(source: bytes) -> set[str]:
-    """These include the name of every module that `source` imports, in whatever form."""
-    imports = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Import | ast.ImportFrom))
-    return {word for node in imports for word in re.findall(r"\w+", ast.unparse(node))}
+    """These include the name of every module that `source` imports. On Python 3.11, `ast` is not thread-safe."""
+    imports = re.findall(r"^[ \t]*(?:from|import) (?:\([^)]*\)|\\\r?\n|.)*", source.decode(), re.MULTILINE)
+    return set(re.findall(r"\w+", " ".join(imports)))
 
 
 def _files_used(module: str) -> list[str]:
