@@ -1,26 +1,24 @@
 """`make bench`, or `make bench ONLY="points browser"`."""
 
+import os
 import subprocess
 import sys
 
-ALL = [
-    "waiting",
-    "integrals",
-    "points",
-    "studies",
-    "tolerance",
-    "evaluations",
-    "coverage",
-    "chains",
-    "scale",
-    "browser",
-    "classroom",
-]
+ALL = ["waiting", "tolerance", "threads", "points", "points-avx2", "studies", "evaluations", "coverage", "chains"]
+ALL += ["scale", "browser", "classroom"]
+# Numba and NumPy then use what a processor without AVX-512 has.
+AVX2 = {
+    "NUMBA_CPU_NAME": "x86-64-v3",
+    "NUMBA_CPU_FEATURES": "",
+    "NUMBA_CACHE_DIR": os.path.join(sys.prefix, "avx2-kernels"),
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+}
 
 failed = []
 for name in sys.argv[1:] or ALL:
     print(f"## {name}\n", flush=True)
     # A process each, so that no benchmark inherits another's memory or threads.
-    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode:
+    module, environment = name.removesuffix("-avx2"), os.environ | (AVX2 if name.endswith("-avx2") else {})
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{module}"], env=environment, check=False).returncode:
         failed.append(name)
 sys.exit(f"These did not finish: {', '.join(failed)}" if failed else 0)

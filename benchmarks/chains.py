@@ -57,6 +57,7 @@ def call_cost(tolerance, points=None, runs=20):
 
 def main():
     warnings.simplefilter("ignore")
+    wb.compile_kernels()
     print_table(("array of 2¹⁴", "gain", "time ÷ pseudorandom", "goal"), [array_row(*each) for each in ARRAYS.items()])
     print_table(("sampler, n = 4,096", "gain"), sampler_rows())
     print("Each cell: the share of runs within tolerance, and the median cost.\n")

@@ -1,4 +1,4 @@
-"""The papers' two studies beside the same in vectorized NumPy and SciPy, and discrepancies beside SciPy's."""
+"""The papers' two studies beside the same in vectorized NumPy and SciPy."""
 
 import numpy as np
 from scipy import special
@@ -79,9 +79,8 @@ def rejection_in_numpy(problem, sizes):
 
 def race_study(races, name, problems, methods, sizes, in_numpy):
     rival = {"NumPy": lambda: in_numpy(problems[0], sizes)}
-    # The goal is for the papers' studies. The second row shows what is left of the gain with uncompiled functions.
-    kinds = {"the catalogue's problem": 5, "your own NumPy functions": None}
-    for problem, (kind, goal) in zip(problems, kinds.items(), strict=True):
+    kinds = {"NumPy functions": None, "the catalogue's compiled ones": 5}
+    for problem, (kind, goal) in zip(problems[::-1], kinds.items(), strict=True):
 
         def ours(problem=problem):
             return wb.convergence(problem, methods, sizes, RUNS, start=1).table.rmse
@@ -91,10 +90,8 @@ def race_study(races, name, problems, methods, sizes, in_numpy):
 
 
 def main():
-    races, x = Races(), wb.Sobol(8, randomize="owen", seed=1).points(8192)
-    for kind, method in (("l2-star", "L2-star"), ("centered", "CD")):
-        scipy = {"SciPy": lambda method=method: qmc.discrepancy(x, method=method, workers=-1)}
-        races.run(f"{kind} discrepancy, 8192 × 8", lambda kind=kind: wb.discrepancy(x, kind), scipy, 6)
+    wb.compile_kernels()
+    races = Races()
     paths = wb.catalogue["feynman-kac"]
     problems = paths, paths.replace(initial=initial, potential=potential)
     race_study(races, "Feynman–Kac study", problems, HALTON, [2**k for k in range(5, 15)], feynman_kac_in_numpy)

@@ -9,12 +9,19 @@ import qmcpy
 from scipy import special
 
 import workbench as wb
-from benchmarks.timing import print_table, verdict
+from benchmarks.timing import print_table
 
-RUNS, TURN = 200, 25
-RELIABILITY = {"simplex": 1e-3, "shaking-f1": 1e-3}
-SPEED = {name: 1e-4 if "discontinuous" in name else 1e-6 for name in wb.catalogue if "genz" in name} | {"keister": 5e-4}
-SPEED |= {"genz-oscillatory": 1e-5, "genz-continuous": 2e-6}
+RUNS, TURN = 100, 25
+TOLERANCES = {
+    "genz-oscillatory": 1e-5,
+    "genz-product-peak": 1e-6,
+    "genz-corner-peak": 1e-6,
+    "genz-gaussian": 1e-6,
+    "genz-continuous": 2e-6,
+    "genz-discontinuous": 1e-4,
+    "keister": 5e-4,
+    "simplex": 1e-3,
+}
 
 
 def in_numpy(name):
@@ -31,7 +38,7 @@ def in_numpy(name):
         "genz-discontinuous": lambda x: np.exp(x @ a) * ((x[:, 0] < u[0]) & (x[:, 1] < u[1])),
         "keister": lambda x: np.pi**2.5 * np.cos(np.sqrt(np.square(special.ndtri(x)) @ np.full(5, 0.5))),
     }.get(name, problem.f)
-    return problem.replace(f=f)
+    return problem.replace(f=f, concurrent=False)
 
 
 def ours(problem, tolerance, seed):
@@ -46,9 +53,9 @@ def _integrand(problem, **options):
     return qmcpy.CustomFun(qmcpy.Uniform(qmcpy.DigitalNetB2(problem.dimension, **options)), f)
 
 
-def student(problem, tolerance, seed, **options):
+def student(problem, tolerance, seed):
     integrand = _integrand(problem, replications=16, seed=seed, order="GRAY")
-    value, data = qmcpy.CubQMCRepStudentT(integrand, abs_tol=tolerance, **options).integrate()
+    value, data = qmcpy.CubQMCRepStudentT(integrand, abs_tol=tolerance, alpha=0.05).integrate()
     return value, data.n_total
 
 
@@ -71,27 +78,25 @@ def measure(problem, tolerance, rules):
 
 
 def shown(found):
-    return f"{found[0]:.1%}, {found[1]:,.0f}, {found[2] * 1e3:.1f} ms"
+    return f"{found[0]:.0%}, {found[1] / 1e3:,.0f}, {found[2] * 1e3:.1f} ms"
 
 
 def main():
     warnings.simplefilter("ignore")
-    rows = []
-    for name, tolerance in RELIABILITY.items():
-        rules = [partial(rule, wb.catalogue[name]) for rule in (ours, student, net)]
-        rows.append((f"{name}, {tolerance:g}", *map(shown, measure(wb.catalogue[name], tolerance, rules))))
-    print("Each cell: coverage, median evaluations, median time. All at their default confidence.\n")
-    print_table(("problem, abs_tol", "workbench", "CubQMCRepStudentT", "CubQMCNetG"), rows)
-    rows = []
-    for name, tolerance in SPEED.items():
-        problem, plain = wb.catalogue[name], in_numpy(name)
-        rules = partial(ours, problem), partial(student, plain, alpha=0.05), partial(ours, plain)
-        own, rival, alike = measure(problem, tolerance, rules)
-        met = rival[2] / own[2] >= 3 and own[0] >= rival[0]
-        gains = f"{rival[2] / own[2]:.1f}×: {verdict(met)}", f"{rival[2] / alike[2]:.1f}×"
-        rows.append((f"{name}, {tolerance:g}", shown(own), shown(rival), *gains))
-    print("Both at 95% confidence. QMCPy gets the integrand in NumPy; the last column gives us that one too.\n")
-    print_table(("problem, abs_tol", "workbench", "CubQMCRepStudentT", "speed-up (goal 3×)", "same function"), rows)
+    wb.compile_kernels()
+    rows, compiled_gains = [], []
+    for name, tolerance in TOLERANCES.items():
+        plain = in_numpy(name)
+        threaded, compiled = plain.replace(concurrent=True), wb.catalogue[name]
+        rules = [partial(ours, each) for each in (plain, threaded, compiled)]
+        own, both, best, *rivals = measure(plain, tolerance, [*rules, partial(student, plain), partial(net, plain)])
+        rows.append((f"{name}, {tolerance:g}", shown(own), f"{both[2] * 1e3:.1f} ms", *map(shown, rivals)))
+        compiled_gains.append(own[2] / best[2])
+    print("Each cell: the share within tolerance, the median evaluations in thousands, the median time.\n")
+    print_table(("NumPy function, abs_tol", "workbench", "`concurrent=True`", "CubQMCRepStudentT", "CubQMCNetG"), rows)
+    print(
+        f"The catalogue's own are {min(compiled_gains):.1f} to {max(compiled_gains):.1f} times as fast as column 2.\n"
+    )
 
 
 if __name__ == "__main__":

@@ -18,7 +18,6 @@ from tests.browsing import Visitor, serving
 from tests.chromium import launch
 from workbench.pages import PAGES
 
-TURNS = 5
 _FUNCTION = "import numpy as np; f = lambda x: np.exp(x.sum(axis=-1))\n"
 OURS = f"""{_FUNCTION}import workbench as wb
 wb.integrate(f, dimension=3, abs_tol=1e-4)
@@ -47,10 +46,10 @@ def row(name, own, yardstick, other, goal):
     return name, f"{own:.1f} s", f"{yardstick}, {other:.1f} s", f"{own / other:.2f}×", judged
 
 
-def medians(*measurements):
+def medians(*measurements, turns=5):
     """They take turns, so that drift hits all alike."""
-    turns = [[measure() for measure in measurements] for _ in range(TURNS)]
-    return [statistics.median(each) for each in zip(*turns, strict=True)]
+    times = [[measure() for measure in measurements] for _ in range(turns)]
+    return [statistics.median(each) for each in zip(*times, strict=True)]
 
 
 def first_answers(full):
@@ -104,10 +103,17 @@ def pages(browser, full):
 
 
 def arrivals(*places):
-    # Playwright has this thread's event loop.
-    with ThreadPoolExecutor(1) as thread:
-        (own, lost), (other, _) = (thread.submit(asyncio.run, arrival(*place)).result() for place in places)
-    yield row("30 visitors at once" + f", of whom {lost} gave up" * bool(lost), own, "that app", other, 2)
+    lost = []
+
+    def seconds(place):
+        # Playwright has this thread's event loop.
+        with ThreadPoolExecutor(1) as thread:
+            taken, gave_up = thread.submit(asyncio.run, arrival(*place)).result()
+        lost.append(gave_up)
+        return taken
+
+    own, other = medians(*(lambda place=place: seconds(place) for place in places), turns=3)
+    yield row("30 visitors at once" + f", of whom {max(lost)} gave up" * any(lost), own, "that app", other, 2)
 
 
 def main():

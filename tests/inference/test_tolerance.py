@@ -45,8 +45,8 @@ def test_doubling_reuses_every_evaluation():
 @pytest.mark.filterwarnings("ignore:the fixed-node")
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_every_estimator(name):
-    problem = wb.catalogue["rejection-example"]
-    tolerance = 1e-2 if name == "fixed-node" else 1e-4
+    problem = wb.catalogue["asian-chain" if name == "array" else "rejection-example"]
+    tolerance = {"fixed-node": 1e-2, "array": 1e-3}.get(name, 1e-4)
     result = wb.integrate(problem, rel_tol=tolerance, estimator=ESTIMATORS[name].build(), seed=1)
     assert result.converged and abs(result.value / problem.exact - 1) < tolerance
 

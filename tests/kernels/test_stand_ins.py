@@ -47,9 +47,9 @@ def test_sums(ends, size, n, outputs):
 
 @given(st.integers(1, 1000), st.integers(1, 3), st.sampled_from([-np.inf, 0.0, 50.0]))
 def test_tails(n, outputs, floor):
-    terms, found = np.random.default_rng(n).standard_cauchy((outputs, n)), []
+    terms, found = np.random.default_rng(n).standard_cauchy((outputs, 2 * n)), []
     for keep in (keep_tails.stand_in, keep_tails.compiled()):
-        heaps, lanes = np.full((2, outputs, 129), -np.inf), np.zeros((2, outputs, LANES))
+        heaps, lanes = np.full((2, outputs, 129), -np.inf), np.zeros((2, 2, outputs, LANES))
         keep(terms, np.full(outputs, 0.3), np.full((2, outputs), floor), heaps, lanes)
         found.append((np.sort(heaps).tolist(), lanes.tolist()))
     assert found[0] == found[1]

@@ -25,6 +25,8 @@ class Runner:
 
     round_seconds = 0.04
     """How much work to plan at a time."""
+    bundle_seconds = 0.0
+    """Tasks that are quicker than this may be joined."""
 
     def __init__(self, problem: Workload) -> None:
         self.concurrent = problem.concurrent
@@ -55,6 +57,17 @@ class Runner:
         finally:
             for i in itertools.takewhile(answers.__contains__, itertools.count()):
                 yield answers[i]
+
+
+class _Uninterrupted(Runner):
+    """For work that no page has to draw between rounds. At the end of each round, threads wait for each other."""
+
+    round_seconds = 0.2
+
+    def __init__(self, problem: Workload) -> None:
+        super().__init__(problem)
+        # One thread's bookkeeping holds up the others, so quick tasks share theirs.
+        self.bundle_seconds = 0.005 * self.concurrent
 
 
 class _OnExecutor(Runner):
@@ -198,7 +211,7 @@ class _OnDask(_OnProcesses):
 def runner_for(problem: Workload, executor: Any) -> Runner:
     """Use the result in a `with` block."""
     if executor is None:
-        return Runner(problem)
+        return _Uninterrupted(problem)
     if hasattr(executor, "get_executor"):
         return _OnDask(problem, executor, {})
     if hasattr(getattr(executor, "_client", None), "get_executor"):

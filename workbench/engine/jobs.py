@@ -13,7 +13,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, Words, power_of_two_within
 from workbench.engine.sums import Accumulator, Totals
-from workbench.engine.tasks import Draw, Task
+from workbench.engine.tasks import Draw, Task, uses_up_its_points
 from workbench.estimators.base import Rule, Terms
 from workbench.points.base import PointSet
 
@@ -23,6 +23,8 @@ _LEAST_ROWS, _MOST_ROWS = 256, 2**16
 # Small replicates of a rule that takes many steps go together, to share the cost of each call.
 _MOST_ROWS_REDRAWN = 2**14
 _MOST_POINTS_AHEAD = 2**19
+# Bundles have to stay numerous enough to keep all threads busy to the end.
+_LEAST_BUNDLES = 16
 _USUAL_SECONDS_A_COORDINATE = 2e-8
 
 
@@ -63,6 +65,7 @@ class Job:
         self.seconds_a_point = math.inf if block else _USUAL_SECONDS_A_COORDINATE * rule.dimension * rule.nodes
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
         self._rows = power_of_two_within((block or fitting) // rule.nodes)
+        self._may_bundle = block is None
         self._rows_redrawn = min(self._rows, _MOST_ROWS_REDRAWN)
         if rule.needs_whole_replicate:
             self._rows = int(self.goal)
@@ -112,11 +115,20 @@ class Job:
         """Equal for tasks of any jobs that take the same uniforms."""
         return self._recipe, task.draw.span, task.draw.indices, task.draw.seeds.tobytes()
 
-    def tasks(self) -> Iterator[Task]:
-        """The next tasks, as far as they can be planned before any of them returns."""
+    def tasks(self, bundle_seconds: float = 0.0) -> Iterator[Task]:
+        """The next tasks, as far as they can be planned before any of them returns.
+
+        Quick tasks of one stretch are joined until they take `bundle_seconds`, which changes no bit of the result.
+        """
         if self.finished:
             return iter(())
-        return self._tasks_to_the_goal() if self.sample_size.is_known_in_advance else self._tasks_short_of_the_goal()
+        if not self.sample_size.is_known_in_advance:
+            return self._tasks_short_of_the_goal()
+        # Logarithms are scaled anew in each task.
+        may_bundle = self._may_bundle and uses_up_its_points(self.rule) and not self.accumulator.is_logarithm
+        tasks_left = (self.goal - self.state.offset) * len(self.seeds) / self._rows
+        quick = bundle_seconds / (self.seconds_a_point * self._rows)
+        return self._tasks_to_the_goal(power_of_two_within(int(min(quick, tasks_left / _LEAST_BUNDLES) * may_bundle)))
 
     def _stretches(self, last: float) -> Iterator[tuple[range, int]]:
         """The offsets of each stretch up to `last`, and the first stream that has yet to take it."""
@@ -129,10 +141,10 @@ class Job:
             yield range(offset, offset + length), stream
             offset, stream = offset + length, 0
 
-    def _tasks_to_the_goal(self) -> Iterator[Task]:
+    def _tasks_to_the_goal(self, bundle: int) -> Iterator[Task]:
         span = range(self.start, self.start + int(self.goal))
         for offsets, stream in self._stretches(self.goal):
-            yield from self._tasks_of(offsets, stream, span, np.full(len(self.seeds), float(offsets.start)))
+            yield from self._tasks_of(offsets, stream, span, np.full(len(self.seeds), float(offsets.start)), bundle)
 
     def _tasks_short_of_the_goal(self) -> Iterator[Task]:
         """Where the goal falls shows only as terms come in, so work goes a stretch at a time."""
@@ -147,16 +159,20 @@ class Job:
             self.points.check_span(span)
             yield from self._tasks_of(offsets, stream, span, None if ahead else sizes)
 
-    def _tasks_of(self, offsets: range, first_stream: int, span: range, sizes: Floats | None) -> Iterator[Task]:
+    def _tasks_of(
+        self, offsets: range, first_stream: int, span: range, sizes: Floats | None, bundle: int = 1
+    ) -> Iterator[Task]:
         length, indices = len(offsets), range(self.start + offsets.start, self.start + offsets.stop)
         # A stretch that would just fill one task makes two, so that a second thread has work.
         together = max(1, min(self._rows, max(self._rows, length * len(self.seeds)) // 2) // length)
         if self.rule.needs_whole_replicate:
             together = max(1, self._rows_redrawn // length) if self.rule.redraws else 1
-        for first in range(first_stream, len(self.seeds), together):
-            streams = slice(first, min(first + together, len(self.seeds)))
+        bundle = math.gcd(bundle, len(self.seeds) // together) if len(self.seeds) % together == 0 else 1
+        for first in range(first_stream, len(self.seeds), together * bundle):
+            streams = slice(first, min(first + together * bundle, len(self.seeds)))
+            parts = -(-(streams.stop - first) // together)
             window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)
-            yield Task(self.rule, Draw(self.points, span, indices, self.seeds[streams]), streams, window)
+            yield Task(self.rule, Draw(self.points, span, indices, self.seeds[streams]), streams, window, parts)
 
     def absorb(self, task: Task, answer: Totals | Terms) -> None:
         """Add the answer to the first task that is still open."""

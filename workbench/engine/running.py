@@ -16,9 +16,9 @@ _MOST_TASKS = 4096
 _SECONDS_BETWEEN_YIELDS = 0.1
 
 
-def _plan(job: Job, quota: int) -> list[Task]:
+def _plan(job: Job, quota: int, bundle_seconds: float) -> list[Task]:
     try:
-        return list(itertools.islice(job.tasks(), quota))
+        return list(itertools.islice(job.tasks(bundle_seconds), quota))
     except (IntegrandError, LimitError) as error:
         job.failure = error
         return []
@@ -51,7 +51,8 @@ def advance(jobs: Sequence[Job], runner: Runner) -> Iterator[None]:
         began = yielded = time.perf_counter()
         # Designs of fixed size make one job a size; the first few jobs are enough to fill a round.
         quota = max(1, budget // len(open_jobs))
-        groups = _grouped([(job, _plan(job, quota)) for job in open_jobs[: 2 * budget]])
+        bundle_seconds = runner.bundle_seconds * (len(jobs) == 1)
+        groups = _grouped([(job, _plan(job, quota, bundle_seconds)) for job in open_jobs[: 2 * budget]])
         calls = [partial(run_together, [task for _, task in group]) for group in groups]
         expected = sum(job.seconds_a_point * task.draw.size for group in groups for job, task in group)
         with contextlib.closing(runner.run(calls, expected, in_step=len(jobs) == 1)) as answers:  # type: ignore[type-var]

@@ -139,7 +139,7 @@ class Window(NamedTuple):
     def trim(self, weights: Floats) -> None:
         self.sample_size.trim(self.sizes, self.segment_ends[-1], weights)
 
-    def add_up(self, terms: Terms) -> Totals:
+    def add_up(self, terms: Terms, parts: int = 1) -> Totals:
         values, log_scale = real_columns(terms.values.reshape(len(terms.values), -1)), None
         if self.is_logarithm:
             log_scale = values.max(axis=0).clip(-np.finfo(float).max)
@@ -160,7 +160,9 @@ class Window(NamedTuple):
         if self.tails is None:
             return totals
         # Logarithms have a scale of their own in each task, on which the known tails say nothing.
-        return totals._replace(tails=Tails.of(values, totals.extremes, None if self.is_logarithm else self.tails))
+        return totals._replace(
+            tails=Tails.of(values, totals.extremes, None if self.is_logarithm else self.tails, parts)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,24 +24,28 @@ class Tails(NamedTuple):
         return cls(np.full((2, KEPT, columns), -np.inf), np.zeros((2, columns)))
 
     @classmethod
-    def of(cls, terms: Floats, extremes: Floats, known: "Tails | None") -> Self:
-        """For (n, columns) terms. Those that could not enter the `known` tails are passed over, which saves time."""
+    def of(cls, terms: Floats, extremes: Floats, known: "Tails | None", parts: int = 1) -> Self:
+        """For (n, columns) terms. Those that could not enter the `known` tails are passed over, which saves time.
+
+        The norms of several `parts` stay apart on a first axis, so that `merged` rounds as if each had come alone.
+        """
         columns = terms.shape[1]
-        heaps, lanes = np.full((2, columns, KEPT), -np.inf), np.zeros((2, columns, LANES))
+        heaps, lanes = np.full((2, columns, KEPT), -np.inf), np.zeros((parts, 2, columns, LANES))
         floors = known.values[:, -1] if known and known.norms.shape == (2, columns) else heaps[..., 0]
-        # Squares overflow and underflow long before the terms do.
-        size = np.abs(extremes).max(axis=0, initial=1e-300)
+        # Squares overflow and underflow long before the terms do. Scaling by a power of two is exact.
+        size = np.ldexp(0.5, np.frexp(np.abs(extremes).max(axis=0, initial=1e-300))[1])
         keep_tails(np.ascontiguousarray(terms.T), 1 / size, floors.copy(), heaps, lanes)
         heaps.sort()
-        total, squares = lanes.sum(axis=2)
+        norms = lanes.sum(axis=3)
+        norms[:, 1] = np.sqrt(norms[:, 1])
         with np.errstate(over="ignore"):
-            return cls(heaps[..., ::-1].swapaxes(1, 2), np.array([total, np.sqrt(squares)]) * size)
+            return cls(heaps[..., ::-1].swapaxes(1, 2), (norms if parts > 1 else norms[0]) * size)
 
     def merged(self, other: "Tails") -> "Tails":
-        values = self.values
+        values, norms = self.values, np.concatenate([self.norms[None], other.norms.reshape(-1, *self.norms.shape)])
         if (other.values[:, 0] > values[:, -1]).any():
             values = np.sort(np.concatenate([values, other.values], axis=1), axis=1)[:, : -KEPT - 1 : -1]
-        return Tails(values, np.array([self.norms[0] + other.norms[0], np.hypot(self.norms[1], other.norms[1])]))
+        return Tails(values, np.array([np.add.accumulate(norms[:, 0])[-1], np.hypot.reduce(norms[:, 1])]))
 
     def scaled(self, factor: Floats) -> "Tails":
         with np.errstate(invalid="ignore"):
@@ -50,7 +54,7 @@ class Tails(NamedTuple):
     def beside_zeros(self) -> "Tails":
         """With a column of zeros after each column, as the imaginary parts of real terms are."""
         values, norms = (np.repeat(each, 2, axis=-1) for each in self)
-        values[..., 1::2], norms[:, 1::2] = np.where(np.isfinite(self.values), 0, -np.inf), 0
+        values[..., 1::2], norms[..., 1::2] = np.where(np.isfinite(self.values), 0, -np.inf), 0
         return Tails(values, norms)
 
     def as_json(self) -> dict[str, Any]:

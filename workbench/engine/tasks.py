@@ -41,6 +41,8 @@ class Task(NamedTuple):
     streams: slice
     window: Window | None
     """None while earlier tasks have yet to fix the sizes; the terms then come back to be added up."""
+    parts: int = 1
+    """How many tasks of equal size it joins. The integrand still gets them one at a time."""
 
 
 class _TaskContext(Context):
@@ -73,21 +75,43 @@ def _check_shapes(terms: Any, n: int) -> None:
 Answer = Totals | Terms | ValueError
 
 
+def uses_up_its_points(rule: Rule) -> bool:
+    """Whether its terms are plain values, and have a way to compute them that overwrites the points."""
+    return hasattr(rule.terms, "use_up")
+
+
+def _run_alone(task: Task) -> Totals:
+    assert task.window is not None
+    rule: Any = task.rule
+    values, streams = None, len(task.draw.seeds) // task.parts
+    for part in range(task.parts):
+        draw = task.draw._replace(seeds=task.draw.seeds[part * streams : (part + 1) * streams])
+        found = rule.terms.use_up(draw.uniforms(), draw.uniforms)
+        if task.parts == 1:
+            return task.window.add_up(Terms(found))
+        values = np.empty((task.parts, *found.shape)) if values is None else values
+        if found.shape != values.shape[1:]:
+            raise IntegrandError(f"the integrand returned shape {values.shape[1:]} and then {found.shape}")
+        values = values.astype(np.result_type(values, found), copy=False)
+        values[part] = found
+    assert values is not None
+    return task.window.add_up(Terms(values.reshape(-1, *values.shape[2:])), task.parts)
+
+
 def run_together(tasks: Sequence[Task]) -> list[Answer]:
     """Run tasks that have the same draw, making its uniforms once. A method's own failure is its answer."""
     keep_heap_warm()
     try:
+        if len(tasks) == 1 and tasks[0].window and uses_up_its_points(tasks[0].rule):
+            return [_run_alone(tasks[0])]
         u = tasks[0].draw.uniforms()
-    except LimitError as error:
+    except (IntegrandError, LimitError) as error:
         return [error] * len(tasks)
     shared: dict[Hashable, Any] = {}
     answers: list[Answer] = []
     for task in tasks:
         try:
-            if len(tasks) == 1 and hasattr(task.rule.terms, "use_up"):
-                terms = task.rule.terms.use_up(u, task.draw.uniforms)
-            else:
-                terms = task.rule.terms(u, _TaskContext(task, shared))
+            terms = task.rule.terms(u, _TaskContext(task, shared))
             _check_shapes(terms, len(u))
             answers.append(task.window.add_up(terms) if task.window else terms)
         except (IntegrandError, LimitError) as error:

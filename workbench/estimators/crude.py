@@ -15,9 +15,9 @@ class _Values:
     def __call__(self, u: Floats, context: Context) -> Terms:
         return Terms(Evaluations.of(self._problem, u, context).at_all_points())
 
-    def use_up(self, u: Floats, remake: Callable[[], Floats]) -> Terms:
+    def use_up(self, u: Floats, remake: Callable[[], Floats]) -> Floats:
         """The engine calls this instead if nobody else needs `u`, which saves copying it for the integrand."""
-        return Terms(self._problem._use_up(u, remake))
+        return self._problem._use_up(u, remake)
 
 
 class Crude(Estimator):

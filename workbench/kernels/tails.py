@@ -27,22 +27,27 @@ def _keep_in_numpy(columns: Floats, scales: Floats, floors: Floats, heaps: Float
         terms = columns[k] if side else -columns[k]
         found = np.sort(terms[terms > floors[side, k]])[-heaps.shape[2] :]
         heaps[side, k, : len(found)] = found
-    padded = np.zeros((len(columns), -(-columns.shape[1] // LANES), LANES))
-    padded.reshape(len(columns), -1)[:, : columns.shape[1]] = np.abs(columns) * scales[:, None]
-    lanes[:] = padded.sum(axis=1), np.square(padded).sum(axis=1)
+    for sums, terms in zip(lanes, np.split(columns, len(lanes), axis=1), strict=True):
+        padded = np.zeros((len(terms), -(-terms.shape[1] // LANES), LANES))
+        padded.reshape(len(terms), -1)[:, : terms.shape[1]] = np.abs(terms) * scales[:, None]
+        sums[:] = padded.sum(axis=1), np.square(padded).sum(axis=1)
 
 
-@kernel("f8[2] f8[1] f8[2] f8[3]! f8[3]!", _keep_in_numpy)
+@kernel("f8[2] f8[1] f8[2] f8[3]! f8[4]!", _keep_in_numpy)
 def keep_tails(columns: Floats, scales: Floats, floors: Floats, heaps: Floats, lanes: Floats) -> None:
-    """For row k of `columns` times its scale, add |term i| to lanes[0, k, i % LANES], and its square to lanes[1].
+    """Row k of `columns` is cut into equal parts, and scaled. |Term i| of part p is added to lanes[p, 0, k, i % LANES],
+    and its square to lanes[p, 1, k, i % LANES].
 
     heaps[1, k], a binary heap with its least on top, takes the terms above floors[1, k]; side 0 takes their negatives.
     """
-    for k in range(len(columns)):
-        lower, upper, totals, squares = heaps[0, k], heaps[1, k], lanes[0, k], lanes[1, k]
-        below, above, scale = -floors[0, k], floors[1, k], scales[k]
-        for first in range(0, columns.shape[1], LANES):
-            chunk, outside = columns[k, first : first + LANES], 0
+    length = columns.shape[1] // len(lanes)
+    for piece in range(len(columns) * len(lanes)):
+        k, part = piece // len(lanes), piece % len(lanes)
+        lower, upper, totals, squares = heaps[0, k], heaps[1, k], lanes[part, 0, k], lanes[part, 1, k]
+        below, above, scale = -max(floors[0, k], lower[0]), max(floors[1, k], upper[0]), scales[k]
+        terms = columns[k, part * length : (part + 1) * length]
+        for first in range(0, length, LANES):
+            chunk, outside = terms[first : first + LANES], 0
             for i in range(len(chunk)):
                 scaled = abs(chunk[i]) * scale
                 totals[i] += scaled

@@ -177,12 +177,12 @@ class ChainsModel(PageModel):
                 f"import numpy as np\n{snippets.IMPORT}def sweep(state, u, rho={self.correlation}):\n"
                 "    z = np.sqrt(1 - rho**2) * wb.inverse_normal(u)\n    x = rho * state[:, 1] + z[:, 0]\n"
                 "    return np.column_stack([x, rho * x + z[:, 1]])\n\n"
-                f"print(wb.gibbs(sweep, [5.0, 5.0], 2, n={_GIBBS_DRAWS}, value=lambda s: s.prod(axis=1), "
-                f"seed={self.seed}))\n"
+                f"result = wb.gibbs(sweep, [5.0, 5.0], 2, n={_GIBBS_DRAWS}, value=lambda s: s.prod(axis=1), "
+                f"seed={self.seed})\nprint(result)\n"
             )
         if self.view == "array":
             call = f"wb.integrate(problem, n={self.count}, estimator=wb.ArrayRQMC(), seed={self.seed})"
-            return f"{snippets.IMPORT}problem = wb.catalogue['busy-queue']\nprint({call})\n"
+            return f"{snippets.IMPORT}problem = wb.catalogue['busy-queue']\nresult = {call}\nprint(result)\n"
         setup = f"{snippets.IMPORT}problem = wb.catalogue[{self.chain!r}]\n"
         return setup + snippets.study_source(self._methods(), shared.doubling(32, self.n), _RUNS, self.seed)
 

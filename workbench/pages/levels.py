@@ -125,7 +125,7 @@ class LevelsModel(PageModel):
             call = (
                 f"wb.integrate(wb.AsianOption(steps={2**self.level}), abs_tol={_INTERVAL_TOLERANCE}, seed={self.seed})"
             )
-            return f"{snippets.IMPORT}print({call})\n"
+            return f"{snippets.IMPORT}result = {call}\nprint(result)\n"
         is_call = self.is_relevant("option") and self.option == "call"
         setup = (
             f"import numpy as np\n{snippets.IMPORT}{_CALL_LEVELS}"

@@ -111,6 +111,10 @@ class Problem(Settings):
 
 def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None:
     """The row and the value of the first that cannot be averaged. A logarithm may be −∞, which stands for 0."""
+    # One pass is enough if all is well, as it nearly always is.
+    with np.errstate(all="ignore"):
+        if np.isfinite(values.sum()):
+            return None
     usable = values < np.inf if is_logarithm else np.isfinite(values)
     if usable.all():
         return None

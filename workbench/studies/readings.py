@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.engine.sums import Totals
-from workbench.inference.intervals import Interval
+from workbench.inference.intervals import HEAVY_SHAPE, Interval
 from workbench.inference.stopping import Evidence, Tolerance
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.studies.result import Diagnostics
@@ -93,7 +93,9 @@ class Reading:
             )
         if (chosen := self.is_unsupported).any():
             shape = np.fmax.reduce(self.tail_shape[chosen])
-            cause = "fewer than five points hit an event" if np.isnan(shape) else f"the tail is heavy (k̂ = {shape:.2f})"
+            # The shape is that of the other tail, or of the other part of a complex value, if this one has none.
+            is_heavy = shape > HEAVY_SHAPE
+            cause = f"the tail is heavy (k̂ = {shape:.2f})" if is_heavy else "fewer than five points hit an event"
             yield (
                 f"the interval cannot be trusted: a few extreme values of {self._named(chosen)} decide the estimate, "
                 f"since {cause}. For a peak, a tail or a rare event, raise n, narrow the ranges, or sample it through "

@@ -1,0 +1,40 @@
+"""The engine's short cuts for a plain average, which must never show in a result."""
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from workbench.engine import jobs, running
+
+
+@pytest.mark.filterwarnings("ignore:.*evenness", "ignore:the interval cannot be trusted")
+@pytest.mark.parametrize(("n", "replicates"), [(2**16, 16), (2**16 + 300, 12), (2**17, 7)])
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda x: np.exp(x.sum(axis=1)),
+        lambda x: np.column_stack([1e-200 * x[:, 0] ** -0.2, x[:, 1] < 0.3]),
+        lambda x: np.emath.sqrt(x[:, 0] - 3e-6) * x[:, 1],
+    ],
+)
+def test_joined_tasks_give_the_same_bits_and_the_same_calls(monkeypatch, f, n, replicates):
+    parts, found, run_together, tasks = set(), [], running.run_together, jobs.Job.tasks
+    monkeypatch.setattr(running, "run_together", lambda group: parts.add(group[0].parts) or run_together(group))
+    monkeypatch.setattr(jobs, "_LEAST_BUNDLES", 1)
+    for seconds in (0.0, 1e9):
+        monkeypatch.setattr(jobs.Job, "tasks", lambda job, _, seconds=seconds: tasks(job, seconds))
+        calls = []
+        options = {"dimension": 9, "replicates": replicates, "seed": 1}
+        found.append((wb.integrate(lambda x, calls=calls: calls.append(len(x)) or f(x), n, **options), calls))
+    assert found[0] == found[1] and (max(parts) > 1 or replicates == 7)
+
+
+@pytest.mark.parametrize("bounds", [(0, 1), (1, 3)])
+def test_a_function_that_overwrites_its_points_still_has_the_right_one_named(bounds):
+    def f(x):
+        values = np.where(x[:, 0] > bounds[1] - 0.01, np.nan, 1.0)
+        x[:] = -7
+        return values
+
+    with pytest.raises(wb.IntegrandError, match=rf"nan at \({bounds[1] - 1}\.99"):
+        wb.integrate(f, 1024, dimension=2, bounds=bounds, seed=1)
