@@ -10,6 +10,7 @@ from scipy.stats import qmc
 import workbench as wb
 from tests.hard_integrals import HARD, coverage
 from workbench.estimators.registry import ESTIMATORS
+from workbench.problems.catalogue import ENTRIES
 
 
 @pytest.mark.parametrize("name", HARD)
@@ -22,7 +23,7 @@ def test_coverage_on_hard_integrands(name):
 @pytest.mark.parametrize("name", wb.catalogue)
 @pytest.mark.slow
 def test_coverage_on_the_catalogue(name):
-    problem = wb.catalogue.at(name, min(wb.catalogue[name].dimension, 8))
+    problem = wb.catalogue.at(name, max(min(wb.catalogue[name].dimension, 8), ENTRIES[name].dimensions[0]))
     # Just under the first interval's width, where stopping too early does the most harm.
     tolerance = 0.8 * np.max(wb.integrate(problem, n=512, seed=1000).half_width)
     assert coverage(problem, 100 if name == "feynman-kac" else 500, abs_tol=tolerance)[0] >= 0.93

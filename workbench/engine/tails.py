@@ -42,7 +42,7 @@ class Tails(NamedTuple):
             return cls(heaps[..., ::-1].swapaxes(1, 2), (norms if parts > 1 else norms[0]) * size)
 
     def merged(self, other: "Tails") -> "Tails":
-        values, norms = self.values, np.concatenate([self.norms[None], other.norms.reshape(-1, *self.norms.shape)])
+        values, norms = self.values, np.concatenate([self.norms[None], np.array(other.norms, ndmin=3)])
         if (other.values[:, 0] > values[:, -1]).any():
             values = np.sort(np.concatenate([values, other.values], axis=1), axis=1)[:, : -KEPT - 1 : -1]
         return Tails(values, np.array([np.add.accumulate(norms[:, 0])[-1], np.hypot.reduce(norms[:, 1])]))
