@@ -134,9 +134,10 @@ def interrupted(install, script, *arguments):
 
 
 @needs_signals
-@pytest.mark.parametrize("command", ["points halton", "integrate norminv(x1)*x2 -n 1048576"])
+@pytest.mark.parametrize("command", ["points", "integrate x1*x2 -n 1048576"])
 def test_ctrl_c_stops_a_command_that_is_compiling(install, command):
-    script = f"import runpy; runpy.run_module({WORKBENCH[-1]!r}, run_name='__main__')"
+    script = "from workbench.kernels import jit; jit._STAND_IN_SECONDS = 0\n"
+    script += f"import runpy; runpy.run_module({WORKBENCH[-1]!r}, run_name='__main__')"
     code, _, errors = interrupted(install, script, *command.split())
     assert (code, errors) == (130, "")
 
