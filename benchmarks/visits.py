@@ -41,9 +41,7 @@ class Visit:
         self._reader = asyncio.create_task(self._read())
         document = await asyncio.wait_for(self._pulled, OPENING_PATIENCE)
         self.sliders = {
-            model["attributes"]["label"]: model
-            for model in _models(document)
-            if model["name"].startswith("Slider") and "stops" in model.get("attributes", {})
+            model["attributes"]["label"]: model for model in _models(document) if "stops" in model.get("attributes", {})
         }
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready})
