@@ -59,7 +59,10 @@ async def _lesson(base, heavy, seeds):
     students = (
         _student(visit, *place[1:], random.Random(rng.random())) for visit, place in zip(visits, chosen, strict=True)
     )
-    times = sorted(time for each in await asyncio.gather(*students) for time in each)
+    by_visitor = await asyncio.gather(*students)
+    times = sorted(time for each in by_visitor for time in each)
+    slowest = sorted(zip(map(max, by_visitor), chosen, strict=True))[-4:]
+    print(*(f"{seconds:.1f} s on {place[0]}" for seconds, place in slowest), sep="; ", file=sys.stderr)
     errors = [error for visit in visits + others for error in visit.errors]
     print(*errors, sep="\n", file=sys.stderr)
     for visit in visits + others:

@@ -39,7 +39,7 @@ class Races:
             rivals = {rival: work for rival, work in rivals.items() if heats[rival] < 2 * min(heats.values())}
         own, *others = best_times(ours, *rivals.values(), seconds=2.5)
         best, rival = min(zip(others, rivals, strict=True))
-        times = f"{own * 1e3:.3g} ms" if own < 1 else f"{own:.2f} s", f"{rival}, {best * 1e3:,.0f} ms"
+        times = f"{own * 1e3:.3g} ms" if own < 0.999 else f"{own:.2f} s", f"{rival}, {best * 1e3:,.0f} ms"
         judged = f"{goal:.2g}×: {verdict(best / own >= goal)}" if goal else ""
         self.rows.append((name, *times, f"{best / own:.2f}×", judged))
 

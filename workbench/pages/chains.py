@@ -3,14 +3,12 @@
 import functools
 import itertools
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.estimators.array_rqmc import ArrayRQMC
 from workbench.estimators.crude import Crude
-from workbench.inference.intervals import student_factor
 from workbench.plots.chains import histogram_chart, moves_chart, running_chart, shares_chart
 from workbench.plots.chart import Axis
 from workbench.plots.replicates import intervals_chart
@@ -25,7 +23,6 @@ from workbench.problems.catalogue import ENTRIES, catalogue
 from workbench.problems.chain_examples import queue, waiting_cdf
 from workbench.problems.markov_chain import MarkovChain
 from workbench.problems.papers import feynman_kac_example
-from workbench.studies.chain_run import ChainResult
 from workbench.studies.convergence import Convergence
 from workbench.studies.samplers import gibbs_step, metropolis_step, plan_chains
 from workbench.ui import shared, snippets, stepwise
@@ -33,7 +30,7 @@ from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, se
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
-_LOAD, _RUNS, _GIBBS_DRAWS = 0.8, 20, 1024
+_LOAD, _RUNS, _GIBBS_DRAWS, _CHAINS_A_RUN = 0.8, 20, 1024, 16
 _SOBOL = SAMPLERS["sobol-linear"]
 _CHAINS = ("queue", "busy-queue", "asian-chain", "feynman-kac-chain")
 _PATHS: dict[str, Callable[..., Problem]] = {
@@ -48,10 +45,8 @@ def _normal_density(x: Floats) -> Floats:
     return np.exp(-x * x / 2) / np.sqrt(2 * np.pi)
 
 
-def _by_replicates_alone(result: ChainResult) -> ChainResult:
-    error = result.chain_means.std(ddof=1) / np.sqrt(result.replicates)
-    width = student_factor(result.replicates, result.confidence) * error
-    return replace(result, interval=(result.value - width, result.value + width))
+def _product(states: Floats) -> Floats:
+    return states[:, 0] * states[:, 1]
 
 
 class ChainsModel(PageModel):
@@ -151,12 +146,13 @@ class ChainsModel(PageModel):
         yield Scene(charts, [note], headline=f"The average of x² is {np.mean(draws**2):.3f}. The true value is 1.")
 
     def bias_view(self) -> Iterator[Scene]:
-        step, results = gibbs_step(targets.normal_pair_sweep(self.correlation), 2), []
-        for run in range(_RUNS):
-            points = CUD(seed=self.seed).replicate(run)
-            work = plan_chains(step, [5.0, 5.0], _GIBBS_DRAWS, lambda state: state.prod(axis=1), points)
-            yield from stepwise.progress_of(work.steps(), run / _RUNS, 1 / _RUNS)
-            results.append(work.result() if self.widened == "yes" else _by_replicates_alone(work.result()))
+        step = gibbs_step(targets.normal_pair_sweep(self.correlation), 2)
+        # The chains of all runs move together, which is many times as quick.
+        work = plan_chains(
+            step, [5.0, 5.0], _GIBBS_DRAWS, _product, CUD(seed=self.seed), replicates=_RUNS * _CHAINS_A_RUN
+        )
+        yield from stepwise.progress_of(work.steps())
+        results = work.in_groups(_CHAINS_A_RUN, with_bias=self.widened == "yes")
         note = (
             f"A Gibbs sampler draws two normal variables in turn, for {_GIBBS_DRAWS:,} steps from (5, 5). The mean of "
             "their product is their correlation."

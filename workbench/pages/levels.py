@@ -25,7 +25,7 @@ _RUNS, _FINEST, _PAIRS = 20, 8, 2048
 _SOBOL = SAMPLERS["sobol-linear"]
 _METHODS = {"pseudorandom": (shared.RANDOM, MONTE_CARLO), "Sobol'": (_SOBOL, sampler_style(_SOBOL))}
 _OPTIONS = {"asian": "Asian option", "call": "European call"}
-_TOLERANCES = [0.01, 0.02, 0.05, 0.1, 0.2]
+_TOLERANCES = [0.02, 0.05, 0.1, 0.2]
 _INTERVAL_TOLERANCE = 0.05
 _only = all_but("level", "corrected", "option", "tolerance")
 
@@ -108,7 +108,7 @@ class LevelsModel(PageModel):
         yield Scene(charts, notes, [Table(heads, sobol.levels, 3)], headline=headline)
 
     def cost_view(self) -> Iterator[Scene]:
-        tolerances, runs = _TOLERANCES[1:], []
+        tolerances, runs = _TOLERANCES, []
         for number, tolerance in enumerate(tolerances):
             runs.append((yield from self._both(tolerance, number / len(tolerances), 1 / len(tolerances))))
         costs = {

@@ -14,7 +14,7 @@ from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.util.serialization import make_id
 
-from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
+from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer, line, points
 from workbench.plots.drawing import plain_text, to_holoviews
 
 _MOST_TEMPLATES = 128
@@ -105,6 +105,11 @@ def template_for(chart: Chart) -> tuple[str, Chart]:
         _slim(drawn)
         file_template(found := (serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart))
     return found
+
+
+def load_holoviews() -> None:
+    """Its first drawing takes a second more than later ones."""
+    template_for(Chart("", Axis("x"), Axis("y"), [line([0, 1], [0, 1], "line"), points([0], [0])]))
 
 
 def new_figure(chart: Chart) -> Any:

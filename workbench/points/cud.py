@@ -7,7 +7,8 @@ import numpy as np
 
 from workbench.common.arrays import Floats, Words
 from workbench.errors import LimitError
-from workbench.points.base import PointSet, replicate_seeds
+from workbench.kernels.hashing import draw_all
+from workbench.points.base import PointSet
 from workbench.points.tausworthe import GREATEST_DEGREE, LEAST_DEGREE, good_offsets, words_at_each_bit
 
 
@@ -59,9 +60,9 @@ class CUD(PointSet):
         stride = next(each for each in itertools.count(self.dimension) if math.gcd(each, period) == 1)
         places = ((rows[:, None] - 1) * stride + np.arange(self.dimension)) % period
         table, offsets = words_at_each_bit(period.bit_length()), good_offsets(period.bit_length())
-        for seed, block in zip(seeds.tolist(), out, strict=True):
-            # Replicates of one generator would all share its flaws, which their spread could then not show.
-            draws = replicate_seeds(seed, self.dimension + 1)
-            words = table[places * offsets[int(draws[0]) % len(offsets)] % period].astype(np.uint64) << np.uint64(20)
-            words[rows == 0] = 0
-            block[:] = ((words ^ (draws[1:] >> np.uint64(12))) + 0.5) * 2.0**-52
+        # Replicates of one generator would all share its flaws, which their spread could then not show.
+        draws = draw_all(draw_all(seeds, 1)[:, None], np.arange(self.dimension + 1))
+        chosen = np.array(offsets)[draws[:, 0] % np.uint64(len(offsets))]
+        words = table[places * chosen[:, None, None] % period].astype(np.uint64) << np.uint64(20)
+        words[:, rows == 0] = 0
+        out[:] = ((words ^ (draws[:, None, 1:] >> np.uint64(12))) + 0.5) * 2.0**-52

@@ -173,6 +173,17 @@ class ChainRun(Work[ChainResult]):
             autocorrelation_time=time,
         ), warnings
 
+    def in_groups(self, chains: int, with_bias: bool) -> list[Result]:
+        """For a lesson: what each group of so many chains would report of its first output."""
+        means, short = (walk.values[..., 0].mean(axis=1).reshape(chains, -1) for walk in (self._main, self._short))
+        # Short chains that agree with the long ones show no bias.
+        widths = biased_interval(means, short if with_bias else means, SHORTENING, self._confidence).half_width
+        rest = self.evaluations // len(widths), "n", self._confidence, self._main.length, chains, self._points.seed
+        return [
+            Result(value, (value - width, value + width), *rest)  # type: ignore[arg-type]
+            for value, width in zip(means.mean(axis=0), widths, strict=True)
+        ]
+
     def _half_widths(self, columns: Floats, means: Floats, time: float) -> tuple[Floats, Floats, list[str]]:
         """With the bias that they include, and each reason for doubt."""
         short = real_columns(self._short.values.astype(self._main.values.dtype, copy=False)).mean(axis=1)

@@ -20,9 +20,9 @@ def helper_process() -> subprocess.Popen[bytes]:
 
 @functools.cache
 def warm_up() -> None:
-    """Take in the helper's work as it comes, and then load the kernels that it has compiled."""
+    """Take in the helper's work as it comes, and then load what a first move of a slider would wait for."""
     from workbench.kernels.jit import compile_kernels
-    from workbench.plots.figures import file_template
+    from workbench.plots.figures import file_template, load_holoviews
     from workbench.ui.cache import CACHE
 
     def receive(helper: subprocess.Popen[bytes]) -> None:
@@ -35,5 +35,6 @@ def warm_up() -> None:
                 CACHE.put(key, scene)
         if helper.wait() == 0:
             compile_kernels()
+            load_holoviews()
 
     threading.Thread(target=receive, args=[helper_process()], name="workbench-warm-up", daemon=True).start()
