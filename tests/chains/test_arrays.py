@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import workbench as wb
+from workbench.estimators import sorting
 from workbench.estimators.sorting import SORTS, sorted_rows
 from workbench.problems.chain_examples import waiting_cdf
 
@@ -43,6 +44,15 @@ def test_any_size_is_permuted_within_its_array(sort, n, columns):
     rows = sorted_rows(keys, n, sort)
     assert np.array_equal(np.sort(rows.reshape(3, n)).ravel(), np.arange(3 * n))
     assert columns > 1 or (np.diff(keys[rows, 0].reshape(3, n)) >= 0).all()
+
+
+@pytest.mark.parametrize("n", [2048, 3000, 2**14])
+@pytest.mark.parametrize("is_slow", [False, True])
+def test_either_way_of_sorting_gives_numpys_stable_order(monkeypatch, n, is_slow):
+    monkeypatch.setattr(sorting, "_numpy_sorts_slowly", lambda: is_slow)
+    keys = np.random.default_rng(n).standard_cauchy((2, n)).round(2) + 0.0
+    expected = np.argsort(keys, kind="stable") + np.array([[0], [n]])
+    assert np.array_equal(sorted_rows(keys.reshape(-1, 1), n, "batch"), expected.ravel())
 
 
 def test_the_true_values_are_those_of_other_derivations():

@@ -1,10 +1,15 @@
 """Sorts for arrays of chains, by one coordinate or by several."""
 
+import functools
+import timeit
+
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints
+from workbench.kernels.radix import sort_by_digits
 
 SORTS = ("batch", "split")
+_LEAST_FOR_DIGITS, _SLOW_SECONDS = 2048, 15e-9
 _MAGNITUDE = np.int64(2**63 - 1)
 
 
@@ -28,6 +33,13 @@ def _pack(keys: Floats, rows: Ints) -> Ints:
     return words
 
 
+@functools.cache
+def _numpy_sorts_slowly() -> bool:
+    """On some processors, such as AMD's Zen 4, it takes ten times as long as on others. The order is the same."""
+    words = np.random.default_rng(0).integers(2**62, size=2**12)
+    return min(timeit.repeat(lambda: np.sort(words), number=1, repeat=5)) > _SLOW_SECONDS * len(words)
+
+
 def sorted_rows(keys: Floats, n: int, sort: str) -> Ints:
     """The rows of (arrays × n, j) `keys` in sorted order, each array of n among its own.
 
@@ -38,7 +50,11 @@ def sorted_rows(keys: Floats, n: int, sort: str) -> Ints:
     for number, (column, length) in enumerate(_passes(n, keys.shape[1], sort)):
         words = _pack(keys[:, column][rows] if number else keys[:, column].copy(), rows)
         arrays, whole = words.reshape(-1, n), n // length * length
-        arrays[:, :whole].reshape(len(arrays), whole // length, length).sort()
-        arrays[:, whole:].sort()
+        if not number and n >= _LEAST_FOR_DIGITS and _numpy_sorts_slowly():
+            for array in arrays:
+                sort_by_digits((len(rows) - 1).bit_length(), array, np.empty_like(array))
+        else:
+            arrays[:, :whole].reshape(len(arrays), whole // length, length).sort()
+            arrays[:, whole:].sort()
         rows = np.bitwise_and(words, (1 << (len(rows) - 1).bit_length()) - 1, out=words)
     return rows

@@ -62,7 +62,7 @@ class ChainsModel(PageModel):
     count = slider("Chains", 64, powers_of_two(4, 10), "How many copies of the queue move together.")
     shuffled = switch("Before each step", ("sort the chains", "leave them unsorted"), "Chain i then takes point i.")
     chain = menu("Chain", "busy-queue", {name: ENTRIES[name].title for name in _CHAINS}, "Each has a known answer.")
-    n = shared.greatest_n_setting(2**10, 13)
+    n = shared.greatest_n_setting(2**9, 13)
     driver = menu("Driver", "cud", _DRIVERS, "The numbers that make the proposals and decide on them.")
     draws = slider("Draws", 2048, powers_of_two(8, 14), "The length of the walk.")
     correlation = slider("Correlation", 0.8, [0.0, 0.3, 0.5, 0.7, 0.8, 0.9], "The higher, the slower the chain.")

@@ -14,7 +14,7 @@ from workbench.ui.cache import CACHE
 from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene
 
-_COMPANY_SECONDS = 2.0
+_COMPANY_SECONDS, _STEP_SECONDS, _PATIENCE = 2.0, 0.05, 0.2
 
 _log = logging.getLogger("workbench")
 
@@ -24,10 +24,11 @@ def _nothing() -> None:
 
 
 class _Pool:
-    """The step whose view has had the least time goes first, so heavy studies never hold up light ones."""
+    """A step gives way to newer ones for a share of the time that its view has had. So heavy studies never hold up
+    light ones, and are not starved by them."""
 
     def __init__(self) -> None:
-        self._steps: queue.PriorityQueue[tuple[float, int, Callable[[], None]]] = queue.PriorityQueue()
+        self._steps: queue.PriorityQueue[tuple[float, int, float, Callable[[], None]]] = queue.PriorityQueue()
         self._tickets, self._lock, self._started = itertools.count(), threading.Lock(), False
         self._last_begun = 0.0
 
@@ -39,12 +40,12 @@ class _Pool:
                 self._started = True
                 for _ in range(max(2, thread_count())):
                     threading.Thread(target=self._serve, name="workbench-page", daemon=True).start()
-        self._steps.put((seconds_had, next(self._tickets), step))
+        self._steps.put((time.perf_counter() + _PATIENCE * seconds_had, next(self._tickets), seconds_had, step))
 
     def _serve(self) -> None:
         while True:
             try:
-                seconds_had, _, step = self._steps.get()
+                _, _, seconds_had, step = self._steps.get()
                 # A long study leaves a core to the event loop for as long as other visitors are moving sliders.
                 in_company = time.perf_counter() - self._last_begun < min(seconds_had, _COMPANY_SECONDS)
                 work_alone(in_company or self._steps.unfinished_tasks > 1)
@@ -98,6 +99,9 @@ class Worker:
         began, scene = time.perf_counter(), CACHE.get(key)
         try:
             scene = scene or next(scenes)
+            # Every step queues anew, so those that are very short go together.
+            while scene.is_blank and scene.progress < 1 and time.perf_counter() - began < _STEP_SECONDS:
+                scene = next(scenes)
             for chart in scene.charts if self._draws else ():
                 template_for(chart)
             if scene.progress >= 1:
