@@ -6,7 +6,7 @@ import timeit
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints
-from workbench.kernels.radix import sort_by_digits
+from workbench.kernels.radix import LOWEST_BIT, sort_by_digits
 
 SORTS = ("batch", "split")
 _LEAST_FOR_DIGITS, _SLOW_SECONDS = 2048, 15e-9
@@ -24,11 +24,12 @@ def _passes(n: int, columns: int, sort: str) -> list[tuple[int, int]]:
 
 def _pack(keys: Floats, rows: Ints) -> Ints:
     """Turn `keys` into integers of the same order, whose lowest bits give way to the row. Sorting these is several
-    times as fast as an argsort, and breaks ties in the same way on every processor."""
+    times as fast as an argsort, and breaks ties in the same way on every processor. Keys that agree to nine digits
+    may tie."""
     words = keys.view(np.int64)
     negatives = words >> 63
     words ^= np.bitwise_and(negatives, _MAGNITUDE, out=negatives)
-    words &= -1 << (len(rows) - 1).bit_length()
+    words &= -1 << max(LOWEST_BIT, (len(rows) - 1).bit_length())
     words |= rows
     return words
 
@@ -52,7 +53,7 @@ def sorted_rows(keys: Floats, n: int, sort: str) -> Ints:
         arrays, whole = words.reshape(-1, n), n // length * length
         if not number and n >= _LEAST_FOR_DIGITS and _numpy_sorts_slowly():
             for array in arrays:
-                sort_by_digits((len(rows) - 1).bit_length(), array, np.empty_like(array))
+                sort_by_digits(array, np.empty_like(array))
         else:
             arrays[:, :whole].reshape(len(arrays), whole // length, length).sort()
             arrays[:, whole:].sort()

@@ -3,29 +3,30 @@
 import numpy as np
 
 from workbench.common.arrays import Ints
-from workbench.kernels.jit import kernel
+from workbench.kernels.jit import inline, kernel
 
-_BITS = 11
+_BITS, _DIGITS = 11, 4
+LOWEST_BIT = 64 - _BITS * _DIGITS
 
 
-@kernel("i8 i8[1]! i8[1]!")
-def sort_by_digits(lowest: int, words: Ints, spare: Ints) -> None:
-    """Sort `words` by their bits from `lowest` up. Ties keep their order."""
-    places, source, target, mask = np.empty(1 << _BITS, np.uint32), words, spare, (1 << _BITS) - 1
-    for shift in range(lowest, 64, _BITS):
-        # The shift keeps the sign, so flipping the top bit of the last digit puts the negatives first.
-        flip = 1 << (_BITS - 1) if shift + _BITS >= 64 else 0
-        for digit in range(len(places)):
-            places[digit] = 0
+@inline
+def _slot(word: int, digit: int) -> np.uint64:
+    """Where that digit of the word is counted. Flipping the sign puts the negatives first."""
+    value = ((word ^ (-1 << 63)) >> (LOWEST_BIT + _BITS * digit)) & ((1 << _BITS) - 1)
+    return np.uint64((digit << _BITS) + value)
+
+
+@kernel("i8[1]! i8[1]!")
+def sort_by_digits(words: Ints, spare: Ints) -> None:
+    """Sort `words` by their bits from LOWEST_BIT up. Ties keep their order."""
+    places = np.zeros(_DIGITS << _BITS, np.uint32)
+    for word in words:
+        for digit in range(_DIGITS):
+            places[_slot(word, digit)] += 1
+    for digit in range(_DIGITS):
+        source, target, total = (spare, words, 0) if digit % 2 else (words, spare, 0)
+        for slot in range(digit << _BITS, (digit + 1) << _BITS):
+            total, places[slot] = total + places[slot], total
         for word in source:
-            places[np.uint64((word >> shift) & mask ^ flip)] += 1
-        total = 0
-        for digit in range(len(places)):
-            total, places[digit] = total + places[digit], total
-        for word in source:
-            slot = np.uint64((word >> shift) & mask ^ flip)
-            target[places[slot]] = word
-            places[slot] += 1
-        source, target = target, source
-    for i in range(len(words)):
-        words[i] = source[i]
+            target[places[_slot(word, digit)]] = word
+            places[_slot(word, digit)] += 1
