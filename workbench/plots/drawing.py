@@ -65,6 +65,8 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
     figure.min_border_bottom = 62 if chart.x.ticks else 5
+    # Otherwise a small square would give up as much room as the long legend beside it takes.
+    figure.frame_align = bool(figure.legend)
     figure.styles = dict(CONTAINER)
     figure.toolbar.logo, figure.toolbar.autohide = None, True
     figure.title.update(text_font_size="13px", text_font_style="bold")
