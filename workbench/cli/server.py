@@ -55,7 +55,7 @@ def serve(port: int, address: str, hosts: Sequence[Host], prefix: str, show: boo
     bokeh_settings.perform_document_validation.set_value(False)
     # What has been loaded stays for good, so the collector need not stop every visitor to look through it.
     gc.freeze()
-    # A page is some 100,000 objects, which the default threshold would have looked through many times over.
+    # At the default threshold, the collector looks through each new page many times over.
     gc.set_threshold(20_000)
     # The event loop gets the interpreter back from a worker thread this soon; the default is 5 ms.
     sys.setswitchinterval(0.001)
