@@ -105,8 +105,10 @@ def test_refreshing_a_figure_equals_drawing_it_anew(model, view):
     for before, after in zip(first.scene().charts, small(second).scene().charts, strict=True):
         # A new shape would mean a slow redraw at each move of the view's main slider.
         assert before.shape == after.shape
+        shape = repr(after.shape)
         refresh(figure := new_figure(before), after, before)
         assert drawn(figure) == drawn(hv.render(to_holoviews(after)))
+        assert repr(before.shape) == repr(after.shape) == shape
 
 
 @pytest.mark.parametrize(("model", "view"), VIEWS)

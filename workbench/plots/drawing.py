@@ -1,5 +1,6 @@
 """Draws a Chart with HoloViews."""
 
+import copy
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -33,7 +34,8 @@ def plain_text(words: str) -> str:
 
 
 def _element(layer: Layer, chart: Chart) -> Any:
-    axes, columns, style = ["x", "y"], layer.columns, dict(layer.style)
+    # HoloViews writes into nested options, which would change the shape of the chart.
+    axes, columns, style = ["x", "y"], layer.columns, copy.deepcopy(layer.style)
     values = ["value"] if "value" in columns else []
     if values:
         style["color"] = "value"
