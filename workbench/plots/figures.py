@@ -1,9 +1,11 @@
 """Bokeh figures for charts, quickly: HoloViews draws each shape once, and copies take other numbers."""
 
+import copy
 import json
 import re
 import threading
 from collections import OrderedDict
+from dataclasses import replace
 from typing import Any
 
 import holoviews as hv
@@ -91,8 +93,15 @@ def _slim(figure: Any) -> None:
         renderer.data_source.selection_policy = first.data_source.selection_policy
 
 
+def _emptied(layer: Layer) -> Layer:
+    """An image keeps its pixels, since HoloViews adds columns that have to stay as long."""
+    if layer.kind == "image":
+        return layer
+    return replace(layer, columns={name: copy.copy(column[:0]) for name, column in layer.columns.items()})
+
+
 def template_for(chart: Chart) -> tuple[str, Chart]:
-    """A serialized figure of this shape, and the chart that it shows. A new shape can take seconds."""
+    """A serialized figure of this shape, and the empty chart that it shows. A new shape can take seconds."""
     key = repr(chart.shape)
     if found := _filed(key):
         return found
@@ -103,7 +112,8 @@ def template_for(chart: Chart) -> tuple[str, Chart]:
         # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
         drawn = hv.renderer("bokeh").instance(mode="server").get_plot(overlay, doc=Document()).state
         _slim(drawn)
-        file_template(found := (serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), chart))
+        refresh(drawn, empty := replace(chart, layers=list(map(_emptied, chart.layers))), chart)
+        file_template(found := (serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), empty))
     return found
 
 

@@ -11,7 +11,7 @@ from panel.io.resources import BASE_TEMPLATE
 
 from workbench.common.arguments import check_option
 from workbench.common.dependencies import UnsupportedVersionError
-from workbench.ui.compatibility import unlock_for_one_visitor
+from workbench.ui.compatibility import remember_defaults, unlock_for_one_visitor
 from workbench.ui.home import home_html
 from workbench.ui.markup import notice_html
 from workbench.ui.model import PageModel
@@ -89,6 +89,7 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
         return html_pane(notice_html(str(error)))
     if is_served():
         warm_up()
+        remember_defaults()
         unlock_for_one_visitor()
         on_event_loop(pn.state.curdoc, let_visitors_leave)
         # The frame applies the theme in the browser, so Panel is not to act on `theme=dark`.
