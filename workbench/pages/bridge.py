@@ -1,6 +1,6 @@
 """The `bridge` page: Feynman–Kac integrals, and the order in which a path is built."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 import numpy as np
@@ -152,11 +152,17 @@ class BridgeModel(PageModel):
         yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
 
     def effective_view(self) -> Iterator[Scene]:
+        names = "standard", self.discretization
+        rough = {name: Sensitivity(self.problem(name), 4, self.seed, guard=False) for name in names}
+        preview = yield from self._effective(rough, 0.0, 0.1)
+        yield Scene(preview.charts, preview.notes, headline="A first guess, from few points…", progress=0.1)
+        works = {name: Sensitivity(self.problem(name), 64, self.seed) for name in names}
+        yield (yield from self._effective(works, 0.1, 0.9))
+
+    def _effective(self, works: dict[str, Sensitivity], first: float, share: float) -> Generator[Scene, None, Scene]:
         found: dict[str, SobolIndices] = {}
-        names = list(dict.fromkeys(("standard", self.discretization)))
-        for name in names:
-            work = Sensitivity(self.problem(name), 64, self.seed)
-            yield from stepwise.progress_of(work.steps(), len(found) / len(names), 1 / len(names))
+        for name, work in works.items():
+            yield from stepwise.progress_of(work.steps(), first + share * len(found) / len(works), share / len(works))
             found[name] = work.result()
         rows = [
             (
@@ -170,7 +176,7 @@ class BridgeModel(PageModel):
         note = (
             "The truncation dimension is the fewest leading coordinates that explain 99% of the integrand's variance."
         )
-        yield Scene(
+        return Scene(
             [variance.cumulative_chart("Cumulative variance of the integrand", shares, errors)],
             [note],
             [Table(["discretization", "truncation dimension", "mean dimension"], rows)],

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -126,24 +126,29 @@ class ChainsModel(PageModel):
     def _points(self, driver: str) -> PointSet:
         return CUD(seed=self.seed) if driver == "cud" else Sampler(driver).build(seed=self.seed)
 
-    def _walk(self, driver: str, first: float) -> Generator[Scene, None, Floats]:
-        step = metropolis_step(targets.normal_log_density, targets.WALK_SCALE)
-        work = plan_chains(step, [0.0], self.draws, points=self._points(driver), replicates=1, show_wrong_limit=True)
-        yield from stepwise.progress_of(work.steps(), first, 0.5)
-        return work.result().samples.ravel()
-
     def walk_view(self) -> Iterator[Scene]:
-        draws = yield from self._walk(self.driver, 0.0)
+        step = metropolis_step(targets.normal_log_density, targets.WALK_SCALE)
         style = VARIANTS["cud"] if self.driver == "cud" else sampler_style(Sampler(self.driver))
-        squares = {_DRIVERS[self.driver]: (draws**2, style)}
-        if self.driver != "random":
-            squares = {"pseudorandom": ((yield from self._walk("random", 0.5)) ** 2, MONTE_CARLO)} | squares
-        charts = [
-            histogram_chart(draws, Axis("x", -4, 4), style.color, _normal_density),
-            running_chart(squares, 1.0, "x²"),
-        ]
+        styles = {self.driver: style} if self.driver == "random" else {"random": MONTE_CARLO, self.driver: style}
+        walks = {
+            driver: plan_chains(
+                step, [0.0], self.draws, points=self._points(driver), replicates=1, show_wrong_limit=True
+            )
+            for driver in styles
+        }
         note = "From x = 0 the walk proposes jumps, and takes some. Its visits should follow the bell curve."
-        yield Scene(charts, [note], headline=f"The average of x² is {np.mean(draws**2):.3f}. The true value is 1.")
+
+        def draw() -> Scene:
+            draws = {driver: walk.result().samples.ravel() for driver, walk in walks.items()}
+            squares = {_DRIVERS[driver]: (each**2, styles[driver]) for driver, each in draws.items()}
+            charts = [
+                histogram_chart(own := draws[self.driver], Axis("x", -4, 4), style.color, _normal_density),
+                running_chart(squares, 1.0, "x²"),
+            ]
+            return Scene(charts, [note], headline=f"The average of x² is {np.mean(own**2):.3f}. The true value is 1.")
+
+        yield from stepwise.with_previews(map(min, zip(*(walk.steps() for walk in walks.values()), strict=True)), draw)
+        yield draw()
 
     def bias_view(self) -> Iterator[Scene]:
         step = gibbs_step(targets.normal_pair_sweep(self.correlation), 2)

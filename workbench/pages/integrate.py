@@ -169,19 +169,22 @@ class IntegrateModel(PageModel):
     width_view = interval_view
 
     def replicates_view(self) -> Iterator[Scene]:
-        problem, truth, results = self.problem(2 * _INTERVALS * 16 * self.n), self._truth(), list[Result]()
+        problem, typed_truth = self.problem(2 * _INTERVALS * 16 * self.n), self._truth()
         options = {"points": SAMPLERS[self.sampler].build(), "confidence": self.confidence}
         seeds = [self.seed, *replicate_seeds(self.seed, _INTERVALS).tolist()]
-        sizes = [self.n] * _INTERVALS + [64 * self.n] * (truth is None)
-        for n, seed in zip(sizes, seeds, strict=False):
-            work = plan_integration(problem, n, seed=seed, **options)
-            yield from stepwise.progress_of(work.steps(), len(results) / len(sizes), 1 / len(sizes))
-            results.append(work.result())
         notes = ["The first plot shows run 1 of the second. Each run takes 16 replicates of N points."]
-        if truth is None:
-            truth = results.pop().value
+        if typed_truth is None:
+            reference = plan_integration(problem, 64 * self.n, seed=seeds[-1], **options)
+            yield from stepwise.progress_of(reference.steps(), share=0.05)
             notes.append("In place of the true value stands an estimate from 64 times as many points.")
-        yield Scene([replicates_chart(results[0], truth), intervals_chart(results, truth)], notes)
+        truth = reference.result().value if typed_truth is None else typed_truth
+
+        def draw(results: list[Result]) -> Scene:
+            return Scene([replicates_chart(results[0], truth), intervals_chart(results, truth, _INTERVALS)], notes)
+
+        yield from stepwise.run_after_run(
+            lambda run: plan_integration(problem, self.n, seed=seeds[run], **options), _INTERVALS, draw
+        )
 
     def variance_view(self) -> Iterator[Scene]:
         work = Sensitivity(self.problem(16 * _INDEX_POINTS * (2 * self.dimension + 1)), _INDEX_POINTS, self.seed)

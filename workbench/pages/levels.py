@@ -15,7 +15,6 @@ from workbench.problems.paths import paths_by_step
 from workbench.studies.integrate import plan_integration
 from workbench.studies.level_result import LevelRow, MultilevelResult
 from workbench.studies.multilevel import plan_multilevel
-from workbench.studies.result import Result
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table
@@ -69,13 +68,8 @@ class LevelsModel(PageModel):
         yield Scene([pair_chart(prices[::stride], prices[:: 2 * stride], prices)], notes, headline=headline)
 
     def bias_view(self) -> Iterator[Scene]:
-        option, results = AsianOption(steps=2**self.level), list[Result]()
-        for run in range(_RUNS):
-            points = _SOBOL.build(seed=self.seed).replicate(run)
-            plan = plan_multilevel if self.corrected == "yes" else plan_integration
-            work = plan(option, abs_tol=_INTERVAL_TOLERANCE, points=points)
-            yield from stepwise.progress_of(work.steps(), run / _RUNS, 1 / _RUNS)
-            results.append(work.result())
+        option, points = AsianOption(steps=2**self.level), _SOBOL.build(seed=self.seed)
+        plan = plan_multilevel if self.corrected == "yes" else plan_integration
         how = (
             "The levels are added as needed" if self.corrected == "yes" else f"Each run looks at {2**self.level} dates"
         )
@@ -83,7 +77,11 @@ class LevelsModel(PageModel):
             f"The option pays on the geometric average of the price over a whole year. {how}, and the tolerance is "
             f"{_INTERVAL_TOLERANCE}."
         )
-        yield Scene([intervals_chart(results, continuous_geometric_price(option))], [note])
+        return stepwise.run_after_run(
+            lambda run: plan(option, abs_tol=_INTERVAL_TOLERANCE, points=points.replicate(run)),
+            _RUNS,
+            lambda results: Scene([intervals_chart(results, continuous_geometric_price(option), _RUNS)], [note]),
+        )
 
     def _both(
         self, tolerance: float, first: float = 0.0, share: float = 1.0

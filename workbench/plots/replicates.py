@@ -31,13 +31,15 @@ def replicates_chart(result: Result, truth: float) -> Chart:
     return Chart(f"{count} replicates make one interval", x, y, layers, hover=("replicate", "estimate"))
 
 
-def intervals_chart(results: Sequence[Result], truth: float) -> Chart:
+def intervals_chart(results: Sequence[Result], truth: float, planned: int = 0) -> Chart:
+    """It leaves room for `planned` runs in all."""
+    count = max(planned, len(results))
     ends = np.array([each.interval or (each.value, each.value) for each in results])
     places, missed = np.arange(1.0, len(results) + 1), misses(results, truth)
-    x = Axis("run", 0, len(results) + 1, integer_ticks=True)
+    x = Axis("run", 0, count + 1, integer_ticks=True)
     layers = [
         chart.line(places[~missed, None], ends[~missed], "holds", color=BLUE, line_width=2),
-        chart.points(places[~missed], ends[~missed].mean(axis=1), "holds", color=BLUE, size=3 + 80 / len(results)),
+        chart.points(places[~missed], ends[~missed].mean(axis=1), "holds", color=BLUE, size=3 + 80 / count),
         chart.line(places[missed, None], ends[missed], "misses", color=VERMILION, line_width=2),
         chart.points(places[missed], ends[missed].mean(axis=1), "misses", color=VERMILION, marker="x", size=9),
         chart.line([x.low, x.high], truth, "true value", **_TRUTH),

@@ -74,10 +74,16 @@ def _symmetric(above_diagonal: Floats, size: int) -> Floats:
 
 
 class Sensitivity:
-    """The work of `sobol_indices`, in short steps."""
+    """The work of `sobol_indices`, in short steps. Without `guard` its intervals are Student's, which is quicker."""
 
     def __init__(
-        self, problem: Problem, n: int, seed: int | None, groups: Any = None, second_order: bool = False
+        self,
+        problem: Problem,
+        n: int,
+        seed: int | None,
+        groups: Any = None,
+        second_order: bool = False,
+        guard: bool = True,
     ) -> None:
         self.problem, self.seed, self._second_order = problem, resolve_seed(seed), second_order
         d, model, n = problem.dimension, model_of(problem), whole_number(n, "n", 2)
@@ -95,7 +101,7 @@ class Sensitivity:
         self._standardized = Standardized(self._pilot, problem.is_logarithm)
         rule = pick_and_freeze(problem, self._standardized, masks, second_order)
         columns = self._pilot.shape[1] * (1 + 3 * self._count + second_order * math.comb(self._count, 2))
-        is_guarded = columns <= MOST_GUARDED
+        is_guarded = guard and columns <= MOST_GUARDED
         segment_ends = equal_segments(n, _REPLICATES) if is_guarded else np.array([float(n)])
         self.job = Job(
             in_evaluations(rule, problem, _PILOT * problem.evaluations_per_point),

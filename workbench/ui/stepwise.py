@@ -1,6 +1,8 @@
 """Long work as short steps of a view, each of which yields a Scene."""
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from workbench.plots.convergence import study_chart, study_notes
 from workbench.plots.styles import Style
 from workbench.points.base import PointSet
 from workbench.studies.convergence import Convergence
+from workbench.studies.finishing import Work
+from workbench.studies.result import Result
 from workbench.studies.study import Study
 from workbench.ui.scene import Scene, Table
 
@@ -38,6 +42,33 @@ def gather(points: PointSet, span: range, columns: list[int]) -> Generator[Scene
 def progress_of(steps: Iterator[float], first: float = 0.0, share: float = 1.0) -> Iterator[Scene]:
     """Progress alone, for work that takes `share` of a view's time from `first` on."""
     return (Scene(progress=min(first + share * fraction, 0.99)) for fraction in steps)
+
+
+def with_previews(steps: Iterator[float], draw: Callable[[], Scene]) -> Iterator[Scene]:
+    """Progress, and a picture of the work so far when a sixteenth of it is done and whenever that has doubled."""
+    due = 1 / 16
+    for fraction in steps:
+        if due <= fraction < 1:
+            due = 2 * fraction
+            yield replace(draw(), progress=fraction)
+        else:
+            yield Scene(progress=min(fraction, 0.99))
+
+
+def run_after_run(
+    plan: Callable[[int], Work[Any]], count: int, draw: Callable[[list[Result]], Scene]
+) -> Iterator[Scene]:
+    """Several runs, whose results appear as they come."""
+    results: list[Result] = []
+
+    def steps() -> Iterator[float]:
+        for run in range(count):
+            work = plan(run)
+            yield from ((run + fraction) / count for fraction in work.steps())
+            results.append(work.result())
+
+    yield from with_previews(steps(), lambda: draw(results) if results else Scene())
+    yield draw(results)
 
 
 def finish(work: Convergence, first: float = 0.0, share: float = 1.0) -> Generator[Scene, None, Study]:

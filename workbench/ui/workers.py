@@ -14,7 +14,7 @@ from workbench.ui.cache import CACHE
 from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene
 
-_COMPANY_SECONDS, _STEP_SECONDS, _PATIENCE = 2.0, 0.05, 0.2
+_COMPANY_SECONDS, _STEP_SECONDS, _PATIENCE, _PATIENCE_WITH_A_PICTURE = 2.0, 0.05, 0.2, 0.5
 
 _log = logging.getLogger("workbench")
 
@@ -24,15 +24,15 @@ def _nothing() -> None:
 
 
 class _Pool:
-    """A step gives way to newer ones for a share of the time that its view has had. So heavy studies never hold up
-    light ones, and are not starved by them."""
+    """A step gives way to newer ones for a share of the time that its view has had, and for longer once its visitor
+    has a picture. So heavy studies never hold up light ones, and are not starved by them."""
 
     def __init__(self) -> None:
         self._steps: queue.PriorityQueue[tuple[float, int, float, Callable[[], None]]] = queue.PriorityQueue()
         self._tickets, self._lock, self._started = itertools.count(), threading.Lock(), False
         self._last_begun = 0.0
 
-    def submit(self, seconds_had: float, step: Callable[[], None]) -> None:
+    def submit(self, seconds_had: float, step: Callable[[], None], has_picture: bool = False) -> None:
         with self._lock:
             if not seconds_had:
                 self._last_begun = time.perf_counter()
@@ -40,7 +40,8 @@ class _Pool:
                 self._started = True
                 for _ in range(max(2, thread_count())):
                     threading.Thread(target=self._serve, name="workbench-page", daemon=True).start()
-        self._steps.put((time.perf_counter() + _PATIENCE * seconds_had, next(self._tickets), seconds_had, step))
+        due = time.perf_counter() + _PATIENCE * seconds_had + _PATIENCE_WITH_A_PICTURE * has_picture
+        self._steps.put((due, next(self._tickets), seconds_had, step))
 
     def _serve(self) -> None:
         while True:
@@ -92,7 +93,9 @@ class Worker:
             self._wanted = None
         self._step(model.key(), model.scenes(), request, 0.0)
 
-    def _step(self, key: Any, scenes: Iterator[Scene], request: int, seconds_had: float) -> None:
+    def _step(
+        self, key: Any, scenes: Iterator[Scene], request: int, seconds_had: float, has_picture: bool = False
+    ) -> None:
         if request != self.request:
             self._begin()
             return
@@ -116,4 +119,7 @@ class Worker:
             if scene.progress >= 1:
                 _POOL.submit(0.0, self._begin)
             else:
-                _POOL.submit(seconds_had, lambda: self._step(key, scenes, request, seconds_had))
+                has_picture = has_picture or not scene.is_blank
+                _POOL.submit(
+                    seconds_had, lambda: self._step(key, scenes, request, seconds_had, has_picture), has_picture
+                )
