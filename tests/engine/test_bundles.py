@@ -15,6 +15,7 @@ from workbench.engine import jobs, running
         lambda x: np.exp(x.sum(axis=1)),
         lambda x: np.column_stack([1e-200 * x[:, 0] ** -0.2, x[:, 1] < 0.3]),
         lambda x: np.emath.sqrt(x[:, 0] - 3e-6) * x[:, 1],
+        lambda x, same=np.empty(2**14): np.exp(x[:, 0], out=same[: len(x)]),  # noqa: B008
     ],
 )
 def test_joined_tasks_give_the_same_bits_and_the_same_calls(monkeypatch, f, n, replicates):
@@ -38,3 +39,11 @@ def test_a_function_that_overwrites_its_points_still_has_the_right_one_named(bou
 
     with pytest.raises(wb.IntegrandError, match=rf"nan at \({bounds[1] - 1}\.99"):
         wb.integrate(f, 1024, dimension=2, bounds=bounds, seed=1)
+
+
+def test_a_bad_value_in_a_later_part_of_joined_tasks_has_its_point_named(monkeypatch):
+    tasks, bad = jobs.Job.tasks, wb.Sobol(9, randomize="linear", seed=1).replicate(5).points(1, start=20_000)[0]
+    monkeypatch.setattr(jobs, "_LEAST_BUNDLES", 1)
+    monkeypatch.setattr(jobs.Job, "tasks", lambda job, _: tasks(job, 1e9))
+    with pytest.raises(wb.IntegrandError, match=rf"inf at \({str(bad[0])[:5]}"):
+        wb.integrate(lambda x: 1 / (x[:, 0] - bad[0]), 2**16, dimension=9, seed=1)

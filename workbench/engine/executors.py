@@ -67,7 +67,7 @@ class _Uninterrupted(Runner):
     def __init__(self, problem: Workload) -> None:
         super().__init__(problem)
         # One thread's bookkeeping holds up the others, so quick tasks share theirs.
-        self.bundle_seconds = 0.005 * self.concurrent
+        self.bundle_seconds = 0.01 * self.concurrent
 
 
 class _OnExecutor(Runner):

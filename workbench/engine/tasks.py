@@ -1,6 +1,6 @@
 """The unit of work: successive points from each of a few streams, turned into terms and added up."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,9 +30,17 @@ class Draw(NamedTuple):
         return self._replace(seeds=self.seeds + np.uint64(number + 1))
 
     def uniforms(self) -> Floats:
-        u = np.empty((len(self.seeds), len(self.indices), self.points.dimension))
-        self.points.fill(u, self.seeds, self.indices.start, self.span)
-        return u.reshape(-1, self.points.dimension)
+        return next(self.batches(1))
+
+    def batches(self, count: int) -> Iterator[Floats]:
+        """The uniforms in equal parts, each of which is made when it is asked for."""
+        fill, shape = self.points.fill, (len(self.seeds) // count, len(self.indices), self.points.dimension)
+
+        def batch(seeds: Words) -> Floats:
+            fill(u := np.empty(shape), seeds, self.indices.start, self.span)
+            return u.reshape(-1, shape[2])
+
+        return map(batch, self.seeds.reshape(count, -1))
 
 
 class Task(NamedTuple):
@@ -81,21 +89,11 @@ def uses_up_its_points(rule: Rule) -> bool:
 
 
 def _run_alone(task: Task) -> Totals:
+    """Between two batches the caches are cold and another thread wants the interpreter, so little happens there."""
     assert task.window is not None
     rule: Any = task.rule
-    values, streams = None, len(task.draw.seeds) // task.parts
-    for part in range(task.parts):
-        draw = task.draw._replace(seeds=task.draw.seeds[part * streams : (part + 1) * streams])
-        found = rule.terms.use_up(draw.uniforms(), draw.uniforms)
-        if task.parts == 1:
-            return task.window.add_up(Terms(found))
-        values = np.empty((task.parts, *found.shape)) if values is None else values
-        if found.shape != values.shape[1:]:
-            raise IntegrandError(f"the integrand returned shape {values.shape[1:]} and then {found.shape}")
-        values = values.astype(np.result_type(values, found), copy=False)
-        values[part] = found
-    assert values is not None
-    return task.window.add_up(Terms(values.reshape(-1, *values.shape[2:])), task.parts)
+    values = rule.terms.use_up(task.draw.batches(task.parts), task.parts, task.draw.uniforms)
+    return task.window.add_up(Terms(values), task.parts)
 
 
 def run_together(tasks: Sequence[Task]) -> list[Answer]:

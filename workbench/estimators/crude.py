@@ -1,6 +1,6 @@
 """The plain average."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from workbench.common.arrays import Floats
 from workbench.estimators.base import Context, Estimator, Rule, Terms
@@ -15,9 +15,9 @@ class _Values:
     def __call__(self, u: Floats, context: Context) -> Terms:
         return Terms(Evaluations.of(self._problem, u, context).at_all_points())
 
-    def use_up(self, u: Floats, remake: Callable[[], Floats]) -> Floats:
-        """The engine calls this instead if nobody else needs `u`, which saves copying it for the integrand."""
-        return self._problem._use_up(u, remake)
+    def use_up(self, batches: Iterator[Floats], count: int, remake: Callable[[], Floats]) -> Floats:
+        """The engine calls this instead if nobody else needs the points, which saves copying them for the integrand."""
+        return self._problem._use_up(batches, count, remake)
 
 
 class Crude(Estimator):

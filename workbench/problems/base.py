@@ -1,6 +1,6 @@
 """A problem is a function on the unit cube whose mean is wanted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -87,26 +87,51 @@ class Problem(Settings):
         u = np.ascontiguousarray(u, np.float64)
         if u.ndim != 2 or u.shape[1] != self.dimension:
             raise ValueError(f"the points must have shape (n, {self.dimension}), not {u.shape}")
-        return self._checked(self._values, u, lambda: u)
-
-    def _use_up(self, u: Floats, remake: Callable[[], Floats]) -> Floats:
-        """`evaluate` at points that nobody needs afterwards. `remake` gives them again, for a message."""
-        return self.evaluate(u)
-
-    def _checked(self, function: Callable[[Floats], Floats], u: Floats, remake: Callable[[], Floats]) -> Floats:
         with np.errstate(all="ignore"):
-            values = np.asarray(function(u))
-            if values.ndim not in (1, 2) or len(values) != len(u) or values.dtype.kind not in "biufc":
-                raise IntegrandError(
-                    f"{type(self).__name__}.integrand must return numbers of shape ({len(u)},) or ({len(u)}, outputs), "
-                    f"not {values.dtype} of shape {values.shape}"
-                )
-            values = values.astype(np.complex128 if values.dtype.kind == "c" else np.float64, copy=False)
-            if found := first_unusable(values, self.is_logarithm):
-                (row, value), u = found, remake()
-                x = self._locate(u[row : row + 1])[0]
-                raise IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u[row], value)}")
+            return self._usable(self._numbers(u), lambda: u)
+
+    def _overwriting(self) -> Callable[[Floats], Floats] | None:
+        """A quicker `integrand` that may overwrite its points, if there is one."""
+        return None
+
+    def _use_up(self, batches: Iterator[Floats], count: int, remake: Callable[[], Floats]) -> Floats:
+        """`evaluate` on `count` equal batches that nobody needs afterwards. `remake` gives all again, for a message."""
+        if (function := self._overwriting()) is None:
+            return _stacked(map(self.evaluate, batches), count)
+        with np.errstate(all="ignore"):
+            return self._usable(_stacked(map(function, batches), count), remake)
+
+    def _numbers(self, u: Floats) -> Floats:
+        values = np.asarray(self._values(u))
+        if values.ndim not in (1, 2) or len(values) != len(u) or values.dtype.kind not in "biufc":
+            raise IntegrandError(
+                f"{type(self).__name__}.integrand must return numbers of shape ({len(u)},) or ({len(u)}, outputs), "
+                f"not {values.dtype} of shape {values.shape}"
+            )
+        return values.astype(np.complex128 if values.dtype.kind == "c" else np.float64, copy=False)
+
+    def _usable(self, values: Floats, remake: Callable[[], Floats]) -> Floats:
+        if found := first_unusable(values, self.is_logarithm):
+            (row, value), u = found, remake()
+            x = self._locate(u[row : row + 1])[0]
+            raise IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u[row], value)}")
         return values
+
+
+def _stacked(parts: Iterator[Floats], count: int) -> Floats:
+    """Each is copied as it comes, since a function may return the same array every time."""
+    first = next(parts)
+    if count == 1:
+        return first
+    values = np.empty((count, *first.shape), first.dtype)
+    values[0] = first
+    for number, part in enumerate(parts, 1):
+        if part.shape != first.shape:
+            raise IntegrandError(f"the integrand returned shape {first.shape} and then {part.shape}")
+        if part.dtype.kind == "c":
+            values = values.astype(part.dtype, copy=False)
+        values[number] = part
+    return values.reshape(-1, *first.shape[1:])
 
 
 def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None:

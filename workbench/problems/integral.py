@@ -174,15 +174,11 @@ class Integral(Problem):
     def integrand(self, u: Floats) -> Floats:
         return self.on_unit_cube(self.function, u, self.log)
 
-    def _use_up(self, u: Floats, remake: Callable[[], Floats]) -> Floats:
+    def _overwriting(self) -> Callable[[Floats], Floats] | None:
         # A subclass may compute its values in another way.
         if type(self) is not Integral or self.log or not isinstance(box := self.domain, Box):
-            return self.evaluate(u)
-
-        def in_place(u: Floats) -> Floats:
-            return self.function(u) if box.is_unit else self.function(box.stretch(u)) * box.volume
-
-        return self._checked(in_place, u, remake)
+            return None
+        return self.function if box.is_unit else lambda u: self.function(box.stretch(u)) * box.volume
 
     def on_unit_cube(self, function: UserFunction, u: Floats, log: bool = False) -> Floats:
         """A function of this integral's variables at the unit points `u`, times the Jacobian."""
