@@ -18,7 +18,7 @@ from tests.browsing import serving
 from workbench.pages import PAGES
 from workbench.ui.shared import SAMPLER_TITLES
 
-MOVES, PAUSE, VISITS = 30, 2.0, 200
+MOVES, PAUSE, VISITS = 30, 2.0, 100
 HEAVIEST = "convergence?problem=feynman-kac&dimension=8&n=262144&runs=200&methods=" + ",".join(
     name for name in SAMPLER_TITLES if name != "random"
 )
@@ -41,25 +41,28 @@ def _places():
 
 
 async def _student(visit, label, home, count, rng):
-    times, position = [], home
+    """The wait after each move, and how many pictures were not finished by the time of the next."""
+    times, unfinished, position = [], 0, home
     await asyncio.sleep(rng.random() * PAUSE)
     for _ in range(MOVES):
         position = rng.choice([p for p in range(max(0, home - 4), min(count, home + 3)) if p != position])
         times.append(await visit.move(label, position))
         await asyncio.sleep(max(0, PAUSE - times[-1]))
-    return times
+        unfinished += visit.is_computing
+    return times, unfinished
 
 
 async def _lesson(base, heavy, seeds):
     rng, places = random.Random(seeds[0]), list(_places())
-    chosen = [places[i * len(places) // VISITORS] for i in range(VISITORS)]
+    # The two lessons between them take in every view.
+    chosen = [places[i * len(places) // VISITORS + heavy] for i in range(VISITORS)]
     visits = [await Visit().open(base, f"{path}&seed={seed}") for (path, *_), seed in zip(chosen, seeds, strict=True)]
     await asyncio.sleep(5)
     others = [await Visit().open(base, HEAVIEST)] if heavy else []
     students = (
         _student(visit, *place[1:], random.Random(rng.random())) for visit, place in zip(visits, chosen, strict=True)
     )
-    by_visitor = await asyncio.gather(*students)
+    by_visitor, unfinished = zip(*await asyncio.gather(*students), strict=True)
     times = sorted(time for each in by_visitor for time in each)
     slowest = sorted(zip(map(max, by_visitor), chosen, strict=True))[-4:]
     print(*(f"{seconds:.1f} s on {place[0]}" for seconds, place in slowest), sep="; ", file=sys.stderr)
@@ -71,7 +74,7 @@ async def _lesson(base, heavy, seeds):
     met = verdict(median < 0.2 and slow < 1 and times[-1] < 2 and not errors)
     return (
         f"median {median * 1e3:.0f} ms, 95th percentile {slow * 1e3:.0f} ms, worst {times[-1]:.1f} s, "
-        f"{len(errors)} errors",
+        f"{sum(unfinished) / len(times):.1%} unfinished at the next move, {len(errors)} errors",
         f"200 ms, 1 s, 2 s: {met}",
     )
 
@@ -88,10 +91,10 @@ async def _seconds_until_idle(process):
 
 async def _memory(base, process):
     readings, routes = [], list(PAGES)
-    for visit in range(1, 50 + VISITS + 1):
+    for visit in range(1, 3 * VISITS + 1):
         (await Visit().open(base, routes[visit % len(routes)])).close()
-        if visit % 100 == 50:
-            # The server keeps a closed session for 30 s.
+        if visit % VISITS == 0:
+            # The server keeps a closed session for 30 s. Batches are equal, so each has as many alive at its peak.
             await asyncio.sleep(35)
             readings.append(process.memory_info().rss / 1e6)
     flat = readings[-1] - readings[0] < 0.05 * readings[0]
@@ -121,7 +124,7 @@ async def _measure(server):
         await row("30 visitors, each with a seed of their own", _lesson(base, False, range(100, 100 + VISITORS))),
         await row("the same, beside the heaviest study", _lesson(base, True, range(200, 200 + VISITORS))),
         await row("work stops after its visitor leaves", _departure(base, process)),
-        await row("memory after 50, 150 and 250 more visits", _memory(base, process)),
+        await row("memory after 100, 200 and 300 more visits", _memory(base, process)),
     ]
 
 

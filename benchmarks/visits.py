@@ -23,7 +23,7 @@ def _models(node):
 class Visit:
     def __init__(self):
         self.drawn, self._pulled, self._count = asyncio.Event(), asyncio.get_running_loop().create_future(), 0
-        self.errors, self._taken = [], False
+        self.errors, self._taken, self.is_computing = [], False, False
 
     async def open(self, base, path):
         self._path = path
@@ -68,11 +68,15 @@ class Visit:
                 self._taken = True
             elif self._taken and any(mark in frame for mark in _NEW_PICTURE):
                 self.drawn.set()
+            if "aria-valuenow" in frame and "progressbar" in frame:
+                self.is_computing = True
+            elif '"attr":"text","new":""' in frame:
+                self.is_computing = False
             if '"msgtype": "ERROR"' in frame or "fault of the workbench" in frame:
                 self.errors.append(frame[:200])
 
     async def move(self, label, position):
-        """Seconds until new plot data arrives."""
+        """Seconds until new plot data arrives, which may show the work so far."""
         self.drawn.clear()
         self._taken = False
         began = time.perf_counter()
