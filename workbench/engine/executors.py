@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from workbench.engine.parcels import Order, Reply, Sender, Workload, call_in_turn, carry_out
 from workbench.estimators.pilot import Calls
-from workbench.kernels.pool import parallel_map, thread_count
+from workbench.kernels.pool import parallel_map, thread_count, works_alone
 
 # On less work than this, handing the interpreter between threads costs more than they save.
 _LEAST_SHARED_SECONDS = 0.002
@@ -48,7 +48,7 @@ class Runner:
         `seconds` is a guess at the time of all calls. With `in_step`, no thread runs more than one call ahead of
         the slowest, which limits what an interruption discards and costs little if the calls are alike.
         """
-        if not self.concurrent or seconds < _LEAST_SHARED_SECONDS:
+        if not self.concurrent or seconds < _LEAST_SHARED_SECONDS or works_alone():
             yield from (call() for call in calls)
             return
         answers: dict[int, Any] = {}

@@ -13,7 +13,7 @@ from workbench.engine.tasks import Answer, Task, run_together
 from workbench.errors import IntegrandError, LimitError
 
 _MOST_TASKS = 4096
-_SECONDS_BETWEEN_YIELDS = 0.1
+_SECONDS_BETWEEN_YIELDS = 0.05
 
 
 def _plan(job: Job, quota: int, bundle_seconds: float) -> list[Task]:

@@ -44,6 +44,10 @@ def work_alone(alone: bool) -> None:
     _THIS_THREAD.alone = alone
 
 
+def works_alone() -> bool:
+    return getattr(_THIS_THREAD, "alone", False)
+
+
 class _Tickets:
     """Hands out 0, 1, 2, … to threads, and never one that is `reach` or more past the first unfinished one."""
 
@@ -77,7 +81,7 @@ def parallel_map(work: Callable[[Item], Outcome], items: Sequence[Item], in_step
     busy pool delays nobody. With `in_step`, the items begun are never more than one a thread past the first
     that is unfinished.
     """
-    helpers = thread_count() - 1 if len(items) > 1 and not getattr(_THIS_THREAD, "alone", False) else 0
+    helpers = thread_count() - 1 if len(items) > 1 and not works_alone() else 0
     if not helpers:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)

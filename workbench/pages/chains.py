@@ -147,7 +147,7 @@ class ChainsModel(PageModel):
             ]
             return Scene(charts, [note], headline=f"The average of x² is {np.mean(own**2):.3f}. The true value is 1.")
 
-        yield from stepwise.with_previews(map(min, zip(*(walk.steps() for walk in walks.values()), strict=True)), draw)
+        yield from stepwise.with_previews(stepwise.in_turns(walks.values()), draw)
         yield draw()
 
     def bias_view(self) -> Iterator[Scene]:

@@ -1,12 +1,12 @@
 """The `levels` page: the bias of time steps, and the multilevel method that removes it cheaply."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.plots.levels import cost_chart, level_chart, pair_chart
 from workbench.plots.replicates import intervals_chart
-from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style, sampler_style
+from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.asian_option import AsianOption
 from workbench.problems.corrections import MilsteinCall, continuous_geometric_price
@@ -14,7 +14,7 @@ from workbench.problems.normals import quantiles
 from workbench.problems.paths import paths_by_step
 from workbench.studies.integrate import plan_integration
 from workbench.studies.level_result import LevelRow, MultilevelResult
-from workbench.studies.multilevel import plan_multilevel
+from workbench.studies.multilevel import Multilevel, plan_multilevel
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table
@@ -83,37 +83,43 @@ class LevelsModel(PageModel):
             lambda results: Scene([intervals_chart(results, continuous_geometric_price(option), _RUNS)], [note]),
         )
 
-    def _both(
-        self, tolerance: float, first: float = 0.0, share: float = 1.0
-    ) -> Generator[Scene, None, dict[str, tuple[MultilevelResult, Style]]]:
-        found: dict[str, tuple[MultilevelResult, Style]] = {}
-        for label, (sampler, style) in _METHODS.items():
-            work = plan_multilevel(self._option(), tolerance, self.seed, points=sampler.build())
-            yield from stepwise.progress_of(work.steps(), first + share * len(found) / 2, share / 2)
-            found[label] = work.result(), style
-        return found
+    def _plans(self, tolerance: float) -> dict[str, Multilevel]:
+        return {
+            label: plan_multilevel(self._option(), tolerance, self.seed, points=sampler.build())
+            for label, (sampler, _) in _METHODS.items()
+        }
 
     def levels_view(self) -> Iterator[Scene]:
-        found = yield from self._both(self.tolerance)
-        random, sobol = (result for result, _ in found.values())
-        charts = [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
+        works = self._plans(self.tolerance)
+
+        def draw() -> Scene:
+            if not all(work.has_estimate for work in works.values()):
+                return Scene()
+            found = {label: (work.result(), _METHODS[label][1]) for label, work in works.items()}
+            return Scene([level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")])
+
+        yield from stepwise.with_previews(stepwise.in_turns(works.values()), draw)
+        random, sobol = (work.result() for work in works.values())
         notes = [
             f"Level k has 2ᵏ time steps. With Sobol' points the price is {sobol}, and {sobol.bias:.2g} of that "
             "half-width is for the bias that is left."
         ]
         headline = f"Cost: {sobol.cost:,} time steps with Sobol' points, and {random.cost:,} with random ones."
         heads = [name.replace("_", "-") for name in LevelRow._fields]
-        yield Scene(charts, notes, [Table(heads, sobol.levels, 3)], headline=headline)
+        yield Scene(draw().charts, notes, [Table(heads, sobol.levels, 3)], headline=headline)
 
     def cost_view(self) -> Iterator[Scene]:
         tolerances, runs = _TOLERANCES, []
         for number, tolerance in enumerate(tolerances):
-            runs.append((yield from self._both(tolerance, number / len(tolerances), 1 / len(tolerances))))
+            works = self._plans(tolerance)
+            steps = stepwise.in_turns(works.values())
+            yield from stepwise.progress_of(steps, number / len(tolerances), 1 / len(tolerances))
+            runs.append({label: work.result() for label, work in works.items()})
         costs = {
-            f"multilevel, {label}": (np.array([run[label][0].cost for run in runs]), style)
+            f"multilevel, {label}": (np.array([run[label].cost for run in runs]), style)
             for label, (_, style) in _METHODS.items()
         }
-        single = [_single_level_cost(run["pseudorandom"][0], each) for run, each in zip(runs, tolerances, strict=True)]
+        single = [_single_level_cost(run["pseudorandom"], each) for run, each in zip(runs, tolerances, strict=True)]
         costs = {"one level, pseudorandom": (np.array(single), VARIANTS["standard"])} | costs
         note = "The cost of one level is predicted from the variance, with as many steps as the finest level had."
         yield Scene([cost_chart(np.array(tolerances), costs)], [note])

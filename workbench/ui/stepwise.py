@@ -1,6 +1,8 @@
 """Long work as short steps of a view, each of which yields a Scene."""
 
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+import itertools
+import statistics
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -44,13 +46,18 @@ def progress_of(steps: Iterator[float], first: float = 0.0, share: float = 1.0) 
     return (Scene(progress=min(first + share * fraction, 0.99)) for fraction in steps)
 
 
+def in_turns(works: Iterable[Work[Any]]) -> Iterator[float]:
+    """A step of each work at a time, and their mean progress."""
+    return map(statistics.fmean, itertools.zip_longest(*(work.steps() for work in works), fillvalue=1.0))
+
+
 def with_previews(steps: Iterator[float], draw: Callable[[], Scene]) -> Iterator[Scene]:
     """Progress, and a picture of the work so far when a sixteenth of it is done and whenever that has doubled."""
     due = 1 / 16
     for fraction in steps:
         if due <= fraction < 1:
-            due = 2 * fraction
-            yield replace(draw(), progress=fraction)
+            yield (scene := replace(draw(), progress=fraction))
+            due = due if scene.is_blank else 2 * fraction
         else:
             yield Scene(progress=min(fraction, 0.99))
 
