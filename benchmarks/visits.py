@@ -97,7 +97,7 @@ class Visit:
 def wait_until_warm(server):
     """A teacher starts the server a minute before the class. Its helper process has ended by then."""
     psutil.wait_procs(psutil.Process(server.process.pid).children(), timeout=300)
-    time.sleep(3)
+    time.sleep(8)
 
 
 async def try_to_visit(base, path):

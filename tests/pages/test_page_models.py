@@ -3,6 +3,7 @@
 import queue
 import threading
 from collections import OrderedDict
+from dataclasses import replace
 
 import holoviews as hv
 import numpy as np
@@ -274,3 +275,22 @@ def test_the_start_page_draws_no_true_value_for_an_integral_that_diverges():
     ]
     assert "may be infinite" in scenes[0].problem
     assert [each.sketch.data["truth"] for each in scenes[1:]] == pytest.approx([1 / 0.7, 2], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("route", "view"),
+    [
+        ("integrate", "replicates"),
+        ("bridge", "effective"),
+        ("chains", "walk"),
+        ("levels", "bias"),
+        ("levels", "levels"),
+    ],
+)
+def test_a_long_view_shows_early_pictures_of_the_final_shape(route, view):
+    *early, last = (scene for scene in PAGES[route].model_type(view=view).scenes() if not scene.is_blank)
+    assert early[0].progress < 0.5 and last.progress == 1
+    for scene in early:
+        assert scene.progress < 1
+        assert_draws(replace(scene, progress=1))
+        assert [chart.shape for chart in scene.charts] == [chart.shape for chart in last.charts]

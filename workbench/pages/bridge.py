@@ -1,6 +1,7 @@
 """The `bridge` page: Feynman–Kac integrals, and the order in which a path is built."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -152,18 +153,16 @@ class BridgeModel(PageModel):
         yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
 
     def effective_view(self) -> Iterator[Scene]:
-        names = "standard", self.discretization
-        rough = {name: Sensitivity(self.problem(name), 4, self.seed, guard=False) for name in names}
-        preview = yield from self._effective(rough, 0.0, 0.1)
-        yield Scene(preview.charts, preview.notes, headline="A first guess, from few points…", progress=0.1)
-        works = {name: Sensitivity(self.problem(name), 64, self.seed) for name in names}
-        yield (yield from self._effective(works, 0.1, 0.9))
+        names, shown = dict.fromkeys(("standard", self.discretization)), Scene()
+        for n, first, share in ((4, 0.0, 0.1), (64, 0.1, 0.89)):
+            works = {name: Sensitivity(self.problem(name), n, self.seed, guard=n == 64) for name in names}
+            for fraction in stepwise.in_turns(works.values()):
+                yield replace(shown, progress=first + share * fraction)
+            final = self._effective({name: work.result() for name, work in works.items()})
+            shown = Scene(final.charts, final.notes, headline="A first guess, from few points…")
+        yield final
 
-    def _effective(self, works: dict[str, Sensitivity], first: float, share: float) -> Generator[Scene, None, Scene]:
-        found: dict[str, SobolIndices] = {}
-        for name, work in works.items():
-            yield from stepwise.progress_of(work.steps(), first + share * len(found) / len(works), share / len(works))
-            found[name] = work.result()
+    def _effective(self, found: dict[str, SobolIndices]) -> Scene:
         rows = [
             (
                 DISCRETIZATION_TITLES[name],

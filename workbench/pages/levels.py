@@ -96,7 +96,8 @@ class LevelsModel(PageModel):
             if not all(work.has_estimate for work in works.values()):
                 return Scene()
             found = {label: (work.result(), _METHODS[label][1]) for label, work in works.items()}
-            return Scene([level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")])
+            charts = [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
+            return Scene(charts, headline="Adding points and levels until the tolerance is met…")
 
         yield from stepwise.with_previews(stepwise.in_turns(works.values()), draw)
         random, sobol = (work.result() for work in works.values())

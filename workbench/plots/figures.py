@@ -5,6 +5,7 @@ import json
 import re
 import threading
 from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,11 +17,14 @@ from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.util.serialization import make_id
 
-from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer, line, points
+from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
 from workbench.plots.drawing import plain_text, to_holoviews
 
+# A serialized figure, and the empty chart that it shows.
+Template = tuple[str, Chart]
+
 _MOST_TEMPLATES = 128
-_TEMPLATES: OrderedDict[str, tuple[str, Chart]] = OrderedDict()
+_TEMPLATES: OrderedDict[str, Template] = OrderedDict()
 # HoloViews is not thread-safe. The templates have a lock of their own, so that finding one never waits for a drawing.
 _DRAWING, _FILING = threading.Lock(), threading.Lock()
 
@@ -70,14 +74,14 @@ def refresh(figure: Any, chart: Chart, before: Chart) -> None:
                 item.label = value(plain_text(chart.layers[number].label))
 
 
-def _filed(key: str) -> tuple[str, Chart] | None:
+def _filed(key: str) -> Template | None:
     with _FILING:
         if key in _TEMPLATES:
             _TEMPLATES.move_to_end(key)
         return _TEMPLATES.get(key)
 
 
-def file_template(template: tuple[str, Chart]) -> None:
+def file_template(template: Template) -> None:
     with _FILING:
         _TEMPLATES[repr(template[1].shape)] = template
         if len(_TEMPLATES) > _MOST_TEMPLATES:
@@ -100,26 +104,25 @@ def _emptied(layer: Layer) -> Layer:
     return replace(layer, columns={name: copy.copy(column[:0]) for name, column in layer.columns.items()})
 
 
-def template_for(chart: Chart) -> tuple[str, Chart]:
-    """A serialized figure of this shape, and the empty chart that it shows. A new shape can take seconds."""
+def draw_template(chart: Chart) -> Template:
+    """This takes from a tenth of a second to seconds."""
+    overlay = to_holoviews(chart)
+    # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
+    drawn = hv.renderer("bokeh").instance(mode="server").get_plot(overlay, doc=Document()).state
+    _slim(drawn)
+    refresh(drawn, empty := replace(chart, layers=list(map(_emptied, chart.layers))), chart)
+    return serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), empty
+
+
+def template_for(chart: Chart, draw: Callable[[Chart], Template] = draw_template) -> Template:
+    """The one that is on file for this shape, or else what `draw` gives, one chart at a time."""
     key = repr(chart.shape)
     if found := _filed(key):
         return found
     with _DRAWING:
-        if found := _filed(key):
-            return found
-        overlay = to_holoviews(chart)
-        # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
-        drawn = hv.renderer("bokeh").instance(mode="server").get_plot(overlay, doc=Document()).state
-        _slim(drawn)
-        refresh(drawn, empty := replace(chart, layers=list(map(_emptied, chart.layers))), chart)
-        file_template(found := (serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), empty))
+        if not (found := _filed(key)):
+            file_template(found := draw(chart))
     return found
-
-
-def load_holoviews() -> None:
-    """Its first drawing takes a second more than later ones."""
-    template_for(Chart("", Axis("x"), Axis("y"), [line([0, 1], [0, 1], "line"), points([0], [0])]))
 
 
 def new_figure(chart: Chart) -> Any:

@@ -17,6 +17,7 @@ from workbench.points.base import PointSet
 from workbench.studies.convergence import Convergence
 from workbench.studies.finishing import Work
 from workbench.studies.result import Result
+from workbench.studies.sensitivity import Sensitivity
 from workbench.studies.study import Study
 from workbench.ui.scene import Scene, Table
 
@@ -46,7 +47,7 @@ def progress_of(steps: Iterator[float], first: float = 0.0, share: float = 1.0) 
     return (Scene(progress=min(first + share * fraction, 0.99)) for fraction in steps)
 
 
-def in_turns(works: Iterable[Work[Any]]) -> Iterator[float]:
+def in_turns(works: Iterable[Work[Any] | Sensitivity]) -> Iterator[float]:
     """A step of each work at a time, and their mean progress."""
     return map(statistics.fmean, itertools.zip_longest(*(work.steps() for work in works), fillvalue=1.0))
 

@@ -22,8 +22,9 @@ def helper_process() -> subprocess.Popen[bytes]:
 def warm_up() -> None:
     """Take in the helper's work as it comes, and then load what a first move of a slider would wait for."""
     from workbench.kernels.jit import compile_kernels
-    from workbench.plots.figures import file_template, load_holoviews
+    from workbench.plots.figures import file_template
     from workbench.ui.cache import CACHE
+    from workbench.ui.drawing_process import DRAWING_PROCESS
 
     def receive(helper: subprocess.Popen[bytes]) -> None:
         assert helper.stdout
@@ -35,6 +36,6 @@ def warm_up() -> None:
                 CACHE.put(key, scene)
         if helper.wait() == 0:
             compile_kernels()
-            load_holoviews()
+        DRAWING_PROCESS.start()
 
     threading.Thread(target=receive, args=[helper_process()], name="workbench-warm-up", daemon=True).start()

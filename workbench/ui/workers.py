@@ -11,6 +11,7 @@ from typing import Any
 from workbench.kernels.pool import thread_count, work_alone
 from workbench.plots.figures import template_for
 from workbench.ui.cache import CACHE
+from workbench.ui.drawing_process import DRAWING_PROCESS
 from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene
 
@@ -106,7 +107,7 @@ class Worker:
             while scene.is_blank and scene.progress < 1 and time.perf_counter() - began < _STEP_SECONDS:
                 scene = next(scenes)
             for chart in scene.charts if self._draws else ():
-                template_for(chart)
+                template_for(chart, DRAWING_PROCESS.draw)
             if scene.progress >= 1:
                 CACHE.put(key, scene)
         except Exception as error:
