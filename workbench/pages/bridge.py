@@ -1,5 +1,6 @@
 """The `bridge` page: Feynman–Kac integrals, and the order in which a path is built."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -156,7 +157,7 @@ class BridgeModel(PageModel):
         names, shown = dict.fromkeys(("standard", self.discretization)), Scene()
         for n, first, share in ((4, 0.0, 0.1), (64, 0.1, 0.89)):
             works = {name: Sensitivity(self.problem(name), n, self.seed, guard=n == 64) for name in names}
-            for fraction in stepwise.in_turns(works.values()):
+            for fraction in itertools.chain([0.0], stepwise.in_turns(works.values())):
                 yield replace(shown, progress=first + share * fraction)
             final = self._effective({name: work.result() for name, work in works.items()})
             shown = Scene(final.charts, final.notes, headline="A first guess, from few points…")
