@@ -125,8 +125,8 @@ def _stacked(parts: Iterator[Floats], count: int) -> Floats:
         return first
     values = np.empty((count, *first.shape), first.dtype)
     values[0] = first
-    for number, part in enumerate(parts, 1):
-        if part.shape != first.shape:
+    for number in range(1, count):
+        if (part := next(parts)).shape != first.shape:
             raise IntegrandError(f"the integrand returned shape {first.shape} and then {part.shape}")
         if part.dtype.kind == "c":
             values = values.astype(part.dtype, copy=False)
