@@ -72,15 +72,20 @@ def _fill_strip(columns: Words, seed: np.uint64, start: int, left: int, width: i
     for top in range(-(start % TILE), n, TILE):
         step = steps[trailing_zeros(np.uint64(start + top + TILE))]
         for first in range(0, width, SIDE):
-            for p in range(min(SIDE, width - first)):
+            count = min(SIDE, width - first)
+            # A last few coordinates make up a whole square with those before them, which are still in the panel.
+            again = SIDE - count if first else 0
+            for p in range(again):
+                places[p] = places[count + p]
+            for p in range(count):
                 # The next tile's memory is fetched while this one is hashed.
                 for t in range(TILE // SIDE):
                     prefetch(out, (top + TILE + p * (TILE // SIDE) + t) * d + left + first)
                 j = first + p
                 scramble_grid(tables[j], tabled, shares[j], keys[j], state[j] & ~in_tile, panel[p * TILE :])
-                places[p] = p * TILE + np.int64(state[j] & in_tile)
+                places[again + p] = p * TILE + np.int64(state[j] & in_tile)
                 state[j] ^= step[j]
-            _deal(panel, places, top, left + first, out)
+            _deal(panel, places, top, left + first - again, out)
 
 
 @kernel("u8[2] u8[1] i8 f8[3]!", owen_net_in_numpy)
