@@ -1,6 +1,5 @@
 """The `bridge` page: Feynman–Kac integrals, and the order in which a path is built."""
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -22,7 +21,6 @@ from workbench.problems.papers import feynman_kac_example
 from workbench.problems.paths import DISCRETIZATIONS, brownian_paths, variance_by_dimension
 from workbench.problems.splitting import mean_on_grid
 from workbench.studies.convergence import Convergence
-from workbench.studies.indices import SobolIndices
 from workbench.studies.result import with_error
 from workbench.studies.sensitivity import Sensitivity
 from workbench.ui import shared, snippets, stepwise
@@ -154,16 +152,19 @@ class BridgeModel(PageModel):
         yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
 
     def effective_view(self) -> Iterator[Scene]:
-        names, shown = dict.fromkeys(("standard", self.discretization)), Scene()
-        for n, first, share in ((4, 0.0, 0.1), (64, 0.1, 0.89)):
-            works = {name: Sensitivity(self.problem(name), n, self.seed, guard=n == 64) for name in names}
-            for fraction in itertools.chain([0.0], stepwise.in_turns(works.values())):
-                yield replace(shown, progress=first + share * fraction)
-            final = self._effective({name: work.result() for name, work in works.items()})
-            shown = Scene(final.charts, final.notes, headline="A first guess, from few points…")
-        yield final
+        problems = {name: self.problem(name) for name in ("standard", self.discretization)}
+        rough = {name: Sensitivity(problem, 4, self.seed, guard=False) for name, problem in problems.items()}
+        yield from stepwise.progress_of(stepwise.in_turns(rough.values()), share=0.1)
+        preview = replace(self._effective(rough), tables=(), headline="A first guess, from few points…", progress=0.1)
+        yield preview
+        works = {name: Sensitivity(problem, 64, self.seed) for name, problem in problems.items()}
+        # A viewer skips pictures while the end may be near, so every step offers this one again.
+        for fraction in stepwise.in_turns(works.values()):
+            yield replace(preview, progress=0.1 + 0.89 * fraction)
+        yield self._effective(works)
 
-    def _effective(self, found: dict[str, SobolIndices]) -> Scene:
+    def _effective(self, works: dict[str, Sensitivity]) -> Scene:
+        found = {name: work.result() for name, work in works.items()}
         rows = [
             (
                 DISCRETIZATION_TITLES[name],

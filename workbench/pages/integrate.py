@@ -169,15 +169,15 @@ class IntegrateModel(PageModel):
     width_view = interval_view
 
     def replicates_view(self) -> Iterator[Scene]:
-        problem, typed_truth = self.problem(2 * _INTERVALS * 16 * self.n), self._truth()
+        problem, truth = self.problem(2 * _INTERVALS * 16 * self.n), self._truth()
         options = {"points": SAMPLERS[self.sampler].build(), "confidence": self.confidence}
         seeds = [self.seed, *replicate_seeds(self.seed, _INTERVALS).tolist()]
         notes = ["The first plot shows run 1 of the second. Each run takes 16 replicates of N points."]
-        if typed_truth is None:
+        if truth is None:
             reference = plan_integration(problem, 64 * self.n, seed=seeds[-1], **options)
             yield from stepwise.progress_of(reference.steps(), share=0.05)
+            truth = reference.result().value
             notes.append("In place of the true value stands an estimate from 64 times as many points.")
-        truth = reference.result().value if typed_truth is None else typed_truth
 
         def draw(results: list[Result]) -> Scene:
             return Scene([replicates_chart(results[0], truth), intervals_chart(results, truth, _INTERVALS)], notes)

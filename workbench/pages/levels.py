@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.plots.chart import Chart
 from workbench.plots.levels import cost_chart, level_chart, pair_chart
 from workbench.plots.replicates import intervals_chart
-from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
+from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.asian_option import AsianOption
 from workbench.problems.corrections import MilsteinCall, continuous_geometric_price
@@ -92,22 +93,24 @@ class LevelsModel(PageModel):
     def levels_view(self) -> Iterator[Scene]:
         works = self._plans(self.tolerance)
 
-        def draw() -> Scene:
+        def results() -> dict[str, tuple[MultilevelResult, Style]]:
+            return {label: (work.result(), _METHODS[label][1]) for label, work in works.items()}
+
+        def preview() -> Scene:
             if not all(work.has_estimate for work in works.values()):
                 return Scene()
-            found = {label: (work.result(), _METHODS[label][1]) for label, work in works.items()}
-            charts = [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
-            return Scene(charts, headline="Adding points and levels until the tolerance is met…")
+            return Scene(_level_charts(results()), headline="Adding points and levels until the tolerance is met…")
 
-        yield from stepwise.with_previews(stepwise.in_turns(works.values()), draw)
-        random, sobol = (work.result() for work in works.values())
+        yield from stepwise.with_previews(stepwise.in_turns(works.values()), preview)
+        found = results()
+        random, sobol = (result for result, _ in found.values())
         notes = [
             f"Level k has 2ᵏ time steps. With Sobol' points the price is {sobol}, and {sobol.bias:.2g} of that "
             "half-width is for the bias that is left."
         ]
         headline = f"Cost: {sobol.cost:,} time steps with Sobol' points, and {random.cost:,} with random ones."
         heads = [name.replace("_", "-") for name in LevelRow._fields]
-        yield Scene(draw().charts, notes, [Table(heads, sobol.levels, 3)], headline=headline)
+        yield Scene(_level_charts(found), notes, [Table(heads, sobol.levels, 3)], headline=headline)
 
     def cost_view(self) -> Iterator[Scene]:
         tolerances, runs = _TOLERANCES, []
@@ -153,6 +156,10 @@ def level(k):
     return wb.Integral(correction, 2**k)
 
 """
+
+
+def _level_charts(found: dict[str, tuple[MultilevelResult, Style]]) -> list[Chart]:
+    return [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
 
 
 def _single_level_cost(result: MultilevelResult, tolerance: float) -> float:
