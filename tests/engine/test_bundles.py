@@ -1,5 +1,7 @@
 """The engine's short cuts for a plain average, which must never show in a result."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -49,7 +51,9 @@ def test_a_bad_value_in_a_later_part_of_joined_tasks_has_its_point_named(monkeyp
         wb.integrate(lambda x: 1 / (x[:, 0] - bad[0]), 2**16, dimension=9, seed=1)
 
 
-def test_a_function_that_raises_stop_iteration_leaves_no_part_unfilled():
-    scales = iter([1.0, 2.0])
-    with pytest.raises(StopIteration):
-        wb.Integral(lambda x: next(scales) * x[:, 0], 1)._use_up(iter(np.ones((3, 2, 1))), 3, None)
+def test_more_outputs_in_a_later_part_of_joined_tasks_are_refused(monkeypatch):
+    tasks, calls = jobs.Job.tasks, itertools.count()
+    monkeypatch.setattr(jobs, "_LEAST_BUNDLES", 1)
+    monkeypatch.setattr(jobs.Job, "tasks", lambda job, _: tasks(job, 1e9))
+    with pytest.raises(wb.IntegrandError, match="returned 2 outputs and then 3"):
+        wb.integrate(lambda x: x[:, : 2 + (next(calls) == 6)], 2**16, dimension=9, seed=1)

@@ -1,5 +1,6 @@
 """A kernel's stand-in gives its bits, so nobody can tell which of the two has answered."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -19,8 +20,7 @@ from workbench.kernels.tails import LANES, keep_tails
 
 def agree(kernel, *arguments):
     mine, theirs = ([np.copy(each) if isinstance(each, np.ndarray) else each for each in arguments] for _ in range(2))
-    assert kernel.stand_in(*mine) is None
-    kernel.compiled()(*theirs)
+    assert kernel.stand_in(*mine) is kernel.compiled()(*theirs)
     return all(np.array_equal(*pair) for pair in zip(mine, theirs, strict=True))
 
 
@@ -38,21 +38,41 @@ def test_nets(points, seeds, start, n, d):
     assert not suits_tiles(columns, start, n, d) or agree(fill_owen_in_tiles, columns, *rest)
 
 
-@given(st.sets(st.integers(1, 2000), max_size=9), st.integers(0, 999), st.integers(1, 1000), st.integers(1, 3))
+@given(
+    st.sets(st.integers(1, 6000), max_size=9),
+    st.integers(0, 999),
+    st.integers(1, 1000) | st.sampled_from([1024, 2048, 3000, 5000]),
+    st.integers(1, 3),
+)
 def test_sums(ends, size, n, outputs):
-    values, ends = np.random.default_rng(n).standard_cauchy((2, n, outputs)), np.array(sorted(ends | {2000}), float)
+    values, ends = np.random.default_rng(n).standard_cauchy((2, n, outputs)), np.array(sorted(ends | {6000}), float)
     out, extremes = np.zeros((2, len(ends), TOTALS + outputs)), np.array([[np.inf], [-np.inf]]).repeat(outputs, 1)
     assert agree(sum_segments, values, np.empty((0, 0)), False, ends, np.full(2, float(size)), out, extremes)
 
 
+@given(st.integers(0, 2999), st.sampled_from([np.nan, np.inf, -np.inf, 1e308]))
+def test_sums_say_whether_they_are_finite(place, value):
+    values = np.ones((1, 3000, 1))
+    values[0, place] = value
+    for add in (sum_segments.stand_in, sum_segments.compiled()):
+        state = np.zeros(1), np.zeros((1, 1, TOTALS + 1)), np.array([[np.inf], [-np.inf]])
+        assert add(values, np.empty((0, 0)), False, np.array([3000.0]), *state) == np.isfinite(value)
+
+
 @given(st.integers(1, 1000), st.integers(1, 3), st.sampled_from([-np.inf, 0.0, 50.0]))
 def test_tails(n, outputs, floor):
-    terms, found = np.random.default_rng(n).standard_cauchy((outputs, 2 * n)), []
-    for keep in (keep_tails.stand_in, keep_tails.compiled()):
-        heaps, lanes = np.full((2, outputs, 129), -np.inf), np.zeros((2, 2, outputs, LANES))
-        keep(terms, np.full(outputs, 0.3), np.full((2, outputs), floor), heaps, lanes)
-        found.append((np.sort(heaps).tolist(), lanes.tolist()))
-    assert found[0] == found[1]
+    parts, found = np.random.default_rng(n).standard_cauchy((2, outputs, n)), []
+    # The kernel may take over in the middle of a task, with the heaps that the stand-in has left.
+    for keepers in itertools.product((keep_tails.stand_in, keep_tails.compiled()), repeat=2):
+        heaps, lanes, units = (
+            np.full((2, outputs, 129), -np.inf),
+            np.zeros((2, 2, outputs, LANES)),
+            np.zeros((2, outputs)),
+        )
+        for keep, terms, *outs in zip(keepers, parts, units, lanes, strict=True):
+            keep(terms, np.array([terms.min(axis=1), terms.max(axis=1)]), np.full((2, outputs), floor), heaps, *outs)
+        found.append((np.sort(heaps).tolist(), units.tolist(), lanes.tolist()))
+    assert found == [found[0]] * 4
 
 
 FIRST_USE = """

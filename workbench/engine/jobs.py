@@ -13,6 +13,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, Words, power_of_two_within
 from workbench.engine.sums import Accumulator, Totals
+from workbench.engine.tally import add_up
 from workbench.engine.tasks import Draw, Task, uses_up_its_points
 from workbench.estimators.base import Rule, Terms
 from workbench.points.base import PointSet
@@ -124,8 +125,7 @@ class Job:
             return iter(())
         if not self.sample_size.is_known_in_advance:
             return self._tasks_short_of_the_goal()
-        # Logarithms are scaled anew in each task.
-        may_bundle = self._may_bundle and uses_up_its_points(self.rule) and not self.accumulator.is_logarithm
+        may_bundle = self._may_bundle and uses_up_its_points(self.rule, self.accumulator.is_logarithm)
         tasks_left = (self.goal - self.state.offset) * len(self.seeds) / self._rows
         quick = bundle_seconds / (self.seconds_a_point * self._rows)
         return self._tasks_to_the_goal(power_of_two_within(int(min(quick, tasks_left / _LEAST_BUNDLES) * may_bundle)))
@@ -174,12 +174,14 @@ class Job:
             window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)
             yield Task(self.rule, Draw(self.points, span, indices, self.seeds[streams]), streams, window, parts)
 
-    def absorb(self, task: Task, answer: Totals | Terms) -> None:
+    def absorb(self, task: Task, answer: list[Totals] | Terms) -> None:
         """Add the answer to the first task that is still open."""
         offset, length = self.state.offset, len(task.draw.indices)
         window = task.window or self.accumulator.window(self.totals.sizes, length, self.totals.tails)
-        part = answer if isinstance(answer, Totals) else window.add_up(answer)
-        totals = self.accumulator.merge(self.totals, part, task.streams, window)
+        totals, first = self.totals, task.streams.start
+        for part in [add_up(window, answer)] if isinstance(answer, Terms) else answer:
+            totals = self.accumulator.merge(totals, part, slice(first, first + len(part.sizes)), window)
+            first += len(part.sizes)
         stream = task.streams.stop % len(self.seeds)
         self.state = State(offset if stream else offset + length, stream, length, totals)
 

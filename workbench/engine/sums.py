@@ -11,11 +11,8 @@ import numpy as np
 from workbench.common.arrays import Floats, real_columns
 from workbench.engine.tails import Tails
 from workbench.errors import IntegrandError
-from workbench.estimators.base import Terms
 from workbench.estimators.sample_size import SampleSize
-from workbench.kernels.sums import EVALUATED, TOTALS, sum_segments
-
-_NO_WEIGHTS = np.empty((0, 0))
+from workbench.kernels.sums import EVALUATED, TOTALS
 
 
 class Outputs(NamedTuple):
@@ -79,7 +76,7 @@ class Totals(NamedTuple):
             return self
         if not self.columns:
             zeros = np.zeros((*sums.shape[:2], other.columns))
-            return self._with_columns(zeros, _no_extremes(other.columns), theirs, tails and Tails.empty(other.columns))
+            return self._with_columns(zeros, no_extremes(other.columns), theirs, tails and Tails.empty(other.columns))
         if theirs.is_complex and not mine.is_complex:
             # A function such as np.emath.sqrt is complex only in the batches that need it to be.
             sums, extremes = (real_columns(each.astype(complex)) for each in (sums, self.extremes))
@@ -121,7 +118,7 @@ class Totals(NamedTuple):
         )
 
 
-def _no_extremes(columns: int) -> Floats:
+def no_extremes(columns: int) -> Floats:
     return np.array([[np.inf] * columns, [-np.inf] * columns])
 
 
@@ -139,31 +136,6 @@ class Window(NamedTuple):
     def trim(self, weights: Floats) -> None:
         self.sample_size.trim(self.sizes, self.segment_ends[-1], weights)
 
-    def add_up(self, terms: Terms, parts: int = 1) -> Totals:
-        values, log_scale = real_columns(terms.values.reshape(len(terms.values), -1)), None
-        if self.is_logarithm:
-            log_scale = values.max(axis=0).clip(-np.finfo(float).max)
-            values = np.exp(values - log_scale)
-        shape, columns = (len(self.sizes), len(values) // len(self.sizes)), values.shape[1]
-        totals = Totals(
-            self.sizes.copy(),
-            np.zeros((len(self.sizes), len(self.segment_ends), TOTALS + columns)),
-            _no_extremes(columns),
-            Outputs(terms.values.ndim == 2, np.iscomplexobj(terms.values), log_scale),
-        )
-        weights = _NO_WEIGHTS if terms.weights is None else np.ascontiguousarray(terms.weights, float).reshape(shape)
-        size_is_weight = not self.sample_size.is_known_in_advance
-        sum_segments(values.reshape(*shape, columns), weights, size_is_weight, self.segment_ends, *totals[:3])
-        if terms.evaluated is not None:
-            shares = self._replace(is_logarithm=False, tails=None).add_up(Terms(terms.evaluated, terms.weights))
-            totals.sums[..., EVALUATED] = shares.sums[..., TOTALS]
-        if self.tails is None:
-            return totals
-        # Logarithms have a scale of their own in each task, on which the known tails say nothing.
-        return totals._replace(
-            tails=Tails.of(values, totals.extremes, None if self.is_logarithm else self.tails, parts)
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Accumulator:
@@ -176,7 +148,7 @@ class Accumulator:
 
     def empty(self, streams: int) -> Totals:
         sums, tails = np.zeros((streams, len(self.segment_ends), TOTALS)), Tails.empty(0) if self.keeps_tails else None
-        return Totals(np.zeros(streams), sums, _no_extremes(0), tails=tails)
+        return Totals(np.zeros(streams), sums, no_extremes(0), tails=tails)
 
     def regrouped(self, totals: Totals, earlier_ends: Floats) -> Totals:
         """Totals that were summed in other segments, whose ends include those of ours that they reach."""

@@ -17,32 +17,15 @@ class Tails(NamedTuple):
     """By side, rank and column, in falling order: the greatest of minus the terms, and the greatest terms.
     Ranks that no term has filled yet hold −∞."""
     norms: Floats
-    """By column: Σ|term|, and the root of Σ term²."""
+    """By column: Σ|term|, and the root of Σ term². Those of a task have a first axis for its parts, so that
+    `merged` rounds as if each part had come alone."""
 
     @classmethod
     def empty(cls, columns: int) -> Self:
         return cls(np.full((2, KEPT, columns), -np.inf), np.zeros((2, columns)))
 
-    @classmethod
-    def of(cls, terms: Floats, extremes: Floats, known: "Tails | None", parts: int = 1) -> Self:
-        """For (n, columns) terms. Those that could not enter the `known` tails are passed over, which saves time.
-
-        The norms of several `parts` stay apart on a first axis, so that `merged` rounds as if each had come alone.
-        """
-        columns = terms.shape[1]
-        heaps, lanes = np.full((2, columns, KEPT), -np.inf), np.zeros((parts, 2, columns, LANES))
-        floors = known.values[:, -1] if known and known.norms.shape == (2, columns) else heaps[..., 0]
-        # Squares overflow and underflow long before the terms do. Scaling by a power of two is exact.
-        size = np.ldexp(0.5, np.frexp(np.abs(extremes).max(axis=0, initial=1e-300))[1])
-        keep_tails(np.ascontiguousarray(terms.T), 1 / size, floors.copy(), heaps, lanes)
-        heaps.sort()
-        norms = lanes.sum(axis=3)
-        norms[:, 1] = np.sqrt(norms[:, 1])
-        with np.errstate(over="ignore"):
-            return cls(heaps[..., ::-1].swapaxes(1, 2), (norms if parts > 1 else norms[0]) * size)
-
     def merged(self, other: "Tails") -> "Tails":
-        values, norms = self.values, np.concatenate([self.norms[None], np.array(other.norms, ndmin=3)])
+        values, norms = self.values, np.concatenate([self.norms[None], other.norms])
         if (other.values[:, 0] > values[:, -1]).any():
             values = np.sort(np.concatenate([values, other.values], axis=1), axis=1)[:, : -KEPT - 1 : -1]
         return Tails(values, np.array([np.add.accumulate(norms[:, 0])[-1], np.hypot.reduce(norms[:, 1])]))
@@ -69,3 +52,25 @@ class Tails(NamedTuple):
             tails.values[:, : values.shape[1]] = values
             tails.norms[:] = np.array(stored["norms"], float).reshape(2, columns)
         return tails
+
+
+class TailSearch:
+    """Finds the tails of a task's terms, part by part. Those that could not enter the `known` tails are passed over."""
+
+    def __init__(self, columns: int, known: Tails | None, parts: int) -> None:
+        self._heaps = np.full((2, columns, KEPT), -np.inf)
+        self._floors = (
+            known.values[:, -1] if known and known.norms.shape[1] == columns else self._heaps[..., 0]
+        ).copy()
+        self._units, self._lanes = np.empty((parts, columns)), np.zeros((parts, 2, columns, LANES))
+
+    def add(self, part: int, terms: Floats, extremes: Floats) -> None:
+        """For (n, columns) terms that lie within `extremes`."""
+        columns = np.ascontiguousarray(terms.T)
+        keep_tails(columns, extremes, self._floors, self._heaps, self._units[part], self._lanes[part])
+
+    def found(self, parts: int) -> Tails:
+        norms = self._lanes[:parts].sum(axis=3)
+        norms[:, 1] = np.sqrt(norms[:, 1])
+        with np.errstate(over="ignore"):
+            return Tails(np.sort(self._heaps)[..., ::-1].swapaxes(1, 2), norms * self._units[:parts, None])

@@ -1,12 +1,14 @@
 """The unit of work: successive points from each of a few streams, turned into terms and added up."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.common.arrays import Floats, Words
+from workbench.common.arrays import Floats, Words, empty_aligned
 from workbench.engine.sums import Totals, Window
+from workbench.engine.tally import Tally, add_up
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Rule, Shared, Terms
 from workbench.kernels.pool import keep_heap_warm
@@ -29,18 +31,12 @@ class Draw(NamedTuple):
         """Every randomization hashes its seed, so neighbouring seeds are as good as independent."""
         return self._replace(seeds=self.seeds + np.uint64(number + 1))
 
-    def uniforms(self) -> Floats:
-        return next(self.batches(1))
-
-    def batches(self, count: int) -> Iterator[Floats]:
-        """The uniforms in equal parts, each of which is made when it is asked for."""
-        fill, shape = self.points.fill, (len(self.seeds) // count, len(self.indices), self.points.dimension)
-
-        def batch(seeds: Words) -> Floats:
-            fill(u := np.empty(shape), seeds, self.indices.start, self.span)
-            return u.reshape(-1, shape[2])
-
-        return map(batch, self.seeds.reshape(count, -1))
+    def uniforms(self, part: int = 0, parts: int = 1) -> Floats:
+        """Those of all streams, or of one of several equal parts of them."""
+        streams, dimension = len(self.seeds) // parts, self.points.dimension
+        u = empty_aligned((streams, len(self.indices), dimension))
+        self.points.fill(u, self.seeds[part * streams : (part + 1) * streams], self.indices.start, self.span)
+        return u.reshape(-1, dimension)
 
 
 class Task(NamedTuple):
@@ -80,27 +76,41 @@ def _check_shapes(terms: Any, n: int) -> None:
         )
 
 
-Answer = Totals | Terms | ValueError
+Answer = list[Totals] | Terms | ValueError
+"""Totals are those of the task's streams, in order."""
 
 
-def uses_up_its_points(rule: Rule) -> bool:
-    """Whether its terms are plain values, and have a way to compute them that overwrites the points."""
-    return hasattr(rule.terms, "use_up")
+def uses_up_its_points(rule: Rule, is_logarithm: bool) -> bool:
+    """Whether its terms are plain values, and have a way to compute them that overwrites the points.
+
+    Logarithms are not plain, since they are scaled anew in each task.
+    """
+    return hasattr(rule.terms, "use_up") and not is_logarithm
 
 
-def _run_alone(task: Task) -> Totals:
+def _run_alone(task: Task) -> list[Totals]:
     """Between two batches the caches are cold and another thread wants the interpreter, so little happens there."""
     assert task.window is not None
-    rule: Any = task.rule
-    values = rule.terms.use_up(task.draw.batches(task.parts), task.parts, task.draw.uniforms)
-    return task.window.add_up(Terms(values), task.parts)
+    terms: Any = task.rule.terms
+    function, window, parts, tallies = terms.use_up(), task.window, task.parts, list[Tally]()
+    with np.errstate(all="ignore"):
+        for part in range(parts):
+            values = function(task.draw.uniforms(part, parts))
+            # A function such as np.emath.sqrt is complex only in the batches that need it to be.
+            if not tallies or not tallies[-1].takes(values):
+                sizes_left = window.sizes[part * len(window.sizes) // parts :]
+                tallies.append(Tally(window._replace(sizes=sizes_left), values, parts - part))
+            # Finite sums have finite terms, which saves a pass over them.
+            if not tallies[-1].add(values):
+                terms.check(values, partial(task.draw.uniforms, part, parts))
+        return [tally.totals() for tally in tallies]
 
 
 def run_together(tasks: Sequence[Task]) -> list[Answer]:
     """Run tasks that have the same draw, making its uniforms once. A method's own failure is its answer."""
     keep_heap_warm()
     try:
-        if len(tasks) == 1 and tasks[0].window and uses_up_its_points(tasks[0].rule):
+        if len(tasks) == 1 and tasks[0].window and uses_up_its_points(tasks[0].rule, tasks[0].window.is_logarithm):
             return [_run_alone(tasks[0])]
         u = tasks[0].draw.uniforms()
     except (IntegrandError, LimitError) as error:
@@ -111,7 +121,7 @@ def run_together(tasks: Sequence[Task]) -> list[Answer]:
         try:
             terms = task.rule.terms(u, _TaskContext(task, shared))
             _check_shapes(terms, len(u))
-            answers.append(task.window.add_up(terms) if task.window else terms)
+            answers.append([add_up(task.window, terms)] if task.window else terms)
         except (IntegrandError, LimitError) as error:
             answers.append(error)
     return answers

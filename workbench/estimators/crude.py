@@ -1,6 +1,6 @@
 """The plain average."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from workbench.common.arrays import Floats
 from workbench.estimators.base import Context, Estimator, Rule, Terms
@@ -15,9 +15,13 @@ class _Values:
     def __call__(self, u: Floats, context: Context) -> Terms:
         return Terms(Evaluations.of(self._problem, u, context).at_all_points())
 
-    def use_up(self, batches: Iterator[Floats], count: int, remake: Callable[[], Floats]) -> Floats:
-        """The engine calls this instead if nobody else needs the points, which saves copying them for the integrand."""
-        return self._problem._use_up(batches, count, remake)
+    def use_up(self) -> Callable[[Floats], Floats]:
+        """The engine calls this function instead if nobody else needs the points, which saves copying them."""
+        return self._problem._overwriting() or self._problem.evaluate
+
+    def check(self, values: Floats, remake: Callable[[], Floats]) -> None:
+        """Refuse values of that function that cannot be averaged. `remake` gives the points again, for the message."""
+        self._problem._usable(values, remake)
 
 
 class Crude(Estimator):

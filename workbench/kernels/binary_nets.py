@@ -10,7 +10,8 @@ from workbench.kernels.jit import helper, kernel
 from workbench.kernels.nets_in_numpy import linear_net_in_numpy
 from workbench.kernels.randomizations import LINEAR, NONE, OWEN
 
-_GROUP, _WIDE = 32, 16
+# Coordinates of a group of points, and groups between two updates of the state. Both tables fit the first cache.
+_WIDTH, _RUN = 256, 4
 
 
 @helper
@@ -59,13 +60,19 @@ def _walk(steps: Words, state: Words, start: int, origin: float, out: Floats) ->
 
 
 @helper
-def _walk_in_groups(steps: Words, state: Words, start: int, origin: float, out: Floats) -> None:
-    """`start` is a whole number of groups."""
-    n, d = out.shape
-    long_steps, long_state = in_groups(steps, state, start, bit_length(_GROUP) - 1)
-    _walk(long_steps, long_state, start // _GROUP, origin, out.reshape(n // _GROUP, _GROUP * d))
-    for j in range(d):
-        state[j] = long_state[j]
+def _walk_in_runs(steps: Words, state: Words, start: int, origin: float, out: Floats) -> None:
+    """Like `_walk`, for whole runs. Stores limit its speed, so points are made as offsets from the first of a run."""
+    offsets = np.zeros((_RUN, len(state)), np.uint64)
+    for i in range(1, _RUN):
+        for j in range(len(state)):
+            offsets[i, j] = offsets[i - 1, j] ^ steps[trailing_zeros(np.uint64(i)), j]
+    for first in range(0, len(out), _RUN):
+        for i in range(_RUN):
+            for j in range(len(state)):
+                out[first + i, j] = one_plus(state[j] ^ offsets[i, j]) - origin
+        carry = trailing_zeros(np.uint64(start + first + _RUN))
+        for j in range(len(state)):
+            state[j] ^= offsets[_RUN - 1, j] ^ steps[carry, j]
 
 
 @kernel("u8[2] i8 u8[1] i8 f8[3]!", linear_net_in_numpy)
@@ -75,12 +82,17 @@ def fill_linear_net(columns: Words, mode: int, seeds: Words, start: int, out: Fl
     steps = np.zeros((bit_length(start + n - 1) + 1, d), np.uint64)
     state = np.empty(d, np.uint64)
     origin = 1.0 if mode == NONE else BELOW_ONE
+    digits = bit_length(min(_WIDTH // d, n // 64) >> 1)
+    run = _RUN << digits
+    head = -start % run if n >= 8 * run else n
+    body = (n - head) // run * run
     for replicate in range(len(seeds)):
         prepare(columns, mode, seeds[replicate], start, steps, state)
-        group = _GROUP if d < _WIDE and n >= 16 * _GROUP else 0
-        head = -start % group if group else n
-        body = (n - head) // _GROUP * _GROUP
         _walk(steps, state, start, origin, out[replicate, :head])
         if body:
-            _walk_in_groups(steps, state, start + head, origin, out[replicate, head : head + body])
+            long_steps, long_state = in_groups(steps, state, start + head, digits)
+            groups = out[replicate, head : head + body].reshape(body >> digits, d << digits)
+            _walk_in_runs(long_steps, long_state, (start + head) >> digits, origin, groups)
+            for j in range(d):
+                state[j] = long_state[j]
         _walk(steps, state, start + head + body, origin, out[replicate, head + body :])

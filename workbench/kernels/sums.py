@@ -1,15 +1,17 @@
 """Sums of a stream of terms in segments."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.kernels.jit import kernel
+from workbench.kernels.jit import helper, kernel
 
 WEIGHT, EVALUATED, TOTALS = 0, 1, 2
 # Short partial sums keep rounding far below a QMC error.
 _PARTIAL = 128
+_BLOCK = 8 * _PARTIAL
 
 
 def _sum_in_numpy(
@@ -34,7 +36,28 @@ def _sum_in_numpy(
         out[stream, :, TOTALS + k] += np.bincount(segments, np.bincount(runs, values[stream, :, k]), len(ends))
     extremes[:] = np.minimum(extremes[0], values.min(axis=(0, 1))), np.maximum(extremes[1], values.max(axis=(0, 1)))
     sizes += n
-    return None
+    return bool(np.isfinite(out).all())
+
+
+@helper
+def _add_blocks(terms: Floats, total: float, low: float, high: float) -> tuple[float, float, float]:
+    """Each addition waits for the one before it, so eight partial sums are made side by side."""
+    for first in range(0, len(terms), _BLOCK):
+        block = terms[first : first + _BLOCK]
+        a = b = c = d = e = f = g = h = 0.0
+        for i in range(_PARTIAL):
+            a, b = a + block[i], b + block[i + _PARTIAL]
+            c, d = c + block[i + 2 * _PARTIAL], d + block[i + 3 * _PARTIAL]
+            e, f = e + block[i + 4 * _PARTIAL], f + block[i + 5 * _PARTIAL]
+            g, h = g + block[i + 6 * _PARTIAL], h + block[i + 7 * _PARTIAL]
+        total = total + a + b + c + d + e + f + g + h
+        # This test runs in vectors, which a running minimum cannot, and few blocks hold a new extreme.
+        outside = False
+        for i in range(_BLOCK):
+            outside |= (block[i] < low) | (block[i] > high)
+        for i in range(_BLOCK if outside else 0):
+            low, high = min(low, block[i]), max(high, block[i])
+    return total, low, high
 
 
 @kernel("f8[3] f8[2] b1 f8[1] f8[1]! f8[3]! f8[2]!", _sum_in_numpy)
@@ -46,18 +69,28 @@ def sum_segments(
     sizes: Floats,
     out: Floats,
     extremes: Floats,
-) -> None:
-    """Add each stream's terms to the segment that its size lies in, and advance `sizes`.
+) -> bool:
+    """Add each stream's terms to the segment that its size lies in, advance `sizes`, and say if all sums are finite.
 
     A term adds its weight to the size if `by_weight`, else 1. No weights means that all are 1.
     out[stream, segment] holds the weight, the count of terms with a weight, and the totals.
     """
     streams, n, outputs = values.shape
+    is_plain = outputs == 1 and not len(weights) and not by_weight
     for stream in range(streams):
         size, first, segment = sizes[stream], 0, 0
         while segment < len(segment_ends) and size >= segment_ends[segment]:
             segment += 1
         while first < n and segment < len(segment_ends):
+            count = int(min(n - first, segment_ends[segment] - size)) // _BLOCK * _BLOCK
+            if is_plain and count:
+                sums, terms = out[stream, segment], values[stream, first : first + count].reshape(count)
+                sums[TOTALS], extremes[0, 0], extremes[1, 0] = _add_blocks(
+                    terms, sums[TOTALS], extremes[0, 0], extremes[1, 0]
+                )
+                sums[WEIGHT] += count
+                sums[EVALUATED] += count
+                first, size = first + count, size + count
             stop = min(n, first + _PARTIAL)
             if not by_weight:
                 stop = min(stop, first + int(segment_ends[segment] - size))
@@ -92,6 +125,10 @@ def sum_segments(
             while segment < len(segment_ends) and size >= segment_ends[segment]:
                 segment += 1
         sizes[stream] = size
+    is_finite = True
+    for total in out.flat:
+        is_finite &= math.isfinite(total)
+    return is_finite
 
 
 @kernel("f8[1] f8 f8[2]!")

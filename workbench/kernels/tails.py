@@ -1,5 +1,7 @@
 """The most extreme terms and their norms, in one pass."""
 
+import math
+
 import numpy as np
 
 from workbench.common.arrays import Floats
@@ -7,6 +9,7 @@ from workbench.kernels.jit import helper, kernel
 
 # Sums that are kept apart can be made in vectors, and still have the same bits on every processor.
 LANES = 64
+_LEAST_UNIT = 1e-300
 
 
 @helper
@@ -22,31 +25,31 @@ def _replace_least(heap: Floats, value: float) -> None:
     heap[place] = value
 
 
-def _keep_in_numpy(columns: Floats, scales: Floats, floors: Floats, heaps: Floats, lanes: Floats) -> None:
+def _keep_in_numpy(
+    columns: Floats, extremes: Floats, floors: Floats, heaps: Floats, units: Floats, lanes: Floats
+) -> None:
     for side, k in np.ndindex(floors.shape):
-        terms = columns[k] if side else -columns[k]
-        found = np.sort(terms[terms > floors[side, k]])[-heaps.shape[2] :]
-        heaps[side, k, : len(found)] = found
-    for sums, terms in zip(lanes, np.split(columns, len(lanes), axis=1), strict=True):
-        padded = np.zeros((len(terms), -(-terms.shape[1] // LANES), LANES))
-        padded.reshape(len(terms), -1)[:, : terms.shape[1]] = np.abs(terms) * scales[:, None]
-        sums[:] = padded.sum(axis=1), np.square(padded).sum(axis=1)
+        terms, heap = columns[k] if side else -columns[k], heaps[side, k]
+        # Rising order is a heap's order too.
+        heap[:] = np.sort(np.concatenate([heap, terms[terms > max(floors[side, k], heap[0])]]))[-len(heap) :]
+    units[:] = np.ldexp(0.5, np.frexp(np.abs(extremes).max(axis=0, initial=_LEAST_UNIT))[1])
+    padded = np.zeros((len(columns), -(-columns.shape[1] // LANES), LANES))
+    padded.reshape(len(columns), -1)[:, : columns.shape[1]] = np.abs(columns) * (1 / units[:, None])
+    lanes[:] = padded.sum(axis=1), np.square(padded).sum(axis=1)
 
 
-@kernel("f8[2] f8[1] f8[2] f8[3]! f8[4]!", _keep_in_numpy)
-def keep_tails(columns: Floats, scales: Floats, floors: Floats, heaps: Floats, lanes: Floats) -> None:
-    """Row k of `columns` is cut into equal parts, and scaled. |Term i| of part p is added to lanes[p, 0, k, i % LANES],
-    and its square to lanes[p, 1, k, i % LANES].
+@kernel("f8[2] f8[2] f8[2] f8[3]! f8[1]! f8[3]!", _keep_in_numpy)
+def keep_tails(columns: Floats, extremes: Floats, floors: Floats, heaps: Floats, units: Floats, lanes: Floats) -> None:
+    """|columns[k, i]| / units[k] is added to lanes[0, k, i % LANES], and its square to lanes[1, k, i % LANES].
 
     heaps[1, k], a binary heap with its least on top, takes the terms above floors[1, k]; side 0 takes their negatives.
     """
-    length = columns.shape[1] // len(lanes)
-    for piece in range(len(columns) * len(lanes)):
-        k, part = piece // len(lanes), piece % len(lanes)
-        lower, upper, totals, squares = heaps[0, k], heaps[1, k], lanes[part, 0, k], lanes[part, 1, k]
-        below, above, scale = -max(floors[0, k], lower[0]), max(floors[1, k], upper[0]), scales[k]
-        terms = columns[k, part * length : (part + 1) * length]
-        for first in range(0, length, LANES):
+    for k in range(len(columns)):
+        # Squares overflow and underflow long before the terms do. Dividing by a power of two is exact.
+        units[k] = math.ldexp(0.5, math.frexp(max(-extremes[0, k], extremes[1, k], _LEAST_UNIT))[1])
+        terms, lower, upper, totals, squares = columns[k], heaps[0, k], heaps[1, k], lanes[0, k], lanes[1, k]
+        below, above, scale = -max(floors[0, k], lower[0]), max(floors[1, k], upper[0]), 1 / units[k]
+        for first in range(0, len(terms), LANES):
             chunk, outside = terms[first : first + LANES], 0
             for i in range(len(chunk)):
                 scaled = abs(chunk[i]) * scale

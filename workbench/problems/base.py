@@ -1,6 +1,6 @@
 """A problem is a function on the unit cube whose mean is wanted."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -94,13 +94,6 @@ class Problem(Settings):
         """A quicker `integrand` that may overwrite its points, if there is one."""
         return None
 
-    def _use_up(self, batches: Iterator[Floats], count: int, remake: Callable[[], Floats]) -> Floats:
-        """`evaluate` on `count` equal batches that nobody needs afterwards. `remake` gives all again, for a message."""
-        if (function := self._overwriting()) is None:
-            return _stacked(map(self.evaluate, batches), count)
-        with np.errstate(all="ignore"):
-            return self._usable(_stacked(map(function, batches), count), remake)
-
     def _numbers(self, u: Floats) -> Floats:
         values = np.asarray(self._values(u))
         if values.ndim not in (1, 2) or len(values) != len(u) or values.dtype.kind not in "biufc":
@@ -116,22 +109,6 @@ class Problem(Settings):
             x = self._locate(u[row : row + 1])[0]
             raise IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u[row], value)}")
         return values
-
-
-def _stacked(parts: Iterator[Floats], count: int) -> Floats:
-    """Each is copied as it comes, since a function may return the same array every time."""
-    first = next(parts)
-    if count == 1:
-        return first
-    values = np.empty((count, *first.shape), first.dtype)
-    values[0] = first
-    for number in range(1, count):
-        if (part := next(parts)).shape != first.shape:
-            raise IntegrandError(f"the integrand returned shape {first.shape} and then {part.shape}")
-        if part.dtype.kind == "c":
-            values = values.astype(part.dtype, copy=False)
-        values[number] = part
-    return values.reshape(-1, *first.shape[1:])
 
 
 def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None:

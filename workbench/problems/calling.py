@@ -101,8 +101,14 @@ class UserFunction:
         if n == d > 1:
             # On a square batch, a function of one point would return the right shape by accident.
             return self._joined([self.on_batch(part).copy() for part in (x[:1], x[1:])])
-        with _explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", _MANY_POINTS):
+        try:
             result = self.function(x, *self._args)
+        except Exception:
+            # The message is prepared only when it is needed, since threads queue for this code at every batch.
+            with _explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", _MANY_POINTS):
+                raise
+        if type(result) is np.ndarray and result.shape == (n,) and result.dtype == np.float64 and n:
+            return result
         values = as_numbers(result, self.role, self._may_be_complex)
         if n == 1 and values.ndim == 0:
             return values.reshape(1)
