@@ -1,6 +1,5 @@
 """Names for array types, and small operations on arrays that several layers need."""
 
-import ctypes
 import math
 from typing import Any
 
@@ -12,7 +11,7 @@ Floats = NDArray[Any]
 Ints = NDArray[np.int64]
 Words = NDArray[np.uint64]
 
-_CACHE_LINE, _HUGE_PAGE = 64, 2**21
+_HUGE_PAGE = 2**21
 
 
 def power_of_two_within(limit: int) -> int:
@@ -20,17 +19,13 @@ def power_of_two_within(limit: int) -> int:
     return 1 << (max(limit, 1).bit_length() - 1)
 
 
-def empty_aligned(shape: tuple[int, ...]) -> Floats:
-    """Like `np.empty`, but it begins on a cache line, or on a huge page if it is large.
-
-    That saves split stores and page faults.
-    """
-    size = math.prod(shape)
-    boundary = _CACHE_LINE if 8 * size < 16 * _HUGE_PAGE else _HUGE_PAGE
-    padded = np.empty(size + boundary // 8)
-    # The array's own `ctypes.data` takes several times as long.
-    address = ctypes.addressof(ctypes.c_char.from_buffer(padded))  # type: ignore[arg-type]
-    return np.ndarray(shape, np.float64, padded, -address % boundary)
+def empty_on_pages(shape: tuple[int, ...]) -> Floats:
+    """Like `np.empty`, but a large array begins on a huge page, which saves faults and split cache lines."""
+    size, page = math.prod(shape), _HUGE_PAGE // 8
+    if size < 16 * page:
+        return np.empty(shape)
+    padded = np.empty(size + page)
+    return padded[-padded.ctypes.data % _HUGE_PAGE // 8 :][:size].reshape(shape)
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

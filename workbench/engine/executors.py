@@ -62,12 +62,12 @@ class Runner:
 class _Uninterrupted(Runner):
     """For work that no page has to draw between rounds. At the end of each round, threads wait for each other."""
 
-    round_seconds = 0.2
+    round_seconds = 0.4
 
     def __init__(self, problem: Workload) -> None:
         super().__init__(problem)
         # One thread's bookkeeping holds up the others, so quick tasks share theirs.
-        self.bundle_seconds = 0.01 * self.concurrent
+        self.bundle_seconds = 0.015 * self.concurrent
 
 
 class _OnExecutor(Runner):

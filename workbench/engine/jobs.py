@@ -16,6 +16,7 @@ from workbench.engine.sums import Accumulator, Totals
 from workbench.engine.tally import add_up
 from workbench.engine.tasks import Draw, Task, uses_up_its_points
 from workbench.estimators.base import Rule, Terms
+from workbench.kernels.pool import thread_count
 from workbench.points.base import PointSet
 
 # Smaller tasks fit a faster cache, but then threads spend their time handing the interpreter to each other.
@@ -24,7 +25,7 @@ _LEAST_ROWS, _MOST_ROWS = 256, 2**16
 # Small replicates of a rule that takes many steps go together, to share the cost of each call.
 _MOST_ROWS_REDRAWN = 2**14
 _MOST_POINTS_AHEAD = 2**19
-# Bundles have to stay numerous enough to keep all threads busy to the end.
+# A short job is not worth bundling, and would lose too great a share to Ctrl-C.
 _LEAST_BUNDLES = 16
 _USUAL_SECONDS_A_COORDINATE = 2e-8
 
@@ -100,6 +101,11 @@ class Job:
     def fraction(self) -> float:
         return 1.0 if self.finished else float(np.minimum(self.totals.sizes / self.goal, 1).mean())
 
+    @property
+    def seconds_left(self) -> float:
+        """At the pace of the last round."""
+        return self.seconds_a_point * (self.goal - self.reached) / self.sample_size.per_point * len(self.seeds)
+
     def extend(self, segment_ends: Floats) -> None:
         """Go on to a greater goal, in longer segments."""
         self.points.check_span(range(self.start, self.start + int(segment_ends[-1])))
@@ -119,7 +125,7 @@ class Job:
     def tasks(self, bundle_seconds: float = 0.0) -> Iterator[Task]:
         """The next tasks, as far as they can be planned before any of them returns.
 
-        Quick tasks of one stretch are joined until they take `bundle_seconds`, which changes no bit of the result.
+        Quick tasks of one stretch are joined up to `bundle_seconds`, which changes no bit of the result.
         """
         if self.finished:
             return iter(())
@@ -128,7 +134,7 @@ class Job:
         may_bundle = self._may_bundle and uses_up_its_points(self.rule, self.accumulator.is_logarithm)
         tasks_left = (self.goal - self.state.offset) * len(self.seeds) / self._rows
         quick = bundle_seconds / (self.seconds_a_point * self._rows)
-        return self._tasks_to_the_goal(power_of_two_within(int(min(quick, tasks_left / _LEAST_BUNDLES) * may_bundle)))
+        return self._tasks_to_the_goal(int(min(quick, tasks_left / _LEAST_BUNDLES) * may_bundle))
 
     def _stretches(self, last: float) -> Iterator[tuple[range, int]]:
         """The offsets of each stretch up to `last`, and the first stream that has yet to take it."""
@@ -167,12 +173,15 @@ class Job:
         together = max(1, min(self._rows, max(self._rows, length * len(self.seeds)) // 2) // length)
         if self.rule.needs_whole_replicate:
             together = max(1, self._rows_redrawn // length) if self.rule.redraws else 1
-        bundle = math.gcd(bundle, len(self.seeds) // together) if len(self.seeds) % together == 0 else 1
-        for first in range(first_stream, len(self.seeds), together * bundle):
-            streams = slice(first, min(first + together * bundle, len(self.seeds)))
-            parts = -(-(streams.stop - first) // together)
+        count, first, shares = len(self.seeds), first_stream, 2 * thread_count()
+        while first < count:
+            # Bundles shrink towards the goal, so that the threads end together.
+            tasks_left = ((self.goal - offsets.start) * count / length - first) / together
+            parts = max(1, min(bundle, (count - first) // together, int(tasks_left / shares)))
+            streams = slice(first, min(first + together * parts, count))
             window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)
             yield Task(self.rule, Draw(self.points, span, indices, self.seeds[streams]), streams, window, parts)
+            first = streams.stop
 
     def absorb(self, task: Task, answer: list[Totals] | Terms) -> None:
         """Add the answer to the first task that is still open."""

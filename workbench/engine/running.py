@@ -55,7 +55,9 @@ def advance(jobs: Sequence[Job], runner: Runner) -> Iterator[None]:
         groups = _grouped([(job, _plan(job, quota, bundle_seconds)) for job in open_jobs[: 2 * budget]])
         calls = [partial(run_together, [task for _, task in group]) for group in groups]
         expected = sum(job.seconds_a_point * task.draw.size for group in groups for job, task in group)
-        with contextlib.closing(runner.run(calls, expected, in_step=len(jobs) == 1)) as answers:  # type: ignore[type-var]
+        # Joined tasks are quick to do again, so a thread need not wait for one that stalls.
+        in_step = len(jobs) == 1 and all(task.parts == 1 for group in groups for _, task in group)
+        with contextlib.closing(runner.run(calls, expected, in_step)) as answers:  # type: ignore[type-var]
             for group, group_answers in zip(groups, answers, strict=True):
                 for (job, task), answer in zip(group, group_answers, strict=True):
                     _absorb(job, task, answer)
@@ -69,6 +71,8 @@ def advance(jobs: Sequence[Job], runner: Runner) -> Iterator[None]:
         for job in open_jobs:
             job.seconds_a_point = elapsed / max(points, 1)
         in_a_round = sum(map(len, groups)) * min(runner.round_seconds / elapsed, 4)
+        if len(jobs) == 1 and jobs[0].seconds_left < runner.round_seconds:
+            in_a_round = _MOST_TASKS
         budget = int(min(max(runner.least_calls, in_a_round), _MOST_TASKS))
         yield
 

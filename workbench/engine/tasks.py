@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.common.arrays import Floats, Words, empty_aligned
+from workbench.common.arrays import Floats, Words
 from workbench.engine.sums import Totals, Window
 from workbench.engine.tally import Tally, add_up
 from workbench.errors import IntegrandError, LimitError
@@ -34,7 +34,7 @@ class Draw(NamedTuple):
     def uniforms(self, part: int = 0, parts: int = 1) -> Floats:
         """Those of all streams, or of one of several equal parts of them."""
         streams, dimension = len(self.seeds) // parts, self.points.dimension
-        u = empty_aligned((streams, len(self.indices), dimension))
+        u = np.empty((streams, len(self.indices), dimension))
         self.points.fill(u, self.seeds[part * streams : (part + 1) * streams], self.indices.start, self.span)
         return u.reshape(-1, dimension)
 

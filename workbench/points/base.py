@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from workbench.common.arguments import whole_number
-from workbench.common.arrays import Floats, Words, empty_aligned
+from workbench.common.arrays import Floats, Words, empty_on_pages
 from workbench.common.settings import GREATEST_SEED, Settings, Whole, resolve_seed
 from workbench.errors import LimitError, warn
 from workbench.kernels.hashing import draw_all
@@ -141,7 +141,7 @@ class PointSet(Settings):
                 f"{len(indices):,} × {self.dimension:,} numbers are more than one array may hold "
                 f"({GREATEST_ARRAY:,}); take them in blocks with points(n, start=…)"
             )
-        out = empty_aligned((1, len(indices), self.dimension))
+        out = empty_on_pages((1, len(indices), self.dimension))
         seeds = np.array([self.seed], np.uint64)
         split_rows(
             lambda first, stop: self.fill(out[:, first:stop], seeds, indices.start + first, span),
