@@ -17,8 +17,12 @@ FUNCTIONS = {
     ),
     "Keister": (9, lambda x: np.cos(np.sqrt(np.square(special.ndtri(x)).sum(axis=1) / 2)), 2**22),
     "product of sines": (10, lambda x: np.sin(x).prod(axis=1), 2**23),
+    "two outputs": (4, lambda x: np.column_stack([np.cos(x).prod(axis=1), np.sqrt(x).sum(axis=1)]), 2**23),
+    "complex wave": (3, lambda x: np.exp(2j * x.sum(axis=1)), 2**24),
+    "mean of exponentials": (32, lambda x: np.exp(x).mean(axis=1), 2**23),
     "cosine of a sum": (4, lambda x: np.cos(x.sum(axis=1)), 2**24),
     "Gaussian": (8, lambda x: np.exp(-np.square(x).sum(axis=1)), 2**24),
+    "exponential of a product": (2, lambda x: np.exp(x[:, 0] * x[:, 1]), 2**26),
 }
 
 
@@ -36,16 +40,17 @@ def row(name, dimension, f, evaluations):
         own, alone = best_times(
             lambda: wb.integrate(f, evaluations // 16, dimension=dimension, concurrent=True, progress=False),
             lambda: list(pool.map(half, range(2))),
-            least=7,
+            least=15,
         )
     judged = f"1.25×: {verdict(own < 1.25 * alone)}"
-    return f"{name}, d = {dimension}", f"{2e9 * alone / evaluations:.0f} ns", f"{own / alone:.2f}×", judged
+    times = (f"{2e9 * seconds / evaluations:.0f} ns" for seconds in (alone, own - alone))
+    return f"{name}, d = {dimension}", *times, f"{own / alone:.2f}×", judged
 
 
 def main():
     wb.compile_kernels()
     rows = [row(name, *case) for name, case in FUNCTIONS.items()]
-    print_table(("function", "its time a point", "`integrate` ÷ the function alone", "goal"), rows)
+    print_table(("function", "its time a point", "`integrate` adds", "`integrate` ÷ the function alone", "goal"), rows)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """The engine's short cuts for a plain average, which must never show in a result."""
 
 import itertools
+import threading
 
 import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.engine import jobs, running
+from workbench.engine import executors, jobs, running
+from workbench.studies.integrate import plan_integration
 
 
 @pytest.mark.filterwarnings("ignore:.*evenness", "ignore:the interval cannot be trusted")
@@ -29,7 +31,7 @@ def test_joined_tasks_give_the_same_bits_and_the_same_calls(monkeypatch, f, n, r
         calls = []
         options = {"dimension": 9, "replicates": replicates, "seed": 1}
         found.append((wb.integrate(lambda x, calls=calls: calls.append(len(x)) or f(x), n, **options), calls))
-    assert found[0] == found[1] and (max(parts) > 1 or replicates == 7)
+    assert found[0] == found[1] and max(parts) > 1
 
 
 @pytest.mark.parametrize("bounds", [(0, 1), (1, 3)])
@@ -57,3 +59,34 @@ def test_more_outputs_in_a_later_part_of_joined_tasks_are_refused(monkeypatch):
     monkeypatch.setattr(jobs.Job, "tasks", lambda job, _: tasks(job, 1e9))
     with pytest.raises(wb.IntegrandError, match="returned 2 outputs and then 3"):
         wb.integrate(lambda x: x[:, : 2 + (next(calls) == 6)], 2**16, dimension=9, seed=1)
+
+
+def test_joined_tasks_shrink_towards_the_goal(monkeypatch):
+    monkeypatch.setenv("WORKBENCH_THREADS", "2")
+    job = plan_integration(wb.Integral(lambda x: x[:, 0], 8), 2**20)._sampling.job
+    tasks = list(job.tasks(1e9))
+    parts = [task.parts for task in tasks]
+    assert sum(task.draw.size for task in tasks) == 16 * 2**20
+    assert parts[0] == 16 and parts[-4:] == [1] * 4
+
+
+def test_a_stalled_thread_holds_up_no_other_and_ctrl_c_then_loses_no_bit(monkeypatch):
+    monkeypatch.setenv("WORKBENCH_THREADS", "2")
+    monkeypatch.setattr(executors._Uninterrupted, "least_calls", 1000)
+    tasks, points, far_ahead = jobs.Job.tasks, wb.Sobol(8, randomize="linear", seed=1), threading.Event()
+    monkeypatch.setattr(jobs.Job, "tasks", lambda job, _: tasks(job, 1e9))
+    early, late = (points.replicate(3).points(1, start=start)[0, 0] for start in (2**16, 7 * 2**15))
+
+    def f(x):
+        if x[0, 0] == early and not far_ahead.is_set():
+            assert far_ahead.wait(60)
+            raise KeyboardInterrupt
+        if x[0, 0] == late:
+            far_ahead.set()
+        return np.exp(x[:, 0])
+
+    problem = wb.Integral(f, 8, concurrent=True)
+    with pytest.warns(wb.WorkbenchWarning, match="interrupted"):
+        stopped = wb.integrate(problem, 2**18, seed=1)
+    assert stopped.evaluations == 16 * 2**16
+    assert wb.resume(stopped) == wb.integrate(problem, 2**18, seed=1)

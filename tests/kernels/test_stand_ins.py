@@ -38,6 +38,12 @@ def test_nets(points, seeds, start, n, d):
     assert not suits_tiles(columns, start, n, d) or agree(fill_owen_in_tiles, columns, *rest)
 
 
+@given(st.sampled_from([1, 3, 17, 128, 129, 300]), st.integers(0, 2**21), st.sampled_from([511, 512, 1500, 17_000]))
+def test_long_and_wide_nets(d, start, n):
+    out = np.zeros((2, min(n, 2**18 // d), d))
+    assert agree(fill_linear_net, wb.Sobol(d)._columns(), LINEAR, np.array([1, 2], np.uint64), start, out)
+
+
 @given(
     st.sets(st.integers(1, 6000), max_size=9),
     st.integers(0, 999),

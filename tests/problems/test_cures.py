@@ -75,6 +75,9 @@ def studied(problem, points, sizes, estimator=None):
 # fmt: off
 CASES = {
     "give dimension=": (lambda: mean(square), 1 / 3, lambda: mean(square, dimension=1)),
+    "give the limits by name": (
+        lambda: wb.integrate(np.sin, 0, np.pi), 2,
+        lambda: wb.integrate(np.sin, ranges=[(0, np.pi)], rel_tol=1e-6, seed=1)),
     r"wb.formula\(text\)": (lambda: mean("x1^2"), 1 / 3, lambda: mean(wb.formula("x1^2"))),
     r"x\[:, 0\].*vectorized=False": (
         lambda: mean(lambda x: max(x[0] + x[1] - 1, 0), dimension=2), 1 / 6,

@@ -10,8 +10,10 @@ from workbench.kernels.jit import helper, kernel
 from workbench.kernels.nets_in_numpy import linear_net_in_numpy
 from workbench.kernels.randomizations import LINEAR, NONE, OWEN
 
-# Coordinates of a group of points, and groups between two updates of the state. Both tables fit the first cache.
+# The most coordinates in a group of points, and the groups in a run. A run's offsets fit the first cache.
 _WIDTH, _RUN = 256, 4
+# Fewer than these do not repay the tables.
+_LEAST_ROWS, _LEAST_GROUPS = 512, 64
 
 
 @helper
@@ -82,9 +84,9 @@ def fill_linear_net(columns: Words, mode: int, seeds: Words, start: int, out: Fl
     steps = np.zeros((bit_length(start + n - 1) + 1, d), np.uint64)
     state = np.empty(d, np.uint64)
     origin = 1.0 if mode == NONE else BELOW_ONE
-    digits = bit_length(min(_WIDTH // d, n // 64) >> 1)
+    digits = max(bit_length(min(_WIDTH // d, n // _LEAST_GROUPS)) - 1, 0)
     run = _RUN << digits
-    head = -start % run if n >= 8 * run else n
+    head = -start % run if n >= _LEAST_ROWS else n
     body = (n - head) // run * run
     for replicate in range(len(seeds)):
         prepare(columns, mode, seeds[replicate], start, steps, state)

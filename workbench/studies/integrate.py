@@ -1,7 +1,9 @@
 """One integral, from a given number of points or to a tolerance."""
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec
 
 from workbench.common.arguments import probability, whole_number
 from workbench.estimators.base import Estimator
@@ -14,6 +16,8 @@ from workbench.studies.result import Result
 from workbench.studies.sampling import Request
 
 GREATEST_REPLICATES = 100_000
+
+Arguments = ParamSpec("Arguments")
 
 
 def plan_integration(
@@ -46,6 +50,22 @@ def plan_integration(
     return Integration(problem, points if seed is None else points.replace(seed=seed), estimator, request)
 
 
+def _explaining_limits(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Users of SciPy write the limits after the function."""
+
+    @functools.wraps(function)
+    def checked(*positional: Arguments.args, **named: Arguments.kwargs) -> Result:
+        if len(positional) > 2:
+            raise TypeError(
+                "only the function and n go by position; give the limits by name, as in "
+                "integrate(f, ranges=[(a, b)], rel_tol=1e-6), with a pair for each variable"
+            )
+        return function(*positional, **named)
+
+    return checked
+
+
+@_explaining_limits
 def integrate(
     problem: Any,
     n: int | None = None,
