@@ -8,6 +8,8 @@ import pytest
 
 import workbench as wb
 from workbench.engine import executors, jobs, running
+from workbench.engine.tasks import Draw
+from workbench.points.randomized import KERNEL_MODES
 from workbench.studies.integrate import plan_integration
 
 
@@ -90,3 +92,18 @@ def test_a_stalled_thread_holds_up_no_other_and_ctrl_c_then_loses_no_bit(monkeyp
         stopped = wb.integrate(problem, 2**18, seed=1)
     assert stopped.evaluations == 16 * 2**16
     assert wb.resume(stopped) == wb.integrate(problem, 2**18, seed=1)
+
+
+class Mirrored(wb.Sobol):
+    def fill(self, out, seeds, start, span):
+        super().fill(out, seeds, start, span)
+        out[:] = 1 - out
+
+
+@pytest.mark.parametrize("kind", [wb.Sobol, Mirrored])
+@pytest.mark.parametrize("interlace", [1, 2])
+@pytest.mark.parametrize("randomize", KERNEL_MODES)
+def test_the_engine_draws_what_points_gives(kind, interlace, randomize):
+    points = kind(3, randomize=randomize, interlace=interlace, seed=5)
+    draw = Draw(points, range(1024), range(100, 700), np.array([4, 5], np.uint64))
+    assert np.array_equal(draw.batches(2)(1), points.points(600, start=100))

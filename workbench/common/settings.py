@@ -3,7 +3,7 @@
 import math
 import re
 import secrets
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import param
@@ -23,9 +23,6 @@ class Whole(param.Integer):
     """An integer. Unlike Param's own it takes no callable or bool, and its errors read plainly."""
 
     __slots__ = ()
-    if not TYPE_CHECKING:
-        # Param would look for a callable at every read, and points read their settings for every batch.
-        __get__ = param.Parameter.__get__
 
     def _validate(self, value: Any) -> None:
         if value is None and self.allow_None:

@@ -31,12 +31,19 @@ class Draw(NamedTuple):
         """Every randomization hashes its seed, so neighbouring seeds are as good as independent."""
         return self._replace(seeds=self.seeds + np.uint64(number + 1))
 
-    def uniforms(self, part: int = 0, parts: int = 1) -> Floats:
-        """Those of all streams, or of one of several equal parts of them."""
-        streams, dimension = len(self.seeds) // parts, self.points.dimension
-        u = np.empty((streams, len(self.indices), dimension))
-        self.points.fill(u, self.seeds[part * streams : (part + 1) * streams], self.indices.start, self.span)
-        return u.reshape(-1, dimension)
+    def uniforms(self) -> Floats:
+        return self.batches(1)(0)
+
+    def batches(self, parts: int) -> Callable[[int], Floats]:
+        """A function that makes the uniforms of one of several equal parts of the streams."""
+        fill, seeds, start, span = self.points._filler(), self.seeds.reshape(parts, -1), self.indices.start, self.span
+        shape = (seeds.shape[1], len(self.indices), self.points.dimension)
+
+        def batch(part: int) -> Floats:
+            fill(u := np.empty(shape), seeds[part], start, span)
+            return u.reshape(-1, shape[2])
+
+        return batch
 
 
 class Task(NamedTuple):
@@ -92,17 +99,18 @@ def _run_alone(task: Task) -> list[Totals]:
     """Between two batches the caches are cold and another thread wants the interpreter, so little happens there."""
     assert task.window is not None
     terms: Any = task.rule.terms
-    function, window, parts, tallies = terms.use_up(), task.window, task.parts, list[Tally]()
+    window, parts = task.window, task.parts
+    function, batch, tallies = terms.use_up(), task.draw.batches(parts), list[Tally]()
     with np.errstate(all="ignore"):
         for part in range(parts):
-            values = function(task.draw.uniforms(part, parts))
+            values = function(batch(part))
             # A function such as np.emath.sqrt is complex only in the batches that need it to be.
             if not tallies or not tallies[-1].takes(values):
                 sizes_left = window.sizes[part * len(window.sizes) // parts :]
                 tallies.append(Tally(window._replace(sizes=sizes_left), values, parts - part))
             # Finite sums have finite terms, which saves a pass over them.
             if not tallies[-1].add(values):
-                terms.check(values, partial(task.draw.uniforms, part, parts))
+                terms.check(values, partial(batch, part))
         return [tally.totals() for tally in tallies]
 
 

@@ -1,5 +1,6 @@
 """What every point set shares: addressing by index, seeds, replicates and declared limits."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -15,6 +16,8 @@ GREATEST_INDEX = 2**52 - 1
 GREATEST_DIMENSION = 100_000
 GREATEST_ARRAY = 2**31
 _CHUNK = 2**18
+
+Fill = Callable[[Floats, Words, int, range], None]
 
 
 def dimension_up_to(greatest: int, default: int = 2) -> Any:
@@ -158,6 +161,10 @@ class PointSet(Settings):
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
         """Write into out[r, i] point start + i under seeds[r]. `span` is all that the caller will ask for."""
         raise NotImplementedError
+
+    def _filler(self) -> Fill:
+        """`fill` for many calls in a row, which may read the settings only once."""
+        return self.fill
 
     def scipy_engine(self) -> Any:
         """This sequence as a `scipy.stats.qmc.QMCEngine`, which keeps a cursor of its own."""
