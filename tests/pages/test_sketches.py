@@ -98,9 +98,11 @@ def test_a_step_stays_while_sliders_move_is_in_the_link_and_can_be_reset(server,
     visitor.open(f"{server.url}/convergence?lesson=rates&step=2")
     shown, step = visitor.click("button", "Next"), visitor.page.locator(".step")
     visitor.page.get_by_text("Show the numbers").click()
-    moved = visitor.nudge("Dimension")
+    visitor.nudge("Dimension")
     visitor.until(lambda: visitor.query().get("dimension") == "4")
     assert "A jump" in step.inner_text() and visitor.page.get_by_role("table").is_visible()
+    moved = visitor.settle()
+    assert moved != shown
     assert visitor.open(visitor.page.url) == moved and "A jump" in step.inner_text()
     assert visitor.click("button", "Reset") == shown
     step.get_by_role("button", name="rate").press("Enter")
