@@ -7,6 +7,7 @@ import numpy as np
 import param
 
 from workbench.common.arrays import Floats, show_point
+from workbench.common.findings import report_precision
 from workbench.common.settings import Settings, Whole
 from workbench.errors import IntegrandError
 
@@ -101,6 +102,7 @@ class Problem(Settings):
                 f"{type(self).__name__}.integrand must return numbers of shape ({len(u)},) or ({len(u)}, outputs), "
                 f"not {values.dtype} of shape {values.shape}"
             )
+        report_precision(values)
         return values.astype(np.complex128 if values.dtype.kind == "c" else np.float64, copy=False)
 
     def _usable(self, values: Floats, remake: Callable[[], Floats]) -> Floats:

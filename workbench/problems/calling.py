@@ -31,15 +31,30 @@ def is_pure(function: Any) -> bool:
     return getattr(function, "is_pure", False) is True and not hasattr(function, "__wrapped__")
 
 
+def _can_take(function: Callable[..., Any], count: int) -> bool:
+    """Whether it can be called with this many arguments. Some compiled functions do not say, and are trusted."""
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except TypeError:
+        return False
+    except ValueError:
+        pass
+    return True
+
+
+def args_as_tuple(function: Callable[..., Any], args: Any) -> tuple[Any, ...]:
+    """Anything but a tuple is one argument, as in SciPy, unless the function needs its items one by one."""
+    if isinstance(args, tuple):
+        return args
+    has_items = isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim > 0)
+    if has_items and not _can_take(function, 2) and _can_take(function, 1 + len(args)):
+        return tuple(args)
+    return (args,)
+
+
 def args_wanted_by(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, ...]:
     """A limit or a density gets the integrand's `args` only if it cannot be called without them."""
-    try:
-        inspect.signature(function).bind(None)
-    except TypeError:
-        return args
-    except ValueError:
-        pass  # Some compiled functions have no signature.
-    return ()
+    return () if _can_take(function, 1) else args
 
 
 def as_numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:

@@ -4,19 +4,15 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats, power_of_two_within
 from workbench.errors import IntegrandError
-from workbench.problems.calling import UserFunction, args_wanted_by
-from workbench.problems.formulas import Formula
 
 Limit = float | Callable[[Floats], Floats]
 _LONG_ROW = 2048
-_PAIRS = "ranges must be a (lower, upper) pair for each coordinate, such as [(0, 1), (2, np.inf)]"
 
 
 class Domain:
@@ -89,7 +85,7 @@ class Region(Domain):
 
     def __init__(self, limits: Sequence[tuple[Limit, Limit]]) -> None:
         self._limits = limits
-        self.is_unbounded = any(_is_infinite(limit) for pair in limits for limit in pair)
+        self.is_unbounded = any(is_infinite(limit) for pair in limits for limit in pair)
 
     def from_unit(self, u: Floats) -> Floats:
         return self._map(u)[0]
@@ -116,18 +112,18 @@ class Region(Domain):
         return x, slopes
 
 
-def _is_infinite(limit: Any) -> bool:
+def is_infinite(limit: Any) -> bool:
     return isinstance(limit, float) and np.isinf(limit)
 
 
 def _onto_range(u: Floats, lower: Any, upper: Any) -> tuple[Floats, Any]:
     """x and dx/du. The maps to infinity are rational, so a tail as slow as 1/x² still gives bounded values."""
-    if _is_infinite(lower) and _is_infinite(upper):
+    if is_infinite(lower) and is_infinite(upper):
         sign, gap = np.sign(upper), 4 * u * (1 - u)
         return sign * (2 * u - 1) / gap, sign * 2 * (2 - gap) / gap**2
-    if _is_infinite(upper):
+    if is_infinite(upper):
         return lower + np.sign(upper) * u / (1 - u), np.sign(upper) / (1 - u) ** 2
-    if _is_infinite(lower):
+    if is_infinite(lower):
         return upper + np.sign(lower) * (1 - u) / u, -np.sign(lower) / u**2
     return lower + u * (upper - lower), upper - lower
 
@@ -136,74 +132,3 @@ def _log_of_product(slopes: Floats) -> Any:
     if (np.sign(slopes).prod(axis=-1) < 0).any():
         raise IntegrandError("reversed limits make the integral negative, so it has no logarithm; swap them")
     return np.log(np.abs(slopes)).sum(axis=-1)
-
-
-class _VariableLimit:
-    """A user's limit, as a checked function of an (n, j) array of the earlier coordinates."""
-
-    def __init__(self, function: Callable[..., Any], role: str, args: tuple[Any, ...], vectorized: bool) -> None:
-        self._function, self._role = function, role
-        self._args, self._vectorized = args_wanted_by(function, args), vectorized or isinstance(function, Formula)
-        self._checked = UserFunction(
-            self._on_points if self._vectorized else self._on_point, role, (), self._vectorized
-        )
-
-    def _on_points(self, earlier: Floats) -> Any:
-        limit = self._function(earlier.copy(), *self._args)
-        # One number is a constant limit, unless it changes with the points, as a sum without axis=1 does.
-        is_constant = np.ndim(limit) == 0 and np.array_equal(limit, self._function(earlier[:1].copy(), *self._args))
-        return np.full(len(earlier), limit) if is_constant else limit
-
-    def _on_point(self, earlier: Floats) -> Any:
-        try:
-            return self._function(earlier, *self._args)
-        except IndexError:
-            # Beside an integrand of one point, a limit may still be written for many, as x[:, 0].
-            return self._function(earlier[None], *self._args)
-
-    def __call__(self, earlier: Floats) -> Floats:
-        limits = self._checked(earlier.copy())
-        if limits.ndim != 1 or not np.isfinite(limits[np.isfinite(earlier).all(axis=1)]).all():
-            raise IntegrandError(f"{self._role} must be one finite number for each point; an infinite limit is np.inf")
-        return limits
-
-
-def _is_limit(value: Any) -> bool:
-    return callable(value) or (isinstance(value, Real) and not np.isnan(float(value)))
-
-
-def _is_pair(value: Any) -> bool:
-    return isinstance(value, list | tuple | np.ndarray) and len(value) == 2 and all(map(_is_limit, value))
-
-
-def count_ranges(ranges: Any) -> int | None:
-    """How many coordinates `ranges` lists. A lone pair serves any number."""
-    if _is_pair(ranges):
-        return None
-    if not isinstance(ranges, list | tuple | np.ndarray) or not len(ranges) or not all(map(_is_pair, ranges)):
-        raise ValueError(f"{_PAIRS}, where a limit is a number or a function of the earlier ones; got {ranges!r:.200}")
-    return len(ranges)
-
-
-def region_of(ranges: Any, dimension: int, args: tuple[Any, ...], vectorized: bool) -> Box | Region:
-    if (count := count_ranges(ranges)) not in (None, dimension):
-        raise ValueError(f"ranges has {count} pairs, but the dimension is {dimension}; give a pair for each coordinate")
-
-    def checked(limit: Any, side: str, j: int) -> Limit:
-        if not callable(limit):
-            return float(limit)
-        role = f"the {side} limit of coordinate {j + 1}"
-        if not j or (isinstance(limit, Formula) and limit.least_dimension > j):
-            raise ValueError(
-                f"{role} may depend on earlier coordinates only; list the outermost range first, the reverse of nquad"
-            )
-        return _VariableLimit(limit, role, args, vectorized)
-
-    pairs = ranges if count else [ranges] * dimension
-    limits = [(checked(lower, "lower", j), checked(upper, "upper", j)) for j, (lower, upper) in enumerate(pairs)]
-    for j, (lower, upper) in enumerate(limits, 1):
-        if _is_infinite(lower) and lower == upper:
-            raise ValueError(f"coordinate {j} would run from {lower} to {upper}; the whole line is (-np.inf, np.inf)")
-    if any(callable(limit) or _is_infinite(limit) for pair in limits for limit in pair):
-        return Region(limits)
-    return Box.between(*np.array(limits).T)

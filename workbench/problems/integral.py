@@ -11,10 +11,11 @@ from workbench.common.settings import Real
 from workbench.errors import warn
 from workbench.points.base import dimension_up_to
 from workbench.problems.base import Problem, check_exact
-from workbench.problems.calling import UserFunction, args_wanted_by, is_pure
-from workbench.problems.domains import Box, Domain, count_ranges, region_of
+from workbench.problems.calling import UserFunction, args_as_tuple, args_wanted_by, is_pure
+from workbench.problems.domains import Box, Domain
 from workbench.problems.formulas import Formula
 from workbench.problems.measures import measure_of
+from workbench.problems.ranges import count_ranges, region_of, with_plain_limits
 from workbench.quality.boxes import box_sides, other_reading
 
 # A function of one point is usually slow, and this many calls are what an interruption may lose.
@@ -81,6 +82,7 @@ class Integral(Problem):
     _positional: ClassVar[str | None] = "f"
 
     def __init__(self, f: Callable[..., Any], dimension: int | None = None, **settings: Any) -> None:
+        settings = with_plain_limits(settings)
         if dimension is None:
             dimension = _implied_dimension(f, *(settings.get(name) for name in ("bounds", "ranges", "measure")))
         settings.setdefault("concurrent", getattr(f, "concurrent", False))
@@ -120,7 +122,7 @@ class Integral(Problem):
     @property
     def extra_args(self) -> tuple[Any, ...]:
         """`args` as a tuple."""
-        return self.args if isinstance(self.args, tuple) else (self.args,)
+        return args_as_tuple(self.f, self.args)
 
     def check(self) -> None:
         if not callable(self.f):

@@ -1,10 +1,16 @@
 """Reads `bounds=`, the two corners of a box."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
+
+
+def plain_limits(limits: Any, name: str) -> Any:
+    """`ranges` or `bounds`, as `name` says, with any iterator read out."""
+    return list(limits) if isinstance(limits, Iterator) else limits
 
 
 def box_sides(bounds: Any, dimension: int, takes_ranges: bool = False) -> tuple[Floats, Floats]:
