@@ -15,6 +15,7 @@ import numpy as np
 from scipy import stats
 
 import workbench as wb
+from tests import saved
 from workbench import exercises, pages, report
 from workbench.cli import main
 from workbench.points.registry import SEQUENCES, make_points
@@ -116,6 +117,16 @@ def polynomial(x):
     return (1 + x[:, 0] * x[:, 1]) * (2 - x[:, -1])
 
 
+def _transforms(box):
+    return {
+        "mirrored": wb.Mirrored(box),
+        "tent": wb.Periodized(box),
+        "sidi": wb.Periodized(box, kind="sidi"),
+        "reweighted": wb.Reweighted(box, [stats.norm(0.5, 1), stats.norm(1, 2), stats.uniform(2, 0.5)]),
+        "controlled": wb.Controlled(box, lambda x: x[:, 0], 1.0),
+    }
+
+
 def estimates():
     """Seeded values of each estimator and kind of domain. Intervals are left out, since a correction may widen them."""
     weighted = wb.Integral(polynomial, 3, importance=lambda x: 0.5 + x[:, 0], ceiling=1.5)
@@ -135,10 +146,17 @@ def estimates():
         results = {name: wb.integrate(problem, n=256, seed=5) for name, problem in problems.items()}
         for number, estimator in enumerate(estimators):
             results[f"{number} {estimator.title}"] = wb.integrate(weighted, n=1024, estimator=estimator, seed=5)
+        for name, transform in _transforms(problems["box"]).items():
+            results[name] = wb.integrate(transform, n=256, seed=5)
+        results["array"] = wb.integrate(wb.catalogue["queue"], n=256, estimator=wb.ArrayRQMC(), seed=5)
     found = {name: [*np.ravel(result.value).tolist(), result.evaluations] for name, result in results.items()}
     indices = wb.sobol_indices(problems["box"], 64, seed=5)
     found["indices"] = [*indices.first_order.value, *indices.total.value, *indices.cumulative.value]
     found["race"] = [each.error for each in wb.recommend(weighted, 2**16, seed=5).entrants]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", wb.WorkbenchWarning)
+        chains = wb.metropolis(lambda x: -(x**2).sum(axis=1) / 2, start=[0.0, 1.0], scale=1.7, n=256, seed=5)
+    found["metropolis"] = chains.samples[:2, -1].ravel().tolist()
     return found
 
 
@@ -169,6 +187,7 @@ def record(folder):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wb.WorkbenchWarning)
         stored_study(stop_at=20, checkpoint=folder / "checkpoint.json")
+        saved.record(folder)
 
 
 if __name__ == "__main__":
