@@ -5,6 +5,7 @@ after another. Tasks are added up in that order, so a result has the same bits w
 """
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats, Words, power_of_two_within
+from workbench.engine import room
 from workbench.engine.sums import Accumulator, Totals
 from workbench.engine.tally import add_up
 from workbench.engine.tasks import Draw, Task, uses_up_its_points
@@ -71,6 +73,8 @@ class Job:
         self._rows_redrawn = min(self._rows, _MOST_ROWS_REDRAWN)
         if rule.needs_whole_replicate:
             self._rows = int(self.goal)
+        self._outputs_planned = 1
+        self.most_outputs = room.outputs_that_fit(self._rows * rule.nodes, len(seeds) * len(self.segment_ends))
         if rule.redraws and not (points.is_unbiased and points.is_sequence):
             raise ValueError(
                 f"this estimator needs a sequence that is randomized afresh for every step, which {points.title} "
@@ -109,6 +113,26 @@ class Job:
     def extend(self, segment_ends: Floats) -> None:
         """Go on to a greater goal, in longer segments."""
         self.points.check_span(range(self.start, self.start + int(segment_ends[-1])))
+        self._regroup(segment_ends)
+
+    def make_room(self, outputs: int) -> None:
+        """Plan again for more than `most_outputs`, with smaller tasks and fewer segments."""
+        room.check_outputs(outputs, len(self.seeds) * (1 if self.accumulator.keeps_tails else len(self.segment_ends)))
+        self._plan_tasks_for(outputs)
+        self._regroup(self.segment_ends)
+
+    def _plan_tasks_for(self, outputs: int) -> None:
+        rows = room.rows_that_fit(outputs, self.rule.nodes)
+        self._rows_redrawn = min(self._rows_redrawn, rows)
+        if not self.rule.needs_whole_replicate:
+            self._rows = min(self._rows, rows)
+        self.most_outputs = self._outputs_planned = outputs
+        self._may_bundle = False
+
+    def _regroup(self, segment_ends: Floats) -> None:
+        # Where tails are kept the segments serve the interval, which can do with fewer. Elsewhere they are results.
+        if self.accumulator.keeps_tails:
+            segment_ends = room.segments_that_fit(segment_ends, len(self.seeds), self._outputs_planned)
         accumulator = dataclasses.replace(self.accumulator, segment_ends=segment_ends)
         state = self.state._replace(totals=accumulator.regrouped(self.totals, self.segment_ends))
         self.accumulator, self.segment_ends, self.goal, self.state = (
@@ -129,6 +153,9 @@ class Job:
         """
         if self.finished:
             return iter(())
+        return itertools.islice(self._open_tasks(bundle_seconds), room.tasks_that_fit(self._outputs_planned))
+
+    def _open_tasks(self, bundle_seconds: float) -> Iterator[Task]:
         if not self.sample_size.is_known_in_advance:
             return self._tasks_short_of_the_goal()
         may_bundle = self._may_bundle and uses_up_its_points(self.rule, self.accumulator.is_logarithm)
@@ -180,7 +207,8 @@ class Job:
             parts = max(1, min(bundle, (count - first) // together, int(tasks_left / shares)))
             streams = slice(first, min(first + together * parts, count))
             window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)
-            yield Task(self.rule, Draw(self.points, span, indices, self.seeds[streams]), streams, window, parts)
+            draw = Draw(self.points, span, indices, self.seeds[streams])
+            yield Task(self.rule, draw, streams, window, parts, self.most_outputs)
             first = streams.stop
 
     def absorb(self, task: Task, answer: list[Totals] | Terms) -> None:
@@ -201,6 +229,12 @@ class Job:
     def restore(self, stored: dict[str, Any]) -> None:
         """Go on from what `as_json` gave."""
         offset, stream, length = (int(stored[name]) for name in State._fields[:3])
+        outputs = np.size(stored["extremes"]) // (4 if stored.get("complex") else 2)
+        if outputs > self.most_outputs:
+            self._plan_tasks_for(outputs)
+            # Earlier releases kept all segments, whatever the outputs.
+            if np.shape(stored["sums"])[1:2] != self.segment_ends.shape:
+                self._regroup(self.segment_ends)
         totals = Totals.from_json(stored, len(self.seeds), len(self.segment_ends), self.accumulator.keeps_tails)
         used = offset + length * (np.arange(len(self.seeds)) < stream)
         fits = totals.sizes == used if self.sample_size.is_known_in_advance else totals.sizes <= used

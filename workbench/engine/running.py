@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from workbench.common.findings import TooManyOutputsError
 from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
 from workbench.engine.tasks import Answer, Task, run_together
@@ -34,13 +35,20 @@ def _grouped(plans: Sequence[tuple[Job, list[Task]]]) -> list[list[tuple[Job, Ta
     return list(groups.values())
 
 
+def _is_wanted(job: Job, task: Task) -> bool:
+    """A job that has failed, or has been planned again, has no use for the rest of its round."""
+    return job.failure is None and task.most_outputs == job.most_outputs
+
+
 def _absorb(job: Job, task: Task, answer: Answer) -> None:
     try:
-        if isinstance(answer, ValueError):
-            job.failure = job.failure or answer
-        elif job.failure is None:
+        if isinstance(answer, TooManyOutputsError):
+            job.make_room(*answer.args)
+        elif isinstance(answer, ValueError):
+            job.failure = answer
+        else:
             job.absorb(task, answer)
-    except IntegrandError as error:
+    except (IntegrandError, LimitError) as error:
         job.failure = error
 
 
@@ -52,7 +60,8 @@ def advance(jobs: Sequence[Job], runner: Runner) -> Iterator[None]:
         # Designs of fixed size make one job a size; the first few jobs are enough to fill a round.
         quota = max(1, budget // len(open_jobs))
         bundle_seconds = runner.bundle_seconds * (len(jobs) == 1)
-        groups = _grouped([(job, _plan(job, quota, bundle_seconds)) for job in open_jobs[: 2 * budget]])
+        plans = [(job, _plan(job, quota, bundle_seconds)) for job in open_jobs[: 2 * budget]]
+        groups = _grouped(plans)
         calls = [partial(run_together, [task for _, task in group]) for group in groups]
         expected = sum(job.seconds_a_point * task.draw.size for group in groups for job, task in group)
         # Joined tasks are quick to do again, so a thread need not wait for one that stalls.
@@ -60,8 +69,9 @@ def advance(jobs: Sequence[Job], runner: Runner) -> Iterator[None]:
         with contextlib.closing(runner.run(calls, expected, in_step)) as answers:  # type: ignore[type-var]
             for group, group_answers in zip(groups, answers, strict=True):
                 for (job, task), answer in zip(group, group_answers, strict=True):
-                    _absorb(job, task, answer)
-                if all(job.failure for job in open_jobs):
+                    if _is_wanted(job, task):
+                        _absorb(job, task, answer)
+                if not any(_is_wanted(job, tasks[0]) for job, tasks in plans if tasks):
                     break
                 if time.perf_counter() - yielded > _SECONDS_BETWEEN_YIELDS and group is not groups[-1]:
                     yield

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
+from workbench.common.findings import Findings
 from workbench.engine.tails import Tails
 from workbench.errors import IntegrandError
 from workbench.estimators.sample_size import SampleSize
@@ -55,6 +56,7 @@ class Totals(NamedTuple):
     """The least and the greatest term of each column."""
     outputs: Outputs = Outputs()
     tails: Tails | None = None
+    findings: Findings = Findings()
 
     @property
     def columns(self) -> int:
@@ -67,7 +69,7 @@ class Totals(NamedTuple):
 
     def _with_columns(self, columns: Floats, extremes: Floats, outputs: Outputs, tails: Tails | None) -> Self:
         sums = np.concatenate([self.sums[..., :TOTALS], columns], axis=2)
-        return type(self)(self.sizes, sums, extremes, outputs, tails)
+        return type(self)(self.sizes, sums, extremes, outputs, tails, self.findings)
 
     def matching(self, other: "Totals") -> Self:
         """The same totals in columns that can hold `other` too."""
@@ -84,6 +86,8 @@ class Totals(NamedTuple):
         if mine.log_scale is None or theirs.log_scale is None or self.columns != other.columns:
             return self
         log_scale = np.maximum(mine.log_scale, theirs.log_scale)
+        if np.array_equal(log_scale, mine.log_scale):
+            return self
         factor, rescaled = np.exp(mine.log_scale - log_scale), mine._replace(log_scale=log_scale)
         return self._with_columns(sums * factor, self.extremes * factor, rescaled, tails and tails.scaled(factor))
 
@@ -95,6 +99,7 @@ class Totals(NamedTuple):
             "complex": is_complex,
             "log_scale": None if log_scale is None else log_scale.tolist(),
             "tails": self.tails and self.tails.as_json(),
+            "findings": self.findings._asdict(),
         }
 
     @classmethod
@@ -105,6 +110,9 @@ class Totals(NamedTuple):
         fits = is_vector is True or (is_vector is False and columns in (0, 1 + is_complex))
         if not (fits and isinstance(is_complex, bool) and columns % (1 + is_complex) == 0 and np.isfinite(sums).all()):
             raise ValueError("the sums are damaged")
+        findings = Findings(**stored.get("findings", {}))
+        if findings.float_bits not in (16, 32, 64):
+            raise ValueError("the findings are damaged")
         return cls(
             np.array(stored["sizes"], float).reshape(streams),
             sums,
@@ -115,6 +123,7 @@ class Totals(NamedTuple):
                 None if log_scale is None else np.array(log_scale, float).reshape(columns),
             ),
             Tails.from_json(stored["tails"], columns) if has_tails else None,
+            findings,
         )
 
 
@@ -131,7 +140,7 @@ class Window(NamedTuple):
     sample_size: SampleSize
     is_logarithm: bool
     tails: Tails | None
-    """Those that were known when the task was planned, if tails are kept."""
+    """The last rank of those that were known when the task was planned, if tails are kept."""
 
     def trim(self, weights: Floats) -> None:
         self.sample_size.trim(self.sizes, self.segment_ends[-1], weights)
@@ -161,7 +170,8 @@ class Accumulator:
         """For streams of these sizes that take `length` more points."""
         low, high = np.searchsorted(self.segment_ends, [sizes.min(), sizes.max() + length], side="right")
         segments = slice(min(low, len(self.segment_ends) - 1), high + 1)
-        return Window(sizes, segments, self.segment_ends[segments], self.sample_size, self.is_logarithm, tails)
+        floors = tails and tails._replace(values=tails.values[:, -1:].copy())
+        return Window(sizes, segments, self.segment_ends[segments], self.sample_size, self.is_logarithm, floors)
 
     @staticmethod
     def merge(totals: Totals, part: Totals, streams: slice, window: Window) -> Totals:
@@ -183,6 +193,5 @@ class Accumulator:
             )
         (low, high), (new_low, new_high) = totals.extremes, part.extremes
         extremes = np.array([np.minimum(low, new_low), np.maximum(high, new_high)])
-        return Totals(
-            sizes, sums, extremes, totals.outputs, totals.tails and part.tails and totals.tails.merged(part.tails)
-        )
+        tails = totals.tails and part.tails and totals.tails.merged(part.tails)
+        return Totals(sizes, sums, extremes, totals.outputs, tails, totals.findings.joined(part.findings))

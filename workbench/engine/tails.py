@@ -10,6 +10,12 @@ from workbench.kernels.tails import LANES, keep_tails
 KEPT = 129
 
 
+def _in_falling_order(values: Floats) -> Floats:
+    """Sorts an array by side, column and rank in place, and views it by side, rank and column."""
+    values.sort()
+    return values[..., ::-1].swapaxes(1, 2)
+
+
 class Tails(NamedTuple):
     """All of it scales with the terms, and none depends on how they were divided among tasks, but for rounding."""
 
@@ -22,12 +28,14 @@ class Tails(NamedTuple):
 
     @classmethod
     def empty(cls, columns: int) -> Self:
-        return cls(np.full((2, KEPT, columns), -np.inf), np.zeros((2, columns)))
+        return cls(np.full((2, columns, KEPT), -np.inf).swapaxes(1, 2), np.zeros((2, columns)))
 
     def merged(self, other: "Tails") -> "Tails":
         values, norms = self.values, np.concatenate([self.norms[None], other.norms])
         if (other.values[:, 0] > values[:, -1]).any():
-            values = np.sort(np.concatenate([values, other.values], axis=1), axis=1)[:, : -KEPT - 1 : -1]
+            # Of a falling and a rising list, the greater at each place make up the greater half of both.
+            greatest = np.maximum(values.swapaxes(1, 2), other.values[:, ::-1].swapaxes(1, 2), order="C")
+            values = _in_falling_order(greatest)
         return Tails(values, np.array([np.add.accumulate(norms[:, 0])[-1], np.hypot.reduce(norms[:, 1])]))
 
     def scaled(self, factor: Floats) -> "Tails":
@@ -73,4 +81,4 @@ class TailSearch:
         norms = self._lanes[:parts].sum(axis=3)
         norms[:, 1] = np.sqrt(norms[:, 1])
         with np.errstate(over="ignore"):
-            return Tails(np.sort(self._heaps)[..., ::-1].swapaxes(1, 2), norms * self._units[:parts, None])
+            return Tails(_in_falling_order(self._heaps), norms * self._units[:parts, None])

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats, Words
+from workbench.common.findings import Listener, TooManyOutputsError, report_outputs
+from workbench.engine.room import GREATEST_OUTPUTS
 from workbench.engine.sums import Totals, Window
 from workbench.engine.tally import Tally, add_up
 from workbench.errors import IntegrandError, LimitError
@@ -54,6 +56,8 @@ class Task(NamedTuple):
     """None while earlier tasks have yet to fix the sizes; the terms then come back to be added up."""
     parts: int = 1
     """How many tasks of equal size it joins. The integrand still gets them one at a time."""
+    most_outputs: int = GREATEST_OUTPUTS
+    """With more, its answer is a TooManyOutputsError."""
 
 
 class _TaskContext(Context):
@@ -101,35 +105,52 @@ def _run_alone(task: Task) -> list[Totals]:
     terms: Any = task.rule.terms
     window, parts = task.window, task.parts
     function, batch, tallies = terms.use_up(), task.draw.batches(parts), list[Tally]()
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), Listener(task.most_outputs) as listener:
         for part in range(parts):
             values = function(batch(part))
             # A function such as np.emath.sqrt is complex only in the batches that need it to be.
             if not tallies or not tallies[-1].takes(values):
+                report_outputs(values[0].size)
                 sizes_left = window.sizes[part * len(window.sizes) // parts :]
                 tallies.append(Tally(window._replace(sizes=sizes_left), values, parts - part))
             # Finite sums have finite terms, which saves a pass over them.
             if not tallies[-1].add(values):
                 terms.check(values, partial(batch, part))
-        return [tally.totals() for tally in tallies]
+        return [tally.totals()._replace(findings=listener.findings) for tally in tallies]
+
+
+def _run_on(task: Task, u: Floats, shared: dict[Hashable, Any]) -> list[Totals] | Terms:
+    with Listener(task.most_outputs) as listener:
+        terms = task.rule.terms(u, _TaskContext(task, shared))
+        _check_shapes(terms, len(u))
+        report_outputs(terms.values[0].size)
+    return [add_up(task.window, terms)._replace(findings=listener.findings)] if task.window else terms
+
+
+def _answer(task: Task, run: Callable[[], list[Totals] | Terms]) -> Answer:
+    try:
+        return run()
+    except (IntegrandError, LimitError) as error:
+        # Its traceback would keep the task's values alive.
+        return error.with_traceback(None) if isinstance(error, TooManyOutputsError) else error
+    except MemoryError:
+        # A user's own Problem is not probed, so this may be the first sign of its many outputs.
+        if not task.rule.needs_whole_replicate and task.rule.sample_size.is_known_in_advance:
+            point = task.draw._replace(indices=task.draw.indices[:1], seeds=task.draw.seeds[:1]).uniforms()
+            if (outputs := task.rule.terms(point, Context()).values.size) > task.most_outputs:
+                return TooManyOutputsError(outputs)
+        raise
 
 
 def run_together(tasks: Sequence[Task]) -> list[Answer]:
     """Run tasks that have the same draw, making its uniforms once. A method's own failure is its answer."""
     keep_heap_warm()
+    first = tasks[0]
+    if len(tasks) == 1 and first.window and uses_up_its_points(first.rule, first.window.is_logarithm):
+        return [_answer(first, partial(_run_alone, first))]
     try:
-        if len(tasks) == 1 and tasks[0].window and uses_up_its_points(tasks[0].rule, tasks[0].window.is_logarithm):
-            return [_run_alone(tasks[0])]
-        u = tasks[0].draw.uniforms()
+        u = first.draw.uniforms()
     except (IntegrandError, LimitError) as error:
         return [error] * len(tasks)
     shared: dict[Hashable, Any] = {}
-    answers: list[Answer] = []
-    for task in tasks:
-        try:
-            terms = task.rule.terms(u, _TaskContext(task, shared))
-            _check_shapes(terms, len(u))
-            answers.append([add_up(task.window, terms)] if task.window else terms)
-        except (IntegrandError, LimitError) as error:
-            answers.append(error)
-    return answers
+    return [_answer(task, partial(_run_on, task, u, shared)) for task in tasks]

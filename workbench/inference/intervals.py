@@ -29,6 +29,8 @@ NET_RATE = 1.5
 _DOUBLINGS_REMEMBERED, _LEAST_REMEMBERED = 3, 256
 # Stopping at the first narrow interval favours spreads that are small by chance, and tails that are short by chance.
 _STOPPING_MARGIN, _TAIL_MARGIN = 1.1, 1.6
+# The fit of a tail needs some 10,000 numbers for each column, so many columns are taken in parts.
+_COLUMNS_AT_ONCE = 32
 
 
 class Pooled(NamedTuple):
@@ -142,6 +144,17 @@ def guarded_interval(
     The number of segments is a power of `radix`, the base of the points. `is_sequential` is for a rule that stops
     when the interval is narrow.
     """
+    parts = []
+    for chosen in np.array_split(np.arange(tails.shape[2]), -(-tails.shape[2] // _COLUMNS_AT_ONCE)):
+        sums = segments.take(np.r_[:TOTALS, TOTALS + chosen], axis=2)
+        ranked = np.ascontiguousarray(tails[..., chosen[0] : chosen[-1] + 1])
+        parts.append(_guarded_columns(sums, ranked, n, confidence, radix, is_sequential, fastest_rate))
+    return Interval(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _guarded_columns(
+    segments: Floats, tails: Floats, n: float, confidence: float, radix: int, is_sequential: bool, fastest_rate: float
+) -> Interval:
     replicates, weight = len(segments), segments[..., WEIGHT].sum()
     value, error = pooled(segments.sum(axis=1))
     low, high = -tails[0, 0], tails[1, 0]

@@ -12,6 +12,8 @@ WEIGHT, EVALUATED, TOTALS = 0, 1, 2
 # Short partial sums keep rounding far below a QMC error.
 _PARTIAL = 128
 _BLOCK = 8 * _PARTIAL
+# A stand-in loops over the columns in Python, so with more of them one call costs more than loading the kernel.
+MOST_COLUMNS_IN_NUMPY = 1024
 
 
 def _sum_in_numpy(
@@ -25,7 +27,7 @@ def _sum_in_numpy(
 ) -> Any:
     """For plain terms, in streams of one size. `bincount` adds in the kernel's order, which `sum` would not."""
     streams, n, outputs = values.shape
-    if by_weight or len(weights) or np.ptp(sizes) or sizes[0] + n > segment_ends[-1]:
+    if by_weight or len(weights) or np.ptp(sizes) or sizes[0] + n > segment_ends[-1] or outputs > MOST_COLUMNS_IN_NUMPY:
         return NotImplemented
     ends = (segment_ends - sizes[0]).clip(0, n).astype(np.int64)
     lengths = np.diff(ends, prepend=0)

@@ -1,11 +1,13 @@
 """The most extreme terms and their norms, in one pass."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.kernels.jit import helper, kernel
+from workbench.kernels.sums import MOST_COLUMNS_IN_NUMPY
 
 # Sums that are kept apart can be made in vectors, and still have the same bits on every processor.
 LANES = 64
@@ -27,7 +29,9 @@ def _replace_least(heap: Floats, value: float) -> None:
 
 def _keep_in_numpy(
     columns: Floats, extremes: Floats, floors: Floats, heaps: Floats, units: Floats, lanes: Floats
-) -> None:
+) -> Any:
+    if len(columns) > MOST_COLUMNS_IN_NUMPY:
+        return NotImplemented
     for side, k in np.ndindex(floors.shape):
         terms, heap = columns[k] if side else -columns[k], heaps[side, k]
         # Rising order is a heap's order too.
@@ -36,6 +40,7 @@ def _keep_in_numpy(
     padded = np.zeros((len(columns), -(-columns.shape[1] // LANES), LANES))
     padded.reshape(len(columns), -1)[:, : columns.shape[1]] = np.abs(columns) * (1 / units[:, None])
     lanes[:] = padded.sum(axis=1), np.square(padded).sum(axis=1)
+    return None
 
 
 @kernel("f8[2] f8[2] f8[2] f8[3]! f8[1]! f8[3]!", _keep_in_numpy)

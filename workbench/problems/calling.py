@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.findings import Findings, is_listened_to, report, report_outputs, report_precision, was_float32
 from workbench.errors import IntegrandError, LimitError
 from workbench.problems.row_loops import watching_row_loops
 
@@ -20,6 +21,12 @@ _ONE_POINT = (
     "With vectorized=False it gets one point, an array of d numbers, followed by args=: write x[0] for the first "
     "coordinate. For a function g(x, y) of separate coordinates, pass lambda point: g(*point)"
 )
+# The probe measures the size of the values on this many points.
+_POINTS_FOR_SCALE = 64
+# Values that differ by less than these shares of their size are the same but for rounding, in float64 and float32.
+_ROUNDING, _COARSE_ROUNDING = 2.0**-42, 2.0**-19
+# A point's value may depend on its batch by this share, as that of a solver with one step size for all points does.
+_BATCH_SLACK = 1e-3
 
 
 def is_pure(function: Any) -> bool:
@@ -65,6 +72,7 @@ def as_numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
             values = values.astype(complex if any(map(np.iscomplexobj, values.flat)) else float)
     except (TypeError, ValueError):
         values = np.asarray(None)
+    report_precision(values)
     if values.dtype.kind in "biuf":
         return values.astype(np.float64, copy=False)
     if values.dtype.kind != "c":
@@ -85,6 +93,16 @@ def _explaining_failure(where: str, advice: str) -> Iterator[None]:
         raise IntegrandError(f"{where}: {error}. {advice}") from error
 
 
+def _differ(some: Floats, others: Floats, slack: Floats) -> bool:
+    with np.errstate(invalid="ignore"):
+        return some.shape != others.shape or bool((np.abs(some - others) > slack).any())
+
+
+def _size_of(values: Floats) -> Floats:
+    """The typical size of each output."""
+    return np.abs(np.nan_to_num(values[-_POINTS_FOR_SCALE:], posinf=0, neginf=0)).mean(axis=0)
+
+
 class UserFunction:
     """A user's function of points, as a checked function from (n, d) to (n,), or to (n, k) with k > 1.
 
@@ -102,13 +120,21 @@ class UserFunction:
         self.function, self.role, self._args = function, role, args
         self._vectorized, self._may_be_complex = vectorized, may_be_complex
         self._is_probed = self._is_free_of_row_loops = is_pure(function)
+        self._outputs = 1
+        self._findings: Findings | None = None
 
     def __call__(self, x: Floats) -> Floats:
+        if self._outputs > 1:
+            report_outputs(self._outputs)
         if not self._vectorized:
-            return self._point_by_point(x)
-        if self._is_probed or len(x) <= 2:
-            return self.on_batch(x) if self._is_free_of_row_loops else self._past_truncating_rows(x)
-        return self._with_probe(x)
+            values = self._point_by_point(x) if self._is_probed or not is_listened_to() else self._repeating_two(x)
+        elif self._is_probed or len(x) <= 2:
+            values = self.on_batch(x) if self._is_free_of_row_loops else self._past_truncating_rows(x)
+        else:
+            values = self._with_probe(x)
+        if self._findings:
+            report(self._findings)
+        return values
 
     def on_batch(self, x: Floats) -> Floats:
         """One plain call of a vectorized function, whose result has its type and shape checked."""
@@ -168,18 +194,49 @@ class UserFunction:
             parts.append(value)
         return self._joined([*parts, self.on_batch(x[len(parts) :])])
 
+    def _count_outputs(self, values: Floats) -> None:
+        self._outputs = values[0].size
+        report_outputs(self._outputs)
+
+    def _rounding_in(self, values: Floats) -> Floats:
+        """By how much two values of each output may differ and still be the same. Notes a hidden float32."""
+        if is_coarse := was_float32(values[-_POINTS_FOR_SCALE:]):
+            self._note(Findings(float_bits=32))
+        return _size_of(values) * (_COARSE_ROUNDING if is_coarse else _ROUNDING)
+
+    def _note(self, findings: Findings) -> None:
+        self._findings = findings.joined(self._findings or findings)
+
+    def _repeating_two(self, x: Floats) -> Floats:
+        """For a function of one point: evaluate the first two points twice, which shows whether it is noisy."""
+        first = self._point_by_point(x[:2].copy())
+        self._count_outputs(first)
+        values = self._point_by_point(x)
+        if _differ(first, values[:2], self._rounding_in(values)):
+            self._note(Findings(is_noisy=True))
+        self._is_probed = True
+        return values
+
     def _with_probe(self, x: Floats) -> Floats:
         """Evaluate two points on their own too, to catch a forgotten `axis=1` that leaves the shape right."""
-        pair = x[-2:].copy()
+        last = x[-_POINTS_FOR_SCALE:].copy()
         with watching_row_loops() as loops:
-            alone = self.on_batch(pair.copy()).copy()
-        values = (self._past_truncating_rows(x) if loops.seen else self.on_batch(x)).copy()
+            alone = self.on_batch(last[-2:].copy()).copy()
+        self._count_outputs(alone)
+        evaluate = self._past_truncating_rows if loops.seen else self.on_batch
+        values = evaluate(x).copy()
         if loops.truncate:
-            alone = self._past_truncating_rows(pair.copy())
-        slack = 1e-3 * np.abs(np.nan_to_num(values[-64:], posinf=0, neginf=0)).mean(axis=0)
-        differs = alone.shape != values[-2:].shape or (np.abs(alone - values[-2:]) > slack).any()
-        # A function that draws its own random numbers differs from itself too, and is allowed.
-        if differs and np.array_equal(alone, self.on_batch(pair), equal_nan=True):
+            alone = evaluate(last[-2:].copy())
+        mixes_points = alone.shape != values[-2:].shape
+        if not mixes_points and _differ(alone, values[-2:], rounding := self._rounding_in(values)):
+            # Either the batch matters, or the function draws its own random numbers and differs from itself too.
+            mixes_points = _differ(alone, values[-2:], _BATCH_SLACK * _size_of(values))
+            is_noisy = _differ(alone, evaluate(last[-2:].copy()), rounding)
+            # Random counts often tie on two points, so more are repeated before the function is refused.
+            if is_noisy or (mixes_points and _differ(evaluate(last.copy()).copy(), evaluate(last), rounding)):
+                self._note(Findings(is_noisy=True))
+                mixes_points = False
+        if mixes_points:
             raise IntegrandError(f"{self.role} gives a point a value that depends on the other points. {_MANY_POINTS}")
         self._is_free_of_row_loops, self._is_probed = not loops.seen, True
         return values

@@ -12,6 +12,9 @@ from workbench.inference.stopping import Evidence, Tolerance
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.studies.result import Diagnostics
 
+# A function that computes in coarse floats rounds its constants and several steps, and is biased by a few such errors.
+_EPSILONS_OF_BIAS = 2
+
 
 class Reading:
     """`interval` is None where the method allows none. `value` has an entry for each column of the totals."""
@@ -26,7 +29,20 @@ class Reading:
         if interval is not None:
             # One part of a complex output that varies may well be constant, and then has no doubt of its own.
             is_idle_part = (low == high) & ~np.repeat(self.is_constant, len(low) // len(self.is_constant))
-            self._widths = np.where(is_idle_part, 0, interval.half_width)
+            self._widths = np.where(is_idle_part, 0, np.maximum(interval.half_width, self._rounding_bias))
+
+    @property
+    def _rounding_bias(self) -> Floats:
+        """What each column may be off by, at any n, if the integrand returns floats that are coarser than float64."""
+        totals, log_scale = self._totals, self._outputs.log_scale
+        if totals.findings.float_bits == 64:
+            return np.zeros_like(self._value)
+        assert totals.tails is not None
+        mean_size = totals.tails.norms[0] / totals.sums[..., WEIGHT].sum()
+        if log_scale is not None:
+            # The rounding of a logarithm grows with its size, and is a relative error of the value.
+            mean_size = mean_size * np.where(self.is_zero, 0, 1 + np.abs(log_scale))
+        return _EPSILONS_OF_BIAS * totals.findings.epsilon * mean_size
 
     def _by_output(self, columns: np.ndarray, join: Any) -> np.ndarray:
         return join(columns[0::2], columns[1::2]) if self._outputs.is_complex else columns
@@ -77,10 +93,40 @@ class Reading:
         shortfalls = tolerance.shortfalls(*map(self._outputs.magnitudes, (self._value, self._widths)))
         return Evidence(evaluations, shortfalls, self.is_constant, self.is_zero, self.is_unsupported, self.tail_shape)
 
+    def is_beyond_precision(self, tolerance: Tolerance) -> np.ndarray:
+        """For each output, whether rounding alone rules out the tolerance, wherever in its interval the answer is."""
+        assert self._widths is not None
+        value, width, bias = map(self._outputs.magnitudes, (self._value, self._widths, self._rounding_bias))
+        return (bias > 0) & (tolerance.shortfalls(value + width, bias) > 1)
+
+    def precision_advice(self, tolerance: Tolerance) -> str:
+        """Why a tolerance that is beyond the integrand's precision was given up."""
+        name, least = f"float{self._totals.findings.float_bits}", _EPSILONS_OF_BIAS * self._totals.findings.epsilon
+        return (
+            f"not converged: {self._named(self.is_beyond_precision(tolerance))} has the precision of {name}, whose "
+            f"rounding may bias the result by {least:.1g} of the size of the values and does not average out; compute "
+            f"in float64 throughout, or ask for a tolerance that {name} can meet (near 0, an abs_tol)"
+        )
+
+    def remarks(self) -> Iterator[str]:
+        """What the calls showed about the integrand. The interval allows for it, so it is worth no warning."""
+        findings = self._totals.findings
+        if self._interval is not None and (self._rounding_bias > self._interval.half_width).any():
+            yield (
+                f"the integrand has the precision of float{findings.float_bits}, so the interval is as wide as the "
+                "bias that its rounding may cause; compute in float64 for a narrower one"
+            )
+        if findings.is_noisy:
+            yield (
+                "the integrand gave two values at one point, so it is noisy: the result is its mean over that noise "
+                "too, which an interval allows for, but the error falls only as N^−1/2 and the seed does not repeat "
+                "it; to cure both, make its random numbers from further coordinates of the point"
+            )
+
     def _named(self, chosen: np.ndarray) -> str:
         if not self._outputs.is_vector:
             return "the integrand"
-        numbers = [f"value[{k}]" for k in np.flatnonzero(chosen)]
+        numbers = [f"value[{k}]" for k in np.flatnonzero(chosen)[:6]]
         return f"the output{'s' * (len(numbers) > 1)} {', '.join(numbers[:5])}{', …' * (len(numbers) > 5)}"
 
     def doubts(self, evaluations: int) -> Iterator[str]:

@@ -55,6 +55,12 @@ def equal_segments(n: int, replicates: int, radix: int = 2, least: int = 1) -> F
     return np.array([n * k // count for k in range(1, count + 1)], float)
 
 
+def _attainable(reading: Reading, tolerance: stopping.Tolerance, evaluations: int) -> stopping.Evidence:
+    """The evidence, in which an output whose precision rules out the tolerance asks for no more points."""
+    evidence = reading.evidence(tolerance, evaluations)
+    return evidence._replace(shortfalls=np.where(reading.is_beyond_precision(tolerance), 0, evidence.shortfalls))
+
+
 class Sampling:
     """The job of an integral, and the Result that it adds up to so far."""
 
@@ -148,6 +154,7 @@ class FixedSize(Sampling):
             notes.append(f"no interval: {obstacle}")
         if advice := reading.underflow_advice():
             (notes if reading.is_zero.all() else warnings).append(advice)
+        notes += reading.remarks()
         return self._package(reading, self.n, "n" if is_done else "interrupted", warnings + notes), warnings
 
 
@@ -212,11 +219,13 @@ class ToTolerance(Sampling):
         if totals.sums[..., WEIGHT].any():
             plain = student_interval(totals.sums, self.request.confidence)
             reading, self._assessed, self._guarded = Reading(totals, plain.value, plain), totals, None
-            evidence = reading.evidence(tolerance, evaluations)
+            evidence = _attainable(reading, tolerance, evaluations)
             # The allowances are worth their time only at a size that could be the last.
             if (evidence.shortfalls[~evidence.is_constant] <= 1).all():
-                evidence = (reading := self._guarded_reading()).evidence(tolerance, evaluations)
-            reason = stopping.verdict(evidence, self._shortfalls)
+                evidence = _attainable(reading := self._guarded_reading(), tolerance, evaluations)
+            reason: Reason | None = stopping.verdict(evidence, self._shortfalls)
+            if reason and reading.is_beyond_precision(tolerance).any():
+                reason = "bias"
             self._history.append(self._package(reading, n, "running", []))
             self._shortfalls.append(float(evidence.shortfalls.max()))
             if reason and n >= self._least and evaluations >= stopping.LEAST_EVALUATIONS:
@@ -286,8 +295,11 @@ class ToTolerance(Sampling):
             totals = self.job.totals
             return self._package(Reading(totals, pooled(totals.sums.sum(axis=1)).value, None), 0, reason, notes), notes
         reading, (*earlier, last) = self._guarded_reading(), self._history
+        assert self.request.tolerance is not None
+        if reason != "interrupted" and reading.is_beyond_precision(self.request.tolerance).any():
+            notes.append(reading.precision_advice(self.request.tolerance))
         notes += filter(None, [*reading.doubts(last.evaluations), reading.underflow_advice()])
-        result = self._package(reading, last.n, reason, notes)
+        result = self._package(reading, last.n, reason, [*notes, *reading.remarks()])
         return dataclasses.replace(result, history=tuple(earlier)), notes
 
     def as_json(self) -> dict[str, Any]:
@@ -305,7 +317,7 @@ class ToTolerance(Sampling):
         return {"goal": int(self.job.goal), "spent": self.rule.fixed_nodes, "history": history} | super().as_json()
 
     def restore(self, stored: dict[str, Any]) -> None:
-        if stored["goal"] != power_of_two_within(stored["goal"]) or stored["spent"] < self.rule.fixed_nodes:
+        if stored["goal"] != power_of_two_within(int(stored["goal"])) or stored["spent"] < self.rule.fixed_nodes:
             raise ValueError("the goal is damaged")
         self.rule = dataclasses.replace(self.rule, fixed_nodes=int(stored["spent"]))
         self._begin(stored["goal"])
