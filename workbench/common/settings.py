@@ -3,20 +3,34 @@
 import math
 import re
 import secrets
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import param
 
-from workbench.common.arguments import check_option, real_number, whole_number
+from workbench.common.arguments import check_option, pointer_to_ours, real_number, whole_number
 from workbench.common.streams import printable
 
 GREATEST_SEED = 2**64 - 1
+# A seed that we draw is small enough for JSON and JavaScript to keep exactly.
+_DRAWN_BITS = 52
+
+Seed: TypeAlias = (
+    "int | np.random.Generator | np.random.RandomState | np.random.BitGenerator | np.random.SeedSequence | None"
+)
 
 
-def resolve_seed(seed: int | None) -> int:
-    """The seed given, or a fresh one that is small enough for JSON and JavaScript to keep exactly."""
-    return secrets.randbits(52) if seed is None else whole_number(seed, "seed", 0, GREATEST_SEED)
+def resolve_seed(seed: Seed) -> int:
+    """The whole number given, or else one that is drawn: from a NumPy source of randomness, or afresh."""
+    if seed is None:
+        return secrets.randbits(_DRAWN_BITS)
+    if isinstance(seed, int):
+        return whole_number(seed, "seed", 0, GREATEST_SEED)
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**_DRAWN_BITS, dtype=np.int64))
+    if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**_DRAWN_BITS))
+    return whole_number(seed, "seed", 0, GREATEST_SEED)
 
 
 class Whole(param.Integer):
@@ -67,7 +81,10 @@ class Settings(param.Parameterized):
         known = self.setting_names()
         for name in settings:
             if name not in known:
-                raise TypeError(f"{type(self).__name__} has no setting {name!r}; it takes {', '.join(known) or 'none'}")
+                raise TypeError(
+                    f"{type(self).__name__} has no setting {name!r}; {pointer_to_ours(name, known)}"
+                    f"it takes {', '.join(known) or 'none'}"
+                )
         super().__init__(**{k: v.item() if isinstance(v, np.generic) else v for k, v in settings.items()})
         self.check()
 

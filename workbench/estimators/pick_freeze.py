@@ -54,11 +54,15 @@ class Parts(NamedTuple):
     first_order: Floats
     second_order: Floats
     """For each pair of groups, in the order of np.triu_indices."""
+    noise: Floats
+    """Half the squared difference of two values at one point."""
 
     @classmethod
     def split(cls, columns: Floats, groups: int) -> "Parts":
-        variance, *rest = np.split(columns, 1 + groups * np.arange(4), axis=-1)
-        return cls(variance[..., 0], *rest)
+        variance, unexplained, total, first_order, pairs = np.split(
+            columns[..., :-1], 1 + groups * np.arange(4), axis=-1
+        )
+        return cls(variance[..., 0], unexplained, total, first_order, pairs, columns[..., -1])
 
 
 class _Splices:
@@ -85,18 +89,28 @@ class _Splices:
         return np.stack([variables.splice(*(a, b) if keeps_a else (b, a), kept) for keeps_a, kept in pairs], 1)
 
 
-def pick_and_freeze(problem: Problem, standardized: Standardized, groups: np.ndarray, second_order: bool) -> Rule:
-    """`groups` has a row of booleans for each group. The columns of the terms are the `Parts` of each output."""
+def pick_and_freeze(
+    problem: Problem, standardized: Standardized, groups: np.ndarray, second_order: bool, is_noisy: bool
+) -> Rule:
+    """`groups` has a row of booleans for each group. The columns of the terms are the `Parts` of each output.
+
+    Noise is measured at no cost if the groups hold all variables, and otherwise only if `is_noisy`.
+    """
     count, d = groups.shape
     independent, splices = model_of(problem).variables.has_independent_variables(), _Splices()
     left, right = np.triu_indices(count if second_order else 0, 1)
     leading = splices.add(True, np.vstack([np.zeros(d, bool), np.logical_or.accumulate(groups)]))
-    a = count if groups.any(axis=0).all() else splices.add(True, np.ones((1, d), bool)).start
+    holds_all = groups.any(axis=0).all()
+    a = count if holds_all else splices.add(True, np.ones((1, d), bool)).start
     without_group = splices.add(True, ~groups)
     group_of_b = without_group if independent else splices.add(False, groups)
     for_pairs = slice(0)
     if len(left):
         for_pairs = splices.add(True, groups) if independent else splices.add(False, groups[left] | groups[right])
+    # All but the last group are the groups before the last, so these two splices are one point.
+    twins = count - 1, without_group.stop - 1
+    if not holds_all:
+        twins = a, splices.add(True, np.ones((1, d), bool)).start if is_noisy else a
 
     def terms(u: Floats, _: object) -> Terms:
         variables, evaluate = model_of(problem)
@@ -112,7 +126,8 @@ def pick_and_freeze(problem: Problem, standardized: Standardized, groups: np.nda
         else:
             pairs = _product(at_b, change[:, for_pairs]) - first_order[:, left] - first_order[:, right]
         halved_squares = [_product(change[:, each], change[:, each]) / 2 for each in (leading, without_group)]
-        columns = np.concatenate([*halved_squares, first_order, pairs], axis=1)
+        scatter = values[:, twins[0], None] - values[:, twins[1], None]
+        columns = np.concatenate([*halved_squares, first_order, pairs, _product(scatter, scatter) / 2], axis=1)
         return Terms(columns.transpose(0, 2, 1).reshape(len(u), -1))
 
     return Rule(2 * d, terms, nodes=len(splices))

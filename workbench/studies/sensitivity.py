@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arguments import whole_number
+from workbench.common.arguments import explaining_keywords, whole_number
 from workbench.common.arrays import Floats
-from workbench.common.settings import resolve_seed
+from workbench.common.findings import Findings, Listener, TooManyOutputsError, report_outputs
+from workbench.common.settings import Seed, resolve_seed
 from workbench.engine.executors import Runner, runner_for
 from workbench.engine.jobs import Job
 from workbench.engine.progress import Progress
+from workbench.engine.room import GREATEST_OUTPUTS
 from workbench.engine.running import run_job
 from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError, LimitError, warn
@@ -25,9 +27,10 @@ from workbench.points.base import replicate_seeds
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.domains import Region
-from workbench.problems.models import model_of
+from workbench.problems.models import Model, model_of
 from workbench.studies.indices import Estimate, SobolIndices
 from workbench.studies.methods import as_problem
+from workbench.studies.rounding import Rounding
 from workbench.studies.sampling import equal_segments
 
 GREATEST_DIMENSION, GREATEST_DEPENDENT_DIMENSION = 1024, 128
@@ -38,9 +41,13 @@ _HEAVY_TAIL = (
     "the intervals cannot be trusted: a few extreme values decide the variance, which may be infinite; raise n, "
     "or study a function with lighter tails, such as the logarithm of this one"
 )
+_UNGUARDED = (
+    f"with more than {MOST_GUARDED} indices the intervals are Student's, without the allowances for jumps and long "
+    "tails; for those, gather the variables in groups= or study fewer outputs at a time"
+)
 _REPLICATES, _PILOT = 16, 256
-# A standard deviation within this share of the mean is rounding.
-_ROUNDING = 32 * np.finfo(float).eps
+# Where no tails are kept, a variance that is uncertain by this share of itself is the sign of a heavy one.
+_UNCERTAIN_VARIANCE = 0.5
 
 
 def _checked_groups(groups: Any, dimension: int) -> tuple[tuple[int, ...], ...]:
@@ -67,6 +74,28 @@ def _check_limits(dimension: int, groups: int, second_order: bool, independent: 
         raise LimitError(f"second-order indices{kind} reach {most} variables, not {groups}; gather them in groups=")
 
 
+def _pilot(model: Model, u: Floats, terms: int) -> tuple[Floats, Findings]:
+    """The values at `u`, by point and output, and what those calls showed. Each output needs this many `terms`."""
+    most = GREATEST_OUTPUTS // terms
+    try:
+        with Listener(most) as listener:
+            values = model.evaluate(model.variables.from_unit(u)).reshape(len(u), -1).copy()
+            report_outputs(values.shape[1])
+    except TooManyOutputsError as error:
+        raise LimitError(
+            f"Sobol' indices of these variables reach {most:,} outputs, not {error.args[0]:,}; take the outputs in "
+            "several parts with the same seed, or gather the variables in groups="
+        ) from None
+    return values, listener.findings
+
+
+def _named(chosen: np.ndarray) -> str:
+    if len(chosen) == 1:
+        return "the function"
+    first, *others = np.flatnonzero(chosen)
+    return f"outputs[{first}]" + (f", like {len(others):,} more," if others else "")
+
+
 def _symmetric(above_diagonal: Floats, size: int) -> Floats:
     matrix = np.zeros((size, size))
     matrix[np.triu_indices(size, 1)] = above_diagonal
@@ -80,7 +109,7 @@ class Sensitivity:
         self,
         problem: Problem,
         n: int,
-        seed: int | None,
+        seed: Seed,
         groups: Any = None,
         second_order: bool = False,
         guard: bool = True,
@@ -96,12 +125,13 @@ class Sensitivity:
         self._count = d if self._groups is None else len(self._groups)
         _check_limits(d, self._count, second_order, model.variables.has_independent_variables())
         masks = np.array([np.isin(np.arange(d), group) for group in self._groups or range(d)])
-        u = Sobol(d, randomize="owen", seed=self.seed).points(_PILOT)
-        self._pilot = model.evaluate(model.variables.from_unit(u)).reshape(_PILOT, -1).copy()
-        self._standardized = Standardized(self._pilot, problem.is_logarithm)
-        rule = pick_and_freeze(problem, self._standardized, masks, second_order)
-        columns = self._pilot.shape[1] * (1 + 3 * self._count + second_order * math.comb(self._count, 2))
-        is_guarded = guard and columns <= MOST_GUARDED
+        indices = 1 + 3 * self._count + second_order * math.comb(self._count, 2)
+        pilot, findings = _pilot(model, Sobol(d, randomize="owen", seed=self.seed).points(_PILOT), indices + 1)
+        self._roundings = [Rounding(values, findings) for values in pilot.T]
+        self._standardized = Standardized(pilot, problem.is_logarithm)
+        rule = pick_and_freeze(problem, self._standardized, masks, second_order, findings.is_noisy)
+        self._has_too_many_to_guard = guard and pilot.shape[1] * indices > MOST_GUARDED
+        is_guarded = guard and not self._has_too_many_to_guard
         segment_ends = equal_segments(n, _REPLICATES) if is_guarded else np.array([float(n)])
         self.job = Job(
             in_evaluations(rule, problem, _PILOT * problem.evaluations_per_point),
@@ -112,6 +142,8 @@ class Sensitivity:
             block=problem.block or max(2**17 // d, 512),
             first_size=n,
         )
+        if (columns := pilot.shape[1] * (indices + 1)) > self.job.most_outputs:
+            self.job.make_room(columns)
 
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
         return run_job(self.job, runner or Runner(self.problem))
@@ -133,12 +165,13 @@ class Sensitivity:
         parts = Parts.split(columns, self._count)
         shares, _ = self._ratio(columns, parts.variance, tails)
         values, errors = (Parts.split(each, self._count) for each in shares)
-        _, left_over, total, first_order, pairs = map(Estimate, values, errors)
+        _, left_over, total, first_order, pairs, _ = map(Estimate, values, errors)
         summed_tails = None if tails is None else Parts.split(tails, self._count).total.sum(axis=2, keepdims=True)
         mean_dimension, _ = self._ratio(parts.total.sum(axis=2, keepdims=True), parts.variance, summed_tails)
         counts = self.job.totals.sums[..., WEIGHT]
         variance, is_heavy = self._ratio(columns[..., :1], counts, None if tails is None else tails[..., :1])
         size, error = np.ravel(variance)
+        is_heavy |= self._has_too_many_to_guard and bool(error > _UNCERTAIN_VARIANCE * size)
         with np.errstate(all="ignore"):
             in_own_units = Estimate(*(float(each * np.exp(2 * log_unit)) for each in (size, error)))
             as_logarithm = Estimate(float(np.log(size) + 2 * log_unit), float(error / size))
@@ -152,16 +185,22 @@ class Sensitivity:
             self.seed,
             Estimate(*(_symmetric(each, self._count) for each in pairs)) if self._second_order else None,
             self._groups,
-            notes=(_HEAVY_TAIL,) * is_heavy,
+            notes=(_HEAVY_TAIL,) if is_heavy else (),
         )
 
-    def _notes(self, is_constant: np.ndarray) -> Iterator[str]:
-        for k, values in enumerate(self._pilot.T):
-            name, distinct = f"outputs[{k}]" if len(is_constant) > 1 else "the function", np.unique(values)
-            if is_constant[k]:
-                yield f"{name} is constant up to rounding, so it has no variance and its indices are NaN"
-            elif 1 < len(distinct) <= 16 and np.abs(distinct).max() < 1e-11:
-                yield f"{name} takes a few tiny values only; if they are the rounding of 0, its indices mean nothing"
+    def _notes(self, is_constant: np.ndarray, noise_shares: Floats) -> Iterator[str]:
+        """Each is given once, for all the outputs that it applies to."""
+        constant = "is constant up to rounding, so it has no variance and its indices are NaN"
+        doubts = [constant if flat else each.doubt() for flat, each in zip(is_constant, self._roundings, strict=True)]
+        for doubt in filter(None, dict.fromkeys(doubts)):
+            yield f"{_named(np.array([each == doubt for each in doubts]))} {doubt}"
+        if noise_shares.any():
+            share = f"{'up to ' if np.count_nonzero(noise_shares) > 1 else ''}{100 * min(noise_shares.max(), 1):.3g}%"
+            yield (
+                f"{_named(noise_shares > 0)} gave two values at one point: noise makes up {share} of the variance, "
+                "and every total index holds that share too, even that of an unused variable; make the random "
+                "numbers from further variables, or average several runs at each point"
+            )
 
     def result(self) -> SobolIndices:
         totals, scale = self.job.totals, self._standardized
@@ -170,14 +209,21 @@ class Sensitivity:
             return np.moveaxis(columns.reshape(*columns.shape[:2], len(scale.unit), -1), 2, 0)
 
         by_output = split(totals.sums[..., TOTALS:])
-        deviations = np.sqrt(by_output[..., 0].sum(axis=(1, 2)) / totals.sums[..., WEIGHT].sum())
-        # A logarithm's rounding grows with its size.
-        rounding = _ROUNDING * (1 if scale.log_scale is None else 1 + np.abs(scale.log_scale))
-        is_constant = deviations <= rounding * np.abs(scale.centre) / scale.unit
+        means = Parts.split(by_output.sum(axis=(1, 2)) / totals.sums[..., WEIGHT].sum(), self._count)
+        rounding = np.array([each.relative for each in self._roundings])
+        if scale.log_scale is not None:
+            # A logarithm's rounding grows with its size.
+            rounding *= 1 + np.abs(scale.log_scale)
+        is_constant = np.sqrt(means.variance) <= rounding * np.abs(scale.centre) / scale.unit
         if is_constant.all():
+            floats = self._roundings[0].float_name
             raise IntegrandError(
                 "the function is constant up to rounding at every point tried, so there is no variance to share out"
+                + ("" if floats == "float64" else f"; it has the precision of {floats}, and float64 may show more")
             )
+        # A point may round differently at another place in a batch. The values are in units of the greatest.
+        is_noisy = (np.sqrt(means.noise) > rounding) & ~is_constant
+        noise_shares = np.divide(means.noise, means.variance, out=np.zeros(len(is_noisy)), where=is_noisy)
         by_output = by_output * ~is_constant[:, None, None, None]
         log_units = np.log(scale.unit) + (0 if scale.log_scale is None else scale.log_scale)
         largest = log_units[~is_constant].max()
@@ -190,11 +236,13 @@ class Sensitivity:
             pooled_tails = None if tails is None else np.tensordot(shares, tails, 1)
             together = self._indices(np.tensordot(shares, by_output, 1), pooled_tails, largest)
         notes = dict.fromkeys(
-            [*self._notes(is_constant), *(note for each in (together, *outputs) for note in each.notes)]
+            [*self._notes(is_constant, noise_shares), *(note for each in (together, *outputs) for note in each.notes)]
         )
-        return dataclasses.replace(together, outputs=outputs, notes=tuple(notes))
+        remarks = [_UNGUARDED] if self._has_too_many_to_guard else []
+        return dataclasses.replace(together, outputs=outputs, notes=(*notes, *remarks))
 
 
+@explaining_keywords
 def sobol_indices(
     problem: Any,
     n: int = 1024,
@@ -210,7 +258,7 @@ def sobol_indices(
     block: int | None = None,
     groups: Any = None,
     second_order: bool = False,
-    seed: int | None = None,
+    seed: Seed = None,
     executor: Any = None,
     progress: bool | None = None,
 ) -> SobolIndices:
@@ -228,8 +276,8 @@ def sobol_indices(
         Sets of columns, each of which gets one index.
     second_order : bool
         Whether to estimate the share of every pair too.
-    seed : int, optional
-        Drawn once, and kept, if none is given.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
     executor : Executor or Dask client, optional
         Where the work runs; by default the workbench's own threads.
     progress : bool, optional
@@ -258,5 +306,7 @@ def sobol_indices(
         Progress("Sobol' indices", progress).follow(work.steps(runner))
     indices = work.result()
     for note in indices.notes:
-        warn(note)
+        # That note is about the method, and gives no reason to doubt this function.
+        if note != _UNGUARDED:
+            warn(note)
     return indices
