@@ -1,26 +1,29 @@
 """Calls to a user's function, with checks that turn the usual slips into advice."""
 
-import contextlib
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.common.findings import Findings, is_listened_to, report, report_outputs, report_precision, was_float32
-from workbench.errors import IntegrandError, LimitError
+from workbench.errors import IntegrandError
+from workbench.problems.failures import (
+    MANY_POINTS,
+    advice_for_batch,
+    advice_for_elements,
+    advice_for_point,
+    can_take,
+    explaining_failure,
+    ignores_its_points,
+)
 from workbench.problems.row_loops import watching_row_loops
 
-_MANY_POINTS = (
-    "It gets many points at once, as an (n, d) array, and must return n values: write x[:, 0] for the first "
-    "coordinate, give sums and products axis=1, and use NumPy's functions rather than math's or `if`. "
-    "For a function of one point, give vectorized=False"
-)
-_ONE_POINT = (
-    "With vectorized=False it gets one point, an array of d numbers, followed by args=: write x[0] for the first "
-    "coordinate. For a function g(x, y) of separate coordinates, pass lambda point: g(*point)"
-)
+_ADVICE_BY_AXES = {
+    0: "If it is a constant c, return np.full(len(x), c). ",
+    2: "Several outputs go in columns: np.stack([…], axis=1). ",
+}
 # The probe measures the size of the values on this many points.
 _POINTS_FOR_SCALE = 64
 # Values that differ by less than these shares of their size are the same but for rounding, in float64 and float32.
@@ -38,30 +41,19 @@ def is_pure(function: Any) -> bool:
     return getattr(function, "is_pure", False) is True and not hasattr(function, "__wrapped__")
 
 
-def _can_take(function: Callable[..., Any], count: int) -> bool:
-    """Whether it can be called with this many arguments. Some compiled functions do not say, and are trusted."""
-    try:
-        inspect.signature(function).bind(*[None] * count)
-    except TypeError:
-        return False
-    except ValueError:
-        pass
-    return True
-
-
 def args_as_tuple(function: Callable[..., Any], args: Any) -> tuple[Any, ...]:
     """Anything but a tuple is one argument, as in SciPy, unless the function needs its items one by one."""
     if isinstance(args, tuple):
         return args
     has_items = isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim > 0)
-    if has_items and not _can_take(function, 2) and _can_take(function, 1 + len(args)):
+    if has_items and not can_take(function, 2) and can_take(function, 1 + len(args)):
         return tuple(args)
     return (args,)
 
 
 def args_wanted_by(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, ...]:
     """A limit or a density gets the integrand's `args` only if it cannot be called without them."""
-    return () if _can_take(function, 1) else args
+    return () if can_take(function, 1) else args
 
 
 def as_numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
@@ -81,16 +73,6 @@ def as_numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
     if not may_be_complex:
         raise IntegrandError(f"{role} must return real numbers, not complex ones")
     return values.astype(np.complex128, copy=False)
-
-
-@contextlib.contextmanager
-def _explaining_failure(where: str, advice: str) -> Iterator[None]:
-    try:
-        yield
-    except (IntegrandError, LimitError):
-        raise
-    except (TypeError, ValueError, IndexError) as error:
-        raise IntegrandError(f"{where}: {error}. {advice}") from error
 
 
 def _differ(some: Floats, others: Floats, slack: Floats) -> bool:
@@ -120,7 +102,7 @@ class UserFunction:
         self.function, self.role, self._args = function, role, args
         self._vectorized, self._may_be_complex = vectorized, may_be_complex
         self._is_probed = self._is_free_of_row_loops = is_pure(function)
-        self._outputs = 1
+        self._outputs, self._ignores_points = 1, False
         self._findings: Findings | None = None
 
     def __call__(self, x: Floats) -> Floats:
@@ -146,31 +128,41 @@ class UserFunction:
             result = self.function(x, *self._args)
         except Exception:
             # The message is prepared only when it is needed, since threads queue for this code at every batch.
-            with _explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", _MANY_POINTS):
+            advise = partial(advice_for_batch, self.function, self._args, x, self._is_probed)
+            with explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", advise):
                 raise
         if type(result) is np.ndarray and result.shape == (n,) and result.dtype == np.float64 and n:
             return result
         values = as_numbers(result, self.role, self._may_be_complex)
-        if n == 1 and values.ndim == 0:
-            return values.reshape(1)
+        if values.ndim == 0 and (n == 1 or self._is_constant(values)):
+            return np.full(n, values)
         if values.ndim not in (1, 2) or len(values) != n or values.size == 0:
-            columns = "Several outputs go in columns: np.stack([…], axis=1). " if values.ndim == 2 else ""
-            raise IntegrandError(f"{self.role} returned shape {values.shape} for {n} points. {columns}{_MANY_POINTS}")
+            advice = f"{_ADVICE_BY_AXES.get(values.ndim, '')}{MANY_POINTS}"
+            raise IntegrandError(f"{self.role} returned shape {values.shape} for {n} points. {advice}")
         return values[:, 0] if values.shape[1:] == (1,) else values
+
+    def _is_constant(self, value: Floats) -> bool:
+        """Whether one number for many points is a constant, as in `lambda x: 1.0`, and no sum over all of them."""
+        self._ignores_points = self._ignores_points or ignores_its_points(self.function, self._args, value)
+        return self._ignores_points
 
     def _joined(self, parts: list[Floats]) -> Floats:
         if len({part.shape[1:] for part in parts}) > 1:
-            raise IntegrandError(f"{self.role} returned more outputs for some points than for others. {_MANY_POINTS}")
+            raise IntegrandError(f"{self.role} returned more outputs for some points than for others. {MANY_POINTS}")
         return np.concatenate(parts)
 
     def _point_by_point(self, x: Floats) -> Floats:
         function, args = self.function, self._args
-        with _explaining_failure(f"{self.role} failed on a point", _ONE_POINT):
-            # A function may return the same array every time, with new numbers in it.
-            results = [
-                result.copy() if isinstance(result := function(point, *args), np.ndarray | list) else result
-                for point in x
-            ]
+        results: list[Any] = []
+
+        def advise(error: Exception) -> str:
+            return advice_for_point(function, args, x[len(results)], error)
+
+        with explaining_failure(f"{self.role} failed on a point", advise):
+            for point in x:
+                result = function(point, *args)
+                # A function may return the same array every time, with new numbers in it.
+                results.append(result.copy() if isinstance(result, np.ndarray | list) else result)
         values = as_numbers(
             None if any(result is None for result in results) else results, self.role, self._may_be_complex
         )
@@ -237,21 +229,18 @@ class UserFunction:
                 self._note(Findings(is_noisy=True))
                 mixes_points = False
         if mixes_points:
-            raise IntegrandError(f"{self.role} gives a point a value that depends on the other points. {_MANY_POINTS}")
+            raise IntegrandError(f"{self.role} gives a point a value that depends on the other points. {MANY_POINTS}")
         self._is_free_of_row_loops, self._is_probed = not loops.seen, True
         return values
 
 
 def call_elementwise(function: Callable[..., Any], role: str, x: Floats, *others: float) -> Floats:
     """`function(x, *others)` on a flat array, which it may overwrite. A constant result is allowed."""
-    advice = (
-        "It must work on each element, so use NumPy's functions rather than math's or `if`, "
-        "or wrap it in np.vectorize(f, otypes=[float])"
-    )
     if isinstance(function, np.vectorize) and function.otypes is None:
         # Left to itself, np.vectorize casts every value to the type of the first.
         function = np.vectorize(function.pyfunc, otypes=[float], excluded=function.excluded)
-    with _explaining_failure(f"{role} failed on an array of positions", advice):
+    advise = partial(advice_for_elements, lambda positions: function(positions, *others), x)
+    with explaining_failure(f"{role} failed on an array of positions", advise):
         values = as_numbers(function(x, *others), role)
     if values.shape not in ((), x.shape):
         raise IntegrandError(f"{role} returned shape {values.shape} for positions of shape {x.shape}")

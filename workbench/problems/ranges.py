@@ -1,5 +1,6 @@
 """Reads `ranges=`: a pair of limits for each coordinate, which are numbers or functions of the earlier ones."""
 
+import inspect
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
@@ -10,6 +11,7 @@ from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.problems.calling import UserFunction, args_wanted_by
 from workbench.problems.domains import Box, Limit, Region, is_infinite
+from workbench.problems.failures import can_take
 from workbench.problems.formulas import Formula
 from workbench.quality.boxes import plain_limits
 
@@ -27,12 +29,22 @@ class _VariableLimit:
     def __init__(self, function: Callable[..., Any], role: str, args: tuple[Any, ...], vectorized: bool) -> None:
         self._function, self._role = function, role
         self._args, self._vectorized = args_wanted_by(function, args), vectorized or isinstance(function, Formula)
+        if not can_take(function, 1 + len(self._args)):
+            first, second = ("x[:, 0]", "x[:, 1]") if self._vectorized else ("x[0]", "x[1]")
+            raise IntegrandError(
+                f"{role} must take one argument, an array of all earlier coordinates, and then either all of args= or "
+                f"none, but it takes {inspect.signature(function)}; in place of lambda x, y: x + y, write "
+                f"lambda x: {first} + {second}"
+            )
         self._checked = UserFunction(
             self._on_points if self._vectorized else self._on_point, role, (), self._vectorized
         )
 
     def _on_points(self, earlier: Floats) -> Any:
         limit = self._function(earlier.copy(), *self._args)
+        if earlier.ndim != 2:
+            # After a failure, the limit is tried on a lone point to find the cause.
+            return limit
         # One number is a constant limit, unless it changes with the points, as a sum without axis=1 does.
         is_constant = np.ndim(limit) == 0 and np.array_equal(limit, self._function(earlier[:1].copy(), *self._args))
         return np.full(len(earlier), limit) if is_constant else limit

@@ -3,9 +3,12 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ParamSpec
+from typing import Any
 
-from workbench.common.arguments import probability, whole_number
+import numpy as np
+
+from workbench.common.arguments import Arguments, explaining_keywords, probability, whole_number
+from workbench.common.settings import Seed
 from workbench.estimators.base import Estimator
 from workbench.points.base import PointSet
 from workbench.studies.checkpoints import IntegralCheckpoint
@@ -16,8 +19,6 @@ from workbench.studies.result import Result
 from workbench.studies.sampling import Request
 
 GREATEST_REPLICATES = 100_000
-
-Arguments = ParamSpec("Arguments")
 
 
 def plan_integration(
@@ -32,7 +33,7 @@ def plan_integration(
     estimator: Estimator | None = None,
     replicates: int = 16,
     start: int = 0,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> Integration:
     """Check the arguments of `integrate`, and return its work, not yet begun."""
     if (n is None) == (abs_tol is None and rel_tol is None):
@@ -55,7 +56,8 @@ def _explaining_limits(function: Callable[Arguments, Result]) -> Callable[Argume
 
     @functools.wraps(function)
     def checked(*positional: Arguments.args, **named: Arguments.kwargs) -> Result:
-        if len(positional) > 2:
+        has_limits_for_n = len(positional) == 2 and np.iterable(positional[1])
+        if len(positional) > 2 or has_limits_for_n:
             raise TypeError(
                 "only the function and n go by position; give the limits by name, as in "
                 "integrate(f, ranges=[(a, b)], rel_tol=1e-6), with a pair for each variable"
@@ -66,6 +68,7 @@ def _explaining_limits(function: Callable[Arguments, Result]) -> Callable[Argume
 
 
 @_explaining_limits
+@explaining_keywords
 def integrate(
     problem: Any,
     n: int | None = None,
@@ -87,7 +90,7 @@ def integrate(
     estimator: Estimator | None = None,
     replicates: int = 16,
     start: int = 0,
-    seed: int | None = None,
+    seed: Seed = None,
     checkpoint: str | Path | None = None,
     executor: Any = None,
     progress: bool | None = None,
@@ -121,8 +124,8 @@ def integrate(
         How many independent randomizations the interval comes from.
     start : int
         The index of the first point.
-    seed : int, optional
-        Drawn once, and kept, if none is given.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
     checkpoint : str or Path, optional
         A file that the work is saved to as it goes. The same call goes on from it.
     executor : Executor or Dask client, optional
@@ -168,6 +171,7 @@ def integrate(
     return work.finish(executor, progress)
 
 
+@explaining_keywords
 def resume(
     result: Result, *, max_evaluations: int | None = None, executor: Any = None, progress: bool | None = None
 ) -> Result:
