@@ -141,7 +141,8 @@ def test_a_spreadsheet_error_in_any_language_is_no_comment(error, line, write):
         ("0.1,5mm\n0.2,7mm", None, "line 1: '5mm'"),
         ("run,x,y\nR1,,\nR2,0.1,0.2\nR3,0.3,0.4", None, "line 2.*no values"),
         ("7\n" + PLAIN, None, "line 1.*not the size"),
-        (RUNS, None, "line 2: 'NA'.*columns="),
+        (RUNS.replace("NA", "NaN"), None, "line 2: 'NaN'.*columns="),
+        (RUNS.replace("NA", "7", 1), None, "line 3: 'NA'.*columns="),
         (RUNS, ["x", "notes"], "line 2: 'see 3'"),
         (RUNS, ["X"], "no column is named 'X'; line 1 has 'run', 'x'"),
         (RUNS, [5], "has 5 columns"),
@@ -179,7 +180,8 @@ def test_assess_takes_columns_and_says_what_it_left_out(write, capsys):
     noted = assess(table("id,x,y\n", "{0},{1},{2}", "124"))
     assert noted["measures"] == measures and "('id'), as a row index (--no-index keeps it)" in noted["notes"][0]
     assert main(["assess", write("3\n" + PLAIN)]) == 0 and "note: left out line 1, '3'" in capsys.readouterr().out
-    assert main(["assess", write(RUNS)]) == 2 and "list the others in --columns" in capsys.readouterr().err
+    assert main(["assess", write(RUNS.replace("NA", "NaN"))]) == 2
+    assert "list the others in --columns" in capsys.readouterr().err
     assert main(["assess", write(RUNS), "--columns", "0"]) == 2 and "--columns" in capsys.readouterr().err
 
 

@@ -17,6 +17,9 @@ NO_SAVED_VALUE = "#FORMULA!"
 _PLAIN = re.compile(r"[-+0-9eE.,]*")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([,. '’][0-9]{3})+([.,][0-9]+)?")
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|min|max|std|count):?", re.IGNORECASE)
+# What Minitab, JMP and R put in a cell that nobody has filled in. NaN is the result of a computation.
+_NOT_FILLED_IN = re.compile(r"[*.•]|n/?a|null|none", re.IGNORECASE)
+_COMMA_AT_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _TO_SKIP = "; to leave that column out, list the others in columns="
 _SAMPLE = 400
 
@@ -31,10 +34,15 @@ def _numeric_columns(layout: Layout) -> bytearray:
     return bytearray(NUMBER in pair for pair in islice(pairs, max(len(usual), len(first))))
 
 
+def _set_flag(flags: bytearray, column: int) -> None:
+    flags += bytes(max(0, column + 1 - len(flags)))
+    flags[column] = 1
+
+
 class Body:
     """Takes rows one at a time, and keeps the numbers of the `chosen` columns, or else of all that hold numbers."""
 
-    def __init__(self, layout: Layout, chosen: list[int] | None, decimal: str | None, skipped: int | None) -> None:
+    def __init__(self, layout: Layout, chosen: list[int] | None, decimal: str | None, skipped: set[int]) -> None:
         self._first, self._chosen, self._skipped = layout.first, chosen is not None, skipped
         self.wanted = _numeric_columns(layout)
         self._numeric_width = len(self.wanted)
@@ -43,15 +51,22 @@ class Body:
         if chosen is not None:
             self.wanted = bytearray(max(chosen) + 1)
             np.frombuffer(self.wanted, np.uint8)[chosen] = 1
-        elif skipped is not None:
-            self.wanted[skipped] = 0
+        for place in skipped:
+            if place < len(self.wanted):
+                self.wanted[place] = 0
         self.dimension, self._label = self.wanted.count(1), len(layout.pattern) - len(layout.pattern.lstrip(EMPTY))
         if not self.dimension:
-            raise FileFormatError("index=True leaves no column")
+            raise FileFormatError(
+                "only columns that number or label the rows are left; list the coordinates in columns="
+            )
         self._values, self._marks = array("d"), {decimal} - {None}
         self._damaged: dict[int, FileFormatError] = {}
         self.text = bytearray()
         """A flag for each column in which text was left out."""
+        self.unfilled = bytearray()
+        """A flag for each column that marks a cell as not filled in."""
+        self.possible_thousands: tuple[int, str] | None = None
+        """The first number with a comma, and its line, as long as every comma could group thousands."""
         self.sample: list[str] = []
         """How the first numbers below the first row are written."""
 
@@ -84,6 +99,8 @@ class Body:
         if "." in joined:
             self._marks.add(".")
         if "," in joined:
+            if "," not in self._marks or self.possible_thousands:
+                self._check_thousands(row, [cell for cell in cells if "," in cell])
             self._marks.add(",")
         if len(self._marks) > 1:
             raise at_line(
@@ -93,6 +110,12 @@ class Body:
             self.sample += cells[:_SAMPLE]
         self._values.extend(values)
 
+    def _check_thousands(self, row: Row, with_comma: list[str]) -> None:
+        if all(map(_COMMA_AT_THOUSANDS.fullmatch, with_comma)):
+            self.possible_thousands = self.possible_thousands or (row.number, with_comma[0])
+        else:
+            self.possible_thousands = None
+
     def _check_others(self, row: Row, cells: list[str], flags: bytearray, start: int) -> None:
         """The cells that are left out must hold no number that could be a coordinate."""
         for column, (cell, wanted) in enumerate(zip(cells, chain(flags, repeat(0)), strict=False), start):
@@ -100,16 +123,17 @@ class Body:
                 continue
             if column == self._label and _SUMMARY.fullmatch(cell):
                 raise at_line(row.number, f"{cell!r} looks like a summary, not a point; delete that row")
-            if column == self._skipped or (self._chosen and column < self._width):
+            if column in self._skipped or (self._chosen and column < self._width):
                 continue
             kind = kind_of(cell)
             if kind == NUMBER:
                 raise self._stray_number(row, column)
-            if kind == DAMAGED and column not in self._damaged and len(self._damaged) < 1000:
+            if _NOT_FILLED_IN.fullmatch(cell):
+                _set_flag(self.unfilled, column)
+            elif kind == DAMAGED and column not in self._damaged and len(self._damaged) < 1000:
                 self._damaged[column] = self._not_a_number(row, column, cell)
             elif kind == WORD:
-                self.text += bytes(max(0, column + 1 - len(self.text)))
-                self.text[column] = 1
+                _set_flag(self.text, column)
                 if row.delimiter == SPACE and column >= self._numeric_width:
                     # The rest of the line is one remark.
                     return
@@ -145,7 +169,7 @@ class Body:
         return column < len(self.text) and bool(self.text[column])
 
     def points(self) -> Floats:
-        """The numbers so far. A column of nothing but damaged or missing numbers is not one of text."""
+        """The numbers so far. A column of nothing but damaged numbers or NaN is not one of text."""
         for column, error in self._damaged.items():
             if not self.has_text(column):
                 raise error

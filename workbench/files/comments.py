@@ -16,6 +16,7 @@ _LOST_VALUE = re.compile(
 _PART_OF_A_CELL = re.compile(r"\s#\w+[,;|\t]\s*[-+]?\.?[0-9]|\s*#[,;]\s*\"?\w")
 _OPEN_CELL = re.compile(r'(?:^|[,;|\t])"[^"]+$')
 _HOLDS_ROW = re.compile(r'(?:[^"]*[\s,;|])?[-+]?\.?[0-9][-+0-9.eE]{0,40}(?:[,;|\t]|\s+[-+.0-9]|\s*$)')
+_CODE_FENCE = re.compile(r"\s*```+\w*\s*")
 _FILLED = re.compile(r'[^ \t,;|"]')
 _NEXT_SET = re.compile(r"\W+(point ?set|set|replicate|replication|reali[sz]ation|design|shift)\W*\d", re.IGNORECASE)
 
@@ -64,6 +65,8 @@ class Content:
     def __iter__(self) -> Iterator[Line]:
         self.comments = []
         for number, line in _joined_cells(self._lines):
+            if "```" in line and _CODE_FENCE.fullmatch(line):
+                continue
             marked = "#" in line or "%" in line or "/" in line or "!" in line
             text = line[: _comment_start(line)] if marked else line
             if _FILLED.search(text):

@@ -61,16 +61,15 @@ def find_delimiter(lines: Iterable[Line], decimal: str | None) -> str:
     return next((delimiter for delimiter in DELIMITERS if delimiter in last), SPACE)
 
 
-def check_commas(cells: list[str], first: Row, doubled: bool) -> None:
+def check_commas(cells: list[str], first: Row, doubled: bool, thousands: Line | None) -> None:
     """Refuse commas that could group thousands, or that are both the delimiter and the decimal mark.
 
     `cells` is a sample of the numbers, and `doubled` says that rows have twice as many cells as the header.
+    `thousands` is the first number with a comma, if all such numbers in the file could be grouped ones.
     """
-    with_comma = [cell for cell in cells if "," in cell]
-    if with_comma and all(re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", cell) for cell in with_comma):
-        raise at_line(
-            first.number, f"the comma in {with_comma[0]!r} may group thousands; if it does not, give decimal=','"
-        )
+    if thousands:
+        number, cell = thousands
+        raise at_line(number, f"the comma in {cell!r} may group thousands; if it does not, give decimal=','")
     all_whole = all(re.fullmatch("[-+]?[0-9]+", cell) for cell in cells)
     if first.delimiter == "," and all_whole and (doubled or any(re.match("0[0-9]", cell) for cell in cells)):
         raise at_line(first.number, "commas seem to mark both decimals and columns; save with semicolons or points")

@@ -105,7 +105,7 @@ def _could_be_point(row: Row, kinds: str, pattern: str) -> bool:
 def _fits_as_header(row: Row, kinds: str, pattern: str, widest: int) -> bool:
     if len(kinds) < len(numeric_part(pattern)) or (row.delimiter == SPACE and (len(kinds) > widest or NUMBER in kinds)):
         return False
-    if re.search(r"(: | = )[0-9]", row.text):
+    if re.search(r"((?<!Unnamed): | = )[0-9]", row.text):
         return False
     return 2 * kinds.count(WORD) >= pattern.count(NUMBER) and not _has_fraction(row)
 

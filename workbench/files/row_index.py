@@ -12,7 +12,7 @@ from workbench.files.first_row import in_cube
 from workbench.files.layout import Layout
 from workbench.files.text import at_line
 
-_UNNAMED = re.compile(r"|unnamed: \d+|\.\.\.1", re.IGNORECASE)
+_UNNAMED = re.compile(r"|unnamed: \d+(\.\d+)?|\.\.\.1", re.IGNORECASE)
 _INDEX = re.compile(r"(?i:(.*[ _.-])?(id|idx)|index|row[ _.]?(names?)?|obs|#|(run|std)[ _]?order)|.*[a-z](Id|ID)")
 _LIKELY_INDEX = re.compile(
     r"(run|point|sample|trial|case|row|experiment|sim|simulation)([ _.-]?(no\.?|nr\.?|number|num|index|id|#))?"
@@ -97,13 +97,14 @@ def index_columns(x: Floats, layout: Layout, wanted: bytearray) -> Iterator[tupl
         elif name and (_INDEX.fullmatch(name) or _LIKELY_INDEX.fullmatch(name)):
             column = _Column(x[:, j])
             verdict = len(x) > 1 and (column.is_distinct() if _INDEX.fullmatch(name) else column.counts)
-        if verdict is None:
+        # Each leading column costs a look at the whole table, so a long run of them is left to the user.
+        if verdict is None or (verdict and leading and found == _MOST_LEADING):
             which = f"column {place + 1}" + (f" ({name[:40]!r})" if name else "")
             advice = "list the coordinates in columns=" if j or place else "give index=True or index=False"
             raise at_line(layout.first.number, f"{which} may be a row index or a coordinate; {advice}")
         if verdict:
             found += 1
             yield j, place, name
-        leading = leading and verdict and found < _MOST_LEADING
+        leading = leading and verdict
         if not (leading or layout.headers):
             return

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.files.body import Body
+from workbench.files.bookkeeping import bookkeeping_columns
 from workbench.files.columns import Columns, keep_columns, positions_of
 from workbench.files.comments import Content
 from workbench.files.delimiters import check_commas, find_delimiter
@@ -20,6 +21,9 @@ from workbench.files.row_index import index_columns
 from workbench.files.text import Line, at_line
 
 _STATED_DELIMITER = re.compile(r'"?sep=([,;|\t])"?[,;\s]*')
+
+# Fewer points can share a value by design.
+_LEAST_TO_BE_CONSTANT = 4
 
 
 @dataclass(frozen=True)
@@ -133,18 +137,52 @@ def _shown_column(place: int, name: str | None) -> str:
     return f"{place + 1} ({name[:40]!r})" if name else str(place + 1)
 
 
-def _note_other_columns(layout: Layout, body: Body, skipped: int | None, notes: Notes) -> None:
+def _note_other_columns(layout: Layout, body: Body, skipped: set[int], notes: Notes) -> None:
     named = len(layout.headers[0].kinds()) + layout.unnamed if layout.headers else 0
     shown: dict[str, list[str]] = {"text": [], "no values": []}
     counts = dict.fromkeys(shown, 0)
-    for place, name in enumerate(islice(layout.names(), max(named, len(body.text)))):
-        if place != skipped and not any(body.wanted[place : place + 1]) and (name or body.has_text(place)):
+    for place, name in enumerate(islice(layout.names(), max(named, len(body.text), len(body.unfilled)))):
+        is_there = name or body.has_text(place) or any(body.unfilled[place : place + 1])
+        if is_there and place not in skipped and not any(body.wanted[place : place + 1]):
             content = "text" if body.has_text(place) else "no values"
             counts[content] += 1
             shown[content] = [*shown[content], _shown_column(place, name)][:5]
     for content, count in counts.items():
         if count:
             notes.add(f"left out {listed('column', shown[content], count)}, with {content}", warn=True)
+
+
+def _shown_columns(layout: Layout, places: set[int]) -> str:
+    names = enumerate(islice(layout.names(), max(places) + 1))
+    return listed("column", (_shown_column(place, name) for place, name in names if place in places), len(places))
+
+
+def _skipped_columns(rows: _Rows, layout: Layout, index: bool | None, notes: Notes) -> tuple[set[int], set[int]]:
+    """The columns that are not read at all, and those that are read although they may only group the runs."""
+    if index is False:
+        return set(), set()
+    asked = {len(layout.pattern) - len(layout.pattern.lstrip(EMPTY))} if index else set()
+    sure, doubtful = bookkeeping_columns(rows, layout)
+    if sure - asked:
+        shown = _shown_columns(layout, sure - asked)
+        notes.add(f"left out {shown}, as the bookkeeping of a design (index=False keeps it)", warn=True)
+    return asked | sure, doubtful - asked
+
+
+def _note_doubtful_columns(x: Floats, layout: Layout, body: Body, groups: set[int], notes: Notes) -> None:
+    """`x` has all the columns that `body` kept."""
+    constant = set()
+    if len(x) >= _LEAST_TO_BE_CONSTANT and x.shape[1] > 1:
+        is_constant = x.min(axis=0) == x.max(axis=0)
+        if not is_constant.all():
+            constant = set(np.flatnonzero(np.frombuffer(body.wanted, np.uint8))[is_constant].tolist())
+    for places, doubt in (
+        (constant, "the value never changes"),
+        (groups - constant, "the name suggests groups of runs"),
+    ):
+        if places:
+            shown = _shown_columns(layout, places)
+            notes.add(f"kept {shown}, though {doubt} (columns= chooses the coordinates)", warn=True)
 
 
 def _without_index(x: Floats, layout: Layout, body: Body, notes: Notes) -> Floats:
@@ -181,19 +219,21 @@ def read_table(lines: Iterable[Line], options: Options, notes: Notes) -> Floats:
         layout = _take_header(rows, layout)
     rows.start = layout.first.number
     places = _chosen_places(rows, layout, options.columns) if options.columns else None
-    skipped = len(layout.pattern) - len(layout.pattern.lstrip(EMPTY)) if options.index and not places else None
+    skipped, groups = (set(), set()) if places else _skipped_columns(rows, layout, options.index, notes)
     body = Body(layout, places, options.decimal, skipped)
     x = _read_body(rows, body, notes)
     if options.decimal is None:
         above = [row.kinds() for row in layout.titles[-1:] + layout.headers]
         doubled = any(1 < len(kinds) == kinds.count(WORD) == len(layout.pattern) / 2 for kinds in above)
-        check_commas([*islice(compress(layout.first.cells(), body.wanted), 400), *body.sample], layout.first, doubled)
+        sample = [*islice(compress(layout.first.cells(), body.wanted), 400), *body.sample]
+        check_commas(sample, layout.first, doubled, body.possible_thousands)
     if not taken:
         x = _without_false_point(x, layout, body, options, places, notes)
     if places:
         x = x if places == sorted(places) else keep_columns(x, np.argsort(np.argsort(places)).tolist())
     else:
         _note_other_columns(layout, body, skipped, notes)
+        _note_doubtful_columns(x, layout, body, groups, notes)
         x = _without_index(x, layout, body, notes) if options.index is None else x
     _note_lines_above(layout, x, layout.pattern.count(NUMBER), taken or bool(options.header), notes)
     return x

@@ -60,5 +60,5 @@ def read_upload(name: str, content: bytes) -> Upload:
             f"{GREATEST_POINTS:,} in up to {GREATEST_DIMENSION:,}, and `qmc-workbench assess` takes more"
         )
     # The page has no options, so its notes advise none.
-    shown = tuple(re.sub(r" \([a-z]+=False keeps it\)$", "", note) for note in notes.all)
+    shown = tuple(re.sub(r" \([a-z]+=[^()]*\)$", "", note) for note in notes.all)
     return Upload(name, hashlib.sha256(name.encode() + content).hexdigest(), content, source, shown)
