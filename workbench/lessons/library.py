@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench.lessons.reading import Lesson, mistake, read_lesson
+from workbench.lessons.decoding import mistake
+from workbench.lessons.reading import Lesson, read_lesson
 
 _HERE = Path(__file__).parent
 # A teacher's, which are added before a server starts.

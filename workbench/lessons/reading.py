@@ -3,8 +3,11 @@
 A step keeps the settings of the one before, so its block lists only what changes. Nothing in a lesson is ever run.
 """
 
+import difflib
+import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,12 +15,18 @@ from typing import NamedTuple
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-from workbench.errors import FileFormatError
+from workbench.lessons.decoding import lesson_text, mistake
 
-GREATEST_SIZE = 2**18
 MOST_STEPS = 100
 # These say how a step is shown. All other names are settings of its page.
 DIRECTIONS = ("page", "slider", "highlight", "axis", "mark")
+_TYPEWRITER = str.maketrans("‘’′ʼ´`“”„−–‑", "''''''\"\"\"---")
+_SETTINGS_LANGUAGES = ("", "ini", "toml", "yaml", "yml", "cfg", "conf", "config", "properties")
+_ASSIGNMENT = re.compile(r"(\w+)\s*[=:]\s*(.*)")
+# Such as a fence that was typed with apostrophes, or with too few backticks.
+_FAILED_FENCE = re.compile(r"\W*(settings?\W*)?", re.IGNORECASE)
+_NUMBER = r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?"
+_PLACE = re.compile(rf"({_NUMBER})\s*[,;]\s*({_NUMBER})\s*(?:[,;]|$)")
 
 
 class Line(NamedTuple):
@@ -36,12 +45,21 @@ class Focus(NamedTuple):
     """A place on the picture of the integrand, and its name."""
 
 
+class StraySettings(NamedTuple):
+    """Lines of `name = value` in a step that has no settings block. Only the page can tell what they are."""
+
+    number: int
+    texts: dict[str, str]
+    is_paragraph: bool
+
+
 class Step(NamedTuple):
     title: str
     prose: str
     lines: dict[str, Line]
     """Every name that holds at this step, with the line that gave it."""
     focus: Focus
+    strays: tuple[StraySettings, ...] = ()
 
     @property
     def settings(self) -> dict[str, str]:
@@ -64,20 +82,9 @@ class Lesson(NamedTuple):
         return self.steps[0].lines["page"].text
 
 
-def mistake(path: Path, number: int, reason: str) -> FileFormatError:
-    return FileFormatError(f"{path}, line {number}: {reason}")
-
-
-def _text(path: Path) -> str:
-    if path.stat().st_size > GREATEST_SIZE:
-        raise mistake(path, 1, f"a lesson may take {GREATEST_SIZE // 1024} KiB; split it")
-    content = path.read_bytes()
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    try:
-        # Some keyboards type a no-break space after #, which would then begin no heading.
-        return re.sub(r"\r\n?", "\n", content.decode(encoding)).replace("#\u00a0", "# ")
-    except UnicodeDecodeError as error:
-        raise mistake(path, content.count(b"\n", 0, error.start) + 1, "save the file as UTF-8") from None
+def comparable(name: str) -> str:
+    """`name` without the differences that editors and typists make: capitals, quotes, dashes and spaces."""
+    return "".join(unicodedata.normalize("NFKC", name.translate(_TYPEWRITER)).casefold().split()).strip('"')
 
 
 def _assignments(path: Path, block: Token) -> dict[str, Line]:
@@ -88,10 +95,21 @@ def _assignments(path: Path, block: Token) -> dict[str, Line]:
         name, equals, value = map(str.strip, text.partition("="))
         if not (name and equals):
             raise mistake(path, number, f"a setting is written name = value, not {text.strip()[:60]!r}")
-        if name in found:
+        if (name := name.lower()) in found:
             raise mistake(path, number, f"{name[:40]} was already set on line {found[name].number}")
         found[name] = Line(number, value)
     return found
+
+
+def _strays(tokens: list[Token]) -> Iterator[StraySettings]:
+    for before, token in itertools.pairwise(tokens):
+        is_paragraph, label = before.type == "paragraph_open" and not before.level, token.info.strip().lower()
+        is_unlabelled = label in _SETTINGS_LANGUAGES or difflib.get_close_matches(label[:20], ["settings"])
+        if is_paragraph or (token.type in ("fence", "code_block") and is_unlabelled):
+            lines = [line for line in token.content.split("\n") if not _FAILED_FENCE.fullmatch(line)]
+            matches = [match for line in lines if (match := _ASSIGNMENT.fullmatch(line.strip()))]
+            if lines and len(matches) == len(lines):
+                yield StraySettings(_first_line(token), {each[1].lower(): each[2] for each in matches}, is_paragraph)
 
 
 def _first_line(token: Token) -> int:
@@ -104,20 +122,24 @@ def _focus(path: Path, lines: dict[str, Line]) -> Focus:
 
     def two_numbers(name: str, texts: list[str], form: str) -> tuple[float, float]:
         try:
-            first, second = map(float, texts)
+            first, second = (float(text.translate(_TYPEWRITER)) for text in texts)
             if math.isfinite(first + second) and (name != "axis" or first < second):
                 return first, second
         except ValueError:
             pass
-        raise mistake(path, given[name].number, f"write this as {name} = {form}")
+        raise mistake(path, given[name].number, f"write this as {name} = {form}, with decimal points")
 
     focus = Focus()
     if "highlight" in given:
-        focus = focus._replace(highlight=tuple(map(str.strip, given["highlight"].text.split(";"))))
+        names = (name.strip() for name in given["highlight"].text.translate(_TYPEWRITER).split(";"))
+        focus = focus._replace(highlight=tuple(filter(None, names)))
     if "axis" in given:
         focus = focus._replace(axis=two_numbers("axis", given["axis"].text.split(","), "low, high"))
     if "mark" in given:
         parts = given["mark"].text.split(",", 2)
+        if (place := _PLACE.match(given["mark"].text.translate(_TYPEWRITER))) and "," in place[1] + place[2]:
+            reason = "a comma here may be a decimal mark; write this with decimal points, as in mark = 0.3, 0.7, peak"
+            raise mistake(path, given["mark"].number, reason)
         focus = focus._replace(mark=(*two_numbers("mark", parts[:2], "x, y, name"), "".join(parts[2:]).strip()))
     return focus
 
@@ -143,11 +165,12 @@ def _steps(path: Path, text: list[str], tokens: list[Token]) -> Iterator[Step]:
             raise mistake(path, _first_line(tokens[head]), reason)
         first = (tokens[head].map or [0, 0])[1]
         body = "\n".join(line for i, line in prose.items() if i >= first).strip()
-        yield Step(tokens[head + 1].content, body, lines, _focus(path, lines))
+        strays = () if blocks else tuple(_strays(tokens[head:end]))
+        yield Step(tokens[head + 1].content, body, lines, _focus(path, lines), strays)
 
 
 def read_lesson(path: Path) -> Lesson:
-    text = _text(path)
+    text = lesson_text(path)
     tokens = MarkdownIt().parse(text)
     if not tokens or tokens[0].tag != "h1":
         raise mistake(path, _first_line(tokens[0]) if tokens else 1, "a lesson begins with its title, as in # Jumps")

@@ -7,8 +7,9 @@ from urllib.parse import quote
 
 from workbench.common.output import write_atomically
 from workbench.engine.progress import Progress
+from workbench.lessons.decoding import mistake
 from workbench.lessons.library import lessons_of, page_text
-from workbench.lessons.reading import Lesson, mistake
+from workbench.lessons.reading import Lesson
 from workbench.report.document import Document, bokeh_source
 from workbench.report.frames import view_html
 from workbench.ui.markup import fold_html

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from workbench.lessons.reading import Focus
+from workbench.lessons.reading import Focus, comparable
 from workbench.plots import chart
 from workbench.plots.chart import Chart, Layer
 from workbench.plots.integrands import MARK
@@ -17,12 +17,17 @@ def curve_name(layer: Layer) -> str:
     return layer.label.partition(": ")[0]
 
 
+def has_curves(drawn: Chart, names: tuple[str, ...]) -> bool:
+    return set(map(comparable, names)) <= {comparable(curve_name(layer)) for layer in drawn.layers}
+
+
 def _highlighted(drawn: Chart, names: tuple[str, ...]) -> Chart:
     # A reader who has changed the methods may have left none of those that the step speaks of.
-    if not set(names) <= {curve_name(layer) for layer in drawn.layers}:
+    if not has_curves(drawn, names):
         return drawn
     # Guides and levels have no markers, and keep their colour.
-    curves = {curve_name(layer) for layer in drawn.layers if layer.kind == "points" and layer.label} - set(names)
+    curves = {curve_name(layer) for layer in drawn.layers if layer.kind == "points" and layer.label}
+    curves = {name for name in curves if comparable(name) not in map(comparable, names)}
     return replace(
         drawn,
         layers=[replace(e, style=e.style | {"color": FADED}) if curve_name(e) in curves else e for e in drawn.layers],
