@@ -4,6 +4,8 @@ import json
 import multiprocessing
 import os
 import pickle
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -161,6 +163,44 @@ def test_a_problem_is_sent_once(client, tmp_path, monkeypatch):
         for names in client.run(lambda dask_worker: [*dask_worker.plugins]).values()
         for name in names
     )
+
+
+_UNFINISHED = """
+import sys, time, distributed, numpy as np, workbench as wb
+table = np.ones(2**17)
+f = lambda x: time.sleep(0.01) or x[:, 0] * table[0]
+wb.integrate(f, 2**24, dimension=1, block=256, seed=1, executor=distributed.Client(sys.argv[1]))
+"""
+
+
+def test_nothing_stays_on_a_cluster_when_a_client_ends_or_is_killed(client):
+    def on_worker(dask_worker):
+        from workbench.engine import parcels
+
+        return [name for name in dask_worker.plugins if name.startswith("qmc")] + list(parcels._SHELVES)
+
+    def left_behind():
+        names = client.run_on_scheduler(
+            lambda dask_scheduler: [*dask_scheduler.plugins, *dask_scheduler.worker_plugins]
+        )
+        return {name for name in names if name.startswith("qmc")}.union(*client.run(on_worker).values()) - earlier
+
+    def soon(condition):
+        deadline = time.monotonic() + 60
+        while not condition() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        return condition()
+
+    earlier = set()
+    earlier = left_behind()
+    wb.integrate(lambda x: x[:, 0], 256, dimension=1, seed=1, executor=client)
+    assert not left_behind()
+    with subprocess.Popen([sys.executable, "-c", _UNFINISHED, client.scheduler.address]) as user:
+        try:
+            assert soon(lambda: any(client.processing().values()) and left_behind())
+        finally:
+            user.kill()
+    assert soon(lambda: not left_behind())
 
 
 @pytest.mark.parametrize("adapter", [False, True])

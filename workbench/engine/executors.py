@@ -179,23 +179,30 @@ class _OnDask(_OnProcesses):
         super().__init__(problem, client)
         self._options = options | {"pure": False}
         self._plugins: dict[int, str] = {}
+        self._prefix = f"qmc-workbench-{self._sender.name}"
 
     def __exit__(self, *_: object) -> None:
+        # A cluster that has gone must not hide the error that this caused.
         for name in self._plugins.values():
-            # A cluster that has gone must not hide the error that this caused.
             with contextlib.suppress(Exception):
                 self._executor.unregister_worker_plugin(name)
+        if self._plugins:
+            with contextlib.suppress(Exception):
+                self._executor.unregister_scheduler_plugin(self._prefix)
 
     @property
     def workers(self) -> int:
         return max(sum(self._executor.nthreads().values()), 2)
 
     def _enclosures(self, order: Order) -> dict[int, bytes]:
-        from workbench.engine.dask_plugin import ParcelPlugin
+        from workbench.engine.dask_plugin import CleanUpPlugin, ParcelPlugin
 
+        if not self._plugins:
+            self._executor.register_plugin(CleanUpPlugin(self._executor.id, self._prefix))
         for name in order.needs - self._plugins.keys():
-            if not self._is_small(name):
-                self._plugins[name] = f"qmc-workbench-{self._sender.name}-{name}"
+            # Removing any one plugin empties the workers of all parcels, so there is one even if all are small.
+            if not (self._plugins and self._is_small(name)):
+                self._plugins[name] = f"{self._prefix}-{name}"
                 plugin = ParcelPlugin(self._sender.name, {name: self._sender.parcels[name]})
                 self._executor.register_plugin(plugin, name=self._plugins[name])
         return {name: self._sender.parcels[name] for name in order.needs - self._plugins.keys()}
