@@ -72,7 +72,7 @@ class Density:
             if done in _ROUNDS:
                 means = sums / (done * _ROWS)
                 noise = 6 * means.std(ddof=1) / _REPLICATES**0.5
-                if abs(means.mean() - 1) <= noise + NORMALIZATION_SLACK and noise < 2e-3:
+                if abs(means.mean() - 1) <= noise / 2 + NORMALIZATION_SLACK and noise < 2e-3:
                     return
         # Replicates can agree by accident on a density with jumps, and be off by about one point each.
         jumps = highest / (_ROUNDS[-1] * _ROWS) if len(np.unique(values)) < len(values) / 2 else 0.0

@@ -9,6 +9,7 @@ import param
 from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Estimator, Rule, Terms, box_of
+from workbench.estimators.importance import NORMALIZATION_SLACK
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.calling import UserFunction
@@ -17,7 +18,11 @@ from workbench.quality.boxes import box_sides
 from workbench.transforms.base import sum_over_nodes
 
 GREATEST_GROUP = 1024
-_PROBES, _CLOSE, _STEP = 16, 1e-7, 1e-6
+_CLOSE, _STEP = 1e-7, 1e-6
+# A piecewise map may be wrong on one small piece, so there are as many probes as are cheap.
+_LEAST_PROBES, _MOST_PROBES, _PROBING_WORK = 16, 2048, 2**20
+# The probes keep this far from the faces, where a map may be singular.
+_MARGIN = 1e-3
 _Function = Callable[[Floats], Any]
 
 
@@ -73,8 +78,7 @@ class RegionMapping(Estimator):
     def rule(self, problem: Problem) -> Rule:
         box = box_of(problem, self.title)
         group = _Group(self.maps, self.jacobians or [1.0] * len(self.maps), box)
-        if self.free_node is not None:
-            self._check_free_node(box)
+        caution = "" if self.free_node is None else self._check_free_node(box)
 
         def terms(u: Floats, _: object) -> Terms:
             nodes = group.orbit(u if self.free_node is None else _in_unit_cube(self.free_node, u, box, "free_node"))
@@ -84,7 +88,7 @@ class RegionMapping(Estimator):
             weights *= (scale / (weights * phi).sum(axis=1).clip(1e-300))[:, None]
             return Terms(sum_over_nodes(problem, nodes, weights))
 
-        return Rule(problem.dimension, terms, nodes=len(group.maps) + 1)
+        return Rule(problem.dimension, terms, nodes=len(group.maps) + 1, caution=caution)
 
     def nodes(self, u: Floats, bounds: Any = None) -> Floats:
         """The orbit of each free node, in the unit cube that stands for `bounds`: (n, nodes, d)."""
@@ -95,15 +99,22 @@ class RegionMapping(Estimator):
     def _phi(self, u: Floats, box: Box) -> Floats:
         return _scalars(1.0 if self.weight is None else self.weight, box.from_unit(u), "weight")
 
-    def _check_free_node(self, box: Box) -> None:
-        """The mass and two moments of each coordinate, from the sampler and from φ₁² itself."""
+    def _check_free_node(self, box: Box) -> str:
+        """Compares the mass and two moments of the sampler with those of φ₁². A slight gap gives a caution."""
         gaps = []
         for seed in range(12):
             u = Sobol(len(box.lower), randomize="owen", seed=seed).points(1024)
             drawn, density = _in_unit_cube(self.free_node, u, box, "free_node"), self._phi(u, box) ** 2 * box.volume
             gaps.append([(drawn**k - density[:, None] * u**k).mean(axis=0) for k in range(3)])
-        if (np.abs(np.mean(gaps, axis=0)) > 3 * np.std(gaps, axis=0) + 1e-3).any():
+        gap = (np.abs(np.mean(gaps, axis=0)) - 3 * np.std(gaps, axis=0)).max()
+        if gap > 1e-3:
             raise IntegrandError("free_node must give the density weight², which must integrate to 1; or leave it out")
+        if gap > NORMALIZATION_SLACK:
+            return (
+                f"free_node and the density weight² differ by about {gap:.1g}, a bias that the interval does not show; "
+                "normalize the weight to more digits, or leave free_node out"
+            )
+        return ""
 
 
 def _scalars(function: Any, x: Floats, role: str) -> Floats:
@@ -126,7 +137,9 @@ class _Group:
 
     def __init__(self, maps: Sequence[_Function], jacobians: Sequence[Any], box: Box) -> None:
         self.maps, self._jacobians, self._box = dict(enumerate(maps)), jacobians, box
-        probes = Sobol(len(box.lower), randomize="owen", seed=0).points(_PROBES) * 0.98 + 0.01
+        d = len(box.lower)
+        count = min(max(_PROBING_WORK // (len(maps) * d * (len(maps) + d)), _LEAST_PROBES), _MOST_PROBES)
+        probes = Sobol(d, randomize="owen", seed=0).points(count) * (1 - 2 * _MARGIN) + _MARGIN
         orbit = self.orbit(probes)
         # One number stands for all that a map does to the probes.
         mixer = np.random.default_rng(0).random(probes.shape) / probes.size
@@ -157,8 +170,11 @@ class _Group:
         )
         measured = np.abs(np.linalg.det((ahead - behind).reshape(-1, d, d) / (2 * _STEP)))
         stated = self._determinant(i, probes)
-        # One probe may straddle a seam of a piecewise map.
-        wrong = np.flatnonzero(np.abs(measured - stated) > 1e-4 * measured)
+        # Differences say nothing at a seam of a piecewise map, or where it bends sharply.
+        bend = np.abs(ahead + behind - 2 * np.repeat(self._apply(i, probes), d, axis=0)).max(axis=1)
+        rise = np.abs(ahead - behind).max(axis=1)
+        is_smooth = (bend <= 1e-3 * rise + 1e-15).reshape(-1, d).all(axis=1)
+        wrong = np.flatnonzero((np.abs(measured - stated) > 1e-4 * measured + 1e-9) & is_smooth)
         if len(wrong) > 1:
             raise IntegrandError(
                 f"maps[{i}] has the Jacobian {measured[wrong[0]]:.5g} where jacobians= says {stated[wrong[0]]:.5g} "

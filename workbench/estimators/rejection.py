@@ -18,6 +18,7 @@ from workbench.estimators.evaluations import Evaluations
 from workbench.estimators.importance import Density
 from workbench.estimators.sample_size import POINT_COUNT, AcceptedWeight, SampleSize
 from workbench.estimators.samples import Sample
+from workbench.estimators.uncovered import SpotChecks
 from workbench.kernels.weights import fill_weights
 from workbench.points.base import GREATEST_ARRAY, PointSet
 from workbench.points.sobol import Sobol
@@ -48,10 +49,11 @@ class _Weighting(Estimator):
 
     def rule(self, problem: Problem) -> Rule:
         density = Density(problem, self.title, self._decides)
+        spot_checks = SpotChecks(problem, density, self._sample_size(density).per_point)
 
         def terms(u: Floats, context: Context) -> Terms:
             weights, p = self._weigh(density, u, context)
-            context.trim(weights)
+            uncovered = spot_checks.trim(u, p, weights, context)
             if not self._decides and weights.all():
                 return Terms(Evaluations.of(problem, u, context).at_all_points(), weights)
             if self._printed and (unfounded := (weights != 0) & (p == 0)).any():
@@ -59,7 +61,8 @@ class _Weighting(Estimator):
                 raise IntegrandError(
                     f"the printed form gives weight to {show_point(point)}, where the density is 0; use form='repaired'"
                 )
-            return Terms(Evaluations.of(problem, u, context).weighted(weights, p), weights)
+            values = Evaluations.of(problem, u, context).weighted(weights, p)
+            return spot_checks.checked(values, weights, u, p, uncovered)
 
         return Rule(
             problem.dimension + self._decides,

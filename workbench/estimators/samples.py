@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.common.records import Record, reduce_with_functions
+from workbench.errors import warn
 from workbench.estimators.importance import Density
 from workbench.quality.f_discrepancy import f_discrepancy
 
@@ -54,9 +55,14 @@ class Sample(Record):
         """The F-discrepancy against `cdf`. In one or two dimensions it can be left out: the density is
         then integrated on a grid, which is good to about 1e-6 if it is smooth."""
         box = self.density.box
-        return f_discrepancy(self.points, cdf or self._cdf_on_grid(), self.weights, upper=box.lower + box.width)
+        cdf, doubt = (cdf, 0.0) if cdf else self._cdf_on_grid()
+        found = f_discrepancy(self.points, cdf, self.weights, upper=box.lower + box.width)
+        if doubt > found / 10:
+            warn(f"the density is too fine for the grid, so this F-discrepancy may be off by {doubt:.1g}; give cdf=")
+        return found
 
-    def _cdf_on_grid(self) -> Callable[[Floats], Floats]:
+    def _cdf_on_grid(self) -> tuple[Callable[[Floats], Floats], float]:
+        """The distribution function, and about how far off it may be."""
         from scipy.ndimage import map_coordinates
 
         d = self.density.dimension
@@ -64,7 +70,16 @@ class Sample(Record):
             raise ValueError(f"in {d} dimensions f_discrepancy needs the distribution function: give cdf=")
         middles = (np.indices([_CELLS[d]] * d).reshape(d, -1).T + 0.5) / _CELLS[d]
         mass = np.pad(self.density(middles).reshape([_CELLS[d]] * d), (1, 0))
+        if not (total := mass.sum()):
+            raise ValueError("the density is too narrow to be integrated on a grid; give cdf=")
+        # Interpolation misses about an eighth of the change from one strip of cells to the next.
+        strips = [mass] if d == 1 else [mass.sum(axis=0), mass.sum(axis=1)]
+        doubt = max(abs(total / len(middles) - 1), *(np.abs(np.diff(each)).max() / total / 8 for each in strips))
         for axis in range(d):
             mass = mass.cumsum(axis)
         mass /= mass.max()
-        return lambda x: map_coordinates(mass, self.density.box.to_unit(x).T * _CELLS[d], order=1, mode="nearest")
+
+        def cdf(x: Floats) -> Floats:
+            return map_coordinates(mass, self.density.box.to_unit(x).T * _CELLS[d], order=1, mode="nearest")
+
+        return cdf, float(doubt)

@@ -143,12 +143,14 @@ class BridgeModel(PageModel):
 
     def variance_view(self) -> Iterator[Scene]:
         columns = [variance_by_dimension(self.steps, name).round(12).tolist() for name in DISCRETIZATIONS]
-        rows = [(str(j), *row) for j, row in enumerate(zip(*columns, strict=True), 1)][:64]
+        rows = [(str(j), *row) for j, row in enumerate(zip(*columns, strict=True), 1)][:MOST_INDICES]
         shares = {name: _shares(self.steps, name) for name in DISCRETIZATIONS}
         table = Table(
             ["coordinate", *DISCRETIZATION_TITLES.values()], [*rows, ("all", *(round(sum(c), 8) for c in columns))], 5
         )
         note = "The table gives the variance that a coordinate adds, summed over the path's steps, in units of T."
+        if self.steps > MOST_INDICES:
+            note += f" It lists the first {MOST_INDICES} coordinates, and its last row sums all {self.steps:,}."
         yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
 
     def effective_view(self) -> Iterator[Scene]:

@@ -13,6 +13,7 @@ from workbench.plots.styles import GREEN, GREY, SKY, VERMILION
 from workbench.quality.star import WorstBox
 
 MOST_COUNTS_A_SIDE = 32
+MOST_LOCAL_DOTS = 1024
 # Lightness falls steadily, so the order shows without colour vision, and dark numerals read on all.
 _T_COLORS = ["#dbe9f6", "#f6e8b1", "#f3d078", "#eeb14c", "#e58f33", "#db7330", "#d25f45", "#c75465", "#b55a8c"]
 
@@ -91,5 +92,6 @@ def local_chart(x: Floats, gaps: Floats, box: WorstBox, scale: float, title: str
     """`gaps` is the local discrepancy, which is drawn as a share of `scale`."""
     drawn = surface_chart(gaps / scale, f"{title}: worst gap {box.discrepancy:.3f}", cmap="RdBu_r", clim=(-1, 1))
     outline = chart.boxes(0, 0, *box.corner, fill_alpha=0, line_color=GREEN, line_width=3)
-    layers = [*drawn.layers, dots(x[:1024, 0], x[:1024, 1], "#222", count=4 * len(x[:1024])), outline]
+    shown = x[:MOST_LOCAL_DOTS]
+    layers = [*drawn.layers, dots(shown[:, 0], shown[:, 1], "#222", count=4 * len(shown)), outline]
     return replace(drawn, x=Axis(names[0], 0, 1), y=Axis(names[1], 0, 1), layers=layers)

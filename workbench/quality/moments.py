@@ -33,15 +33,16 @@ def collinear_pairs(x: Floats) -> list[tuple[int, int]]:
     """Pairs of coordinates, counted from 1, whose projection lies on one straight line."""
     if len(x) < 5:
         return []
-    # If all points lie on a line then so do the first few, so testing those rules out nearly every pair.
-    pairs = np.argwhere(np.triu(np.abs(_correlations(x[:256])) > 1 - 1e-9, 1))[:1000]
-    return [(i + 1, j + 1) for i, j in pairs.tolist() if abs(_correlations(x[:, [i, j]])[0, 1]) > 1 - 1e-9]
+    # If all points lie on a line then so do a few, which rules out nearly every column that varies among those few.
+    few = x[:256]
+    suspects = np.flatnonzero((_on_a_line(few).sum(axis=0) > 1) | (np.ptp(few, axis=0) == 0))
+    return [(i + 1, j + 1) for i, j in suspects[np.argwhere(np.triu(_on_a_line(x[:, suspects]), 1))].tolist()]
 
 
-def _correlations(x: Floats) -> Floats:
-    centred = x - x.mean(axis=0)
+def _on_a_line(x: Floats) -> np.ndarray:
+    centred, varies = x - x.mean(axis=0), np.ptp(x, axis=0) > 0
     centred /= np.linalg.norm(centred, axis=0).clip(1e-300)
-    return centred.T @ centred
+    return (np.abs(centred.T @ centred) > 1 - 1e-9) & np.outer(varies, varies)
 
 
 def empty_cells(x: Floats) -> tuple[int, int, float]:

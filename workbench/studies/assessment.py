@@ -19,11 +19,13 @@ from workbench.quality.star import star_discrepancy_bounds
 FORMAT_VERSION = 1
 SETS = ("points", "sobol", "random")
 TITLES = ("measure", "these points", "scrambled Sobol'", "pseudorandom", "random, expected")
+_SEARCHED_FOR_LINES, _LINES_NAMED = 1000, 5
 
 
 def natural_base(n: int) -> int:
-    """The least base of which n is a power, or 2."""
-    return next((base for base in range(2, min(n, 100) + 1) if base ** round(math.log(n, base)) == n), 2)
+    """The least base of which n is a power, or 2. Past 100 points, n itself does not count."""
+    bases = range(2, max(min(n, 100), math.isqrt(n)) + 1)
+    return next((base for base in bases if base ** round(math.log(n, base)) == n), 2)
 
 
 class Assessment:
@@ -70,8 +72,13 @@ class Assessment:
         self._projections(self._sets["points"])
 
     def _projections(self, x: Floats) -> None:
-        for i, j in collinear_pairs(x[:, :1000])[:5]:
+        lines = collinear_pairs(x[:, :_SEARCHED_FOR_LINES])
+        for i, j in lines[:_LINES_NAMED]:
             self.notes.append(f"coordinates {i} and {j} lie on one straight line")
+        if len(lines) > _LINES_NAMED:
+            self.notes.append(f"in all, {len(lines):,} pairs of coordinates lie on a straight line")
+        if self.dimension > _SEARCHED_FOR_LINES:
+            self.notes.append(f"only the first {_SEARCHED_FOR_LINES:,} coordinates were searched for pairs on a line")
         if projection_work(*x.shape) > self._most_work // 2:
             self.notes.append("the ranking of projections is left out at this size")
         elif self.dimension > 2:

@@ -123,6 +123,8 @@ class NetsModel(NetsSettings):
             "Each place is coloured by the box from the lower left corner to there: red if it holds too many points, "
             "and blue if too few. Both plots use one scale, on which 1 is the worst gap of the two."
         )
+        if len(sets[0][0]) > plots.MOST_LOCAL_DOTS:
+            notes.append(f"The dots are the first {plots.MOST_LOCAL_DOTS:,} points. Colours and boxes count them all.")
         yield Scene(charts, [legend, *notes])
 
     def decay_view(self) -> Iterator[Scene]:
