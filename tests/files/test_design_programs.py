@@ -83,6 +83,11 @@ def test_options_keep_the_bookkeeping():
     assert read(text, columns=["Blocks", "A"]) == ([[1, 0.125], [2, 0.875], [1, 0.3125], [2, 0.5625]], "")
 
 
+def test_a_row_of_totals_below_patterns():
+    with pytest.raises(wb.FileFormatError, match="line 6: 'Total' looks like a summary"):
+        read(table("Pattern,A,B,C", ["+-+,", "000,", "++-,", "-+-,"]) + "\nTotal,1.875,1.75,2")
+
+
 def test_a_table_copied_with_its_code_fence():
     assert read(f"```csv\n{table('a,b,c')}\n```\n") == (X, "")
 

@@ -9,14 +9,13 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.errors import FileFormatError
-from workbench.files.fields import DAMAGED, EMPTY, NUMBER, SPACE, WORD, Row, kind_of, to_number
+from workbench.files.fields import DAMAGED, EMPTY, NUMBER, SPACE, SUMMARY, WORD, Row, kind_of, to_number
 from workbench.files.layout import Layout, numeric_part
 from workbench.files.text import at_line
 
 NO_SAVED_VALUE = "#FORMULA!"
 _PLAIN = re.compile(r"[-+0-9eE.,]*")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([,. '’][0-9]{3})+([.,][0-9]+)?")
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|min|max|std|count):?", re.IGNORECASE)
 # What Minitab, JMP and R put in a cell that nobody has filled in. NaN is the result of a computation.
 _NOT_FILLED_IN = re.compile(r"[*.•]|n/?a|null|none", re.IGNORECASE)
 _COMMA_AT_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -121,7 +120,7 @@ class Body:
         for column, (cell, wanted) in enumerate(zip(cells, chain(flags, repeat(0)), strict=False), start):
             if wanted or not cell:
                 continue
-            if column == self._label and _SUMMARY.fullmatch(cell):
+            if column == self._label and SUMMARY.fullmatch(cell):
                 raise at_line(row.number, f"{cell!r} looks like a summary, not a point; delete that row")
             if column in self._skipped or (self._chosen and column < self._width):
                 continue

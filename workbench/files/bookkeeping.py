@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-from workbench.files.fields import Row
+from workbench.files.fields import SUMMARY, Row
 from workbench.files.layout import Layout
 
 # Names are compared in small letters, without spaces or punctuation. Minitab translates its own.
@@ -38,7 +38,7 @@ def _filled_cells(rows: Iterable[Row], places: Iterable[int]) -> tuple[dict[int,
     for row in rows:
         count += 1
         for place, cell in enumerate(islice(row.cells(), max(found) + 1)):
-            if place in found and cell:
+            if place in found and cell and not SUMMARY.fullmatch(cell):
                 found[place].add(cell)
                 if not (_WHOLE.fullmatch(cell) or _LEVELS.fullmatch(cell)):
                     del found[place]

@@ -28,6 +28,7 @@ _MISSING = re.compile(rf"[-+]?(nan|inf|infinity|∞)|na|n/a|null|none|\*+|err:\d
 _BEGINS_AS_NUMBER = re.compile(r"[\[({<>~$€£]*[-+]?[.,]?\d")
 # Dates, times, and labels such as R's [1,] and [,1].
 _TEXT_WITH_DIGITS = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?|\d\d?:\d\d.*|[\[(](,?\d+|\d+,)[\])]|\d+:")
+SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|min|max|std|count):?", re.IGNORECASE)
 _PIECE = 2048
 
 

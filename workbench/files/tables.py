@@ -165,7 +165,7 @@ def _skipped_columns(rows: _Rows, layout: Layout, index: bool | None, notes: Not
     sure, doubtful = bookkeeping_columns(rows, layout)
     if sure - asked:
         shown = _shown_columns(layout, sure - asked)
-        notes.add(f"left out {shown}, as the bookkeeping of a design (index=False keeps it)", warn=True)
+        notes.add(f"left out {shown}, as the bookkeeping of a design (columns= chooses the coordinates)", warn=True)
     return asked | sure, doubtful - asked
 
 
