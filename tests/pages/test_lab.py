@@ -21,11 +21,14 @@ def test_copying_never_overwrites(tmp_path):
 
 @pytest.mark.parametrize("platform", ["win32", sys.platform])
 def test_jupyterlab_gets_arguments_with_spaces_and_gives_the_exit_code(tmp_path, platform):
-    (tmp_path / "jupyterlab.py").write_text("import json, sys; print(json.dumps(sys.argv[1:])); sys.exit(7)")
+    (installed := tmp_path / "installed").mkdir()
+    (installed / "jupyterlab.py").write_text("import json, sys; print(json.dumps(sys.argv[1:])); sys.exit(7)")
+    (tmp_path / "jupyterlab.py").write_text("raise SystemExit('imported from the working folder')")
     script = f"""
 import os, sys
 from workbench.cli import lab, main
 lab._compile_meanwhile = lambda: None
+os.environ["PYTHONPATH"] = {str(installed)!r}
 lab.sys = type("System", (), dict(platform={platform!r}, executable=sys.executable))
 if lab.sys.platform == "win32":
     # Windows joins the arguments without quotes.

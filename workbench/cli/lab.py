@@ -7,6 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from workbench.common.helpers import module_command
+from workbench.common.output import write_atomically
+
 
 def copy_notebooks(folder: Path) -> list[Path]:
     """Copy the notebooks that `folder` lacks, and return the copies. What is there is never touched."""
@@ -15,12 +18,10 @@ def copy_notebooks(folder: Path) -> list[Path]:
     shipped = next(place for place in (package / "notebooks", package.parent / "notebooks") if place.is_dir())
     copies = []
     for notebook in sorted(shipped.glob("*.ipynb")):
-        try:
-            with open(folder / notebook.name, "xb") as copy:
+        if not os.path.lexists(target := folder / notebook.name):
+            with write_atomically(target) as copy:
                 copy.write(notebook.read_bytes())
-            copies.append(folder / notebook.name)
-        except FileExistsError:
-            pass
+            copies.append(target)
     return copies
 
 
@@ -42,13 +43,12 @@ def _hand_over(command: list[str]) -> int:
 
 
 def _compile_meanwhile() -> None:
-    """The kernels are ready by the time the first notebook has been read."""
-    script = "import workbench; workbench.compile_kernels()"
-    subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    """Its errors go straight to the terminal, since this process is about to be replaced."""
+    subprocess.Popen(module_command("workbench.cli.compiling"), stdin=subprocess.DEVNULL)
 
 
 def run(options: argparse.Namespace) -> int:
     for copy in copy_notebooks(Path.cwd()):
         print(f"copied {copy.name}", flush=True)
     _compile_meanwhile()
-    return _hand_over([sys.executable, "-m", "jupyterlab", *options.for_jupyter])
+    return _hand_over([sys.executable, "-P", "-m", "jupyterlab", *options.for_jupyter])

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import errno
 import io
 import os
 import secrets
@@ -10,6 +11,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
+_ROOM, _ELSEWHERE = "free some space, or choose another disk", "choose a folder that you can write to"
+_CURES = {errno.ENOSPC: _ROOM, errno.EDQUOT: _ROOM, errno.EFBIG: _ROOM}
+
+
+def _cannot_write(path: str | Path, code: int) -> OSError:
+    """The subclass that goes with `code`, such as PermissionError."""
+    return OSError(code, f"cannot write {path}: {os.strerror(code).lower()}; {_CURES.get(code, _ELSEWHERE)}")
+
 
 def check_target(path: str | Path) -> None:
     """Refuse a path that cannot become a file; worth calling before long work."""
@@ -17,18 +26,16 @@ def check_target(path: str | Path) -> None:
         raise IsADirectoryError(f"{path} is a folder; give the name of a file")
     if not Path(path).parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+    if not _is_stream(path) and not os.access(Path(path).resolve().parent, os.W_OK):
+        raise _cannot_write(path, errno.EACCES)
+
+
+def _is_stream(path: str | Path) -> bool:
+    return Path(path).exists() and not Path(path).is_file()
 
 
 @contextlib.contextmanager
-def write_atomically(path: str | Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is whole."""
-    check_target(path)
-    if Path(path).exists() and not Path(path).is_file():
-        # A pipe or a device cannot be replaced, and holds nothing to lose.
-        with open(path, "wb") as stream:
-            yield stream
-        return
-    target = Path(path).resolve()
+def _replacing(target: Path) -> Iterator[BinaryIO]:
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
         with open(draft, "xb") as file:
@@ -39,7 +46,24 @@ def write_atomically(path: str | Path) -> Iterator[BinaryIO]:
             shutil.copymode(target, draft)
         os.replace(draft, target)
     finally:
-        draft.unlink(missing_ok=True)
+        # On a read-only disk this fails even if there is no draft.
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+@contextlib.contextmanager
+def write_atomically(path: str | Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole. A failure to write it names `path`."""
+    check_target(path)
+    try:
+        # A pipe or a device cannot be replaced, and holds nothing to lose.
+        with open(path, "wb") if _is_stream(path) else _replacing(Path(path).resolve()) as file:
+            yield file
+    except OSError as error:
+        is_of_another_file = error.filename and not str(error.filename).endswith((".part", Path(path).name))
+        if error.errno is None or is_of_another_file:
+            raise
+        raise _cannot_write(path, error.errno) from None
 
 
 def _cell(value: Any) -> Any:

@@ -79,7 +79,12 @@ def load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...], op
     for name in ("compile", "disable_compile", "stats"):
         if not hasattr(dispatcher, name):
             raise unsupported("numba", f"Dispatcher.{name}")
-    dispatcher.compile(signature)
+    try:
+        dispatcher.compile(signature)
+    except OSError:
+        # A full disk costs only the cache.
+        if not dispatcher.signatures:
+            raise
     dispatcher.disable_compile()
     if folder := dispatcher.stats.cache_path:
         if not dispatcher.stats.cache_hits:

@@ -87,7 +87,8 @@ def permute(key: np.uint64, item: int, size: int) -> int:
 def mix_all(words: Words) -> Words:
     """`mix`, in NumPy."""
     for step in (fold, spread, stir, settle):
-        words = step.py_func(words)  # type: ignore[attr-defined]
+        # With NUMBA_DISABLE_JIT, a step is a plain function already.
+        words = getattr(step, "py_func", step)(words)
     return words
 
 

@@ -71,6 +71,11 @@ class Kernel:
         _KERNELS.append(self)
 
     def _compile(self) -> Any:
+        if numba.config.DISABLE_JIT:
+            raise ValueError(
+                "NUMBA_DISABLE_JIT is set, and the workbench's kernels cannot run as plain Python; unset it. "
+                "To debug a Numba function of your own, pass its .py_func"
+            )
         with event.install_listener("numba:compile", _Announce()):
             return load_or_compile(self._function, tuple(map(_parse, self._signature.split())), self._options)
 
@@ -83,7 +88,11 @@ class Kernel:
         return self._compiled
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._compiled is None and self.stand_in and self._stood_in < _STAND_IN_SECONDS:
+        if (
+            self._compiled is None
+            and self.stand_in
+            and (self._stood_in < _STAND_IN_SECONDS or numba.config.DISABLE_JIT)
+        ):
             began, answer = time.perf_counter(), self.stand_in(*arguments)
             self._stood_in += time.perf_counter() - began
             if answer is not NotImplemented:

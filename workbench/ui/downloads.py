@@ -4,7 +4,6 @@ import asyncio
 import io
 import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +12,7 @@ from typing import Any
 
 import panel as pn
 
+from workbench.common.helpers import module_command
 from workbench.lessons.library import lessons_of, own_lessons
 from workbench.ui.markup import notice_html
 from workbench.ui.model import PageModel
@@ -44,7 +44,7 @@ def download_button(label: str, filename: str, model: PageModel, make: Callable[
             content = await in_background(make, model.snapshot())
             carrier.file = io.BytesIO(content)
             carrier._transfer()
-        except ValueError as error:
+        except (ValueError, OSError) as error:
             outcome = notice_html(str(error))
         finally:
             message.object = wrap(outcome)
@@ -56,7 +56,7 @@ def _report(model: PageModel) -> bytes:
     """A process of its own draws the report: HoloViews is not thread-safe, and would hold the GIL."""
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "report.html")
-        command = [sys.executable, "-m", "workbench", "report", model.route, "-o", str(target)]
+        command = [*module_command("workbench"), "report", model.route, "-o", str(target)]
         command += [f"--set={name}={text}" for name, text in model.as_text().items()]
         if (lesson := lessons_of(model.route).get(model.lesson)) and lesson not in own_lessons():
             command.append(f"--lessons={lesson.path.parent.resolve()}")

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 
+from workbench.common.helpers import start_helper
 from workbench.plots.chart import Axis, Chart, line, points
 from workbench.plots.figures import Template, draw_template
 
@@ -17,8 +18,7 @@ class DrawingProcess:
 
     def start(self) -> None:
         """Returns when it is ready. Its first drawing takes a second more than later ones, so that is done here."""
-        pipe = subprocess.PIPE
-        process = subprocess.Popen([sys.executable, "-m", __name__], stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        process = start_helper(__name__, "The server now draws for itself, which holds up its other visitors.")
         if _ask(process, Chart("", Axis("x"), Axis("y"), [line([0, 1], [0, 1], "line"), points([0], [0])])):
             self.process = process
 

@@ -7,15 +7,15 @@ import contextlib
 import functools
 import pickle
 import subprocess
-import sys
 import threading
+
+from workbench.common.helpers import start_helper
 
 
 @functools.cache
 def helper_process() -> subprocess.Popen[bytes]:
     """It ends with this process, whose end closes its input."""
-    command, pipe = [sys.executable, "-m", "workbench.cli.warm_up"], subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+    return start_helper("workbench.cli.warm_up", "The pages still work, but each is slower to open the first time.")
 
 
 @functools.cache
