@@ -79,3 +79,9 @@ def test_a_weight_that_is_nearly_normalized():
     mapping = wb.RegionMapping([lambda x: 1 - x], weight=lambda x: np.full(len(x), 1.0003), free_node=lambda u: u)
     with pytest.warns(wb.WorkbenchWarning, match="differ by about 0.0006"):
         wb.integrate(np.exp, n=256, dimension=1, estimator=mapping, seed=1)
+
+
+@pytest.mark.parametrize("size", [1e-170, 1e170])
+def test_a_weight_whose_square_is_past_a_floats_range(size):
+    mapping = wb.RegionMapping([lambda x: 1 - x], weight=lambda x: size * (1 + x[:, 0]))
+    assert wb.integrate(np.exp, n=256, dimension=1, estimator=mapping, seed=1).value / size == pytest.approx(np.e, 1e-4)

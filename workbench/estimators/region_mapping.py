@@ -84,8 +84,11 @@ class RegionMapping(Estimator):
             nodes = group.orbit(u if self.free_node is None else _in_unit_cube(self.free_node, u, box, "free_node"))
             phi = self._phi(nodes.reshape(-1, problem.dimension), box).reshape(nodes.shape[:2])
             weights = phi * group.determinants(nodes[:, 0])
-            scale = phi[:, 0] ** 2 if self.free_node is None else 1 / box.volume
-            weights *= (scale / (weights * phi).sum(axis=1).clip(1e-300))[:, None]
+            # Dividing by a power of two changes no digit, and keeps the squares within a float's range.
+            powers = -np.frexp(np.abs(phi).max(axis=1, keepdims=True))[1] if self.free_node is None else 0
+            scaled = np.ldexp(phi, powers)
+            scale = scaled[:, 0] ** 2 if self.free_node is None else 1 / box.volume
+            weights *= (scale / (np.ldexp(weights, powers) * scaled).sum(axis=1).clip(1e-300))[:, None]
             return Terms(sum_over_nodes(problem, nodes, weights))
 
         return Rule(problem.dimension, terms, nodes=len(group.maps) + 1, caution=caution)
