@@ -32,7 +32,7 @@ def start_helper(module: str, without_it: str) -> subprocess.Popen[bytes]:
         helper = subprocess.Popen(module_command(module), stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors)
 
     def log_failure() -> None:
-        with open(reading, errors="replace") as errors:
+        with open(reading, encoding="utf-8", errors="replace") as errors:
             last_words = "".join(deque(errors, _LINES_LOGGED))
         # Ctrl-C reaches the helpers too.
         if helper.wait() not in (0, -signal.SIGINT) and "KeyboardInterrupt" not in last_words:
