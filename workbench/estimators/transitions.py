@@ -46,10 +46,10 @@ class Metropolis(Transition):
     evaluations_at_start = 1
 
     def __init__(self, log_density: UserFunction, dimension: int) -> None:
-        self._function, self.uniforms = log_density, dimension + 1
+        self.target, self.uniforms = log_density, dimension + 1
 
     def _log_density(self, x: Floats) -> Floats:
-        values = self._function(x.copy())
+        values = self.target(x.copy())
         if values.ndim > 1:
             raise IntegrandError(
                 f"log_density returned shape {values.shape}, but must give one number for each row; "
@@ -112,10 +112,10 @@ class Independence(Metropolis):
 
     def __init__(self, log_density: UserFunction, proposal: Measure) -> None:
         super().__init__(log_density, proposal.dimension)
-        self._proposal = proposal
+        self.proposal = proposal
 
     def carried_from(self, states: Floats) -> Floats:
-        ratios = super().carried_from(states) - self._proposal.log_density(states)[1]
+        ratios = super().carried_from(states) - self.proposal.log_density(states)[1]
         if not np.isfinite(ratios).all():
             raise IntegrandError(
                 f"the proposal never reaches the start {show_point(states[np.isfinite(ratios).argmin()])}, so no "
@@ -125,7 +125,7 @@ class Independence(Metropolis):
 
     def _proposals(self, u: Floats) -> Callable[[int, Floats], tuple[Floats, Floats]]:
         # No proposal depends on a state, so all are evaluated in one call.
-        x = self._proposal.from_unit(u[..., :-1].reshape(-1, self.uniforms - 1))
-        ratios = (self._log_density(x) - self._proposal.log_density(x)[1]).reshape(u.shape[:2])
+        x = self.proposal.from_unit(u[..., :-1].reshape(-1, self.uniforms - 1))
+        ratios = (self._log_density(x) - self.proposal.log_density(x)[1]).reshape(u.shape[:2])
         proposed = x.reshape(*u.shape[:2], -1)
         return lambda t, _: (proposed[t], ratios[t])

@@ -34,6 +34,12 @@ def autocorrelation_time(draws: Floats) -> float:
     return max(1.0, 2 * float(np.minimum.accumulate(pairs).clip(0).sum()) - 1)
 
 
+def share_that_moved(samples: Floats) -> float:
+    """Of the steps between (chain, draw, dimension) states."""
+    chains, n, _ = samples.shape
+    return float((samples[:, 1:] != samples[:, :-1]).any(axis=2).sum() / max(chains * (n - 1), 1))
+
+
 class ChainInterval(NamedTuple):
     """Each field has an entry for each column."""
 

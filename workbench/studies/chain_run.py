@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from workbench.common.arrays import Floats, read_only, real_columns
 from workbench.engine.executors import Runner
 from workbench.engine.sums import Outputs
 from workbench.engine.walks import Position, Sampler, Walk
-from workbench.inference.chains import LEAST_TIMES, SHORTENING, autocorrelation_time, biased_interval
+from workbench.inference.chains import LEAST_TIMES, SHORTENING, autocorrelation_time, biased_interval, share_that_moved
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.points.cud import CUD
 from workbench.points.pseudorandom import PseudoRandom
+from workbench.studies.chain_checks import Checks
 from workbench.studies.finishing import Work
 from workbench.studies.result import Result, listed
 
@@ -69,12 +70,20 @@ class ChainResult(Result):
         return samples_plot(self.samples, coordinate)
 
 
+class Spread(NamedTuple):
+    """By column: the half-widths and the bias that they include. Then each reason for doubt."""
+
+    half_widths: Floats
+    bias: Floats
+    doubts: list[str]
+
+
 def drives_a_chain(points: PointSet) -> bool:
     return isinstance(points, CUD | PseudoRandom)
 
 
 class ChainRun(Work[ChainResult]):
-    """A burn-in, the chains, and then the short chains that show their bias."""
+    """A burn-in, the chains, the short chains that show their bias, and then a look beyond the draws."""
 
     label = "sampling"
 
@@ -99,18 +108,23 @@ class ChainRun(Work[ChainResult]):
         self._main = Walk(points, seeds[0], n, block)
         self._short = Walk(points, seeds[2], n // SHORTENING * has_interval, block)
         self._walks = self._burn_in, self._main, self._short
+        self._checks = None if drives_a_chain(points) else Checks()
 
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
         runner, origin = runner or Runner(self.problem), Position(0, self._starts)
         for walk in self._walks:
             for _ in walk.steps(self._sampler, self._burn_in.position or origin, runner):
                 yield sum(each.done for each in self._walks) / sum(each.length for each in self._walks)
+        if self._checks is None:
+            columns = real_columns(self._main.values)
+            self._checks = Checks.of(self._sampler, self._main.samples, columns, self._points.seed, runner)
 
     @property
     def evaluations(self) -> int:
         begun = 1 if self._burn_in.length else bool(self._main.done) + bool(self._short.done)
         at_starts = begun * self._sampler.transition.evaluations_at_start
-        return len(self._starts) * (sum(walk.done for walk in self._walks) + at_starts)
+        of_checks = self._checks.evaluations if self._checks else 0
+        return len(self._starts) * (sum(walk.done for walk in self._walks) + at_starts) + of_checks
 
     @property
     def has_estimate(self) -> bool:
@@ -118,7 +132,7 @@ class ChainRun(Work[ChainResult]):
 
     @property
     def _is_done(self) -> bool:
-        return all(walk.done == walk.length for walk in self._walks)
+        return self._checks is not None and all(walk.done == walk.length for walk in self._walks)
 
     def _obstacle(self, time: float, acceptance: float) -> tuple[str, bool]:
         """Why there can be no interval, if there cannot, and whether that is news to the user."""
@@ -138,22 +152,27 @@ class ChainRun(Work[ChainResult]):
         return "", False
 
     def result_and_warnings(self) -> tuple[ChainResult, list[str]]:
+        checks = self._checks or Checks()
+        checks.require_cover()
         samples, values = read_only(self._main.samples), self._main.values
         (chains, n, _), columns = samples.shape, real_columns(values)
         outputs, means = Outputs(values.shape[2] > 1, np.iscomplexobj(values)), columns.mean(axis=1)
         watched = [*np.moveaxis(samples, 2, 0), *(np.moveaxis(columns, 2, 0) if self._sampler.value else ())]
         time = float(np.fmax.reduce([autocorrelation_time(each) for each in watched]))
-        acceptance = float(np.diff(samples, axis=1).any(axis=2).sum() / max(chains * (n - 1), 1))
+        acceptance = share_that_moved(samples)
         (obstacle, is_news), value = self._obstacle(time, acceptance), means.mean(axis=0)
         warnings, notes, interval, bias = list[str](), list[str](), None, None
         if isinstance(self._points, CUD) and (good := self._points.good_size(self._main.length)) != self._main.length:
             warnings.append(f"CUD gains little unless a chain takes its whole period; use n = {good}")
-        if obstacle:
+        spread = None if obstacle else self._spread(columns, means, time)
+        doubts = list(checks.doubts(columns, time, spread.half_widths if spread else None))
+        warnings += [f"no interval: {each.message}" if each.voids_interval else each.message for each in doubts]
+        if spread is None:
             (warnings if is_news else notes).append(f"no interval: {obstacle}")
-        else:
-            width, bias, doubts = self._half_widths(columns, means, time)
-            interval, bias = (outputs.restore(value - width), outputs.restore(value + width)), outputs.restore(bias)
-            warnings += doubts
+        elif not any(each.voids_interval for each in doubts):
+            interval = outputs.restore(value - spread.half_widths), outputs.restore(value + spread.half_widths)
+            bias = outputs.restore(spread.bias)
+            warnings += spread.doubts
         return ChainResult(
             outputs.restore(value),
             interval,
@@ -184,8 +203,7 @@ class ChainRun(Work[ChainResult]):
             for value, width in zip(means.mean(axis=0), widths, strict=True)
         ]
 
-    def _half_widths(self, columns: Floats, means: Floats, time: float) -> tuple[Floats, Floats, list[str]]:
-        """With the bias that they include, and each reason for doubt."""
+    def _spread(self, columns: Floats, means: Floats, time: float) -> Spread:
         short = real_columns(self._short.values.astype(self._main.values.dtype, copy=False)).mean(axis=1)
         found = biased_interval(means, short, self._main.length / self._short.length, self._confidence)
         low, high = columns.min(axis=(0, 1)), columns.max(axis=(0, 1))
@@ -195,13 +213,18 @@ class ChainRun(Work[ChainResult]):
         one_visit = -math.log1p(-self._confidence) * jump * time / columns[..., 0].size
         if (low == high).any():
             doubts.append("an output had one value at every draw; if it has a rare event, raise n")
+        elif (is_stuck := (self._main.samples == self._starts[:, None]).all(axis=(0, 1))).any():
+            doubts.append(
+                f"coordinate {is_stuck.argmax()} never left its start, so the mean is the one given that value; "
+                "unless it is meant to be fixed, let each step change it"
+            )
         if found.is_biased.any():
             worst = np.argmax(found.is_biased * np.abs(found.bias) / found.half_width.clip(1e-300))
+            where = f" in column {worst} of the value" if len(low) > 1 else ""
             doubts.append(
-                f"the chains share a bias of about {found.bias[worst]:.2g}"
-                + f" in column {worst} of the value" * (len(low) > 1)
-                + ", which their spread does not show; the interval has been widened for it. It falls like 1/n, "
-                "and burn_in= removes the part that is due to the start"
+                f"the chains share a bias of about {found.bias[worst]:.2g}{where}, which their spread does not show; "
+                "the interval has been widened for it. It falls like 1/n, and burn_in= removes the part that is due "
+                "to the start"
             )
         is_tied = np.ptp(means, axis=0) <= _ROUNDING * size
-        return np.maximum(found.half_width, one_visit * is_tied), found.bias, doubts
+        return Spread(np.maximum(found.half_width, one_visit * is_tied), found.bias, doubts)

@@ -1,0 +1,91 @@
+"""How heavy the tails of a sampler's values are, as Pareto's k: from ½ on there is no variance, and from 1 on no mean.
+
+A random walk seldom gets far into a heavy tail, so its draws make the tail look lighter than it is. Where the density
+is known, it is therefore also followed along rays that lead beyond the draws.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.inference.tails import pareto_shape
+
+# Chains linger in a tail, so their intervals begin to fail at a smaller shape than those of independent points do.
+DOUBTFUL_SHAPE, HOPELESS_SHAPE = 0.36, 0.55
+_BLOCKS, _TOWERING, _LEAST_TAIL, _MOST_FITTED = 16, 2.0, 16, 512
+# The stations of a ray, in multiples of the distance at which the draws end.
+_STATIONS = np.array([1.0, 2.0, 4.0, 16.0])
+_MOST_AXES, _OBLIQUE_RAYS, _DRAWS_FOR_CENTRE = 32, 7, 4096
+
+
+def _upper_shape(values: Floats, time: float) -> float:
+    # The size of the tail is that of Vehtari and others (2024), counted in independent draws.
+    count = int(min(3 * math.sqrt(len(values) * time), len(values) / 4))
+    if count < _LEAST_TAIL * time:
+        return 0.0
+    tail = np.partition(values, -count - 1)[-count - 1 :]
+    highest = np.array([block.max() for block in np.array_split(values, _BLOCKS)]) - tail[0]
+    # A narrow peak looks like a heavy tail from below, but then every block of draws gets about as high.
+    if not highest.max() > _TOWERING * np.median(highest):
+        return 0.0
+    stride = -(-count // _MOST_FITTED)
+    shape = float(pareto_shape(np.sort(tail[1:] - tail[0])[::-1][stride // 2 :: stride, None])[0])
+    error = (1 + shape) / math.sqrt(count / time)
+    return shape if shape - error > DOUBTFUL_SHAPE else 0.0
+
+
+def shapes_of_draws(columns: Floats, time: float) -> Floats:
+    """For each of the (chain, draw, column) values: the shape of its heavier tail, or 0 unless that is clearly heavy."""
+    flat = (column.ravel() for column in np.moveaxis(columns, 2, 0))
+    return np.array([max(_upper_shape(each, time), _upper_shape(-each, time)) for each in flat])
+
+
+def _thinned(rows: Floats) -> Floats:
+    return rows[:: -(-len(rows) // _DRAWS_FOR_CENTRE)]
+
+
+class Rays(NamedTuple):
+    """They lead from the centre of the draws: some along the axes, and the last through the farthest draws."""
+
+    centre: Floats
+    ends: Floats
+    """Where the draws end on each ray, less the centre."""
+    axial: int
+
+    @classmethod
+    def beyond(cls, samples: Floats) -> Self:
+        """From (chain, draw, dimension) states."""
+        low, centre, high = np.quantile(_thinned(samples.reshape(-1, samples.shape[2])), [0.25, 0.5, 0.75], axis=0)
+        units = np.where(high > low, high - low, np.inf)
+        reaches = np.stack([samples.min(axis=(0, 1)), samples.max(axis=(0, 1))]) - centre
+        axes = np.argsort(-np.abs(reaches).max(axis=0) / units, kind="stable")[:_MOST_AXES]
+        ends = [reach * (np.arange(len(centre)) == axis) for axis in axes for reach in reaches]
+        if len(centre) > 1:
+            farthest = [chain[np.square((chain - centre) / units).sum(axis=1).argmax()] for chain in samples[:_BLOCKS]]
+            ends += sorted(np.array(farthest) - centre, key=lambda end: -np.square(end / units).sum())[:_OBLIQUE_RAYS]
+        return cls(centre, np.array(ends), 2 * len(axes))
+
+    @property
+    def points(self) -> Floats:
+        return (self.centre + _STATIONS[:, None, None] * self.ends).reshape(-1, len(self.centre))
+
+    def shapes(self, log_densities: Floats, values: Floats, columns: Floats, is_explored: bool) -> Floats:
+        """For each column: how fast the value grows along the rays, over how fast the mass beyond them falls.
+
+        `columns` are the values of the draws. Unless those have explored the target, only a fall that keeps its pace
+        to the last station counts.
+        """
+        drawn = _thinned(columns.reshape(-1, columns.shape[2]))
+        distances = np.abs(values - np.median(drawn, axis=0)).reshape(len(_STATIONS), len(self.ends), -1)
+        # An axis stands for a tube around it, and any other ray for a cone, whose volume grows faster.
+        powers = np.where(np.arange(len(self.ends)) < self.axial, 1, len(self.centre))
+        masses = log_densities.reshape(len(_STATIONS), -1) + np.log(_STATIONS)[:, None] * powers
+        with np.errstate(all="ignore"):
+            sizes = np.log(np.maximum(distances, np.abs(drawn - drawn.mean(axis=0)).mean(axis=0)))
+            falls = (masses[0] - masses[1:])[..., None]
+            ratios = np.nan_to_num(np.where(falls > 0, (sizes[1:] - sizes[0]) / falls, 0), posinf=0, neginf=0)
+        by_ray = (ratios[:-1] if is_explored else ratios).min(axis=0)
+        axial, oblique = by_ray[: self.axial].max(axis=0), by_ray[self.axial :]
+        return np.maximum(axial, np.median(oblique, axis=0)) if len(oblique) else axial
