@@ -10,7 +10,7 @@ from workbench.engine.executors import Runner
 from workbench.engine.running import run_job
 from workbench.errors import IntegrandError
 from workbench.estimators.crude import Crude
-from workbench.inference.levels import PATIENCE
+from workbench.inference.levels import LEAST_CARRIERS, LEVELS_FITTED, PATIENCE
 from workbench.inference.stopping import Tolerance, least_points
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
@@ -20,7 +20,10 @@ from workbench.studies.level_survey import Level, Survey
 from workbench.studies.methods import method_in_words
 from workbench.studies.result import Reason
 
-_FIRST_LEVELS, _LEVELS_IF_VANISHING, _FIRST_POINTS = 3, 5, 16
+_FIRST_LEVELS, _FIRST_POINTS = 3, 16
+# No fall is believed before this level. Corrections that have all been 0 are followed to the second.
+_LEAST_LEVEL, _LEVEL_IF_VANISHING = 4, 10
+_PROBES_IF_UNTRUSTED = 8
 
 
 class Goal(NamedTuple):
@@ -96,40 +99,69 @@ class Multilevel(Work[MultilevelResult]):
         dimension = self._next_problem().dimension if self._can_add else np.inf
         return np.array([*doubling, _FIRST_POINTS * self._goal.replicates * dimension])
 
+    def _can_afford(self, choice: int) -> bool:
+        return bool(self._planned_cost + self._costs()[choice] <= self._goal.budget)
+
+    def _least_points(self, survey: Survey, number: int) -> float:
+        """What a correction needs before it is believed, whatever the tolerance."""
+        if survey.may_hide_jumps[number].any():
+            return np.inf
+        # A few events do not show a rate, and corrections that have never varied may have a rare one.
+        is_sparse = (survey.carriers[number] < LEAST_CARRIERS) & ~survey.is_flat[1:].all(axis=0)
+        if number >= len(self._levels) - LEVELS_FITTED and is_sparse.any():
+            return self._probe_size
+        if number >= _FIRST_LEVELS:
+            return 0
+        # The first corrections are cheap, so this is where a rare jump is looked for beside a smooth part.
+        return self._probe_size if survey.is_flat[1 : number + 1].all() else self._probe_size / 4
+
     def _needs_a_look(self, survey: Survey) -> int | None:
-        """Corrections that have never varied may have a rare event, or begin only at a finer level."""
-        for number, level in enumerate(self._levels[1:_FIRST_LEVELS], 1):
-            if survey.is_flat[1 : number + 1].all() and level.job.goal < self._probe_size and level.can_double:
+        """A level that has to be seen better, or at all, before anything is said about the bias."""
+        count = len(self._levels)
+        for number, level in enumerate(self._levels[1:], 1):
+            if level.job.goal < self._least_points(survey, number) and level.can_double:
                 return number
-        is_early = len(self._levels) < _LEVELS_IF_VANISHING
-        return len(self._levels) if survey.corrections_vanish and is_early and self._can_add else None
+        if count <= _LEAST_LEVEL and self._can_add:
+            return count
+        return count if survey.corrections_vanish and count <= _LEVEL_IF_VANISHING and self._can_afford(count) else None
 
     def _choose(self, survey: Survey) -> int | Reason:
         """The level that lowers the error most for its cost, which may be a new one, or else why to stop."""
-        levels = survey.levels
-        shortfalls = self._shortfalls(survey, levels.sampling + levels.bias())
-        worst = int(shortfalls.argmax())
-        self._fraction = max(self._fraction, 1 / max(shortfalls[worst], 1.01))
         if (number := self._needs_a_look(survey)) is not None:
             return number
+        levels = survey.levels
+        bias = levels.bias(how := levels.extrapolation())
+        shortfalls = self._shortfalls(survey, levels.sampling + bias)
+        worst = int(shortfalls.argmax())
+        self._fraction = max(self._fraction, 1 / max(shortfalls[worst], 1.01))
         if shortfalls[worst] <= 1:
-            return "tolerance"
-        if levels.never_shrinks:
-            return "bias"
+            # More points often show that a few extreme values were a rare jump, and no heavy tail.
+            worth_a_look = (
+                number
+                for number in survey.untrusted
+                if self._levels[number].job.goal < _PROBES_IF_UNTRUSTED * self._probe_size and self._can_afford(number)
+            )
+            return next(worth_a_look, "tolerance")
+        if levels.never_shrinks().any():
+            # Noise alone must not end the work.
+            is_small = [level.job.goal < self._probe_size and level.can_double for level in self._levels]
+            return is_small.index(True) if any(is_small) else "bias"
+        if np.isinf(bias).any():
+            return len(self._levels) if self._can_add else "bias"
         if not self._can_add:
-            bias = levels.clear_bias(levels.rate())
-            if self._shortfalls(survey, bias)[worst] >= 1 and levels.sampling[worst] < bias[worst] / 2:
+            clear = levels.clear_bias(how)
+            if self._shortfalls(survey, clear)[worst] >= 1 and levels.sampling[worst] < clear[worst] / 2:
                 return "bias"
         # A new level is of use only once it is about as precise as the last, so it is priced at that size.
         costs, (before, last) = self._costs(), survey.variances[-2:, worst]
         costs[-1] *= max(1, self._levels[-1].job.goal / _FIRST_POINTS * (last / before if last < before else 1))
-        return int(np.argmax(levels.savings(worst) / costs))
+        return int(np.argmax(levels.savings(how, worst) / costs))
 
     def _plan_more(self) -> Reason | None:
         choice = self._choose(Survey.of(self._levels, self._goal.confidence))
         if not isinstance(choice, int):
             return choice
-        if self._planned_cost + self._costs()[choice] > self._goal.budget:
+        if not self._can_afford(choice):
             return "budget"
         if choice < len(self._levels):
             self._levels[choice].double()
@@ -160,30 +192,47 @@ class Multilevel(Work[MultilevelResult]):
             )
         level.read(self._goal.confidence)
 
+    def _limit_in_words(self) -> str:
+        finest = len(self._levels) - 1
+        if self._reason == "budget":
+            return "max_cost or the points ran out; raise max_cost= or the tolerance"
+        if finest < self._goal.greatest_level:
+            return (
+                f"level {finest + 1} would need more than the {self._points.greatest_dimension:,} dimensions that "
+                f"{self._points.title} points have; raise the tolerance, or give points=wb.PseudoRandom()"
+            )
+        return f"level {finest} is the finest that is allowed; raise the tolerance, or max_level= if finer ones exist"
+
     def _why_not_converged(self, survey: Survey, column: int) -> str:
         levels = survey.levels
-        if levels.never_shrinks:
-            means = "; ".join(f"{mean:.3g}" for mean in survey.means[-PATIENCE:, column])
-            return (
-                f"the corrections do not shrink (the last are {means}), so the bias has no bound and there is no "
-                "interval. Level k must return the fine value minus the coarse one, and not the fine one alone"
+        if (is_hopeless := levels.never_shrinks()).any():
+            means, gaps = survey.means[:, is_hopeless.argmax()], survey.gaps[:, is_hopeless.argmax()]
+            cause = (
+                "Level k must return the fine value minus the coarse one, and not the fine one alone"
+                if gaps[-1] > gaps[0] / 4 and gaps[-1] < 2 * gaps[-3]
+                else "The approximations seem to have no limit; check that the scheme is stable and consistent"
             )
-        finest = f"level {len(survey.means) - 1} is the finest that is allowed"
-        limit = finest if self._reason == "bias" else "max_cost or the points ran out"
-        if np.isinf(bias := levels.bias()[column]):
-            return f"{limit}, and the last corrections do not shrink, so there is no interval"
+            last = "; ".join(f"{mean:.3g}" for mean in means[-PATIENCE:])
+            return (
+                f"the corrections do not shrink (the last are {last}), so the bias has no bound and there is no "
+                f"interval. {cause}"
+            )
+        bias = levels.bias(how := levels.extrapolation())
+        if np.isinf(bias).any():
+            return f"{self._limit_in_words()}. The last corrections are not seen to shrink, so there is no interval"
         return (
-            f"{limit}. The sampling error is {levels.sampling[column]:.2g}, and the bias about {bias:.2g} if the "
-            f"corrections go on shrinking by a factor of {2 ** levels.rate()[column]:.2f}"
+            f"{self._limit_in_words()}. The sampling error is {levels.sampling[column]:.2g}, and the bias about "
+            f"{bias[column]:.2g} if the corrections go on shrinking by a factor of {2 ** how.rate[column]:.2f}"
         )
 
     def result_and_warnings(self) -> tuple[MultilevelResult, list[str]]:
         survey, first = Survey.of(self._levels, self._goal.confidence), self._levels[0].job
         value, restore = survey.means.sum(axis=0), first.totals.outputs.restore
-        bias = survey.levels.bias() if len(survey.means) >= _FIRST_LEVELS else np.full(len(value), np.inf)
-        width = survey.levels.sampling + bias
+        levels, has_rate = survey.levels, len(survey.means) >= _FIRST_LEVELS
+        bias = levels.bias(levels.extrapolation()) if has_rate else np.full(len(value), np.inf)
+        width = levels.sampling + bias
         worst, is_bounded = int(self._shortfalls(survey, width).argmax()), np.isfinite(width).all()
-        warnings, notes = list(survey.doubts(worst)), list(self._remarks)
+        warnings, notes = list(survey.doubts()), list(self._remarks)
         if self._reason in ("bias", "budget"):
             warnings.append(f"not converged: {self._why_not_converged(survey, worst)}")
         elif not is_bounded:
