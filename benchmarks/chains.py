@@ -1,4 +1,4 @@
-"""Gains of arrays of chains and of CUD samplers, and the reliability and cost of `multilevel`."""
+"""Gains of arrays of chains and of CUD samplers, and the reliability of the samplers and of `multilevel`."""
 
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -8,11 +8,13 @@ import numpy as np
 
 import workbench as wb
 from benchmarks.timing import best_times, print_table, verdict
+from tests.chains import level_families, target_families
 from tests.user_levels import CASES, call, stepped
 from workbench.problems import sampler_examples as targets
 
 # Constants were set on seeds below 2,000.
 SEEDS = range(2000, 2100)
+DRAWS = range(2000, 2200)
 ARRAYS = {"queue": 400, "busy-queue": 1200, "asian-chain": 5000}
 
 
@@ -50,6 +52,17 @@ def level_row(name):
     return f"{name}, {tolerance:g}", *cells
 
 
+def target_row(family, draws=DRAWS):
+    shares = np.mean([target_families.outcome(family, seed) for seed in draws], axis=0)
+    return family, *(f"{share:.1%}" for share in shares)
+
+
+def payoff_row(family, draws=DRAWS):
+    """Odd draws take pseudorandom points."""
+    found = np.array([level_families.outcome(family, seed, wb.PseudoRandom() if seed % 2 else None) for seed in draws])
+    return family, *(f"{share:.1%}" for share in found[:, :3].mean(axis=0)), f"{np.median(found[:, 3]):.1e}"
+
+
 def call_cost(tolerance, points=None, runs=20):
     run = partial(wb.multilevel, stepped(call), tolerance, points=points, progress=False)
     return np.median([run(seed=seed).cost for seed in SEEDS[:runs]])
@@ -64,6 +77,10 @@ def main():
     tolerances = [0.02, 0.01, 0.005, 0.002, 0.001]
     with ProcessPoolExecutor() as pool:
         print_table(("levels, abs_tol", "Sobol'", "pseudorandom"), pool.map(level_row, CASES))
+        heads = "drawn targets", "missed in silence", "warned or refused", "had an interval"
+        print_table(heads, pool.map(target_row, target_families.FAMILIES))
+        heads = "drawn payoffs", "within tolerance", "missed in silence", "warned", "median cost"
+        print_table(heads, pool.map(payoff_row, level_families.FAMILIES))
         costs, random = list(pool.map(call_cost, tolerances)), call_cost(0.005, wb.PseudoRandom(), 3)
     power, saving = -np.polyfit(np.log(tolerances), np.log(costs), 1)[0], random / costs[2]
     print(f"The Milstein call costs ε^−{power:.2f}, and at 0.005 {saving:.0f} times less than with random points.")

@@ -10,11 +10,12 @@ import numpy as np
 from workbench.common.arrays import Floats, Words, show_point
 from workbench.engine.executors import Runner
 from workbench.engine.tasks import Draw
-from workbench.errors import IntegrandError
+from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.transitions import Transition
 from workbench.points.base import PointSet
 
-_LEAST_STEPS, _MOST_STEPS = 8, 256
+GREATEST_NUMBERS = 2**28
+_LEAST_STEPS, _MOST_STEPS, _NUMBERS_IN_A_STRETCH = 8, 256, 2**22
 
 
 class Sampler(NamedTuple):
@@ -81,6 +82,11 @@ class Walk:
 
     def _keep(self, name: str, steps: range, parts: tuple[Floats, ...]) -> None:
         found = np.concatenate(parts)
+        if len(found) * self.length * found.shape[2] > GREATEST_NUMBERS:
+            raise LimitError(
+                f"{len(found)} chains of {self.length:,} draws with {found.shape[2]:,} outputs are more than the "
+                f"{GREATEST_NUMBERS:,} numbers that are kept at most; lower n or replicates, or take fewer outputs"
+            )
         kept = self._kept[name] if name in self._kept else np.empty((len(found), self.length, found.shape[2]))
         if found.shape[2] != kept.shape[2]:
             raise IntegrandError(f"value returned {kept.shape[2]} outputs and then {found.shape[2]}")
@@ -90,9 +96,11 @@ class Walk:
     def steps(self, sampler: Sampler, origin: Position, runner: Runner) -> Iterator[None]:
         """Go on from where it is, or else from the states of `origin`."""
         self.position = self.position or origin._replace(step=0)
+        width = len(self._seeds) * max(sampler.transition.uniforms, origin.states.shape[1])
+        most = min(_MOST_STEPS, max(1, _NUMBERS_IN_A_STRETCH // width))
         while self.done < self.length:
             step, states, carried = self.position
-            steps = range(step, min(step + min(max(step, _LEAST_STEPS), _MOST_STEPS), self.length))
+            steps = range(step, min(step + min(max(step, _LEAST_STEPS), most), self.length))
             calls = [
                 partial(
                     Sampler.stretch,

@@ -6,12 +6,14 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.common.settings import Choice
-from workbench.errors import IntegrandError
+from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.sorting import SORTS, sorted_rows
 from workbench.problems.base import Problem
 from workbench.problems.markov_chain import MarkovChain
 from workbench.problems.paths import PathProblem
+
+GREATEST_STATE_NUMBERS = 2**28
 
 
 class ArrayRQMC(Estimator):
@@ -60,6 +62,11 @@ class ArrayRQMC(Estimator):
         Each n rows of `u` are one replicate. A point's index and its leading coordinates stand for the key. They are
         sorted once, as the keys will be.
         """
+        if n * (width := chain.first_states(1).size) > GREATEST_STATE_NUMBERS:
+            raise LimitError(
+                f"an array of {n:,} states of {width:,} numbers is more than the {GREATEST_STATE_NUMBERS:,} numbers "
+                "that it may hold; lower n, and raise replicates instead"
+            )
         states, leading = chain.first_states(len(u)), u.shape[1] - chain.uniforms
         rank_of_point = np.arange(len(u))
         if leading:

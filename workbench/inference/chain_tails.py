@@ -37,7 +37,7 @@ def _upper_shape(values: Floats, time: float) -> float:
 
 
 def shapes_of_draws(columns: Floats, time: float) -> Floats:
-    """For each of the (chain, draw, column) values: the shape of its heavier tail, or 0 unless that is clearly heavy."""
+    """For each of the (chain, draw, column) values: the shape of its heavier tail if clearly heavy, or else 0."""
     flat = (column.ravel() for column in np.moveaxis(columns, 2, 0))
     return np.array([max(_upper_shape(each, time), _upper_shape(-each, time)) for each in flat])
 
@@ -70,6 +70,17 @@ class Rays(NamedTuple):
     @property
     def points(self) -> Floats:
         return (self.centre + _STATIONS[:, None, None] * self.ends).reshape(-1, len(self.centre))
+
+    def outlasts(self, of_target: Floats, of_proposal: Floats) -> bool:
+        """Whether the target falls like a power along some ray, and the proposal ever faster. Both are logarithms."""
+        with np.errstate(invalid="ignore"):
+            target, proposal = (
+                each[0] - each[1:] for each in np.reshape([of_target, of_proposal], (2, len(_STATIONS), -1))
+            )
+            # A power falls twice as far to the last station as to the one before, and an exponential five times.
+            is_power = (target[0] > 0) & (target[2] < 3 * target[1])
+        is_outrun = np.isfinite(proposal[0]) & (proposal[0] > target[0]) & (proposal[2] > 4 * target[2])
+        return bool((is_power & is_outrun).any())
 
     def shapes(self, log_densities: Floats, values: Floats, columns: Floats, is_explored: bool) -> Floats:
         """For each column: how fast the value grows along the rays, over how fast the mass beyond them falls.

@@ -37,6 +37,7 @@ class Checks(NamedTuple):
     rays: tuple[Rays, Floats, Floats] | None = None
     """With the logarithms of the density, and the values, at their points."""
     uncovered: Uncovered | None = None
+    is_proposal_lighter: bool = False
 
     @classmethod
     def of(cls, sampler: Sampler, samples: Floats, columns: Floats, seed: int, runner: Runner) -> Self:
@@ -53,7 +54,9 @@ class Checks(NamedTuple):
         excess = max(acceptance * n * _LONGEST_STAY, _LEAST_EXCESS)
         call = partial(uncovered_part, sampler, draws, columns.mean(axis=(0, 1)), excess, seed)
         (uncovered,) = runner.run([call], math.inf)
-        return cls(len(rays.points) + scouts * (1 + SCOUT_STEPS), (rays, *along), uncovered)
+        with np.errstate(all="ignore"):
+            is_lighter = rays.outlasts(along[0], sampler.transition.proposal.log_density(rays.points)[1])
+        return cls(len(rays.points) + scouts * (1 + SCOUT_STEPS), (rays, *along), uncovered, is_lighter)
 
     def require_cover(self) -> None:
         if self.uncovered and self.uncovered.share_never_proposed > _REFUSED_SHARE:
@@ -65,6 +68,12 @@ class Checks(NamedTuple):
             is_shifted = half_widths is not None and (np.abs(part.shift) > _NOTABLE_SHIFT * half_widths).any()
             if is_shifted or part.share > _NOTABLE_SHARE:
                 yield Doubt(self._about_cover(part), True)
+            elif self.is_proposal_lighter:
+                yield Doubt(
+                    "the target's tails fall like a power and the proposal's are far lighter, so the chains seldom "
+                    "reach them and the interval may be too narrow. Use a proposal such as scipy.stats.t(3)",
+                    False,
+                )
         shapes = np.zeros(columns.shape[2]) if half_widths is None else shapes_of_draws(columns, time)
         if self.rays:
             rays, log_densities, values = self.rays

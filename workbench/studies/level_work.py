@@ -210,7 +210,8 @@ class Multilevel(Work[MultilevelResult]):
             cause = (
                 "Level k must return the fine value minus the coarse one, and not the fine one alone"
                 if gaps[-1] > gaps[0] / 4 and gaps[-1] < 2 * gaps[-3]
-                else "The approximations seem to have no limit; check that the scheme is stable and consistent"
+                else "The approximations have no limit, or have yet to near it; check that the scheme is stable, or "
+                "let level 0 begin with finer steps"
             )
             last = "; ".join(f"{mean:.3g}" for mean in means[-PATIENCE:])
             return (

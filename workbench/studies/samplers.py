@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.common.arguments import probability, whole_number
 from workbench.common.arrays import Floats
-from workbench.engine.walks import Sampler
+from workbench.engine.walks import GREATEST_NUMBERS, Sampler
 from workbench.errors import LimitError
 from workbench.estimators.transitions import Gibbs, Independence, RandomWalk, Transition
 from workbench.points.base import PointSet
@@ -17,7 +17,8 @@ from workbench.problems.measures import Normal, measure_of
 from workbench.problems.states import as_states
 from workbench.studies.chain_run import ChainResult, ChainRun, drives_a_chain
 
-GREATEST_NUMBERS = 2**28
+# Steps follow one another, so this many take about half an hour with even the quickest density.
+GREATEST_BURN_IN = 10**8
 
 
 def _function(function: Any, name: str) -> Callable[..., Any]:
@@ -61,7 +62,17 @@ def plan_chains(
             f"{chains} chains of {n:,} draws in {starts.shape[1]} dimensions are more than the {GREATEST_NUMBERS:,} "
             "numbers that are kept at most; lower n or replicates"
         )
+    if whole_number(burn_in, "burn_in") > GREATEST_BURN_IN:
+        raise LimitError(
+            f"burn_in may be at most {GREATEST_BURN_IN:,} steps, not {burn_in:,}; a few times the result's "
+            "autocorrelation_time is enough, or start nearer to the mass of the target"
+        )
     step, method = transition(starts)
+    if chains * step.uniforms > GREATEST_NUMBERS:
+        raise LimitError(
+            f"one step of {chains:,} chains takes {chains * step.uniforms:,} uniform numbers, and may take at most "
+            f"{GREATEST_NUMBERS:,}; lower replicates"
+        )
     driver = _driver(points, step.uniforms, seed, show_wrong_limit)
     driver.check_span(range(n))
     measured = None if value is None else UserFunction(_function(value, "value"), "value", may_be_complex=True)
@@ -147,6 +158,9 @@ def metropolis(
     a warning if it matters. Chains that mix too slowly for that get no interval. The draws and their values are kept,
     at 8 bytes a number. Ctrl-C returns those so far, and `resume` goes on.
 
+    Afterwards `log_density` and `value` are tried beyond the draws, where they may fail or give NaN. A heavy tail gets
+    a warning, and a proposal that misses part of the target a warning or a refusal.
+
     Parameters
     ----------
     log_density : callable
@@ -169,7 +183,7 @@ def metropolis(
     replicates : int
         How many chains the interval comes from.
     burn_in : int
-        Steps before the draws, which take pseudorandom numbers and are not kept.
+        Steps before the draws, which take pseudorandom numbers and are not kept; at most 10⁸.
     confidence : float
         That of the interval.
     show_wrong_limit : bool
