@@ -5,7 +5,7 @@ between the fine and the coarse value, is neither. So the gaps say how slowly th
 then say how much is left at that rate.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -78,9 +78,6 @@ class Levels(NamedTuple):
     def active(self) -> np.ndarray:
         """For each output, how many corrections there are from the first that is not 0."""
         return np.logical_or.accumulate(self.gaps[1:] > 0).sum(axis=0)
-
-    def _output(self, output: int) -> Self:
-        return self._make(each[:, output, None] for each in self)
 
     def _fall(self, sizes: Floats, levels: int, left_out: int = 0) -> Floats:
         """γ, where the last `sizes` but `left_out` fall like 2^(−γk). Those that are 0 have no say."""
@@ -166,7 +163,7 @@ class Levels(NamedTuple):
 
     def savings(self, how: Bias, output: int) -> Floats:
         """How much the finite error bound of an output would fall by doubling each level, and last by adding one."""
-        own, how = self._output(output), how._make(each[..., output, None] for each in how)
+        own, how = Levels(*(each[:, output, None] for each in self)), Bias(*(each[..., output, None] for each in how))
         # Each column of `widths` has one level doubled. A mean that is within its noise shrinks with it.
         kept, sizes = np.where(np.eye(len(own.means)), _NARROWING, 1), np.abs(own.means)
         widths, (size, error) = own.widths * kept, how.of_terms(own.means, own.widths)

@@ -1,9 +1,11 @@
 """The `levels` page: the bias of time steps, and the multilevel method that removes it cheaply."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from workbench.common.arrays import Floats
 from workbench.plots.chart import Chart
 from workbench.plots.levels import cost_chart, level_chart, pair_chart
 from workbench.plots.replicates import intervals_chart
@@ -26,6 +28,8 @@ _SOBOL = SAMPLERS["sobol-linear"]
 _METHODS = {"pseudorandom": (shared.RANDOM, MONTE_CARLO), "Sobol'": (_SOBOL, sampler_style(_SOBOL))}
 _OPTIONS = {"asian": "Asian option", "call": "European call"}
 _TOLERANCES = [0.02, 0.05, 0.1, 0.2]
+# A level's points double, so the cost of one run may be off by half.
+_RUNS_A_COST = 3
 _INTERVAL_TOLERANCE = 0.05
 _only = all_but("level", "corrected", "option", "tolerance")
 
@@ -84,9 +88,10 @@ class LevelsModel(PageModel):
             lambda results: Scene([intervals_chart(results, continuous_geometric_price(option), _RUNS)], [note]),
         )
 
-    def _plans(self, tolerance: float) -> dict[str, Multilevel]:
+    def _plans(self, tolerance: float, run: int = 0) -> dict[str, Multilevel]:
+        seed = _SOBOL.build(seed=self.seed).replicate(run).seed if run else self.seed
         return {
-            label: plan_multilevel(self._option(), tolerance, self.seed, points=sampler.build())
+            label: plan_multilevel(self._option(), tolerance, seed, points=sampler.build())
             for label, (sampler, _) in _METHODS.items()
         }
 
@@ -113,20 +118,21 @@ class LevelsModel(PageModel):
         yield Scene(_level_charts(found), notes, [Table(heads, sobol.levels, 3)], headline=headline)
 
     def cost_view(self) -> Iterator[Scene]:
-        tolerances, runs = _TOLERANCES, []
-        for number, tolerance in enumerate(tolerances):
-            works = self._plans(tolerance)
-            steps = stepwise.in_turns(works.values())
-            yield from stepwise.progress_of(steps, number / len(tolerances), 1 / len(tolerances))
+        plans, runs = list(itertools.product(_TOLERANCES, range(_RUNS_A_COST))), []
+        for number, plan in enumerate(plans):
+            works = self._plans(*plan)
+            yield from stepwise.progress_of(stepwise.in_turns(works.values()), number / len(plans), 1 / len(plans))
             runs.append({label: work.result() for label, work in works.items()})
-        costs = {
-            f"multilevel, {label}": (np.array([run[label].cost for run in runs]), style)
+        single = [_single_level_cost(run["pseudorandom"], plan[0]) for run, plan in zip(runs, plans, strict=True)]
+        costs = {"one level, pseudorandom": (_typical(single), VARIANTS["standard"])} | {
+            f"multilevel, {label}": (_typical([run[label].cost for run in runs]), style)
             for label, (_, style) in _METHODS.items()
         }
-        single = [_single_level_cost(run["pseudorandom"], each) for run, each in zip(runs, tolerances, strict=True)]
-        costs = {"one level, pseudorandom": (np.array(single), VARIANTS["standard"])} | costs
-        note = "The cost of one level is predicted from the variance, with as many steps as the finest level had."
-        yield Scene([cost_chart(np.array(tolerances), costs)], [note])
+        note = (
+            f"Each cost is the geometric mean of {_RUNS_A_COST} runs. That of one level is predicted from the "
+            "variance, with as many steps as the finest level had."
+        )
+        yield Scene([cost_chart(np.array(_TOLERANCES), costs)], [note])
 
     def code(self) -> str:
         if self.view == "bias" and self.corrected == "no":
@@ -160,6 +166,11 @@ def level(k):
 
 def _level_charts(found: dict[str, tuple[MultilevelResult, Style]]) -> list[Chart]:
     return [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
+
+
+def _typical(costs: Sequence[float]) -> Floats:
+    """The geometric mean of the runs at each tolerance."""
+    return np.exp(np.log(costs).reshape(-1, _RUNS_A_COST).mean(axis=1))
 
 
 def _single_level_cost(result: MultilevelResult, tolerance: float) -> float:

@@ -45,9 +45,11 @@ class Checks(NamedTuple):
         if not isinstance(sampler.transition, Metropolis) or not (acceptance := share_that_moved(samples)):
             return cls()
         rays, (chains, n, dimension) = Rays.beyond(samples), samples.shape
-        (along,) = runner.run([partial(densities_and_values, sampler, rays.points, columns.shape[2])], math.inf)
+        ((logs, values),) = runner.run(
+            [partial(densities_and_values, sampler, rays.points, columns.shape[2])], math.inf
+        )
         if not isinstance(sampler.transition, Independence):
-            return cls(len(rays.points), (rays, *along))
+            return cls(len(rays.points), (rays, logs, values))
         scouts = min(max(chains * n // _DRAWS_A_SCOUT, _LEAST_SCOUTS), _MOST_SCOUTS)
         draws = samples.reshape(-1, dimension)[np.linspace(0, chains * n - 1, scouts).astype(int)]
         # A chain stays at a point for about its excess ÷ acceptance steps.
@@ -55,8 +57,8 @@ class Checks(NamedTuple):
         call = partial(uncovered_part, sampler, draws, columns.mean(axis=(0, 1)), excess, seed)
         (uncovered,) = runner.run([call], math.inf)
         with np.errstate(all="ignore"):
-            is_lighter = rays.outlasts(along[0], sampler.transition.proposal.log_density(rays.points)[1])
-        return cls(len(rays.points) + scouts * (1 + SCOUT_STEPS), (rays, *along), uncovered, is_lighter)
+            is_lighter = rays.outlasts(logs, sampler.transition.proposal.log_density(rays.points)[1])
+        return cls(len(rays.points) + scouts * (1 + SCOUT_STEPS), (rays, logs, values), uncovered, is_lighter)
 
     def require_cover(self) -> None:
         if self.uncovered and self.uncovered.share_never_proposed > _REFUSED_SHARE:
