@@ -36,12 +36,18 @@ def test_drawn_payoffs_are_within_tolerance(family):
         lambda k: 2 ** (-k / 2) - 1.5 * 2.0**-k,
         lambda k: 2.0 ** -max(k - 7, 0),
         lambda k: 1 / (1 + 2.0 ** (k - 4)),
+        lambda k: 1 / (k + 1),
     ],
-    ids=["slow", "cancelling", "zero up to level 7", "growing up to level 4"],
+    ids=["slow", "cancelling", "zero up to level 7", "growing up to level 4", "a power of k"],
 )
 def test_corrections_of_any_pace(error):
     result = wb.multilevel(differences(lambda u, k: 2 * u[:, 0] * (1 + error(k)), lambda k: 1), 0.1, 1)
     assert result.converged and abs(result.value - 1) < 1.01 * result.half_width
+
+
+def test_the_scale_of_the_values_plays_no_part():
+    result = wb.multilevel(differences(lambda u, k: 2e-200 * u[:, 0] * (1 + 2.0**-k)), rel_tol=0.01, seed=1)
+    assert result.converged and abs(result.value - 1e-200) < 1.01 * result.half_width
 
 
 def test_a_barrier_that_runs_out_of_levels_is_told_so():

@@ -66,8 +66,8 @@ class Levels(NamedTuple):
     """The means of the absolute values."""
     carriers: Floats
     """How many points carry each gap: the effective sample size, which for an indicator is the count of events."""
-    squares: Floats
-    """The means of the squares, in which rare jumps stand out from a smooth part."""
+    roots: Floats
+    """The root mean squares, in which rare jumps stand out from a smooth part."""
 
     @property
     def sampling(self) -> Floats:
@@ -103,13 +103,13 @@ class Levels(NamedTuple):
 
     @property
     def _has_jumps(self) -> np.ndarray:
-        return self._fall(self.squares, LEVELS_FITTED) < _SMOOTH_RATE
+        return 2 * self._fall(self.roots, LEVELS_FITTED) < _SMOOTH_RATE
 
     def _slowest_rate(self) -> Floats:
         """The slowest fall that is allowed for, or 0 where it is unknown."""
         # Where the gaps have all but ended, or are only noise, they say nothing about a rate.
         is_silent = (self.carriers[-2:].sum(axis=0) < LEAST_CARRIERS / 2) | self.has_unshared_noise
-        measured = np.minimum(self._gap_rate(LEVELS_FITTED), self._fall(self.squares, LEVELS_FITTED))
+        measured = np.minimum(self._gap_rate(LEVELS_FITTED), 2 * self._fall(self.roots, LEVELS_FITTED))
         rate = np.where(is_silent | ~self._has_jumps, _BARRIER_RATE, measured.clip(0, _BARRIER_RATE))
         has_just_begun = (self.active > 0) & (self.active < min(_LEAST_FITTED, len(self.gaps) - 1))
         return np.where(has_just_begun, 0, rate)
@@ -122,6 +122,19 @@ class Levels(NamedTuple):
         fitted = _falling_rate(np.where(is_late, sizes + errors, np.maximum(sizes - errors, errors)))
         is_seen = (np.abs(self.means) > _CLEAR * self.widths)[1:][-_LEAST_FITTED:].all(axis=0)
         return np.where(is_seen, fitted, np.maximum(fitted, slowest)).clip(0, _FASTEST_RATE)
+
+    def _power_law_rate(self) -> Floats:
+        """Where the last means clearly fall ever more slowly, like k^(−p): a rate whose series has the same sum."""
+        if len(self.means) <= _LEAST_FITTED:
+            return np.full(self.means.shape[1], _FASTEST_RATE)
+        sizes, widths = np.abs(self.means[-3:]), self.widths[-3:]
+        with np.errstate(all="ignore"):
+            before, last = np.log2(sizes[:-1] / sizes[1:])
+            doubt = np.log2(1 + widths / sizes).sum(axis=0)
+            is_slowing = (last > 0) & (last + doubt < np.minimum(before - doubt, _SMOOTH_RATE))
+            # The levels that a halving takes grow by ln 2 / p with each level.
+            growth = 1 / last - 1 / before
+            return np.where(is_slowing, (1 - growth / np.log(2)).clip(0) / (1 / last + growth), _FASTEST_RATE)
 
     def _term_weights(self, slow: Floats) -> Floats:
         """Least squares, for a·2^(−slow·k) + b·2^(−order·k). At a barrier the two have opposite signs."""
@@ -139,7 +152,8 @@ class Levels(NamedTuple):
 
     def extrapolation(self) -> Bias:
         slowest = self._slowest_rate()
-        rate = np.where(slowest > _LEAST_RATE, self._mean_rate(LEVELS_FITTED, slowest), 0)
+        fitted = np.minimum(self._mean_rate(LEVELS_FITTED, slowest), self._power_law_rate())
+        rate = np.where(slowest > _LEAST_RATE, fitted, 0)
         return Bias(rate, self._term_weights(slowest.clip(_LEAST_RATE)), self._has_jumps)
 
     def bias(self, how: Bias) -> Floats:

@@ -78,7 +78,8 @@ class Survey(NamedTuple):
     variances: Floats
     gaps: Floats
     carriers: Floats
-    """These two are as in `Levels`."""
+    roots: Floats
+    """These three are as in `Levels`."""
     may_hide_jumps: np.ndarray
     is_flat: np.ndarray
     """Whether the values have all been equal, but for rounding."""
@@ -107,6 +108,7 @@ class Survey(NamedTuple):
             variances,
             np.where(is_zero, 0, absolute_sums / counts),
             carriers,
+            np.where(is_zero, 0, roots / np.sqrt(counts)),
             _may_have_missed_jumps(variances, high - low, counts),
             is_flat,
             is_heavy & ~is_flat & (counts >= LEAST_EVALUATIONS),
@@ -114,7 +116,7 @@ class Survey(NamedTuple):
 
     @property
     def levels(self) -> Levels:
-        return Levels(self.means, self.widths, self.gaps, self.carriers, self.variances + self.means**2)
+        return Levels(self.means, self.widths, self.gaps, self.carriers, self.roots)
 
     @property
     def corrections_vanish(self) -> bool:
