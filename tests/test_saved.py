@@ -26,9 +26,10 @@ def test_an_integral_goes_on_from_its_checkpoint(release, name, tmp_path):
     assert result.converged and abs(result.value - saved.INTEGRALS[name].exact) < 2 * abs(result.half_width)
     if name != "automatic-pilot":
         assert saved.numbers_in(result)["value"] == pytest.approx(old["value"], rel=1e-9)
-        assert result.method == old["method"] and evaluated <= old["left"] + 2000
+        # These files do not say whether the code has been edited, so a part of their work is repeated.
+        assert result.method == old["method"] and evaluated <= old["left"] + 2000 + result.evaluations / 4
     again, evaluated = saved.stored_integral(name, checkpoint=file)
-    assert again == result and evaluated < 2000
+    assert again == result and evaluated < 2000 + result.evaluations / 64
 
 
 def test_a_lesson_reads_the_same(release):

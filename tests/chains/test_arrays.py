@@ -141,3 +141,10 @@ def test_a_bad_chain_is_refused_by_cause(changes, cause, estimator):
 def test_what_an_array_cannot_take(problem, points, cause):
     with pytest.raises(ValueError, match=cause):
         wb.integrate(problem, n=16, points=points, estimator=wb.ArrayRQMC())
+
+
+def test_an_array_or_a_chain_beyond_its_limit_is_refused_by_cause():
+    with pytest.raises(wb.LimitError, match="134,217,728"):
+        wb.integrate(wb.catalogue["queue"], n=2**31, estimator=wb.ArrayRQMC())
+    with pytest.raises(wb.LimitError, match=r"30,000 uniform numbers.*ArrayRQMC"):
+        wb.integrate(wb.MarkovChain([0.0], lambda x, u, t: x + u, 1, 30_000), n=16)

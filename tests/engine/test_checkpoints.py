@@ -1,6 +1,7 @@
 """An integral's work survives an exception and a killed process, and is never given to another integral."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -26,6 +27,10 @@ def model(seen, fail_at=None, error=ZeroDivisionError, shape=np.exp):
     return f
 
 
+def repeated(caught):
+    return int(re.search(r"([\d,]+) of its", str(caught[0].message))[1].replace(",", ""))
+
+
 CASES = {
     "tolerance": ({"abs_tol": 1e-6}, np.exp),
     "n": ({"n": 2**13}, np.exp),
@@ -41,11 +46,14 @@ def test_the_same_call_goes_on_after_an_exception(tmp_path, case, error):
     options = {"dimension": 3, "block": 2048, "checkpoint": tmp_path / "work.json"} | goal
     with pytest.raises(error):
         wb.integrate(model(before, 20, error, shape), **options)
-    resumed = wb.integrate(model(after, shape=shape), **options)
+    with pytest.warns(wb.WorkbenchWarning, match="code or constants have changed.*and agree") as caught:
+        resumed = wb.integrate(model(after, shape=shape), **options)
     assert resumed == wb.integrate(model([], shape=shape), **options | {"checkpoint": None, "seed": resumed.seed})
-    assert sum(before) + sum(after) == resumed.evaluations + 2 * PROBES
+    assert sum(before) + sum(after) == resumed.evaluations + 2 * PROBES + repeated(caught)
+    assert repeated(caught) < sum(before) / 4
     after.clear()
-    assert wb.integrate(model(after, shape=shape), **options) == resumed and sum(after) == PROBES
+    assert wb.integrate(model(after, shape=shape), **options) == resumed
+    assert PROBES < sum(after) <= PROBES + resumed.evaluations / 64
 
 
 def test_a_file_without_work_does_not_stand_in_the_way_of_a_mended_function(tmp_path):
@@ -61,7 +69,8 @@ def test_rejection_goes_on_too(tmp_path):
 
     with pytest.raises(ZeroDivisionError):
         integrate(model([], 20), checkpoint=tmp_path / "work.json")
-    assert integrate(model([]), checkpoint=tmp_path / "work.json") == integrate(model([]))
+    with pytest.warns(wb.WorkbenchWarning, match="code or constants have changed"):
+        assert integrate(model([]), checkpoint=tmp_path / "work.json") == integrate(model([]))
 
 
 def test_an_exception_carries_the_work_so_far():
@@ -82,19 +91,24 @@ KILLED = """
 import json, os, sys, numpy as np, workbench as wb
 def f(x):
     work = os.path.exists(sys.argv[1]) and json.load(open(sys.argv[1]))["work"]
-    if work and work["offset"]:
+    if work and sum(work["sizes"]) > 4096:
         os._exit(9)
     return np.exp(x.sum(axis=1))
 wb.integrate(f, 2**30, dimension=3, block=64, checkpoint=sys.argv[1], seed=1)
 """
 
 
-def test_a_killed_process_has_saved_its_work(tmp_path):
+def test_a_killed_process_has_saved_its_work(tmp_path, recwarn):
+    def fails_once_the_file_is_accepted(x):
+        if any("code or constants have changed" in str(each.message) for each in recwarn):
+            raise ZeroDivisionError
+        return np.exp(x.sum(axis=1))
+
     file = tmp_path / "work.json"
     assert subprocess.run([sys.executable, "-c", KILLED, file], timeout=300).returncode == 9
     work = json.loads(file.read_text())["work"]
     with pytest.raises(ZeroDivisionError) as caught:
-        wb.integrate(model([], 2), 2**30, dimension=3, block=64, checkpoint=file)
+        wb.integrate(fails_once_the_file_is_accepted, 2**30, dimension=3, block=64, checkpoint=file)
     partial = caught.value.partial_result
     assert partial.evaluations == sum(work["sizes"]) >= 16 * 64
     assert partial.value == pytest.approx((np.e - 1) ** 3, rel=1e-2)
@@ -105,9 +119,10 @@ def test_a_tighter_tolerance_and_a_larger_budget_go_on_from_the_file(tmp_path):
     options["checkpoint"].touch()
     with pytest.warns(wb.WorkbenchWarning, match="max_evaluations is spent"):
         wb.integrate(model(seen), abs_tol=1e-3, max_evaluations=1000, **options)
-    wb.integrate(model(seen), abs_tol=1e-3, **options)
+    loose = wb.integrate(model(seen), abs_tol=1e-3, **options)
     tight = wb.integrate(model(seen), abs_tol=1e-5, **options)
-    assert tight.half_width <= 1e-5 and sum(seen) == tight.evaluations + 3 * PROBES
+    # `seen` is data that the function reaches and that has changed, so each file's work is checked thoroughly.
+    assert tight.half_width <= 1e-5 and 0 < sum(seen) - tight.evaluations - 3 * PROBES < 1000 + loose.evaluations / 3
     assert tight.value == pytest.approx(wb.integrate(model([]), tight.n, dimension=3, seed=1).value, rel=1e-14)
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import workbench as wb
 from tests import STORED
+from tests.engine.test_checkpoints import repeated
 
 METHODS = {
     "=cmd|'/c calc'": wb.Sobol(randomize="owen"),
@@ -70,10 +71,11 @@ def test_an_interrupted_study_resumes_from_its_file(tmp_path, stop_at):
     with pytest.warns(wb.WorkbenchWarning, match="interrupted"):
         partial = study(problem(stop_at, before), checkpoint=file)
     assert not partial.complete and wb.load_study(file).rows() == partial.rows()
-    resumed = study(problem(seen=after), checkpoint=file)
+    with pytest.warns(wb.WorkbenchWarning, match="code or constants have changed.*and agree") as caught:
+        resumed = study(problem(seen=after), checkpoint=file)
     assert resumed.complete and resumed.rows() == study(problem(seen=whole), seed=partial.seed).rows()
     # Each call spends 16 + 2 evaluations on recognizing the function; the interrupted block is done again.
-    assert sum(before[:-1]) + sum(after) == sum(whole) + 16 + 18
+    assert sum(before[:-1]) + sum(after) == sum(whole) + 16 + 18 + repeated(caught)
 
 
 def test_another_studys_checkpoint_is_refused_and_kept(tmp_path):

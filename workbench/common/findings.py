@@ -18,6 +18,8 @@ class Findings(NamedTuple):
     """The size of the coarsest floats that the function returned."""
     is_noisy: bool = False
     """Whether it gave two values at one point."""
+    fails_far_out: bool = False
+    """Whether it was NaN or infinite far out on an infinite range, where it had already fallen to nothing."""
 
     @property
     def epsilon(self) -> float:
@@ -25,7 +27,8 @@ class Findings(NamedTuple):
         return float(np.finfo(f"float{self.float_bits}").eps)
 
     def joined(self, other: "Findings") -> "Findings":
-        return Findings(min(self.float_bits, other.float_bits), self.is_noisy or other.is_noisy)
+        bits = min(self.float_bits, other.float_bits)
+        return Findings(bits, self.is_noisy or other.is_noisy, self.fails_far_out or other.fails_far_out)
 
 
 class TooManyOutputsError(LimitError):

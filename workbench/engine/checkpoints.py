@@ -30,16 +30,17 @@ def field(record: Any, name: str, kind: type) -> Any:
 
 @contextlib.contextmanager
 def reading_document(path: str | Path, kind: str, version: int) -> Iterator[dict[str, Any]]:
-    """The content of the file. A ValueError inside the block is reported as damage to it."""
+    """The content of a file of this version or an earlier one. A ValueError in the block is reported as damage."""
     if Path(path).stat().st_size > GREATEST_FILE:
         raise LimitError(f"{path} is larger than the limit of {GREATEST_FILE >> 20:,} MiB")
     try:
         document = json.loads(Path(path).read_bytes())
         if field(document, "format", str) != f"qmc-workbench {kind}":
             raise ValueError(f"its format is {document['format'][:40]!r}, not 'qmc-workbench {kind}'")
-        if field(document, "version", int) != version:
+        if not 1 <= field(document, "version", int) <= version:
             raise ValueError(
-                f"it has format version {document['version']}, and this release reads {version}; upgrade qmc-workbench"
+                f"it has format version {document['version']}, and this release reads up to {version}; "
+                "upgrade qmc-workbench"
             )
         yield document
     except (ValueError, RecursionError) as error:

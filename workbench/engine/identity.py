@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
 from workbench.common.settings import Settings
+from workbench.engine.fingerprint import fingerprint
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -99,14 +100,19 @@ class IntegrandIdentity:
     """What a checkpoint keeps of the integrand."""
 
     def __init__(self, problem: Problem) -> None:
+        # The function may change its own data as it runs, so this comes first.
+        self.fingerprint = fingerprint(problem)
         self._problem, self._values = problem, integrand_values(problem)
-        self._further = further_values(problem, self._values)
+        self._further, self.is_noisy = further_values(problem, self._values), False
 
     def as_json(self) -> dict[str, Any]:
-        return {"values": self._values, "further_values": self._further}
+        return {"values": self._values, "further_values": self._further, "fingerprint": self.fingerprint._asdict()}
 
     def matches(self, stored: dict[str, Any]) -> bool:
-        if agree(stored["values"], self._values) and agree(stored.get("further_values", self._further), self._further):
+        """Values that the stored function failed to give say nothing, since the failure may have been cured."""
+        pairs = (stored["values"], self._values), (stored.get("further_values", []), self._further)
+        if all(old == [] or agree(old, new) for old, new in pairs):
             return True
-        # A function that draws its own random numbers differs even from itself, and has to be taken on trust.
-        return len(stored["values"]) == len(self._values) and not agree(self._values, integrand_values(self._problem))
+        # A function that draws its own random numbers differs even from itself, and only its sums can be compared.
+        self.is_noisy = not agree(self._values, integrand_values(self._problem))
+        return len(stored["values"]) == len(self._values) and self.is_noisy

@@ -63,7 +63,7 @@ class Job:
         self.rule, self.points, self.seeds, self.accumulator, self.start = rule, points, seeds, accumulator, start
         self.segment_ends, self.sample_size = accumulator.segment_ends, accumulator.sample_size
         self.goal, self._first_size = float(self.segment_ends[-1]), int(first_size or self.segment_ends[0])
-        self.state = State(0, 0, 0, accumulator.empty(len(seeds)))
+        self.start_over()
         self.failure: ValueError | None = None
         # This is a guess until a round has been timed. A function that was given a `block` is taken to be slow.
         self.seconds_a_point = math.inf if block else _USUAL_SECONDS_A_COORDINATE * rule.dimension * rule.nodes
@@ -73,6 +73,7 @@ class Job:
         self._rows_redrawn = min(self._rows, _MOST_ROWS_REDRAWN)
         if rule.needs_whole_replicate:
             self._rows = int(self.goal)
+            room.check_whole_replicate(self._rows, rule.dimension)
         self._outputs_planned = 1
         self.most_outputs = room.outputs_that_fit(self._rows * rule.nodes, len(seeds) * len(self.segment_ends))
         if rule.redraws and not (points.is_unbiased and points.is_sequence):
@@ -114,6 +115,10 @@ class Job:
         """Go on to a greater goal, in longer segments."""
         self.points.check_span(range(self.start, self.start + int(segment_ends[-1])))
         self._regroup(segment_ends)
+
+    def start_over(self) -> None:
+        """Forget all work."""
+        self.state = State(0, 0, 0, self.accumulator.empty(len(self.seeds)))
 
     def make_room(self, outputs: int) -> None:
         """Plan again for more than `most_outputs`, with smaller tasks and fewer segments."""

@@ -11,6 +11,7 @@ from workbench.engine.tails import KEPT
 from workbench.errors import LimitError
 
 GREATEST_OUTPUTS, GREATEST_SUMS = 2**18, 2**26
+GREATEST_REPLICATE = 2**27
 # Every plan has room for this many.
 _FEW_OUTPUTS = 64
 _VALUES_IN_A_TASK, _NUMBERS_IN_A_ROUND = 2**24, 2**26
@@ -53,4 +54,13 @@ def check_outputs(outputs: int, sums: int = 1) -> None:
         raise LimitError(
             f"outputs × replicates, or in a study outputs × runs × sizes, may be at most {GREATEST_SUMS:,}, not "
             f"{outputs:,} × {sums:,}; lower one of them"
+        )
+
+
+def check_whole_replicate(n: int, dimension: int) -> None:
+    """Refuse more points than an estimator can hold at once."""
+    if n * dimension > GREATEST_REPLICATE:
+        raise LimitError(
+            f"this estimator holds a whole replicate at once, which may have {GREATEST_REPLICATE:,} uniform numbers, "
+            f"not {n:,} × {dimension:,}; lower n, and raise replicates instead"
         )

@@ -115,6 +115,8 @@ class Rule:
         and takes only randomized sequences.
     preferences : optional
         For the workbench's own estimators that choose their points.
+    transform : Problem, optional
+        For the workbench's own estimators that learn: the transformed problem of which the rule is the plain mean.
 
     Examples
     --------
@@ -137,6 +139,7 @@ class Rule:
     needs_whole_replicate: bool = False
     redraws: bool = False
     preferences: Preferences = Preferences()  # noqa: RUF009
+    transform: Problem | None = None
 
 
 class Estimator(Settings):

@@ -1,6 +1,8 @@
 """The evaluations from which an estimator learns before it is used."""
 
+import hashlib
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -8,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.findings import Listener, TooManyOutputsError
 from workbench.errors import IntegrandError
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.points.sobol import Sobol
@@ -29,6 +32,28 @@ class Goal(NamedTuple):
     budget: float = math.inf
     points: PointSet | None = None
     """The user's own choice, if they made one."""
+
+
+class PilotRecord:
+    """The values of a pilot's calls, by their points, so that a pilot that begins again need not make them twice."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Floats] = {}
+        self.in_order: deque[Floats] = deque()
+        """Values whose points are not known, for the next calls in turn. Those of a call that failed are empty."""
+
+    @staticmethod
+    def key(function: Callable[[Floats], Floats], points: Floats) -> str:
+        return hashlib.sha256(function.__qualname__.encode() + np.asarray(points, float).tobytes()).hexdigest()[:32]
+
+    def recall(self, keys: Sequence[str], batches: Sequence[Floats]) -> list[Floats | None]:
+        listed = [self.in_order.popleft() for _ in keys[: len(self.in_order)]]
+        if not all(map(len, listed)):
+            raise IntegrandError("the integrand failed on the pilot that the checkpoint holds; give another file")
+        if any(len(values) != len(batch) for values, batch in zip(listed, batches, strict=False)):
+            raise ValueError("the pilot's values do not fit its points")
+        self.values.update(zip(keys, listed, strict=False))
+        return [self.values.get(key) for key in keys]
 
 
 class Pilot:
@@ -61,13 +86,12 @@ class Pilot:
 
     def __init__(self, seed: int, run: int = 0) -> None:
         self.seed, self.evaluations = int(replicate_seeds(seed, 1, _FIRST_PILOT + run)[0]), 0
-        self.goal = Goal()
-        self._draws = self._calls = 0
+        self.goal, self.most_outputs, self._draws = Goal(), math.inf, 0
         self._run: Callable[[Calls], Iterable[Floats]] = lambda calls: (call() for call in calls)
-        self._record: list[Floats] = []
+        self._record: PilotRecord | None = None
 
-    def _attach(self, run: Callable[[Calls], Iterable[Floats]], record: list[Floats]) -> None:
-        """`record` takes the values of each call. Those that it has already are replayed, which resumes a pilot."""
+    def _attach(self, run: Callable[[Calls], Iterable[Floats]], record: PilotRecord | None) -> None:
+        """`record` takes the values of each call. Those that it has already are used, which resumes a pilot."""
         self._run, self._record = run, record
 
     def points(self, n: int, dimension: int) -> Floats:
@@ -81,17 +105,32 @@ class Pilot:
 
     def evaluate(self, problem: Problem, u: Floats) -> Floats:
         """`problem.evaluate(u)`, for the problem that is being learned or any transform of it."""
+        return self._in_calls(problem, problem.evaluate, u)
+
+    def evaluate_at_scores(self, problem: Problem, z: Floats) -> Floats:
+        """The same for `problem.evaluate_at_scores(z)`."""
+        return self._in_calls(problem, problem.evaluate_at_scores, z)
+
+    def _in_calls(self, problem: Problem, function: Callable[[Floats], Floats], points: Floats) -> Floats:
         rows = max(1, (problem.block or _POINTS_A_CALL) // problem.evaluations_per_point)
-        calls = [partial(problem.evaluate, u[first : first + rows]) for first in range(0, len(u), rows)]
-        first, self._calls = self._calls, self._calls + len(calls)
-        self.evaluations += len(u) * problem.evaluations_per_point
+        batches = [points[first : first + rows] for first in range(0, len(points), rows)]
+        keys = [self._record.key(function, batch) for batch in batches] if self._record else []
+        found: list[Floats | None] = self._record.recall(keys, batches) if self._record else [None] * len(batches)
+        missing = [number for number, values in enumerate(found) if values is None]
+        calls = [partial(_values_of, function, batches[number], self.most_outputs) for number in missing]
+        self.evaluations += len(points) * problem.evaluations_per_point
         try:
-            for values in self._run(calls[len(self._record) - first :]):
-                self._record.append(values.copy())
-        except IntegrandError:
-            # An estimator may go on after a failure, and the record must stay in step with its calls.
-            self._record += [np.empty(0)] * (self._calls - len(self._record))
+            for number, values in zip(missing, self._run(calls), strict=True):
+                found[number] = values
+                if self._record:
+                    self._record.values[keys[number]] = values
+        except TooManyOutputsError:
+            # It stops a call before the points are evaluated.
+            self.evaluations -= len(points) * problem.evaluations_per_point
             raise
-        if not all(map(len, found := self._record[first : self._calls])):
-            raise IntegrandError("the integrand failed on the pilot that the checkpoint holds; give another file")
-        return np.concatenate(found)
+        return np.concatenate(found)  # type: ignore[arg-type]
+
+
+def _values_of(function: Callable[[Floats], Floats], points: Floats, most_outputs: float) -> Floats:
+    with Listener(most_outputs):
+        return function(points).copy()

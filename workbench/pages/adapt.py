@@ -9,7 +9,8 @@ import numpy as np
 
 from workbench.estimators.adaptive.automatic import Selection
 from workbench.estimators.adaptive.look import Look, effective_share
-from workbench.estimators.adaptive.proposal import FittedProposal, fitted_peaks
+from workbench.estimators.adaptive.peaks import PeakSearch
+from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.separable import passes
 from workbench.estimators.pilot import Goal, Pilot
 from workbench.plots.adaptation import costs_chart, sample_chart
@@ -93,7 +94,8 @@ class AdaptModel(PageModel):
 
     def _learned(self, problem: Problem, run: int) -> Defended | Undefended:
         look = Look(problem, Pilot(self.seed, run))
-        maps = tuple(peak.component for peak in fitted_peaks(look, 4 if self.defence == "search" else 1))
+        peaks = PeakSearch(look, look.log_importance, math.inf).steps()
+        maps = tuple(peak.component for peak in itertools.islice(peaks, 4 if self.defence == "search" else 1))
         return Undefended(problem, map=maps[0]) if self.defence == "none" else Defended(problem, maps=maps)
 
     def second_peak_view(self) -> Iterator[Scene]:
@@ -111,7 +113,7 @@ class AdaptModel(PageModel):
     def race_view(self) -> Iterator[Scene]:
         problem, pilot = Integral(formula(_RACERS[self.function][1]), 3), Pilot(self.seed)
         pilot.goal = Goal(relative=self.tolerance, evaluations=None)
-        selection = Selection(problem, pilot)
+        selection = Selection(Look(problem, pilot))
         for number, _ in enumerate(selection.steps(), 1):
             yield Scene(progress=number / (number + 8))
         costs = {each.name: each.cost for each in selection.entries if math.isfinite(each.cost)}

@@ -10,6 +10,7 @@ from workbench.common.arrays import Floats, show_point
 from workbench.common.findings import report_precision
 from workbench.common.settings import Settings, Whole
 from workbench.errors import IntegrandError
+from workbench.problems.normals import CUBE_SCORE_LIMITS, from_scores, same_score_limits
 
 
 class Problem(Settings):
@@ -91,6 +92,15 @@ class Problem(Settings):
         with np.errstate(all="ignore"):
             return self._usable(self._numbers(u), lambda: u)
 
+    @property
+    def score_limits(self) -> Floats:
+        """For each coordinate, the least and the greatest normal score that `evaluate_at_scores` resolves: (2, d)."""
+        return same_score_limits(CUBE_SCORE_LIMITS, self.dimension)
+
+    def evaluate_at_scores(self, z: Floats) -> Floats:
+        """`evaluate` at the points Φ(z). Floats end at 1 − 2⁻⁵³, where z is 8.2, and a problem may go on beyond."""
+        return self.evaluate(from_scores(z))
+
     def _overwriting(self) -> Callable[[Floats], Floats] | None:
         """A quicker `integrand` that may overwrite its points, if there is one."""
         return None
@@ -108,8 +118,7 @@ class Problem(Settings):
     def _usable(self, values: Floats, remake: Callable[[], Floats]) -> Floats:
         if found := first_unusable(values, self.is_logarithm):
             (row, value), u = found, remake()
-            x = self._locate(u[row : row + 1])[0]
-            raise IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u[row], value)}")
+            raise unusable_value(value, u[row], self._locate(u[row : row + 1])[0])
         return values
 
 
@@ -126,8 +135,12 @@ def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None
     return int(place[0]), values[place]
 
 
-def _advice(u: Floats, value: Any) -> str:
-    """The end of a message about an unusable value at the unit point `u`."""
+def unusable_value(value: Any, u: Floats, x: Floats) -> IntegrandError:
+    """The error for a value at `x`, which comes from the unit point `u`."""
+    return IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u, x, value)}")
+
+
+def _advice(u: Floats, x: Floats, value: Any) -> str:
     if not u.any():
         return (
             ", which comes from the origin, index 0 of every unrandomized sequence; "
@@ -137,6 +150,17 @@ def _advice(u: Floats, value: Any) -> str:
         return (
             "; unrandomized points land exactly on such round coordinates, so randomize them "
             "(randomize='owen', or 'shift' for a lattice), or skip that point with start="
+        )
+    if not np.isfinite(x).all():
+        j = int(np.argmin(np.isfinite(x)))
+        return (
+            f"; the cause is the distribution of coordinate {j + 1}, which gave {x[j]} as a quantile. Its tail is too "
+            "long for a float, or SciPy cannot compute it there: try another form of it, or a bounded one"
+        )
+    if (rounded := (np.float32(u) == 1) & (u == x)).any():
+        return (
+            f", where coordinate {int(np.argmax(rounded)) + 1} rounds to exactly 1 in float32; if the function "
+            "computes in float32, convert after the inverse distribution function, or let measure= apply that"
         )
     if np.isinf(value):
         return "; make it finite over the whole domain, or if it overflows, return its logarithm and give log=True"

@@ -91,6 +91,10 @@ class UserFunction:
     `role` names it in messages. The array that it is called with may be overwritten.
     """
 
+    # What its calls have shown so far. One that an earlier release pickled begins from these too.
+    _outputs, _ignores_points = 1, False
+    _findings: Findings | None = None
+
     def __init__(
         self,
         function: Callable[..., Any],
@@ -102,8 +106,6 @@ class UserFunction:
         self.function, self.role, self._args = function, role, args
         self._vectorized, self._may_be_complex = vectorized, may_be_complex
         self._is_probed = self._is_free_of_row_loops = is_pure(function)
-        self._outputs, self._ignores_points = 1, False
-        self._findings: Findings | None = None
 
     def __call__(self, x: Floats) -> Floats:
         if self._outputs > 1:

@@ -7,14 +7,17 @@ import numpy as np
 import param
 
 from workbench.common.arrays import Floats
+from workbench.common.findings import Findings, report
 from workbench.common.settings import Real
 from workbench.errors import warn
 from workbench.points.base import dimension_up_to
-from workbench.problems.base import Problem, check_exact
+from workbench.problems.base import Problem, check_exact, first_unusable, unusable_value
 from workbench.problems.calling import UserFunction, args_as_tuple, args_wanted_by, is_pure
-from workbench.problems.domains import Box, Domain
+from workbench.problems.domains import Box, Domain, Region, distances_from_faces
+from workbench.problems.far_out import zeroed_far_out
 from workbench.problems.formulas import Formula
 from workbench.problems.measures import measure_of
+from workbench.problems.normals import from_scores
 from workbench.problems.ranges import count_ranges, region_of, with_plain_limits
 from workbench.quality.boxes import box_sides, other_reading
 
@@ -176,6 +179,27 @@ class Integral(Problem):
     def integrand(self, u: Floats) -> Floats:
         return self.on_unit_cube(self.function, u, self.log)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its values are those of `f` over its domain, which a subclass may change."""
+        return all(getattr(type(self), name) is getattr(Integral, name) for name in ("integrand", "_values"))
+
+    @property
+    def score_limits(self) -> Floats:
+        return self.domain.score_limits if self.is_plain else super().score_limits
+
+    def evaluate_at_scores(self, z: Floats) -> Floats:
+        if not self.is_plain:
+            return super().evaluate_at_scores(z)
+        z = z.clip(*self.score_limits)
+        with np.errstate(all="ignore"):
+            values = self._weighted(self.function, *self.domain.at_scores(z, self.log), self.log)
+            values = self._mended(values, self.function, lambda: distances_from_faces(z), self.log)
+            if found := first_unusable(values, self.log):
+                row = z[found[0], None]
+                raise unusable_value(found[1], from_scores(row)[0], self.domain.at_scores(row, self.log)[0][0])
+        return values
+
     def _overwriting(self) -> Callable[[Floats], Floats] | None:
         # A subclass may compute its values in another way.
         if type(self) is not Integral or self.log or not isinstance(box := self.domain, Box):
@@ -187,9 +211,26 @@ class Integral(Problem):
         domain = self.domain
         if isinstance(domain, Box) and domain.is_unit and is_pure(function.function):
             return function(u)
-        x, jacobian = domain.with_jacobian(u, log)
+        values = self._weighted(function, *domain.with_jacobian(u, log), log)
+        return self._mended(values, function, lambda: (u, 1 - u), log)
+
+    def _mended(
+        self, values: Floats, function: UserFunction, distances: Callable[[], tuple[Floats, Floats]], log: bool
+    ) -> Floats:
+        """`values` without the failures that lie far beyond the mass on an infinite range."""
+        region = self.domain
+        if not (isinstance(region, Region) and region.is_unbounded and first_unusable(values, log)):
+            return values
+
+        def evaluate(u: Floats, rest: Floats) -> Floats:
+            return self._weighted(function, *region.from_distances(u, rest, log), log)
+
+        report(Findings(fails_far_out=True))
+        return zeroed_far_out(values, np.array(distances()), region.slow_faces, evaluate, log)
+
+    def _weighted(self, function: UserFunction, x: Floats, jacobian: Any, log: bool) -> Floats:
         # A point at infinity can still give a finite value, which would be averaged in silence.
-        at_infinity = ~np.isfinite(x).all(axis=1) if domain.is_unbounded and not np.isfinite(x).all() else None
+        at_infinity = ~np.isfinite(x).all(axis=1) if self.domain.is_unbounded and not np.isfinite(x).all() else None
         values = function(x).T
         values = (values + jacobian if log else values * jacobian).T
         if at_infinity is not None:

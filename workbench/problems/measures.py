@@ -1,5 +1,6 @@
 """SciPy's distributions as maps from the unit cube, each with its conditional distributions."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -7,8 +8,16 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.problems import marginals
 from workbench.problems.domains import Domain
-from workbench.problems.normals import quantiles
+from workbench.problems.normals import (
+    CUBE_SCORE_LIMITS,
+    GREATEST_SCORE,
+    from_scores,
+    quantiles,
+    same_score_limits,
+    tail_areas,
+)
 
 _KINDS = (
     "must be a SciPy distribution such as scipy.stats.norm(0, 1), a multivariate_normal, multivariate_t or "
@@ -19,11 +28,29 @@ _NO_DENSITY = (
 )
 # How far a factor may miss the correlations that it should reproduce.
 _CORRELATION_SLACK = 1e-9
+# Beyond this normal score, 1 − u has lost half of its digits.
+_UPPER_TAIL = 5.5
+# With no more degrees of freedom than this, Student's tails are slow ones.
+_FEW_DEGREES = 4
 
 
 class Measure(Domain):
     is_unbounded = True
     dimension: int
+
+    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Any]:
+        return self.from_scores(z), 0.0 if log else 1.0
+
+    def from_scores(self, z: Floats) -> Floats:
+        return self.from_unit(from_scores(z))
+
+    @property
+    def score_limits(self) -> Floats:
+        return same_score_limits(CUBE_SCORE_LIMITS, self.dimension)
+
+    @property
+    def slow_faces(self) -> np.ndarray:
+        return np.zeros((2, self.dimension), bool)
 
     def log_density(self, x: Floats) -> tuple[Floats, Floats]:
         return np.ones(len(x)), self._log_pdf(x)
@@ -37,7 +64,7 @@ class Marginals(Measure):
 
     def __init__(self, distribution: Any, role: str) -> None:
         self._distribution = distribution
-        self._quantiles: Any = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
+        self._quantiles: Any = marginals.quantile_function(distribution)
         name = _name_of(distribution)
         if not callable(self._quantiles):
             raise TypeError(f"{role} {_KINDS}; got {name}")
@@ -63,10 +90,47 @@ class Marginals(Measure):
             return np.where(u == 0, self._distribution.support()[0], x)
         return x
 
+    @functools.cached_property
+    def _medians(self) -> Floats:
+        return self.from_unit(np.full((1, self.dimension), 0.5))[0]
+
+    @functools.cached_property
+    def _is_discrete(self) -> bool:
+        return marginals.is_discrete(self._distribution, self._medians)
+
+    @functools.cached_property
+    def score_limits(self) -> Floats:
+        return (
+            super().score_limits
+            if self._is_discrete
+            else marginals.far_score_limits(self._distribution, self.dimension)
+        )
+
+    @functools.cached_property
+    def slow_faces(self) -> np.ndarray:
+        if self._is_discrete:
+            return super().slow_faces
+        return marginals.slow_tails(self.from_unit, self.dimension)
+
+    @functools.cached_property
+    def _atoms(self) -> dict[int, Floats]:
+        return marginals.atom_probabilities(self._distribution, self._medians) if self._is_discrete else {}
+
+    def atoms(self) -> dict[int, Floats]:
+        return self._atoms
+
+    def from_scores(self, z: Floats) -> Floats:
+        areas = tail_areas(z)
+        x = self.from_unit(np.where(z > 0, 1 - areas.clip(2.0**-53), areas))
+        is_far = (z > _UPPER_TAIL) & (self.score_limits[1] > CUBE_SCORE_LIMITS[1])
+        if (rows := is_far.any(axis=1)).any():
+            from_above = marginals.method(self._distribution, "isf", "iccdf")(areas[rows])
+            x[rows] = np.where(is_far[rows], from_above, x[rows])
+        return x
+
     def _log_pdf(self, x: Floats) -> Floats:
         log_pdf = getattr(self._distribution, "logpdf", None)
-        # SciPy's new discrete distributions have a density too, which is infinite at their median.
-        if log_pdf is None or np.isposinf(log_pdf(self._quantiles(0.5))).any():
+        if log_pdf is None or self._is_discrete:
             raise ValueError(_NO_DENSITY)
         return np.reshape(log_pdf(x), x.shape).sum(axis=1)
 
@@ -97,6 +161,13 @@ class Normal(Measure):
 
     def from_unit(self, u: Floats) -> Floats:
         return self._spherical(u) @ self._factor.T + self._mean
+
+    def from_scores(self, z: Floats) -> Floats:
+        return z @ self._factor.T + self._mean
+
+    @property
+    def score_limits(self) -> Floats:
+        return same_score_limits((-GREATEST_SCORE, GREATEST_SCORE), self.dimension)
 
     def _log_pdf(self, x: Floats) -> Floats:
         standardized = self._factor / self._units[:, None]
@@ -140,6 +211,18 @@ class StudentT(Normal):
             t[:, j] = stdtrit(self._freedom + j, u[:, j]) * np.sqrt(squares / (self._freedom + j))
             squares += t[:, j] ** 2
         return t
+
+    def from_scores(self, z: Floats) -> Floats:
+        # The distribution is symmetric in each coordinate, so the lower tail serves for the upper one.
+        return (-np.sign(z) * self._spherical(tail_areas(z))) @ self._factor.T + self._mean
+
+    @property
+    def score_limits(self) -> Floats:
+        return same_score_limits((CUBE_SCORE_LIMITS[0], -CUBE_SCORE_LIMITS[0]), self.dimension)
+
+    @property
+    def slow_faces(self) -> np.ndarray:
+        return np.tile(self._freedom + np.arange(self.dimension) <= _FEW_DEGREES, (2, 1))
 
     def _log_spherical(self, squared_radii: Floats) -> Floats:
         freedom, d = self._freedom, self.dimension
@@ -191,6 +274,20 @@ class Product(Measure):
     def from_unit(self, u: Floats) -> Floats:
         return np.hstack([factor.from_unit(u[:, columns]) for factor, columns in self._factors])
 
+    def from_scores(self, z: Floats) -> Floats:
+        return np.hstack([factor.from_scores(z[:, columns]) for factor, columns in self._factors])
+
+    @functools.cached_property
+    def score_limits(self) -> Floats:
+        return np.hstack([factor.score_limits for factor, _ in self._factors])
+
+    @property
+    def slow_faces(self) -> np.ndarray:
+        return np.hstack([factor.slow_faces for factor, _ in self._factors])
+
+    def atoms(self) -> dict[int, Floats]:
+        return {columns.start + j: each for factor, columns in self._factors for j, each in factor.atoms().items()}
+
     def _log_pdf(self, x: Floats) -> Floats:
         return np.sum([factor._log_pdf(x[:, columns]) for factor, columns in self._factors], axis=0)
 
@@ -235,7 +332,9 @@ def measure_of(measure: Any, dimension: int | None = None, role: str = "measure"
         if isinstance(found, Marginals) and found.dimension == 1:
             return Product([found] * dimension) if dimension else found
     elif measure:
-        found = Product([_factor(each, role) for each in measure])
+        # In [norm()] * 100, what is learned of the one distribution serves all of its places.
+        factors = {id(each): _factor(each, role) for each in {id(each): each for each in measure}.values()}
+        found = Product([factors[id(each)] for each in measure])
     else:
         raise ValueError(f"{role} {_KINDS}; got an empty list")
     if dimension not in (None, found.dimension):

@@ -19,8 +19,7 @@ class Model(NamedTuple):
 
 def model_of(problem: Problem) -> Model:
     """The variables of any problem but a plain Integral are its uniforms."""
-    hooks = ("integrand", "_values")
-    if not isinstance(problem, Integral) or any(getattr(type(problem), h) is not getattr(Integral, h) for h in hooks):
+    if not (isinstance(problem, Integral) and problem.is_plain):
         return Model(Box.between(np.zeros(problem.dimension), np.ones(problem.dimension)), problem.evaluate)
 
     def evaluate(x: Floats) -> Floats:

@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arrays import Floats
+from workbench.common.arrays import Floats, inside_cube
 from workbench.kernels.normals import fill_normals
 from workbench.kernels.pool import split_rows
+
+# The normal scores of 2⁻¹⁰⁰ and 1 − 2⁻⁵³, between which a coordinate of the cube is kept, and about that of 1e-300.
+CUBE_SCORE_LIMITS, GREATEST_SCORE = (-11.48, 8.2), 37.0
 
 
 def inverse_normal(u: Any) -> Floats:
@@ -37,6 +40,25 @@ def quantiles(u: Floats) -> Floats:
     source, target = u.reshape(-1), out.reshape(-1)
     split_rows(lambda first, stop: fill_normals(source[first:stop], target[first:stop]), u.size, 2**18)
     return out
+
+
+def from_scores(z: Floats) -> Floats:
+    """The points of the cube that have these normal scores."""
+    from scipy.special import ndtr
+
+    return inside_cube(ndtr(z))
+
+
+def tail_areas(z: Floats) -> Floats:
+    """The distance of each such point from the nearer face, which keeps its digits at the upper face too."""
+    from scipy.special import ndtr
+
+    return ndtr(-np.abs(z))
+
+
+def same_score_limits(limits: tuple[float, float], dimension: int) -> Floats:
+    """A row of lower limits and a row of upper ones."""
+    return np.repeat(np.array(limits)[:, None], dimension, axis=1)
 
 
 def box_muller(u: Floats) -> Floats:

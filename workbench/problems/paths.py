@@ -14,7 +14,7 @@ from workbench.common.settings import Choice, Real, Whole
 from workbench.kernels.paths import fill_paths
 from workbench.problems.base import Problem
 from workbench.problems.markov_chain import MarkovChain
-from workbench.problems.normals import box_muller, quantiles
+from workbench.problems.normals import GREATEST_SCORE, box_muller, from_scores, quantiles, same_score_limits
 
 DISCRETIZATIONS = ("standard", "bridge", "pca")
 GREATEST_STEPS = 4096
@@ -140,6 +140,23 @@ class PathProblem(Problem):
 
     def integrand(self, u: Floats) -> Floats:
         return self.over_paths(u, self._path_values)
+
+    @property
+    def _takes_scores(self) -> bool:
+        return self.normals == "inverse-cdf" and type(self).integrand is PathProblem.integrand
+
+    @property
+    def score_limits(self) -> Floats:
+        if not self._takes_scores:
+            return super().score_limits
+        return same_score_limits((-GREATEST_SCORE, GREATEST_SCORE), self.dimension)
+
+    def evaluate_at_scores(self, z: Floats) -> Floats:
+        if not self._takes_scores:
+            return super().evaluate_at_scores(z)
+        with np.errstate(all="ignore"):
+            values = self._path_values(paths_by_step(z, self.discretization, self.t))
+            return self._usable(values, lambda: from_scores(z))
 
     def over_paths(self, u: Floats, function: Callable[[Floats], Floats]) -> Floats:
         """`function` of the paths that `u` builds."""

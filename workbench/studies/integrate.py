@@ -21,6 +21,13 @@ from workbench.studies.sampling import Request
 GREATEST_REPLICATES = 100_000
 
 
+class _Default(int):
+    """A number that the user did not give, and which an estimator may therefore replace."""
+
+
+_DEFAULT_REPLICATES = _Default(16)
+
+
 def plan_integration(
     problem: Any,
     n: int | None = None,
@@ -31,7 +38,7 @@ def plan_integration(
     max_evaluations: int | None = None,
     points: PointSet | None = None,
     estimator: Estimator | None = None,
-    replicates: int = 16,
+    replicates: int = _DEFAULT_REPLICATES,
     start: int = 0,
     seed: Seed = None,
 ) -> Integration:
@@ -40,6 +47,7 @@ def plan_integration(
         raise ValueError("give either n=, the points in each replicate, or a tolerance: abs_tol= or rel_tol=")
     confidence = probability(confidence, "confidence")
     points, estimator = as_method(points, estimator)
+    has_own_replicates = not isinstance(replicates, _Default)
     replicates = whole_number(replicates, "replicates", 2 if n is None else 1, GREATEST_REPLICATES)
     tolerance = None
     if n is None:
@@ -48,7 +56,8 @@ def plan_integration(
         raise ValueError(NO_BUDGET)
     size = None if n is None else whole_number(n, "n", 1)
     request = Request(size, tolerance, as_budget(max_evaluations), confidence, replicates, whole_number(start, "start"))
-    return Integration(problem, points if seed is None else points.replace(seed=seed), estimator, request)
+    points = points if seed is None else points.replace(seed=seed)
+    return Integration(problem, points, estimator, request, has_own_replicates)
 
 
 def _explaining_limits(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -88,7 +97,7 @@ def integrate(
     max_evaluations: int | None = None,
     points: PointSet | None = None,
     estimator: Estimator | None = None,
-    replicates: int = 16,
+    replicates: int = _DEFAULT_REPLICATES,
     start: int = 0,
     seed: Seed = None,
     checkpoint: str | Path | None = None,
@@ -121,13 +130,14 @@ def integrate(
     estimator : Estimator, optional
         By default the plain mean. `Automatic()` chooses one that saves evaluations.
     replicates : int
-        How many independent randomizations the interval comes from.
+        How many independent randomizations the interval comes from. `Automatic()` may take fewer, unless you give it.
     start : int
         The index of the first point.
     seed : int or Generator, optional
         Drawn once, and kept, if none is given or from a NumPy generator.
     checkpoint : str or Path, optional
-        A file that the work is saved to as it goes. The same call goes on from it.
+        A file that the work is saved to as it goes. The same call goes on from it. If the function has been edited,
+        some of the stored work is done again, and must agree.
     executor : Executor or Dask client, optional
         Where the work runs; by default the workbench's own threads.
     progress : bool, optional
@@ -167,7 +177,7 @@ def integrate(
         seed=seed,
     )
     if file:
-        file.attach(work)
+        file.attach(work, executor)
     return work.finish(executor, progress)
 
 

@@ -8,12 +8,13 @@ from workbench.common.arguments import real_number, whole_number
 from workbench.common.arrays import Floats
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import Runner
+from workbench.errors import LimitError
 from workbench.estimators.base import Estimator, Rule, bind
 from workbench.estimators.crude import Crude
-from workbench.estimators.pilot import Calls, Goal, Pilot
+from workbench.estimators.pilot import Calls, Goal, Pilot, PilotRecord
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.inference.stopping import Tolerance
-from workbench.points.base import PointSet
+from workbench.points.base import GREATEST_DIMENSION, PointSet
 from workbench.points.registry import RANDOMIZATIONS
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -71,7 +72,7 @@ def extends(rule: Rule, points: PointSet) -> bool:
 
 
 def pilot_on(
-    runner: Runner, seed: int, run: int = 0, record: list[Floats] | None = None, save: Callable[[], None] | None = None
+    runner: Runner, seed: int, run: int = 0, record: PilotRecord | None = None, save: Callable[[], None] | None = None
 ) -> Pilot:
     """A pilot that `runner` evaluates. Its values go into `record`, which `save` stores."""
 
@@ -80,7 +81,7 @@ def pilot_on(
         return saving(answers, save) if save and calls else answers
 
     pilot = Pilot(seed, run)
-    pilot._attach(evaluated, [] if record is None else record)
+    pilot._attach(evaluated, record)
     return pilot
 
 
@@ -91,13 +92,11 @@ def learned_rule(
     runner: Runner,
     goal: Goal,
     run: int = 0,
-    record: list[Floats] | None = None,
-    save: Callable[[], None] | None = None,
 ) -> Rule:
     """The rule for one run, after a pilot if the estimator needs one."""
     if not estimator.learns:
         return bind(estimator, problem)
-    pilot = pilot_on(runner, seed, run, record, save)
+    pilot = pilot_on(runner, seed, run)
     pilot.goal = goal
     return bind(estimator, problem, pilot)
 
@@ -109,7 +108,17 @@ def own_choice(points: PointSet) -> PointSet | None:
 
 
 def points_for(rule: Rule, points: PointSet, seed: int) -> PointSet:
-    return (rule.preferences.points or points).replace(dimension=rule.dimension, seed=seed)
+    return with_dimension(rule.preferences.points or points, rule.dimension, seed)
+
+
+def with_dimension(points: PointSet, dimension: int, seed: int) -> PointSet:
+    if dimension > (greatest := type(points).param.dimension.bounds[1]):
+        raise LimitError(
+            f"one sample takes {dimension:,} uniform numbers, and {points.title} points have at most {greatest:,} "
+            f"dimensions; PseudoRandom() has {GREATEST_DIMENSION:,}. A MarkovChain takes uniforms × steps of them, "
+            "but with estimator=wb.ArrayRQMC() only those of one step"
+        )
+    return points.replace(dimension=dimension, seed=seed)
 
 
 def method_in_words(points: PointSet, estimator: Estimator, rule: Rule) -> str:

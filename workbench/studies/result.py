@@ -9,7 +9,7 @@ import numpy as np
 from workbench.common.records import Record
 from workbench.common.streams import printable
 
-Reason = Literal["n", "tolerance", "budget", "constant", "bias", "interrupted", "running"]
+Reason = Literal["n", "tolerance", "budget", "constant", "bias", "diverges", "interrupted", "running"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,8 @@ class Diagnostics(Record):
         (Σ|f|)² / Σf²: how many of the points carry the integral.
     replicates : array
         The estimate of each replicate.
+    probes : int
+        The evaluations that were made far down the tails and at rare values, to see what the sample may have missed.
 
     Examples
     --------
@@ -37,6 +39,7 @@ class Diagnostics(Record):
     tail_shape: Any
     effective_sample_size: Any
     replicates: Any = field(repr=False)
+    probes: int = field(default=0, repr=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +52,11 @@ class Result(Record):
     interval : (low, high) or None
         None where no interval would be honest; `notes` then says why.
     evaluations : int
-        Of the integrand, a pilot's included.
+        Of the integrand, a pilot's included. With a tolerance `diagnostics.probes` are too; with `n=` they come on top.
     reason : str
         Why it stopped: "n" points were done, the "tolerance" was met, the "budget" was spent, an output stayed
-        "constant", the "bias" of a multilevel estimate would not fall, or it was "interrupted".
+        "constant", a "bias" that no further points would lower rules out the tolerance, the integral "diverges", or
+        it was "interrupted".
     confidence : float
     n : int
         The points in each replicate.

@@ -1,6 +1,7 @@
 """Replicates of one rule, up to a given size or until a tolerance is met."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats, power_of_two_within, real_columns
+from workbench.engine.checkpoints import field
 from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
 from workbench.engine.running import run_job
@@ -15,17 +17,21 @@ from workbench.engine.sums import Accumulator, Totals
 from workbench.estimators.base import Rule
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.inference import stopping
-from workbench.inference.intervals import guarded_interval, pooled, student_interval
+from workbench.inference.intervals import HEAVY_SHAPE, Interval, guarded_interval, pooled, student_interval
 from workbench.kernels.sums import WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.problems.base import Problem
-from workbench.studies.methods import extends, sample_size_for, size_advice
-from workbench.studies.readings import Reading
+from workbench.studies.methods import DEFAULT_BUDGET, extends, sample_size_for, size_advice
+from workbench.studies.readings import OutOfReach, Reading
 from workbench.studies.result import Reason, Result
+from workbench.studies.tail_probe import TailProbe
+from workbench.transforms.defended import Defended
 
 _MOST_SEGMENTS, _LEAST_SEGMENT_SIZE = 81, 4
 # Many replicates need no segments to show a jump or a tail, and would need much memory for them.
 _MOST_SUMS = 2**13
+# A tolerance that is still far off has its tails looked at after every so many doublings.
+_DOUBLINGS_BETWEEN_LOOKS = 4
 
 
 class Request(NamedTuple):
@@ -56,9 +62,12 @@ def equal_segments(n: int, replicates: int, radix: int = 2, least: int = 1) -> F
 
 
 def _attainable(reading: Reading, tolerance: stopping.Tolerance, evaluations: int) -> stopping.Evidence:
-    """The evidence, in which an output whose precision rules out the tolerance asks for no more points."""
-    evidence = reading.evidence(tolerance, evaluations)
-    return evidence._replace(shortfalls=np.where(reading.is_beyond_precision(tolerance), 0, evidence.shortfalls))
+    """The evidence, in which an output that no sample could bring within the tolerance asks for no more points."""
+    evidence, is_hopeless = reading.evidence(tolerance, evaluations), reading.is_beyond_reach(tolerance)
+    return evidence._replace(
+        shortfalls=np.where(is_hopeless | reading.is_beyond_precision(tolerance), 0, evidence.shortfalls),
+        is_unsupported=evidence.is_unsupported & ~is_hopeless,
+    )
 
 
 class Sampling:
@@ -69,6 +78,26 @@ class Sampling:
     def __init__(self, problem: Problem, rule: Rule, points: PointSet, request: Request) -> None:
         self.problem, self.rule, self.points, self.request = problem, rule, points, request
         self._cautions = [rule.caution] if rule.caution else []
+        self._learned = rule.transform
+        self._probe = TailProbe(self._learned or problem, points.seed)
+
+    @property
+    def evaluations(self) -> int:
+        return self.job.evaluations
+
+    def _probe_tails(self, runner: Runner, interval: Interval, allowed: float = math.inf) -> None:
+        """All faces are probed if the terms have a heavy tail, or if a learned map may have hidden one."""
+        is_heavy = bool((interval.tail_shape > HEAVY_SHAPE).any())
+        if not self.rule.needs_whole_replicate:
+            self._probe.run(runner, is_heavy or self._learned is not None, allowed)
+
+    def _reading(self, totals: Totals, interval: Interval) -> Reading:
+        blurred = self._learned.blurred if isinstance(self._learned, Defended) else 0.0
+        if not (self._probe.evaluations or blurred):
+            return Reading(totals, interval.value, interval)
+        sizes = totals.evaluated * self.rule.nodes, max(self.request.budget, DEFAULT_BUDGET)
+        now, ever = map(self._probe.unseen, (sizes[0], max(sizes)))
+        return Reading(totals, interval.value, interval, OutOfReach(now, ever, blurred))
 
     def _new_job(self, segment_ends: Floats, sample_size: SampleSize = POINT_COUNT) -> Job:
         seeds = replicate_seeds(self.points.seed, self.request.replicates if self.points.is_random else 1)
@@ -77,7 +106,7 @@ class Sampling:
 
     def steps(self, runner: Runner) -> Iterator[float]:
         """Do the work in short steps, yielding the fraction done."""
-        return run_job(self.job, runner)
+        raise NotImplementedError
 
     @property
     def has_estimate(self) -> bool:
@@ -94,25 +123,24 @@ class Sampling:
         """Go on from what `as_json` gave."""
         self.job.restore(stored)
 
-    def _read(self, totals: Totals, **options: Any) -> Reading:
+    def _guard(self, totals: Totals, **options: Any) -> Interval:
         assert totals.tails is not None
-        interval = guarded_interval(
+        return guarded_interval(
             totals.sums, totals.tails.values, totals.sizes.min(), self.request.confidence, **options
         )
-        return Reading(totals, interval.value, interval)
 
     def _package(self, reading: Reading, n: int, reason: Reason, notes: list[str]) -> Result:
         return Result(
             reading.value,
             reading.interval,
-            self.job.evaluations,
+            self.evaluations,
             reason,
             self.request.confidence,
             n,
             len(self.job.seeds),
             self.points.seed,
             tuple(notes),
-            diagnostics=None if reason == "running" else reading.diagnostics(),
+            diagnostics=None if reason == "running" else reading.diagnostics(self._probe.evaluations),
         )
 
 
@@ -126,6 +154,16 @@ class FixedSize(Sampling):
         self.job = self._new_job(np.array(segment_ends, float), sample_size)
         if sample_size.is_known_in_advance and (advice := size_advice(points, self.n)):
             self._cautions.append(advice)
+
+    @functools.cached_property
+    def _interval(self) -> Interval:
+        """Of the finished job."""
+        return self._guard(self.job.totals, radix=self._radix)
+
+    def steps(self, runner: Runner) -> Iterator[float]:
+        yield from run_job(self.job, runner)
+        if not self._obstacle():
+            self._probe_tails(runner, self._interval)
 
     def _obstacle(self) -> str:
         """Why there can be no interval, if there cannot."""
@@ -147,15 +185,17 @@ class FixedSize(Sampling):
                 sums[:, WEIGHT] = self.job.sample_size.denominator(self.n, sums[:, WEIGHT])
             reading = Reading(totals, pooled(sums).value, None)
         else:
-            reading = self._read(totals, radix=self._radix)
-        warnings, notes = [*self._cautions, *reading.doubts(self.job.evaluations)], []
+            reading = self._reading(totals, self._interval)
+        warnings = [*self._cautions, *reading.reach_advice(), *reading.doubts(self.job.evaluations)]
+        notes = list(self._probe.gaps)
         if obstacle:
             # This is a note and no warning: the result says so itself, and it is usually the user's own choice.
             notes.append(f"no interval: {obstacle}")
         if advice := reading.underflow_advice():
             (notes if reading.is_zero.all() else warnings).append(advice)
         notes += reading.remarks()
-        return self._package(reading, self.n, "n" if is_done else "interrupted", warnings + notes), warnings
+        reason: Reason = "diverges" if reading.diverges.any() else "n" if is_done else "interrupted"
+        return self._package(reading, self.n, reason, warnings + notes), warnings
 
 
 class ToTolerance(Sampling):
@@ -184,8 +224,13 @@ class ToTolerance(Sampling):
         self._history: list[Result] = []
         self._shortfalls: list[float] = []
         self._assessed: Totals | None = None
-        self._guarded: Reading | None = None
+        self._guarded: Interval | None = None
         self._reason: Reason | None = None
+
+    @property
+    def evaluations(self) -> int:
+        """The probes count too, since the budget must hold them."""
+        return self.job.evaluations + self._probe.evaluations
 
     def _segment_ends(self, n: int) -> Floats:
         return (
@@ -205,7 +250,7 @@ class ToTolerance(Sampling):
             self.rule = dataclasses.replace(self.rule, fixed_nodes=self.job.evaluations)
             self._begin(n)
 
-    def _assess(self) -> Reason | None:
+    def _assess(self, runner: Runner) -> Reason | None:
         """Add the size that has just been reached to the history, and say why to stop there, if it is time to."""
         n, evaluations, totals, tolerance = (
             int(self.job.goal),
@@ -218,14 +263,17 @@ class ToTolerance(Sampling):
             del self._history[-1], self._shortfalls[-1]
         if totals.sums[..., WEIGHT].any():
             plain = student_interval(totals.sums, self.request.confidence)
-            reading, self._assessed, self._guarded = Reading(totals, plain.value, plain), totals, None
-            evidence = _attainable(reading, tolerance, evaluations)
-            # The allowances are worth their time only at a size that could be the last.
-            if (evidence.shortfalls[~evidence.is_constant] <= 1).all():
+            self._assessed, self._guarded = totals, None
+            self._probe_tails(runner, plain, self.request.budget - self.evaluations)
+            evidence = _attainable(reading := self._reading(totals, plain), tolerance, evaluations)
+            # The allowances are worth their time only at a size that could be the last, and now and then on the way.
+            is_due = (len(self._history) + 1) % _DOUBLINGS_BETWEEN_LOOKS == 0 or not self._can_double()
+            if is_due or (evidence.shortfalls[~evidence.is_constant] <= 1).all():
+                self._probe_tails(runner, self._guarded_interval(), self.request.budget - self.evaluations)
                 evidence = _attainable(reading := self._guarded_reading(), tolerance, evaluations)
             reason: Reason | None = stopping.verdict(evidence, self._shortfalls)
-            if reason and reading.is_beyond_precision(tolerance).any():
-                reason = "bias"
+            if reason and (reading.is_beyond_precision(tolerance) | reading.is_beyond_reach(tolerance)).any():
+                reason = "diverges" if reading.diverges.any() else "bias"
             self._history.append(self._package(reading, n, "running", []))
             self._shortfalls.append(float(evidence.shortfalls.max()))
             if reason and n >= self._least and evaluations >= stopping.LEAST_EVALUATIONS:
@@ -235,7 +283,11 @@ class ToTolerance(Sampling):
     def _guarded_reading(self) -> Reading:
         """At the last size that all replicates reached."""
         assert self._assessed is not None
-        self._guarded = self._guarded or self._read(
+        return self._reading(self._assessed, self._guarded_interval())
+
+    def _guarded_interval(self) -> Interval:
+        assert self._assessed is not None
+        self._guarded = self._guarded or self._guard(
             self._assessed,
             is_sequential=True,
             fastest_rate=max(self.points.fastest_rate, self.problem.fastest_rate, self.rule.preferences.fastest_rate),
@@ -249,7 +301,7 @@ class ToTolerance(Sampling):
         if not self.rule.sample_size.is_known_in_advance:
             # Such a rule evaluates a random share of its points.
             more += math.ceil(0.05 * more + 8 * math.sqrt(cost))
-        return self.job.evaluations + more <= self.request.budget and 2 * self.job.goal <= self._available
+        return self.evaluations + more <= self.request.budget and 2 * self.job.goal <= self._available
 
     def _expected_n(self) -> float:
         """The guess that errors fall as 1/N gives a progress bar something to aim at."""
@@ -264,7 +316,7 @@ class ToTolerance(Sampling):
             for fraction in run_job(self.job, runner):
                 if fraction < 1:
                     yield fraction * share
-            self._reason = self._assess()
+            self._reason = self._assess(runner)
             if not self._reason:
                 self._double()
             yield 1.0 if self._reason else min(share, 0.99)
@@ -283,23 +335,26 @@ class ToTolerance(Sampling):
             reading = self._guarded_reading()
             last = self._package(reading, 0, "budget", [])
             # More points are the cure for an event that has hardly been seen, and abs_tol would only hide it.
-            if np.any((abs(last.value) <= abs(last.half_width)) & reading.changes_sign):
+            if np.any((abs(last.value) <= abs(last.half_width)) & reading.changes_sign & ~reading.is_unsupported):
                 cause += " (rel_tol cannot be met near 0: add abs_tol)"
-        return f"not converged: {limit} after {self.job.evaluations:,} evaluations, {cause}"
+        return f"not converged: {limit} after {self.evaluations:,} evaluations, {cause}"
 
     def result(self) -> tuple[Result, list[str]]:
         reason, notes = self._reason or "interrupted", list(self._cautions)
         if reason == "budget":
             notes.append(self._why_not_converged())
-        if self._assessed is None:
+        if self._assessed is None or not self._history:
             totals = self.job.totals
             return self._package(Reading(totals, pooled(totals.sums.sum(axis=1)).value, None), 0, reason, notes), notes
         reading, (*earlier, last) = self._guarded_reading(), self._history
         assert self.request.tolerance is not None
         if reason != "interrupted" and reading.is_beyond_precision(self.request.tolerance).any():
             notes.append(reading.precision_advice(self.request.tolerance))
+        # What is out of reach needs no warning if the tolerance was met with it.
+        if reason != "tolerance":
+            notes += reading.reach_advice(reading.is_beyond_reach(self.request.tolerance))
         notes += filter(None, [*reading.doubts(last.evaluations), reading.underflow_advice()])
-        result = self._package(reading, last.n, reason, [*notes, *reading.remarks()])
+        result = self._package(reading, last.n, reason, [*notes, *self._probe.gaps, *reading.remarks()])
         return dataclasses.replace(result, history=tuple(earlier)), notes
 
     def as_json(self) -> dict[str, Any]:
@@ -317,10 +372,11 @@ class ToTolerance(Sampling):
         return {"goal": int(self.job.goal), "spent": self.rule.fixed_nodes, "history": history} | super().as_json()
 
     def restore(self, stored: dict[str, Any]) -> None:
-        if stored["goal"] != power_of_two_within(int(stored["goal"])) or stored["spent"] < self.rule.fixed_nodes:
+        goal, spent = field(stored, "goal", int), field(stored, "spent", int)
+        if goal != power_of_two_within(goal) or spent < self.rule.fixed_nodes:
             raise ValueError("the goal is damaged")
-        self.rule = dataclasses.replace(self.rule, fixed_nodes=int(stored["spent"]))
-        self._begin(stored["goal"])
+        self.rule = dataclasses.replace(self.rule, fixed_nodes=spent)
+        self._begin(goal)
         super().restore(stored)
         outputs, head = self.job.totals.outputs._replace(log_scale=None), self.request
         for step in stored["history"]:

@@ -19,6 +19,7 @@ from workbench.studies.methods import (
     points_for,
     sample_size_for,
     size_advice,
+    with_dimension,
 )
 from workbench.studies.study import Curve
 
@@ -55,7 +56,7 @@ class Series:
         pilots = self.runs if estimator.learns and points.is_random else 1
         rules = [learned_rule(estimator, problem, seed, runner, goal, run) for run in range(pilots)]
         rule = max(rules, key=lambda each: each.nodes)
-        points = points.replace(dimension=rule.dimension, seed=seed)
+        points = with_dimension(points, rule.dimension, seed)
         if count_evaluations:
             self.sizes = sorted({size // rule.nodes for size in self.sizes} - {0})
             if not self.sizes:

@@ -52,6 +52,13 @@ class Transform(Problem):
         """
         raise NotImplementedError(f"{type(self).__name__} must implement images(u)")
 
+    def log_visits(self, z: Floats) -> Floats | None:
+        """The logarithm of how densely the images fall at the inner problem's points Φ(z), where plain points have 0.
+
+        It tells how far into the inner problem's tails a sample reaches. None, the default, stands for unknown.
+        """
+        return None
+
     @property
     def image_count(self) -> int:
         """How many images a point has."""

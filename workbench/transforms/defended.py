@@ -5,7 +5,8 @@ from typing import Any, Protocol
 import numpy as np
 import param
 
-from workbench.common.arrays import Floats, weighted_sum
+from workbench.common.arrays import Floats, inside_cube, weighted_sum
+from workbench.problems.normals import from_scores, quantiles
 from workbench.transforms.base import Transform
 
 # As many as the stopping rule asks of plain sampling.
@@ -13,11 +14,12 @@ LEAST_PLAIN_POINTS = 2**13
 
 
 class Map(Protocol):
-    """Takes uniform points of the cube to points of the cube that have a known density."""
+    """Takes uniform points to points of a known density. Those are normal scores, which resolve both tails alike."""
 
-    def forward(self, u: Floats) -> Floats: ...
+    def scores(self, u: Floats) -> Floats: ...
 
-    def log_density(self, x: Floats) -> Floats: ...
+    def log_ratio(self, z: Floats) -> Floats:
+        """The logarithm of their density over the standard normal's."""
 
 
 class Defended(Transform):
@@ -29,6 +31,8 @@ class Defended(Transform):
 
     maps: Any = param.Parameter(constant=True)
     coefficients: Any = param.Parameter(constant=True, doc="Of the constant and of each map's density, or None.")
+    blurred = param.Number(default=0.0, doc="The share of the mass that lies too near to a face for floats to place.")
+    caution = param.String(default="", doc="Why the maps may have missed a peak, if there is a reason.")
 
     @property
     def image_count(self) -> int:
@@ -38,22 +42,35 @@ class Defended(Transform):
     def least_points(self) -> int:
         return max(super().least_points, LEAST_PLAIN_POINTS)
 
-    def mixture(self, u: Floats) -> tuple[Floats, Floats, Floats]:
-        """The (n, m, d) images, their (n, m) weights, and each density's (n, m, m) share of the mixture at them."""
-        images = np.stack([u, *(each.forward(u) for each in self.maps)], axis=1)
-        x = images.reshape(-1, u.shape[1])
-        logs = np.column_stack([np.zeros(len(x)), *(each.log_density(x) for each in self.maps)])
-        shares = np.exp(logs - logs.max(axis=1, keepdims=True))
-        shares = (shares / shares.sum(axis=1, keepdims=True)).reshape(*images.shape[:2], -1)
-        return images, shares[..., 0], shares
+    def _log_densities(self, z: Floats) -> Floats:
+        """A column for plain points and one for each map."""
+        return np.column_stack([np.zeros(len(z)), *(each.log_ratio(z) for each in self.maps)])
+
+    def log_visits(self, z: Floats) -> Floats:
+        return np.logaddexp.reduce(self._log_densities(z), axis=1) - np.log(self.image_count)
+
+    def mixture(self, u: Floats) -> tuple[Floats, Floats]:
+        """The (n, m, d) normal scores of the images, and the logarithm of each density's (n, m, m) share at them.
+
+        The share of the plain points' density is an image's weight.
+        """
+        z = np.stack([quantiles(inside_cube(u)), *(each.scores(u) for each in self.maps)], axis=1)
+        logs = self._log_densities(z.reshape(-1, u.shape[1]))
+        logs -= logs.max(axis=1, keepdims=True)
+        return z, (logs - np.log(np.exp(logs).sum(axis=1, keepdims=True))).reshape(*z.shape[:2], -1)
 
     def images(self, u: Floats) -> tuple[Floats, Floats]:
-        return self.mixture(u)[:2]
+        z, log_shares = self.mixture(u)
+        return from_scores(z), np.exp(log_shares[..., 0])
 
     def integrand(self, u: Floats) -> Floats:
-        images, weights, shares = self.mixture(u)
-        values = self.problem.evaluate(images.reshape(-1, u.shape[1]))
-        total = weighted_sum(values.reshape(*weights.shape, *values.shape[1:]), weights, self.is_logarithm)
+        z, log_shares = self.mixture(u)
+        values = self.problem.evaluate_at_scores(z.reshape(-1, u.shape[1]))
+        values = values.reshape(*z.shape[:2], *values.shape[1:])
+        if self.is_logarithm:
+            return np.logaddexp.reduce((values.T + log_shares[..., 0].T).T, axis=1)
+        shares = np.exp(log_shares)
+        total = weighted_sum(values, shares[..., 0], is_logarithm=False)
         if self.coefficients is None:
             return total
         return total - np.einsum("nk,k...->n...", shares.sum(axis=1) - 1, self.coefficients)
@@ -65,5 +82,5 @@ class Undefended(Transform):
     map: Any = param.Parameter(constant=True)
 
     def images(self, u: Floats) -> tuple[Floats, Floats]:
-        x = self.map.forward(u)
-        return x[:, None], np.exp(-self.map.log_density(x))[:, None]
+        z = self.map.scores(u)
+        return from_scores(z)[:, None], np.exp(-self.map.log_ratio(z))[:, None]

@@ -77,6 +77,9 @@ class Mirrored(Transform, Mirroring):
     def images(self, u: Floats) -> tuple[Floats, None]:
         return self.nodes(u), None
 
+    def log_visits(self, z: Floats) -> Floats:
+        return np.zeros(len(z))
+
     def integrand(self, u: Floats) -> Floats:
         # All images of all points at once could be more than memory holds.
         numbers, step = range(self.image_count), power_of_two_within(_NUMBERS_AT_ONCE // max(u.size, 1))

@@ -4,10 +4,12 @@ import contextlib
 import math
 from collections.abc import Iterator
 
+from workbench.common.findings import TooManyOutputsError
 from workbench.errors import IntegrandError
 from workbench.estimators.adaptive.base import rule_of
-from workbench.estimators.adaptive.candidates import HARDLY_SEEN, candidates
-from workbench.estimators.adaptive.look import POINTS, REPLICATES, Look
+from workbench.estimators.adaptive.candidates import candidates
+from workbench.estimators.adaptive.look import HARDLY_SEEN, POINTS, REPLICATES, Look
+from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.race import FIRST_POINTS, Entry, judge
 from workbench.estimators.base import Estimator, Preferences, Rule
 from workbench.estimators.pilot import Pilot
@@ -18,8 +20,8 @@ from workbench.problems.base import Problem
 _SHARE_OF_WORK, _SHARE_OF_BUDGET = 0.2, 0.5
 # While nothing promises to halve the work of plain points, the race may be pure loss, and the prediction too high.
 _SHARE_IF_CLOSE = 0.06
-# The pilot is kept in memory and in checkpoints.
-_MOST_EVALUATIONS = 2**17
+# The race is kept in memory, which bounds its evaluations, its values and the outputs for which there is one.
+_MOST_EVALUATIONS, _MOST_VALUES, _MOST_OUTPUTS = 2**17, 2**25, 2**12
 # Plain points are the safest, so another method must promise this much more.
 _ADVANTAGE = 1.25
 # Fewer, longer replicates pay where the error falls faster than this.
@@ -29,10 +31,10 @@ _RATE_FOR_FEW_REPLICATES = 0.65
 class Selection:
     """The race for one problem. `entries` begins with plain points."""
 
-    def __init__(self, problem: Problem, pilot: Pilot) -> None:
-        self.look, self._pilot = Look(problem, pilot), pilot
-        self._points = pilot.goal.points or Sobol(randomize="linear", seed=0)
-        self.entries = [Entry("plain points", problem, self._points, self.look, self.look.values)]
+    def __init__(self, look: Look, proposal: FittedProposal | None = None) -> None:
+        self.look, self._pilot, self._proposal = look, look.pilot, proposal
+        self._points = look.pilot.goal.points or Sobol(randomize="linear", seed=0)
+        self.entries = [Entry("plain points", look.problem, self._points, look, look.values)]
         judge(self.entries, self.look)
 
     @property
@@ -42,13 +44,15 @@ class Selection:
     def _can_spend(self, evaluations: int, share: float = _SHARE_OF_WORK) -> bool:
         spent, goal = self._pilot.evaluations + evaluations, self._pilot.goal
         # What plain points say of a peak that they have hardly seen is no guide to the work.
-        is_blind = self.look.share < HARDLY_SEEN and self.best is self.entries[0] and spent < 2**14
+        is_rare = self.look.share < HARDLY_SEEN or len(self.look.rare_outputs) > 0
+        is_blind = is_rare and self.best is self.entries[0] and spent < 2**14
         work = math.inf if is_blind else goal.evaluations or self.best.cost
-        return spent <= min(share * work, _SHARE_OF_BUDGET * goal.budget, _MOST_EVALUATIONS)
+        most = min(_MOST_EVALUATIONS, _MOST_VALUES // self.look.outputs)
+        return spent <= min(share * work, _SHARE_OF_BUDGET * goal.budget, most)
 
     def _enter_candidates(self) -> Iterator[None]:
         per_point = self.look.problem.evaluations_per_point
-        for name, build, cost, points in candidates(self.look):
+        for name, build, cost, points in candidates(self.look, self._proposal):
             if (points and self._pilot.goal.points) or not self._can_spend(
                 (cost + REPLICATES * FIRST_POINTS) * per_point
             ):
@@ -102,12 +106,16 @@ class Selection:
         )
 
 
+def _kept_plain(problem: Problem, reason: str) -> Rule:
+    return rule_of(problem, problem, Preferences(account=f"Automatic kept plain points: {reason}."))
+
+
 class Automatic(Estimator):
     """Looks at the integrand, races the methods that might help, and answers from fresh points with the winner.
 
     It is for a costly function: choosing takes up to about a second, and saves evaluations. `result.method` says what
-    it chose and why, and `result.evaluations` counts the race too. To a tolerance it may take 8 replicates in place
-    of the default 16. If you give `points=` other than the default, it keeps them and chooses the transform alone.
+    it chose and why, and `result.evaluations` counts the race too. To a tolerance it may take 8 replicates, unless
+    you give `replicates=`. If you give `points=` other than the default, it keeps them and chooses the transform alone.
 
     Examples
     --------
@@ -120,15 +128,20 @@ class Automatic(Estimator):
 
     title = "automatic"
     takes_logarithms = True
+    _look_type, _proposal = Look, FittedProposal()
 
     def learn(self, problem: Problem, pilot: Pilot) -> Rule:
         if REPLICATES * POINTS * problem.evaluations_per_point > _SHARE_OF_BUDGET * pilot.goal.budget:
-            return rule_of(
-                problem, problem, Preferences(account="Automatic kept plain points: the budget allows no pilot.")
-            )
-        selection = Selection(problem, pilot)
+            return _kept_plain(problem, "the budget allows no pilot")
+        pilot.most_outputs = _MOST_OUTPUTS
+        try:
+            selection = Selection(self._look_type(problem, pilot), self._proposal)
+        except TooManyOutputsError:
+            return _kept_plain(problem, f"it races methods for at most {_MOST_OUTPUTS:,} outputs")
         for _ in selection.steps():
             pass
         best = selection.best
         replicates = REPLICATES if best.rate > _RATE_FOR_FEW_REPLICATES else None
-        return rule_of(best.problem, problem, Preferences(best.points, replicates, account=selection.account()))
+        points = None if pilot.goal.points else best.points
+        preferences = Preferences(points, replicates, best.least_points, account=selection.account())
+        return rule_of(best.problem, problem, preferences)

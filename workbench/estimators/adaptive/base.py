@@ -47,7 +47,12 @@ def rule_of(transformed: Problem, problem: Problem, preferences: Preferences) ->
         transformed.dimension,
         lambda u, _: Terms(transformed.evaluate(u)),
         nodes=transformed.evaluations_per_point // problem.evaluations_per_point,
-        preferences=preferences._replace(least_points=transformed.least_points, fastest_rate=transformed.fastest_rate),
+        caution=transformed.caution if isinstance(transformed, Defended) else "",
+        preferences=preferences._replace(
+            least_points=max(preferences.least_points, transformed.least_points),
+            fastest_rate=transformed.fastest_rate,
+        ),
+        transform=transformed,
     )
 
 
@@ -56,7 +61,8 @@ def defended(look: Look, maps: Sequence[Map]) -> Defended:
     plain = Defended(look.problem, maps=tuple(maps))
     if look.problem.is_logarithm:
         return plain
-    images, weights, shares = plain.mixture(look.pilot.points(_POINTS_FOR_COEFFICIENTS, look.dimension))
-    values = look.evaluate(images.reshape(-1, look.dimension))
-    design, target = shares.reshape(len(values), -1), (values.T * weights.ravel()).T
+    z, log_shares = plain.mixture(look.pilot.points(_POINTS_FOR_COEFFICIENTS, look.dimension))
+    values = look.evaluate_at_scores(z.reshape(-1, look.dimension))
+    design = np.exp(log_shares).reshape(len(values), -1)
+    target = (values.T * design[:, 0]).T
     return plain.replace(coefficients=np.linalg.lstsq(design, target, rcond=1e-3)[0])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.controls import RegressionControls, RidgeControl
-from workbench.estimators.adaptive.look import Look
+from workbench.estimators.adaptive.look import HARDLY_SEEN, Look
 from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.rotation import Rotation
 from workbench.estimators.adaptive.separable import AdaptiveMap
@@ -16,8 +16,8 @@ from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.transforms.periodized import Periodized
 
-# Below these effective shares of the points, a map is worth trying, a proposal is, and plain points cannot be judged.
-_UNEVEN, _PEAKED, HARDLY_SEEN = 0.6, 0.25, 0.01
+# Below these effective shares of the points, a map is worth trying, and a proposal is.
+_UNEVEN, _PEAKED = 0.6, 0.25
 
 
 class Candidate(NamedTuple):
@@ -38,7 +38,7 @@ def _lattice(dimension: int) -> Lattice:
     return Lattice.search(dimension, 2**18, weights=0.5 / dimension, least_size=2**8).replace(randomize="shift", seed=0)
 
 
-def candidates(look: Look) -> Iterator[Candidate]:
+def candidates(look: Look, proposal: FittedProposal | None = None) -> Iterator[Candidate]:
     """Those that might help, the most promising first."""
     problem, d = look.problem, look.dimension
 
@@ -46,8 +46,8 @@ def candidates(look: Look) -> Iterator[Candidate]:
         applies = d <= adaptation.greatest_dimension and (adaptation.takes_logarithms or not problem.is_logarithm)
         return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(look), adaptation.cost(look))] * applies
 
-    if look.share < _PEAKED:
-        yield from learned(FittedProposal())
+    if look.share < _PEAKED or len(look.rare_outputs):
+        yield from learned(proposal or FittedProposal())
     if look.share > HARDLY_SEEN:
         yield from learned(RidgeControl())
     if 0 < look.share < _UNEVEN:

@@ -30,6 +30,9 @@ class Subtracted(Transform):
     def integrand(self, u: Floats) -> Floats:
         return self.problem.evaluate(u) - _SUBTRACTED * self.control(u)
 
+    def log_visits(self, z: Floats) -> Floats:
+        return np.zeros(len(z))
+
 
 class Polynomial(NamedTuple):
     """A sum of products of Legendre polynomials, without the constant."""

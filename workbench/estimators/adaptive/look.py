@@ -1,24 +1,22 @@
 """A first look at an integrand, which everything that is learned starts from."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
-from workbench.common.arrays import Floats, inside_cube, real_columns
+from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
-from workbench.problems.normals import quantiles
+from workbench.problems.normals import from_scores, quantiles
 
 REPLICATES, POINTS = 8, 128
 GRADIENTS = 16
 _STEP = 1e-6
-
-
-def from_scores(z: Floats) -> Floats:
-    """The points of the cube that have these normal scores."""
-    from scipy.special import ndtr
-
-    return inside_cube(ndtr(z))
+# Below this effective share of the points, plain points cannot be judged.
+HARDLY_SEEN = 0.01
+# Rare outputs are searched for one by one, or in this many groups if there are more.
+_MOST_SEARCHES = 8
 
 
 def effective_share(log_weights: Floats) -> float:
@@ -46,9 +44,18 @@ class Look:
             self._background, self._units = 0 * spread, np.abs(columns).mean(axis=0).clip(1e-300)
         self.share = effective_share(self.log_importance(self.values))
         """The effective share of the points. A small one means a peak, a tail or a rare event."""
+        self.points_to_see_all = 0.0
+        """How many plain points it takes to hit every peak that has been found."""
+
+    @property
+    def outputs(self) -> int:
+        return int(self.values[0].size)
 
     def evaluate(self, u: Floats) -> Floats:
         return self.pilot.evaluate(self.problem, u)
+
+    def evaluate_at_scores(self, z: Floats) -> Floats:
+        return self.pilot.evaluate_at_scores(self.problem, z)
 
     def columns(self, values: Floats) -> Floats:
         """Values as real columns that can be added and subtracted."""
@@ -61,6 +68,35 @@ class Look:
             return values
         with np.errstate(divide="ignore"):
             return np.log((np.abs(self.columns(values) - self._background) / self._units).sum(axis=1))
+
+    def _log_excesses(self, values: Floats) -> Floats:
+        """For each of several outputs, the logarithm of its distance from its usual value."""
+        if self.problem.is_logarithm:
+            return values
+        with np.errstate(divide="ignore"):
+            return np.log(np.abs(values - self._usual_values))
+
+    @functools.cached_property
+    def _usual_values(self) -> Floats:
+        return np.median(real_columns(self.values), axis=0).view(self.values.dtype)
+
+    @functools.cached_property
+    def rare_outputs(self) -> np.ndarray:
+        """The numbers of those among several outputs that the points have hardly seen, the least seen first."""
+        if self.values.ndim == 1:
+            return np.empty(0, int)
+        shares = np.array([effective_share(each) for each in self._log_excesses(self.values).T])
+        return np.argsort(shares, kind="stable")[: (shares < HARDLY_SEEN).sum()]
+
+    def targets(self) -> list[Callable[[Floats], Floats]]:
+        """What a proposal should aim at, as functions like `log_importance`. Other outputs would drown a rare one."""
+        if not len(rare := self.rare_outputs):
+            return [self.log_importance]
+
+        def heights(outputs: np.ndarray, values: Floats) -> Floats:
+            return np.logaddexp.reduce(self._log_excesses(values)[:, outputs], axis=1)
+
+        return [functools.partial(heights, group) for group in np.array_split(rare, min(len(rare), _MOST_SEARCHES))]
 
     @functools.cached_property
     def gradients(self) -> tuple[Floats, Floats]:

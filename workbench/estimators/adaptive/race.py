@@ -7,8 +7,10 @@ import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.adaptive.look import REPLICATES, Look
+from workbench.estimators.adaptive.separable import Grid
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
+from workbench.transforms.defended import Defended
 
 FIRST_POINTS = 64
 # Student's factor for the replicates, the stopping rule's margin, and what doubling overshoots on average.
@@ -49,6 +51,12 @@ class Entry:
     def evaluations(self) -> int:
         return REPLICATES * self.n * self.problem.evaluations_per_point
 
+    @property
+    def least_points(self) -> int:
+        """Enough to hit every peak that the pilot has found, for an entry whose maps were not fitted to those."""
+        is_fitted = isinstance(self.problem, Defended) and not isinstance(self.problem.maps[0], Grid)
+        return max(self.problem.least_points, 0 if is_fitted else int(self._look.points_to_see_all))
+
     def advance(self) -> None:
         """Double the points. The first look's belong to no stream that could go on, and are replaced."""
         have = self.n * self._is_extensible
@@ -78,7 +86,7 @@ class Entry:
         fastest = max(self.problem.fastest_rate, self.points.fastest_rate)
         # A rate from four noisy spreads is drawn towards the usual one.
         rates = (0.6 * self._rates + 0.4 * 0.9).clip(0.5, fastest)
-        least = max(_LEAST_EVALUATIONS, self.problem.least_points * self.problem.evaluations_per_point)
+        least = max(_LEAST_EVALUATIONS, self.least_points * self.problem.evaluations_per_point)
         with np.errstate(over="ignore"):
             costs = (
                 _OVERSHOOT * self.evaluations * shortfall ** (1 / each)

@@ -7,10 +7,12 @@ import param
 
 from workbench.common.arrays import Floats, inside_cube
 from workbench.estimators.adaptive.base import Adaptation
-from workbench.estimators.adaptive.look import GRADIENTS, Look, from_scores
+from workbench.estimators.adaptive.look import GRADIENTS, Look
 from workbench.problems.base import Problem
 from workbench.problems.normals import quantiles
 from workbench.transforms.base import Transform
+
+_MOST_SLOPES = 4096
 
 
 class Rotated(Transform):
@@ -18,8 +20,11 @@ class Rotated(Transform):
 
     axes: Any = param.Parameter(constant=True, doc="An orthogonal matrix, with a column for each new coordinate.")
 
-    def images(self, u: Floats) -> tuple[Floats, None]:
-        return from_scores(quantiles(inside_cube(u)) @ self.axes.T)[:, None], None
+    def integrand(self, u: Floats) -> Floats:
+        return self.problem.evaluate_at_scores(quantiles(inside_cube(u)) @ self.axes.T)
+
+    def log_visits(self, z: Floats) -> Floats:
+        return np.zeros(len(z))
 
 
 class Rotation(Adaptation):
@@ -49,4 +54,8 @@ class Rotation(Adaptation):
             slopes = (columns - columns.mean(axis=0)).T @ quantiles(look.u)
         if look.dimension == 1 or not slopes.any():
             return None
-        return Rotated(look.problem, axes=np.linalg.svd(slopes / np.abs(slopes).max())[2].T)
+        slopes = slopes / np.abs(slopes).max()
+        # The full decomposition has a square matrix with a row for each slope, and a triangle has the same axes.
+        if len(slopes) > _MOST_SLOPES:
+            slopes = np.asarray(np.linalg.qr(slopes, mode="r"))
+        return Rotated(look.problem, axes=np.linalg.svd(slopes)[2].T)

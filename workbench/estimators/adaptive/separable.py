@@ -10,6 +10,7 @@ from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
 from workbench.estimators.adaptive.look import Look, effective_share
 from workbench.problems.base import Problem
+from workbench.problems.normals import from_scores, quantiles
 
 # A power of two, so that the cells' edges are also those of a net's intervals.
 CELLS = 32
@@ -41,6 +42,12 @@ class Grid(NamedTuple):
             ],
             axis=0,
         )
+
+    def scores(self, u: Floats) -> Floats:
+        return quantiles(self.forward(u))
+
+    def log_ratio(self, z: Floats) -> Floats:
+        return self.log_density(from_scores(z))
 
     def refined(self, u: Floats, log_weights: Floats) -> "Grid":
         """The grid whose cells would carry equal shares of the weights that the points `forward(u)` had."""
