@@ -156,7 +156,7 @@ class IntegrateModel(PageModel):
                     charts, headline=f"{with_error(result.value, result.half_width)} so far", progress=progress
                 )
             notes = list(map(shared.sentence, result.notes)) + [result.method] * (self.method == "automatic")
-            if tolerance and random.half_width > tolerance:
+            if tolerance and result.interval and random.interval and random.half_width > tolerance:
                 needed = random.evaluations * min(random.half_width / tolerance, 1e100) ** 2
                 notes.append(f"Pseudorandom points would need about {number(float(f'{needed:.2g}'))} evaluations.")
             return Scene(charts, notes, [Table(["diagnostic", "value"], result.details())], str(result))

@@ -20,6 +20,7 @@ from workbench.ui.viewer import PageViewer
 
 MOST_OPERATIONS = 500
 _RUNS = 50
+_DOUBTS = ("cannot be trusted", "do not reach")
 _CENTRE, _WIDTH = (0.35, 0.6), 0.15
 _FORMULAS = {
     "peak": f"exp(-((x1 - {_CENTRE[0]})^2 + (x2 - {_CENTRE[1]})^2) / (2 * {_WIDTH}^2))",
@@ -42,7 +43,7 @@ def _integral(text: str) -> Integral:
     for _ in work.steps():
         pass
     result = work.result()
-    if any("cannot be trusted" in note for note in result.notes):
+    if not result.interval or any(doubt in note for note in result.notes for doubt in _DOUBTS):
         raise ValueError(
             "A few huge or rare values decide this function's average, so its true value cannot be drawn, and its "
             "integral may be infinite. The page Integrate says more."

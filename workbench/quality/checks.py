@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, show_point
 from workbench.errors import warn
-from workbench.quality.boxes import box_sides, other_reading
+from workbench.quality.boxes import box_sides, other_reading, plain_limits
 
 
 def as_points(x: Any, least: int = 1) -> Floats:
@@ -33,7 +33,7 @@ def as_points(x: Any, least: int = 1) -> Floats:
 
 def unit_points(x: Any, bounds: Any = None, least: int = 1) -> Floats:
     """`x` in the closed unit cube, rescaled from `bounds` if they are given."""
-    points = as_points(x, least)
+    points, bounds = as_points(x, least), plain_limits(bounds, "bounds")
     lower, upper = box_sides(bounds, points.shape[1])
     outside = (points < lower) | (points > upper)
     if outside.any():

@@ -42,7 +42,8 @@ def _rechecked(
     """Repeat a little of the stored work, or more if the function may have changed. The flag says that its code has."""
     before = stored.get("fingerprint")
     is_same = before == integrand.fingerprint._asdict()
-    is_edited = isinstance(before, dict) and before.get("code") != integrand.fingerprint.code
+    code = before.get("code") if isinstance(before, dict) else None
+    is_edited = isinstance(code, str) and code != integrand.fingerprint.code
     return recheck(jobs, LIGHT if is_same else THOROUGH, runner, problem.block, integrand.is_noisy), is_edited
 
 

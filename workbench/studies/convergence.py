@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arguments import check_option, whole_number
+from workbench.common.arguments import check_option, explaining_keywords, whole_number
 from workbench.common.arrays import Floats, real_columns
-from workbench.common.settings import resolve_seed
+from workbench.common.settings import Seed, resolve_seed
 from workbench.engine.checkpoints import saving
 from workbench.engine.executors import Runner, runner_for
 from workbench.engine.progress import Progress
@@ -43,7 +43,7 @@ class Convergence:
         methods: Mapping[str, Any],
         sizes: Iterable[int],
         runs: int,
-        seed: int | None,
+        seed: Seed,
         *,
         start: int | None = None,
         count: str = "n",
@@ -104,12 +104,13 @@ class Convergence:
         return Study(title, exact, self.runs, self.seed, curves, all(job.finished for job in self.jobs), work)
 
 
+@explaining_keywords
 def convergence(
     problem: Any,
     methods: Mapping[str, Any],
     sizes: Iterable[int] = DEFAULT_SIZES,
     runs: int = 75,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     dimension: int | None = None,
     bounds: Any = None,
@@ -145,8 +146,8 @@ def convergence(
         The values of N.
     runs : int
         How many times each method is run at each size.
-    seed : int, optional
-        Drawn once, and kept, if none is given.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
     dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
         For a function, the settings of its `Integral`.
     start : int, optional

@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from workbench.common.arguments import probability, whole_number
+from workbench.common.arguments import explaining_keywords, probability, whole_number
+from workbench.common.settings import Seed
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
 from workbench.problems.corrections import GREATEST_LEVEL, correction
@@ -18,7 +19,7 @@ DEFAULT_COST = 2**30
 def plan_multilevel(
     level: Any,
     abs_tol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     rel_tol: float | None = None,
     points: PointSet | None = None,
     confidence: float = 0.95,
@@ -54,10 +55,11 @@ def plan_multilevel(
     return Multilevel(level, points if seed is None else points.replace(seed=seed), goal, tuple(remarks))
 
 
+@explaining_keywords
 def multilevel(
     level: Any,
     abs_tol: float | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     rel_tol: float | None = None,
     points: PointSet | None = None,
@@ -81,8 +83,8 @@ def multilevel(
         2^k time steps at level k, whatever its `steps`, so an Asian option averages over all times.
     abs_tol, rel_tol : float, optional
         The half-width to reach, absolute or as a share of the value. Meeting either is enough.
-    seed : int, optional
-        Drawn once, and kept, if none is given.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
     points : PointSet, optional
         By default Sobol' points with linear scrambling. `PseudoRandom()` gives multilevel Monte Carlo.
     confidence : float

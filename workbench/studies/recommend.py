@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arguments import whole_number
+from workbench.common.arguments import explaining_keywords, whole_number
 from workbench.common.arrays import Floats, power_of_two_within, real_columns
-from workbench.common.settings import resolve_seed
+from workbench.common.settings import Seed, resolve_seed
 from workbench.engine.executors import Runner, runner_for
 from workbench.engine.jobs import Job
 from workbench.engine.progress import Progress
@@ -20,7 +20,7 @@ from workbench.estimators.adaptive.candidates import candidates
 from workbench.estimators.adaptive.look import POINTS, REPLICATES, Look
 from workbench.estimators.adaptive.race import missed_mass
 from workbench.estimators.base import Context, Rule, bind
-from workbench.estimators.pilot import Pilot
+from workbench.estimators.pilot import Goal, Pilot
 from workbench.estimators.registry import ESTIMATORS, applicable
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
@@ -137,7 +137,7 @@ def _tied(a: Entrant, b: Entrant) -> bool:
 class Race:
     """The work of `recommend`, in short steps."""
 
-    def __init__(self, problem: Problem, budget: int, seed: int | None) -> None:
+    def __init__(self, problem: Problem, budget: int, seed: Seed) -> None:
         self.problem, self.seed, self._entrants = problem, resolve_seed(seed), _entrants(problem)
         self._budget = whole_number(budget, "budget", 4 * _MOST_NODES * RUNS * len(self._entrants))
         self.cost = self._spent_on_learning = 0
@@ -146,6 +146,7 @@ class Race:
 
     def _learn(self, runner: Runner) -> Iterator[float]:
         pilot = pilot_on(runner, self.seed)
+        pilot.goal = Goal(budget=self._budget // 4)
         # If the first look fails, so will the runs, which say why.
         with contextlib.suppress(IntegrandError):
             for entrant in _learned_entrants(self.problem, pilot, self._budget // 4):
@@ -193,6 +194,7 @@ class Race:
         return Ranking(ranked, self.cost, spent, self.seed, failures)
 
 
+@explaining_keywords
 def recommend(
     problem: Any,
     budget: int = 2**21,
@@ -206,7 +208,7 @@ def recommend(
     log: bool | None = None,
     concurrent: bool | None = None,
     block: int | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     executor: Any = None,
     progress: bool | None = None,
 ) -> Ranking:
@@ -223,8 +225,8 @@ def recommend(
         The most evaluations to spend.
     dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
         For a function, the settings of its `Integral`.
-    seed : int, optional
-        Drawn once, and kept, if none is given.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
     executor : Executor or Dask client, optional
         Where the work runs; by default the workbench's own threads.
     progress : bool, optional

@@ -125,7 +125,7 @@ class Result(Record):
         """The method and the diagnostics as rows of a table, in words."""
         rows = [("method", self.method), ("replicates", f"{self.replicates} of {self.n:,} points; seed {self.seed}")]
         if self.diagnostics:
-            shapes, sizes, estimates = vars(self.diagnostics).values()
+            shapes, sizes, estimates, *_ = vars(self.diagnostics).values()
             first = np.reshape(estimates, (self.replicates, -1))[:, 0]
             rows += [
                 ("their estimates" + " of the first output" * (np.ndim(estimates) > 1), listed(first, "{:.10g}", 16)),

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arguments import probability, whole_number
+from workbench.common.arguments import explaining_keywords, probability, whole_number
 from workbench.common.arrays import Floats
+from workbench.common.settings import Seed
 from workbench.engine.walks import GREATEST_NUMBERS, Sampler
 from workbench.errors import LimitError
 from workbench.estimators.transitions import Gibbs, Independence, RandomWalk, Transition
@@ -27,7 +28,7 @@ def _function(function: Any, name: str) -> Callable[..., Any]:
     return function
 
 
-def _driver(points: Any, uniforms: int, seed: int | None, show_wrong_limit: bool) -> PointSet:
+def _driver(points: Any, uniforms: int, seed: Seed, show_wrong_limit: bool) -> PointSet:
     points = CUD() if points is None else points
     if not isinstance(points, PointSet):
         raise TypeError(f"points must be wb.CUD() or wb.PseudoRandom(), not {points!r:.80}")
@@ -46,7 +47,7 @@ def plan_chains(
     n: int,
     value: Callable[..., Any] | None = None,
     points: PointSet | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     replicates: int = 16,
     burn_in: int = 0,
     confidence: float = 0.95,
@@ -132,6 +133,7 @@ def gibbs_step(sweep: Any, uniforms: int) -> Callable[[Floats], tuple[Transition
     return lambda _: (step, "Gibbs sampling.")
 
 
+@explaining_keywords
 def metropolis(
     log_density: Callable[..., Any],
     start: Any,
@@ -139,7 +141,7 @@ def metropolis(
     n: int = 4096,
     value: Callable[..., Any] | None = None,
     points: PointSet | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     proposal: Any = "walk",
     replicates: int = 16,
@@ -175,8 +177,8 @@ def metropolis(
         Maps (m, d) states to m values, or to (m, k). By default the state itself.
     points : CUD or PseudoRandom, optional
         The driver; by default `CUD()`.
-    seed : int, optional
-        Drawn once, and kept, if none is given.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
     proposal : "walk", "independence" or a distribution
         Normal proposals around the current state, or around the start. A SciPy distribution, or a list of them,
         gives independent proposals in place of `scale`.
@@ -210,6 +212,7 @@ def metropolis(
     return plan_chains(step, start, n, value, points, seed, *shared).finish(executor, progress)
 
 
+@explaining_keywords
 def gibbs(
     sweep: Callable[..., Any],
     start: Any,
@@ -217,7 +220,7 @@ def gibbs(
     n: int = 4096,
     value: Callable[..., Any] | None = None,
     points: PointSet | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     *,
     replicates: int = 16,
     burn_in: int = 0,

@@ -22,16 +22,19 @@ from workbench.estimators.base import in_evaluations
 from workbench.estimators.pick_freeze import Parts, Standardized, pick_and_freeze
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.inference.intervals import guarded_interval, pooled, student_factor
+from workbench.inference.unseen import Unseen
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.points.base import replicate_seeds
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.domains import Region
+from workbench.problems.integral import Integral
 from workbench.problems.models import Model, model_of
 from workbench.studies.indices import Estimate, SobolIndices
 from workbench.studies.methods import as_problem
 from workbench.studies.rounding import Rounding
 from workbench.studies.sampling import equal_segments
+from workbench.studies.tail_probe import TailProbe
 
 GREATEST_DIMENSION, GREATEST_DEPENDENT_DIMENSION = 1024, 128
 MOST_PAIRED, MOST_DEPENDENT_PAIRED = 128, 32
@@ -46,8 +49,11 @@ _UNGUARDED = (
     "tails; for those, gather the variables in groups= or study fewer outputs at a time"
 )
 _REPLICATES, _PILOT = 16, 256
+_GREATEST_LOG = 600
 # Where no tails are kept, a variance that is uncertain by this share of itself is the sign of a heavy one.
 _UNCERTAIN_VARIANCE = 0.5
+# Variance that no point reached is worth a warning once it is this share of what they did reach.
+_NOTABLE_SHARE = 0.01
 
 
 def _checked_groups(groups: Any, dimension: int) -> tuple[tuple[int, ...], ...]:
@@ -144,9 +150,13 @@ class Sensitivity:
         )
         if (columns := pilot.shape[1] * (indices + 1)) > self.job.most_outputs:
             self.job.make_room(columns)
+        self._probe = TailProbe(problem, self.seed)
 
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
-        return run_job(self.job, runner or Runner(self.problem))
+        runner = runner or Runner(self.problem)
+        yield from run_job(self.job, runner)
+        if isinstance(self.problem, Integral):
+            self._probe.run(runner, every_face=False)
 
     def _ratio(self, totals: Floats, weights: Floats, tails: Floats | None) -> tuple[Estimate, bool]:
         """Σ totals / Σ weights from the sums of each segment, and whether the sample cannot support its interval."""
@@ -160,18 +170,31 @@ class Sensitivity:
         # A variable that never changed a value has an index of exactly 0.
         return Estimate(found.value, found.half_width * tails[:, 0].any(axis=0)), bool(found.is_unsupported[0])
 
-    def _indices(self, columns: Floats, tails: Floats | None, log_unit: float) -> SobolIndices:
-        """From the sums and the tails of one output's terms, in units of exp(`log_unit`)."""
+    def _indices(self, columns: Floats, tails: Floats | None, log_unit: float, missed: float) -> SobolIndices:
+        """From the sums and the tails of one output's terms, and the variance that its points have `missed`.
+
+        The values are in units of exp(`log_unit`).
+        """
         parts = Parts.split(columns, self._count)
-        shares, _ = self._ratio(columns, parts.variance, tails)
-        values, errors = (Parts.split(each, self._count) for each in shares)
-        _, left_over, total, first_order, pairs, _ = map(Estimate, values, errors)
-        summed_tails = None if tails is None else Parts.split(tails, self._count).total.sum(axis=2, keepdims=True)
-        mean_dimension, _ = self._ratio(parts.total.sum(axis=2, keepdims=True), parts.variance, summed_tails)
         counts = self.job.totals.sums[..., WEIGHT]
         variance, is_heavy = self._ratio(columns[..., :1], counts, None if tails is None else tails[..., :1])
         size, error = np.ravel(variance)
         is_heavy |= self._has_too_many_to_guard and bool(error > _UNCERTAIN_VARIANCE * size)
+        notes = [_HEAVY_TAIL] * is_heavy
+        if missed > max(2 * error, _NOTABLE_SHARE * size):
+            notes.append(
+                f"the points do not reach a part of the variance that matters, at {self._unseen().place}; the indices "
+                "leave it out, and their intervals are widened by a rough measure of it. Raise n, or study that case "
+                "on its own"
+            )
+        # What was missed may belong to any variable, so any index may move by its share of the whole.
+        doubt, error = 1 - size / (size + missed) if missed and size else 0.0, error + missed
+        shares, _ = self._ratio(columns, parts.variance, tails)
+        values, errors = (Parts.split(each, self._count) for each in (shares.value, shares.error + doubt))
+        _, left_over, total, first_order, pairs, _ = map(Estimate, values, errors)
+        summed_tails = None if tails is None else Parts.split(tails, self._count).total.sum(axis=2, keepdims=True)
+        mean_dimension, _ = self._ratio(parts.total.sum(axis=2, keepdims=True), parts.variance, summed_tails)
+        mean_dimension = mean_dimension._replace(error=mean_dimension.error + doubt * mean_dimension.value)
         with np.errstate(all="ignore"):
             in_own_units = Estimate(*(float(each * np.exp(2 * log_unit)) for each in (size, error)))
             as_logarithm = Estimate(float(np.log(size) + 2 * log_unit), float(error / size))
@@ -181,12 +204,16 @@ class Sensitivity:
             Estimate(1 - left_over.value, left_over.error),
             Estimate(*np.ravel(mean_dimension).tolist()),
             as_logarithm if self.problem.is_logarithm else in_own_units,
-            self.job.evaluations,
+            self.job.evaluations + self._probe.evaluations,
             self.seed,
             Estimate(*(_symmetric(each, self._count) for each in pairs)) if self._second_order else None,
             self._groups,
-            notes=(_HEAVY_TAIL,) if is_heavy else (),
+            notes=tuple(notes),
         )
+
+    def _unseen(self) -> Unseen:
+        """Each sample draws every variable twice."""
+        return self._probe.unseen_squares(2 * _REPLICATES * self.job.goal * self.problem.evaluations_per_point)
 
     def _notes(self, is_constant: np.ndarray, noise_shares: Floats) -> Iterator[str]:
         """Each is given once, for all the outputs that it applies to."""
@@ -229,16 +256,18 @@ class Sensitivity:
         largest = log_units[~is_constant].max()
         shares = np.exp(2 * (log_units - largest).clip(max=0)) * ~is_constant
         tails = None if totals.tails is None else split(totals.tails.values[:, : int(_REPLICATES * self.job.goal)])
-        outputs = tuple(map(self._indices, by_output, [None] * len(shares) if tails is None else tails, log_units))
+        missed = np.exp((self._unseen().log_mass - 2 * log_units).clip(max=_GREATEST_LOG)) * ~is_constant
+        each_tails = [None] * len(shares) if tails is None else tails
+        outputs = tuple(map(self._indices, by_output, each_tails, log_units, missed))
         together = outputs[0]
         if len(outputs) > 1:
             # The tails of a sum are taken as if the extremes of all outputs fell on the same points.
             pooled_tails = None if tails is None else np.tensordot(shares, tails, 1)
-            together = self._indices(np.tensordot(shares, by_output, 1), pooled_tails, largest)
+            together = self._indices(np.tensordot(shares, by_output, 1), pooled_tails, largest, shares @ missed)
         notes = dict.fromkeys(
             [*self._notes(is_constant, noise_shares), *(note for each in (together, *outputs) for note in each.notes)]
         )
-        remarks = [_UNGUARDED] if self._has_too_many_to_guard else []
+        remarks = [*self._probe.gaps, *[_UNGUARDED] * self._has_too_many_to_guard]
         return dataclasses.replace(together, outputs=outputs, notes=(*notes, *remarks))
 
 
