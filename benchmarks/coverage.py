@@ -1,9 +1,12 @@
-"""How often 95% intervals miss on the random integrands of tests/families.py."""
+"""How often 95% intervals miss on the random integrands of tests/families.py and tests/far_families.py."""
 
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
+
 import workbench as wb
 from benchmarks.timing import print_table, verdict
+from tests import far_families
 from tests.coverage import measure, measure_indices, meets_the_limits
 from tests.families import FAMILIES, HELD_OUT
 
@@ -28,6 +31,14 @@ def indices_row(kind):
     return kind, shown(found), verdict(meets_the_limits(found, kind))
 
 
+def far_row(name):
+    def cell(estimator):
+        silent, warned, _ = np.transpose([far_families.outcome(name, number, estimator) for number in DRAWS[:200]])
+        return f"{silent.mean():.1%}, {warned.mean():.0%}"
+
+    return name, "" if name in far_families.NEED_LEARNING else cell(None), cell(wb.Automatic())
+
+
 def main():
     print("Each cell: missed with no warning, by more than three half-widths, and warned.\n")
     with ProcessPoolExecutor() as pool:
@@ -36,6 +47,9 @@ def main():
             pool.map(family_row, HELD_OUT),
         )
         print_table(("Sobol' indices of factors that are", "fixed n", "limits"), pool.map(indices_row, KINDS))
+        print_table(
+            ("missed with no warning, warned", "plain", "`Automatic()`"), pool.map(far_row, far_families.FAMILIES)
+        )
 
 
 if __name__ == "__main__":

@@ -222,3 +222,59 @@ def test_a_damaged_file_gives_our_own_error(tmp_path_factory, data, junk):
         assert wb.integrate(np.exp, **options) == right
     except ValueError as error:
         assert str(file) in str(error)
+
+
+@pytest.mark.parametrize("estimator", [None, wb.Automatic()], ids=["plain", "automatic"])
+@pytest.mark.parametrize("side", [0.8, 0.98])
+@pytest.mark.parametrize("edit", ["a constant", "an array", "a file"])
+def test_an_edit_that_the_fixed_points_miss_is_refused(tmp_path, edit, side, estimator):
+    heights, source = np.array([100]), tmp_path / "height.txt"
+    source.write_text("100")
+
+    def function(constant):
+        height = {
+            "a constant": lambda: constant,
+            "an array": lambda: heights[0],
+            "a file": lambda: int(source.read_text()),
+        }[edit]
+        return lambda x: 1 + x[:, 0] + height() * (x > side).all(axis=1)
+
+    options = {"dimension": 2, "n": 2**13, "estimator": estimator, "seed": 1, "checkpoint": tmp_path / "work.json"}
+    wb.integrate(function(100), **options)
+    content, heights[0] = options["checkpoint"].read_bytes(), 200
+    source.write_text("200")
+    with pytest.raises(ValueError, match="not a checkpoint of this integral"):
+        wb.integrate(function(200 if edit == "a constant" else 100), **options)
+    assert options["checkpoint"].read_bytes() == content
+
+
+def test_an_edit_that_cures_a_crash_goes_on(tmp_path):
+    def crashing(x):
+        if (x[:, 0] < 1e-5).any():
+            raise ZeroDivisionError
+        return np.sqrt(x).sum(axis=1)
+
+    def cured(x):
+        return np.sqrt(x).sum(axis=1)
+
+    options = {"dimension": 2, "abs_tol": 1e-6, "seed": 1}
+    with pytest.raises(ZeroDivisionError):
+        wb.integrate(crashing, **options, checkpoint=tmp_path / "work.json")
+    with pytest.warns(wb.WorkbenchWarning, match="were repeated, and agree"):
+        resumed = wb.integrate(cured, **options, checkpoint=tmp_path / "work.json")
+    assert resumed == wb.integrate(cured, **options)
+
+
+@pytest.mark.parametrize(
+    ("f", "measure"),
+    [
+        (lambda x: x.max(axis=1) > 4.5, [stats.norm()] * 6),
+        (lambda x: x[:, 0] + 1e5 * x[:, 1], [stats.uniform(), stats.bernoulli(1e-5)]),
+    ],
+    ids=["many regions", "a rare value"],
+)
+def test_what_was_learned_is_read_and_not_learned_again(tmp_path, monkeypatch, f, measure):
+    options = {"measure": measure, "rel_tol": 0.05, "estimator": wb.Automatic(), "checkpoint": tmp_path / "work.json"}
+    first = wb.integrate(f, **options, seed=1)
+    monkeypatch.setattr(wb.Automatic, "learn", lambda *_: pytest.fail("the pilot ran again"))
+    assert wb.integrate(f, **options) == first

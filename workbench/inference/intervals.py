@@ -64,14 +64,15 @@ class Interval(NamedTuple):
     tail_shape: Floats
     is_unsupported: np.ndarray
     """Whether a few extreme values decide the estimate, so that no interval can be trusted."""
+    may_be_singular: np.ndarray
+    """Whether a tail is heavy or adds much to the width, or a lopsided segment hints at a hidden one."""
 
 
 def student_interval(segments: Floats, confidence: float) -> Interval:
     """Without any allowance, and so never wider than `guarded_interval`, but much quicker."""
     value, error = pooled(segments.sum(axis=1))
-    return Interval(
-        value, student_factor(len(segments), confidence) * error, value * np.nan, np.zeros(len(value), bool)
-    )
+    never = np.zeros(len(value), bool)
+    return Interval(value, student_factor(len(segments), confidence) * error, value * np.nan, never, never)
 
 
 def _coarser(residuals: Floats, radix: int) -> Floats:
@@ -180,6 +181,9 @@ def _guarded_columns(
         # Fractional weights give the terms a shape of their own, which the division by their sum takes out again.
         is_heavy &= tails[:, 0] > _TOWERING * np.abs(tails[:, min(tails.shape[1] - 1, int(replicates * n) // 4)])
 
+    shape = np.fmax(*fit.shape)
+    is_skewed = (shape > _LIGHT_SHAPE) | (by_segments > 0)
+    may_be_singular = (shape > HEAVY_SHAPE) | is_skewed & (for_tail > _DOMINANT_SHARE * width)
     width = _STOPPING_MARGIN * width + _TAIL_MARGIN * for_tail if is_sequential else width + for_tail
     width = np.maximum(width, rounding)
-    return Interval(value, width, np.fmax(*fit.shape), is_heavy.any(axis=0))
+    return Interval(value, width, shape, is_heavy.any(axis=0), may_be_singular)

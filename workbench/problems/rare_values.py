@@ -22,7 +22,11 @@ class RareValue(NamedTuple):
 
     coordinates: tuple[int, ...]
     scores: tuple[float, ...]
-    probability: float
+    probabilities: tuple[float, ...]
+
+    @property
+    def probability(self) -> float:
+        return math.prod(self.probabilities)
 
     def __str__(self) -> str:
         numbers = " and ".join(str(j + 1) for j in self.coordinates)
@@ -35,7 +39,7 @@ def _uncommon_values(j: int, probabilities: Floats) -> list[RareValue]:
     above = above[::-1]
     scores = np.where(below < above, 1, -1) * quantiles(np.minimum(below, above).clip(_LEAST / 2))
     chosen = (probabilities > _LEAST) & (probabilities < _UNCOMMON) & (probabilities < probabilities.max() / 3)
-    return [RareValue((j,), (float(scores[k]),), float(probabilities[k])) for k in np.flatnonzero(chosen)]
+    return [RareValue((j,), (float(scores[k]),), (float(probabilities[k]),)) for k in np.flatnonzero(chosen)]
 
 
 def _coincidences(values: list[RareValue]) -> Iterator[RareValue]:
@@ -44,9 +48,8 @@ def _coincidences(values: list[RareValue]) -> Iterator[RareValue]:
     for order in range(2, len(values) + 1):
         # Each order is cut short, because the combinations of many variables cannot even be listed.
         for chosen in itertools.islice(itertools.combinations(values, order), 8 * MOST_COINCIDENCES):
-            if _LEAST < (probability := math.prod(each.probability for each in chosen)) < _RARE:
-                coordinates, scores = zip(*sorted(each.coordinates + each.scores for each in chosen), strict=True)
-                yield RareValue(tuple(map(int, coordinates)), scores, probability)
+            if _LEAST < math.prod(each.probability for each in chosen) < _RARE:
+                yield RareValue(*(sum(field, ()) for field in zip(*sorted(chosen), strict=True)))
         if math.prod(each.probability for each in values[-order:]) < _LEAST:
             return
 
@@ -61,3 +64,16 @@ def rare_values(atoms: dict[int, Floats]) -> tuple[list[RareValue], bool]:
     together = list(itertools.islice(_coincidences(rarest), MOST_COINCIDENCES + 1))
     is_cut = len(alone) > MOST_VALUES or len(together) > MOST_COINCIDENCES
     return alone[:MOST_VALUES] + together[:MOST_COINCIDENCES], is_cut
+
+
+def trials_for(values: list[RareValue]) -> int:
+    """At how many ordinary points each of them is tried."""
+    return int(np.clip(256 // len(values), 2, 16))
+
+
+def trial_points(values: list[RareValue], bases: Floats) -> Floats:
+    """The normal scores `bases` as they are, and then with each value set in turn."""
+    z = np.tile(bases, (1 + len(values), 1, 1))
+    for points, value in zip(z[1:], values, strict=True):
+        points[:, value.coordinates] = value.scores
+    return z

@@ -89,7 +89,7 @@ class Survey(NamedTuple):
     @classmethod
     def of(cls, levels: Sequence[Level], confidence: float) -> Self:
         totals, intervals = zip(*(level.reading for level in levels if level.reading), strict=True)
-        means, widths, shapes, is_heavy = map(np.array, zip(*intervals, strict=True))
+        means, widths, shapes, is_heavy, _ = map(np.array, zip(*intervals, strict=True))
         low, high = np.array([each.extremes for each in totals]).swapaxes(0, 1)
         counts = np.array([[each.evaluated] for each in totals])
         absolute_sums, roots = np.array([each.tails.norms for each in totals]).swapaxes(0, 1)

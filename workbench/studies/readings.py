@@ -145,8 +145,9 @@ class Reading:
         if self._beyond is None or self._interval is None:
             return
         if self.diverges.any():
+            which = f" of {self._named(self.diverges)}" * self._outputs.is_vector
             yield (
-                f"the integral of {self._named(self.diverges)} seems to diverge, so the value means nothing and has no "
+                f"the integral{which} seems to diverge, so the value means nothing and has no "
                 f"interval: towards {self._beyond.ever.place}, its mass does not die away as far as floats reach. If "
                 "it does converge, however slowly or only by cancellation, change variables or cut the range short"
             )

@@ -20,7 +20,7 @@ from workbench.estimators.adaptive.candidates import candidates
 from workbench.estimators.adaptive.look import POINTS, REPLICATES, Look
 from workbench.estimators.adaptive.race import missed_mass
 from workbench.estimators.base import Context, Rule, bind
-from workbench.estimators.pilot import Goal, Pilot
+from workbench.estimators.pilot import Goal
 from workbench.estimators.registry import ESTIMATORS, applicable
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.kernels.sums import EVALUATED, TOTALS, WEIGHT
@@ -55,15 +55,13 @@ def _entrants(problem: Problem) -> list[Entrant]:
     return found
 
 
-def _learned_entrants(problem: Problem, pilot: Pilot, budget: int) -> Iterator[Entrant]:
+def _learned_entrants(look: Look, budget: int) -> Iterator[Entrant]:
     """The candidates of `Automatic`, each with what it has learned built into its problem."""
-    crude, sobol, per_point = ESTIMATORS["crude"].build(), SAMPLERS[_SAMPLERS[0]], problem.evaluations_per_point
-    if REPLICATES * POINTS * per_point > budget:
-        return
-    for name, build, cost, points in candidates(Look(problem, pilot)):
+    crude, sobol, per_point = ESTIMATORS["crude"].build(), SAMPLERS[_SAMPLERS[0]], look.problem.evaluations_per_point
+    for name, build, cost, points in candidates(look):
         with contextlib.suppress(IntegrandError):
             # A proposal may climb several peaks, and so cost several times what it foresees.
-            if pilot.evaluations + 4 * cost * per_point <= budget and (learned := build()) is not None:
+            if look.pilot.evaluations + 4 * cost * per_point <= budget and (learned := build()) is not None:
                 method = name.removeprefix("a ") if points else f"{sobol.title} + {name.removeprefix('a ')}"
                 yield Entrant(method, learned, points or sobol.build(), crude)
 
@@ -114,14 +112,14 @@ def _measured(entrant: Entrant, job: Job, cost: int) -> Entrant:
     return done._replace(error=error, low=error / factor, high=error * factor)
 
 
-def _with_missed_mass(entrants: list[Entrant], is_logarithm: bool) -> list[Entrant]:
+def _with_missed_mass(entrants: list[Entrant], is_logarithm: bool, baseline: Floats | float) -> list[Entrant]:
     """A method that never hits a peak has a small spread, so what it falls short of the others counts as its error."""
     values = real_columns(np.array([np.ravel(each.value) for each in entrants]))
     values = np.exp(values - values.max(axis=0)) if is_logarithm else values
     units = values.clip(1e-300) if is_logarithm else np.ones_like(values)
     # An error is a root mean square over the outputs, all of which one output may account for.
     errors = np.array([[each.high] for each in entrants]) * units * math.sqrt(values.shape[1] / RUNS)
-    gaps = missed_mass(values, errors + 1e-12 * np.abs(values)) / units
+    gaps = missed_mass(values - baseline, errors + 1e-12 * np.abs(values)) / units
     return [
         each._replace(error=each.error + gap, low=each.low + gap, high=each.high + gap) if gap > each.error else each
         for each, gap in zip(entrants, gaps.max(axis=1).tolist(), strict=True)
@@ -143,13 +141,17 @@ class Race:
         self.cost = self._spent_on_learning = 0
         self.jobs: list[tuple[Entrant, Job]] = []
         self.failures: dict[str, str] = {}
+        self._baseline: Floats | float = 0.0
 
     def _learn(self, runner: Runner) -> Iterator[float]:
         pilot = pilot_on(runner, self.seed)
-        pilot.goal = Goal(budget=self._budget // 4)
+        pilot.goal = Goal(budget=(budget := self._budget // 4))
+        if REPLICATES * POINTS * self.problem.evaluations_per_point > budget:
+            return
         # If the first look fails, so will the runs, which say why.
         with contextlib.suppress(IntegrandError):
-            for entrant in _learned_entrants(self.problem, pilot, self._budget // 4):
+            self._baseline = (look := Look(self.problem, pilot)).baseline
+            for entrant in _learned_entrants(look, budget):
                 self._entrants.append(entrant)
                 yield 0.0
         self._spent_on_learning = pilot.evaluations
@@ -188,7 +190,8 @@ class Race:
                 failures[entrant.method] = str(error)
         if not done:
             raise IntegrandError(f"no method could finish: {next(iter(failures.values()))}")
-        done = sorted(_with_missed_mass(done, self.problem.is_logarithm), key=lambda entrant: entrant.error)
+        done = _with_missed_mass(done, self.problem.is_logarithm, self._baseline)
+        done.sort(key=lambda entrant: entrant.error)
         ranked = tuple(a._replace(tied_with=tuple(b.method for b in done if b is not a and _tied(a, b))) for a in done)
         spent = self._spent_on_learning + sum(job.evaluations for _, job in self.jobs)
         return Ranking(ranked, self.cost, spent, self.seed, failures)

@@ -17,7 +17,7 @@ from workbench.engine.sums import Accumulator, Totals
 from workbench.estimators.base import Rule
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.inference import stopping
-from workbench.inference.intervals import HEAVY_SHAPE, Interval, guarded_interval, pooled, student_interval
+from workbench.inference.intervals import Interval, guarded_interval, pooled, student_interval
 from workbench.kernels.sums import WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.problems.base import Problem
@@ -86,10 +86,9 @@ class Sampling:
         return self.job.evaluations
 
     def _probe_tails(self, runner: Runner, interval: Interval, allowed: float = math.inf) -> None:
-        """All faces are probed if the terms have a heavy tail, or if a learned map may have hidden one."""
-        is_heavy = bool((interval.tail_shape > HEAVY_SHAPE).any())
+        """All faces are probed if the terms hint at a singularity, or if a learned map may have hidden one."""
         if not self.rule.needs_whole_replicate:
-            self._probe.run(runner, is_heavy or self._learned is not None, allowed)
+            self._probe.run(runner, bool(interval.may_be_singular.any()) or self._learned is not None, allowed)
 
     def _reading(self, totals: Totals, interval: Interval) -> Reading:
         blurred = self._learned.blurred if isinstance(self._learned, Defended) else 0.0

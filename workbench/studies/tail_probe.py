@@ -16,11 +16,10 @@ from workbench.inference.unseen import Cell, Unseen, has_ended, jump_cell, log_c
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.problems.base import Problem
 from workbench.problems.domains import Domain, Region
-from workbench.problems.integral import Integral
 from workbench.problems.normals import GREATEST_SCORE, quantiles, tail_areas
-from workbench.problems.rare_values import MOST_COINCIDENCES, MOST_VALUES, rare_values
+from workbench.problems.rare_values import MOST_COINCIDENCES, MOST_VALUES, rare_values, trial_points, trials_for
 from workbench.transforms.base import Transform
-from workbench.transforms.controlled import Controlled
+from workbench.transforms.controlled import stated_domain
 
 MOST_FACES = 512
 # Each depth is 16 times less likely than the last. Any tail is followed through the first few, a slow one through
@@ -60,12 +59,6 @@ def _values_where_it_works(problem: Problem, z: Floats) -> list[Floats | None]:
         return [None] if len(z) == 1 else [_values_where_it_works(problem, row[None])[0] for row in z]
 
 
-def _stated_domain(problem: Problem) -> Domain | None:
-    while isinstance(problem, Controlled):
-        problem = problem.problem
-    return problem.domain if isinstance(problem, Integral) and problem.is_plain else None
-
-
 class TailProbe:
     """Probes the problem beneath those transforms of `sampled` that say where they send their points."""
 
@@ -74,7 +67,7 @@ class TailProbe:
         while isinstance(sampled, Transform) and sampled.log_visits(np.zeros((1, sampled.dimension))) is not None:
             self._visits.append(sampled.log_visits)
             sampled = sampled.problem
-        self.problem, self._domain, self._seed = sampled, _stated_domain(sampled), seed
+        self.problem, self._domain, self._seed = sampled, stated_domain(sampled), seed
         self.evaluations, self._allowed = 0, math.inf
         self._cells: list[Cell] = []
         self._has_probed_stated = self._has_probed_all = False
@@ -140,10 +133,8 @@ class TailProbe:
             )
         if not values:
             return
-        bases = self._bases(int(np.clip(256 // len(values), 2, 16)), margin=0.01)
-        z = np.tile(bases, (1 + len(values), 1, 1))
-        for points, value in zip(z[1:], values, strict=True):
-            points[:, value.coordinates] = value.scores
+        bases = self._bases(trials_for(values), margin=0.01)
+        z = trial_points(values, bases)
         if (found := self._evaluate(runner, np.concatenate(z))) is None:
             return
         for number, value in enumerate(values, 1):

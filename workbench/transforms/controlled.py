@@ -12,7 +12,7 @@ from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.calling import args_wanted_by
-from workbench.problems.domains import Box
+from workbench.problems.domains import Box, Domain
 from workbench.problems.integral import Integral
 from workbench.transforms.base import Transform, rebuilt
 
@@ -98,3 +98,10 @@ class Controlled(Transform):
                 "controls of one output, nest Controlled"
             )
         return (values.T - self.coefficient * control.T).T
+
+
+def stated_domain(problem: Problem) -> Domain | None:
+    """The ranges or the measure that the user gave, if the problem's points are still theirs."""
+    while isinstance(problem, Controlled):
+        problem = problem.problem
+    return problem.domain if isinstance(problem, Integral) and problem.is_plain else None

@@ -4,17 +4,22 @@ import contextlib
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from workbench.common.arrays import Floats
 from workbench.common.findings import TooManyOutputsError
 from workbench.errors import IntegrandError
-from workbench.estimators.adaptive.base import rule_of
+from workbench.estimators.adaptive.base import defended, rule_of
 from workbench.estimators.adaptive.candidates import candidates
 from workbench.estimators.adaptive.look import HARDLY_SEEN, POINTS, REPLICATES, Look
 from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.race import FIRST_POINTS, Entry, judge
+from workbench.estimators.adaptive.rare import rare_value_map
 from workbench.estimators.base import Estimator, Preferences, Rule
 from workbench.estimators.pilot import Pilot
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
+from workbench.transforms.defended import Defended
 
 # The pilot may cost this share of the work that is predicted, and this share of a budget.
 _SHARE_OF_WORK, _SHARE_OF_BUDGET = 0.2, 0.5
@@ -26,6 +31,9 @@ _MOST_EVALUATIONS, _MOST_VALUES, _MOST_OUTPUTS = 2**17, 2**25, 2**12
 _ADVANTAGE = 1.25
 # Fewer, longer replicates pay where the error falls faster than this.
 _RATE_FOR_FEW_REPLICATES = 0.65
+_RARE_VALUES = (
+    "Automatic chose to draw the measure's rare values on purpose: they matter, and other points would miss them."
+)
 
 
 class Selection:
@@ -82,6 +90,20 @@ class Selection:
             judge(self.entries, self.look)
             yield
 
+    def with_rare_values(self) -> Defended | None:
+        """The best entry's maps, if it has any, and one for the measure's rare values. None if those need none."""
+        best, goal = self.best.problem, self._pilot.goal
+        size = min(goal.evaluations or self.best.cost, goal.budget) / self.look.problem.evaluations_per_point
+
+        def points_near(z: Floats) -> Floats:
+            return size * np.exp(best.log_visits(z) if isinstance(best, Defended) else np.zeros(len(z)))
+
+        most = _SHARE_OF_BUDGET * goal.budget - self._pilot.evaluations
+        with contextlib.suppress(IntegrandError), np.errstate(over="ignore"):
+            if drawn := rare_value_map(self.look, judge(self.entries, self.look), points_near, most):
+                return defended(self.look, [*(best.maps if isinstance(best, Defended) else ()), drawn])
+        return None
+
     def account(self) -> str:
         """What was chosen and why, in plain words."""
         best, plain, share, spent = self.best, self.entries[0], self.look.share, self._pilot.evaluations
@@ -128,7 +150,7 @@ class Automatic(Estimator):
 
     title = "automatic"
     takes_logarithms = True
-    _look_type, _proposal = Look, FittedProposal()
+    _look_type, _proposal, _draws_rare_values = Look, FittedProposal(), True
 
     def learn(self, problem: Problem, pilot: Pilot) -> Rule:
         if REPLICATES * POINTS * problem.evaluations_per_point > _SHARE_OF_BUDGET * pilot.goal.budget:
@@ -140,6 +162,8 @@ class Automatic(Estimator):
             return _kept_plain(problem, f"it races methods for at most {_MOST_OUTPUTS:,} outputs")
         for _ in selection.steps():
             pass
+        if self._draws_rare_values and (drawn := selection.with_rare_values()):
+            return rule_of(drawn, problem, Preferences(account=_RARE_VALUES))
         best = selection.best
         replicates = REPLICATES if best.rate > _RATE_FOR_FEW_REPLICATES else None
         points = None if pilot.goal.points else best.points

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats, inside_cube
+from workbench.problems.normals import quantiles
 
 _UNIT_LOGISTIC = np.sqrt(3) / np.pi
 _LEAST_SPREAD = 1e-9
@@ -66,10 +67,26 @@ class Component(NamedTuple):
         return own.sum(axis=1) - np.log(self.spreads).sum() - log_normal(z)
 
 
+class Slab(NamedTuple):
+    """The standard normal within a box. Its sides are given as tail areas, from the upper end where the sign is 1."""
+
+    starts: Floats
+    widths: Floats
+    signs: Floats
+
+    def scores(self, u: Floats) -> Floats:
+        return -self.signs * quantiles(self.starts + self.widths * inside_cube(u))
+
+    def log_density(self, z: Floats) -> Floats:
+        low, high = np.sort(self.scores(np.outer([0.0, 1.0], np.ones(z.shape[1]))), axis=0)
+        is_inside = ((low <= z) & (z <= high) | (self.widths == 1)).all(axis=1)
+        return np.where(is_inside, log_normal(z) - np.log(self.widths).sum(), -np.inf)
+
+
 class Mixture(NamedTuple):
     """Several components that share one map. The first coordinate of a point chooses among them, and is used again."""
 
-    components: tuple[Component, ...]
+    components: tuple[Component | Slab, ...]
     shares: Floats
 
     def scores(self, u: Floats) -> Floats:

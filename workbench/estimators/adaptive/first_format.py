@@ -75,14 +75,14 @@ class _FirstProposal(FittedProposal):
 
 
 class _FirstLook(Look):
-    """It took no special note of rare outputs, and set no limit on their number."""
+    """It took no special note of rare outputs or of a baseline, and set no limit on the number of outputs."""
 
     rare_outputs = np.empty(0, int)
-    outputs = 1
+    outputs, baseline = 1, 0.0
 
 
 class _FirstAutomatic(Automatic):
-    _look_type, _proposal = _FirstLook, _FirstProposal()
+    _look_type, _proposal, _draws_rare_values = _FirstLook, _FirstProposal(), False
 
 
 def as_it_was(estimator: Estimator) -> Estimator:

@@ -51,6 +51,11 @@ class Look:
     def outputs(self) -> int:
         return int(self.values[0].size)
 
+    @property
+    def baseline(self) -> Floats | float:
+        """By column, what an estimate comes to if it misses every peak. An event may lower it as well as raise it."""
+        return 0.0 if self.problem.is_logarithm else self._background
+
     def evaluate(self, u: Floats) -> Floats:
         return self.pilot.evaluate(self.problem, u)
 

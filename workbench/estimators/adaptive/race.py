@@ -98,13 +98,13 @@ class Entry:
             self.cost = math.inf
 
 
-def judge(entries: Sequence[Entry], look: Look) -> None:
-    """Give every entry its predicted cost."""
+def judge(entries: Sequence[Entry], look: Look) -> Floats:
+    """Give every entry its predicted cost. This returns the half-width that is aimed at, by `look.columns`."""
     goal, log_scale = look.pilot.goal, np.max([each.greatest for each in entries], axis=0).clip(-1e300)
     for each in entries:
         each.measure(log_scale)
     values, errors = np.array([each.estimate for each in entries]), np.array([each.error for each in entries])
-    errors = np.maximum(errors, missed_mass(values, errors))
+    errors = np.maximum(errors, missed_mass(values - look.baseline, errors))
     sizes = np.abs(values[errors.argmin(axis=0), np.arange(values.shape[1])])
     if np.iscomplexobj(look.values):
         sizes = np.hypot(sizes[0::2], sizes[1::2]).repeat(2)
@@ -119,3 +119,4 @@ def judge(entries: Sequence[Entry], look: Look) -> None:
         allowed = _WIDTH_OVER_ERROR * np.min(reach, axis=0)
     for each, error in zip(entries, errors, strict=True):
         each.predict(error, allowed.clip(1e-300))
+    return (allowed * (look.columns(log_scale[None])[0] if look.problem.is_logarithm else 1)).clip(1e-300)

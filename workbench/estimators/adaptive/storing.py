@@ -10,7 +10,7 @@ import numpy as np
 from workbench.common.settings import Settings
 from workbench.common.stored_arrays import array_as_json, array_from_json
 from workbench.estimators.adaptive.base import rule_of
-from workbench.estimators.adaptive.components import Component, Mixture
+from workbench.estimators.adaptive.components import Component, Mixture, Slab
 from workbench.estimators.adaptive.controls import Polynomial, Ridge, Subtracted
 from workbench.estimators.adaptive.rotation import Rotated
 from workbench.estimators.adaptive.separable import Grid
@@ -22,9 +22,9 @@ from workbench.problems.base import Problem
 from workbench.transforms.defended import Defended
 from workbench.transforms.periodized import Periodized
 
+_PARTS = Component, Slab, Mixture, Grid, Polynomial, Ridge
 _KINDS: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (Component, Mixture, Grid, Polynomial, Ridge, Defended, Subtracted, Rotated, Periodized, Lattice, Sobol)
+    kind.__name__: kind for kind in (*_PARTS, Defended, Subtracted, Rotated, Periodized, Lattice, Sobol)
 }
 _INHERITED = ("title", "concurrent", "block")
 

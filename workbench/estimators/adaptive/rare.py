@@ -1,0 +1,55 @@
+"""A map that draws the rare values of a measure on purpose, where they matter and plain points would miss them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.estimators.adaptive.components import Mixture, Slab
+from workbench.estimators.adaptive.look import Look
+from workbench.problems.normals import quantiles, tail_areas
+from workbench.problems.rare_values import RareValue, rare_values, trial_points, trials_for
+from workbench.transforms.controlled import stated_domain
+
+# Whatever is left out here is still probed, and shows in the interval.
+_MOST_DRAWN = 64
+# A value this much rarer than the tail beyond it has ends that floats cannot place.
+_LEAST_WIDTH = 1e-9
+# A sample's count of a rare value may be off by about this many.
+_MISCOUNT = 4
+_EVEN_SHARE = 0.1
+
+
+def _slab(value: RareValue, dimension: int) -> Slab:
+    starts, widths, signs = np.zeros(dimension), np.ones(dimension), -np.ones(dimension)
+    chosen, scores = list(value.coordinates), np.array(value.scores)
+    widths[chosen], signs[chosen] = value.probabilities, np.where(scores > 0, 1, -1)
+    starts[chosen] = (tail_areas(scores) - widths[chosen] / 2).clip(0)
+    return Slab(starts, widths, signs)
+
+
+def _can_be_placed(value: RareValue) -> bool:
+    return bool((np.array(value.probabilities) > _LEAST_WIDTH * tail_areas(np.array(value.scores))).all())
+
+
+def rare_value_map(look: Look, allowed: Floats, points_near: Callable[[Floats], Floats], most: float) -> Mixture | None:
+    """None unless the rare values could cause an error of half the `allowed` one, which is by `look.columns`.
+
+    `points_near` gives the size of the planned sample, times its density at given scores. This makes at most `most`
+    evaluations.
+    """
+    domain = stated_domain(look.problem)
+    values = list(filter(_can_be_placed, rare_values(domain.atoms())[0])) if domain else []
+    if not values or (1 + len(values)) * trials_for(values) * look.problem.evaluations_per_point > most:
+        return None
+    z = trial_points(values, quantiles(look.u[: trials_for(values)]))
+    found = look.columns(look.evaluate_at_scores(np.concatenate(z))).reshape(*z.shape[:2], -1)
+    changes = np.abs(found[1:] - found[0]).mean(axis=1) / allowed
+    chances = np.array([each.probability for each in values])
+    errors = changes * np.minimum(chances, _MISCOUNT / points_near(z[1:, 0]))[:, None]
+    if errors.sum(axis=0).max() < 0.5:
+        return None
+    masses = chances * changes.sum(axis=1)
+    chosen = np.argsort(-masses, kind="stable")[: min(_MOST_DRAWN, int((masses > 0.01 / len(masses)).sum()))]
+    shares = (1 - _EVEN_SHARE) * masses[chosen] / masses[chosen].sum() + _EVEN_SHARE / len(chosen)
+    return Mixture(tuple(_slab(values[k], look.dimension) for k in chosen), shares)
