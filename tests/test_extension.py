@@ -3,11 +3,13 @@
 import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 import workbench as wb
+from tests.engine.test_checkpoints import repeated
 from tests.problems.test_functions import assert_holds
 
 
@@ -83,9 +85,11 @@ def test_a_checkpoint_keeps_the_pilot(tmp_path, fail_at):
     before, after, options = [], [], {"n": 4096, "estimator": FittedSlope(), "seed": 1}
     with pytest.raises(ZeroDivisionError):
         wb.integrate(counted(before, fail_at), checkpoint=tmp_path / "work.json", **options)
-    resumed = wb.integrate(counted(after), checkpoint=tmp_path / "work.json", **options)
+    # The crash is a constant of the function, so sums that are stored by then are checked against the new one.
+    with pytest.warns(wb.WorkbenchWarning, match="and agree") if fail_at > 3 else nullcontext() as caught:
+        resumed = wb.integrate(counted(after), checkpoint=tmp_path / "work.json", **options)
     assert resumed == wb.integrate(counted([]), **options)
-    assert sum(before) + sum(after) == resumed.evaluations + 2 * 18
+    assert sum(before) + sum(after) == resumed.evaluations + 2 * 18 + (repeated(caught) if caught else 0)
 
 
 def test_a_rule_that_needs_a_whole_replicate():

@@ -65,7 +65,7 @@ def test_more_outputs_in_a_later_part_of_joined_tasks_are_refused(monkeypatch):
 
 def test_joined_tasks_shrink_towards_the_goal(monkeypatch):
     monkeypatch.setenv("WORKBENCH_THREADS", "2")
-    job = plan_integration(wb.Integral(lambda x: x[:, 0], 8), 2**20)._sampling.job
+    job = plan_integration(wb.Integral(lambda x: x[:, 0], 8), 2**20).sampling.job
     tasks = list(job.tasks(1e9))
     parts = [task.parts for task in tasks]
     assert sum(task.draw.size for task in tasks) == 16 * 2**20

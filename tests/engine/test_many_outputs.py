@@ -46,7 +46,7 @@ def test_calls_shrink_and_the_estimate_stays(monkeypatch, settings, options):
     leave_little_room(monkeypatch)
     rows.clear()
     tight = wb.integrate(problem, seed=1, **options)
-    assert max(rows) * len(SLOPES) <= 2**16 and tight.work._sampling.job.totals.sums.size < 2**15
+    assert max(rows) * len(SLOPES) <= 2**16 and tight.work.sampling.job.totals.sums.size < 2**15
     assert tight.evaluations == roomy.evaluations
     np.testing.assert_allclose(tight.value, roomy.value, rtol=1e-13)
 

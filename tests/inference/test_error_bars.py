@@ -69,7 +69,7 @@ def test_a_smooth_term_hides_neither_a_singularity_nor_a_jump(f, options, exact,
         (lambda x: np.exp(-(x**2).sum(axis=1)), {"dimension": 8, "bounds": (-5, 5), "n": 4096}, "tail is heavy"),
         (lambda x: total_of_normals(x) < 8, {"dimension": 4, "n": 256}, "fewer than five|taken for a constant"),
         (lambda x: x * [1, 0], {"dimension": 2, "n": 256}, r"output value\[1\] had one value"),
-        (lambda x: 1 / x, {"ranges": [(1, np.inf)], "n": 256}, "tail is heavy"),
+        (lambda x: 1 / np.abs(x - 0.3), {"dimension": 1, "n": 256}, "tail is heavy"),
     ],
 )
 def test_a_sample_that_cannot_support_an_interval_says_why_and_what_to_do(f, options, cause):
@@ -172,6 +172,7 @@ def test_diagnostics_are_shown_in_a_notebook_and_by_the_command(capsys):
     assert f"{result.diagnostics.tail_shape:.2f} (long" in html and "&lt;script&gt;" in html and "<script>" not in html
     assert main(["integrate", "x1^-0.3", "-n", "1024", "--seed", "1", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["diagnostics"] == {
+        "probes": found.probes,
         "tail_shape": pytest.approx(result.diagnostics.tail_shape),
         "effective_sample_size": pytest.approx(result.diagnostics.effective_sample_size),
         "replicates": pytest.approx(result.diagnostics.replicates.tolist()),

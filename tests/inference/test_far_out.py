@@ -58,6 +58,7 @@ RIGHT = {
 }
 DIVERGENT = {
     "1/x": (lambda x: 1 / x[:, 0], {"dimension": 1}),
+    "1/x to infinity": (lambda x: 1 / x[:, 0], {"ranges": [(1, np.inf)]}),
     "1/(1 − x)": (lambda x: 1 / (1 - x[:, 1]), {"dimension": 2}),
     "the size of a Cauchy variable": (lambda x: np.abs(x[:, 0]), {"measure": [stats.cauchy()]}),
     "the variance of t(2)": (lambda x: np.square(x[:, 0]), {"measure": [stats.t(2)]}),
