@@ -172,7 +172,7 @@ def test_diagnostics_are_shown_in_a_notebook_and_by_the_command(capsys):
     assert f"{result.diagnostics.tail_shape:.2f} (long" in html and "&lt;script&gt;" in html and "<script>" not in html
     assert main(["integrate", "x1^-0.3", "-n", "1024", "--seed", "1", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["diagnostics"] == {
-        "probes": found.probes,
+        "probes": result.diagnostics.probes,
         "tail_shape": pytest.approx(result.diagnostics.tail_shape),
         "effective_sample_size": pytest.approx(result.diagnostics.effective_sample_size),
         "replicates": pytest.approx(result.diagnostics.replicates.tolist()),
