@@ -176,7 +176,9 @@ class IntegrateModel(PageModel):
         if truth is None:
             reference = plan_integration(problem, 64 * self.n, seed=seeds[-1], **options)
             yield from stepwise.progress_of(reference.steps(), share=0.05)
-            truth = reference.result().value
+            if (found := reference.result()).reason == "diverges":
+                raise ValueError("This integral seems to diverge, so there is no true value for an interval to hold.")
+            truth = found.value
             notes.append("In place of the true value stands an estimate from 64 times as many points.")
 
         def draw(results: list[Result]) -> Scene:

@@ -119,6 +119,8 @@ class Result(Record):
             parts = list(map(with_error, values, np.atleast_1d(self.half_width)))
             kind = f"{100 * self.confidence:g}% confidence"
         state = "" if self.converged else "; not converged"
+        if self.reason == "diverges":
+            state += ": it seems to diverge"
         return printable(f"{', '.join(parts)} ({kind}; {self.evaluations:,} evaluations{state})")
 
     def details(self) -> list[tuple[str, str]]:
