@@ -106,3 +106,22 @@ def test_drawn_targets_are_right_or_warned(family):
 def test_work_beyond_a_limit_is_refused_at_once(run, limit):
     with pytest.raises(wb.LimitError, match=limit):
         run()
+
+
+@pytest.mark.parametrize(
+    ("log_density", "dimension", "cause"),
+    [
+        (
+            lambda x: np.logaddexp(-np.square(x).sum(axis=1) / 2, -21.6 - np.square(x).sum(axis=1) / 1800),
+            5,
+            "wide part",
+        ),
+        (lambda x: np.logaddexp(-np.square(x[:, 0]) / 2, -12), 1, "improper"),
+        (lambda x: np.exp(-np.square(x[:, 0]) / 2), 1, "logarithm"),
+    ],
+    ids=["a wide component", "an improper target", "no logarithm"],
+)
+def test_a_target_that_does_not_die_away_has_no_interval(log_density, dimension, cause):
+    with pytest.warns(wb.WorkbenchWarning) as caught:
+        result = wb.metropolis(log_density, [0.0] * dimension, 2.4 / dimension**0.5, seed=1)
+    assert result.interval is None and cause in str(caught[0].message)

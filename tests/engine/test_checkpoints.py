@@ -5,14 +5,17 @@ import re
 import subprocess
 import sys
 
+import numba
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import interpolate, stats
 
 import workbench as wb
 from tests import STORED, released
+from workbench.engine.fingerprint import fingerprint
 
 PROBES = 16 + 2
 
@@ -246,6 +249,37 @@ def test_an_edit_that_the_fixed_points_miss_is_refused(tmp_path, edit, side, est
     with pytest.raises(ValueError, match="not a checkpoint of this integral"):
         wb.integrate(function(200 if edit == "a constant" else 100), **options)
     assert options["checkpoint"].read_bytes() == content
+
+
+class Slotted:
+    __slots__ = ("height",)
+
+    def __init__(self, height):
+        self.height = height
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        lambda c: pd.Series({"height": c}),
+        lambda c: pd.DataFrame({"height": [c]}),
+        lambda c: interpolate.CubicSpline([0, 1, 2], [0, c, 1]),
+        lambda c: numba.njit(lambda x: c * x),
+        stats.norm,
+        Slotted,
+    ],
+)
+def test_a_number_is_seen_wherever_a_function_keeps_it(holder):
+    def of(held):
+        np.random.random()  # noqa: NPY002  (SciPy's distributions hold the global generator.)
+        return fingerprint(wb.Integral(lambda x: held, 2))
+
+    assert of(holder(1.0)) == of(holder(1.0)) != of(holder(2.0))
+
+
+def test_a_compiled_function_has_a_checkpoint(tmp_path):
+    f, options = numba.njit(lambda x: x[:, 0] * x[:, 1]), {"dimension": 2, "n": 64, "checkpoint": tmp_path / "c.json"}
+    assert wb.integrate(f, **options) == wb.integrate(f, **options)
 
 
 def test_an_edit_that_cures_a_crash_goes_on(tmp_path):

@@ -62,6 +62,7 @@ DIVERGENT = {
     "1/(1 − x)": (lambda x: 1 / (1 - x[:, 1]), {"dimension": 2}),
     "the size of a Cauchy variable": (lambda x: np.abs(x[:, 0]), {"measure": [stats.cauchy()]}),
     "the variance of t(2)": (lambda x: np.square(x[:, 0]), {"measure": [stats.t(2)]}),
+    "a price with Student's returns": (lambda x: np.exp(0.1 * x[:, 0]), {"measure": [stats.t(8)]}),
     "a faint tail": (lambda x: np.exp(-x[:, 0]) + 1e-4 / (1 + x[:, 0]), {"ranges": [(0, np.inf)]}),
     "a faint pole": (lambda x: x[:, 0] + 1e-4 / x[:, 1], {"dimension": 2}),
 }
@@ -110,13 +111,19 @@ def test_only_the_divergent_output_loses_its_interval():
     [
         (lambda x: x[:, 0] ** -1.1, {"ranges": [(1, np.inf)], "rel_tol": 1e-3}, 10),
         (with_rare_loss, RARE_LOSS | {"n": 256}, 1.5),
+        (lambda x: x[:, 0] + 1e6 * (x[:, 1] > 4.6), {"measure": [Z] * 2, "n": 1024}, 1e6 * Z.sf(4.6)),
+        (
+            lambda x: x[:, 2] + 1e6 * x[:, 0] * (x[:, 1] > 2),
+            {"measure": [stats.bernoulli(1e-4), Z, Z], "n": 512},
+            100 * Z.sf(2),
+        ),
         (
             lambda x: special.ndtri(x[:, 0]) > 7.8,
             {"dimension": 1, "rel_tol": 1e-3, "estimator": wb.Automatic()},
             Z.sf(7.8),
         ),
     ],
-    ids=["a slow tail", "a rare value", "the end of the floats"],
+    ids=["a slow tail", "a rare value", "a far penalty", "a rare and severe loss", "the end of the floats"],
 )
 def test_what_the_points_cannot_reach_is_in_the_interval_and_in_a_warning(f, options, exact):
     result, said = integrate(f, **options, seed=1)
@@ -130,7 +137,7 @@ def test_a_tolerance_goes_on_until_plain_points_reach_a_rare_value():
 
 def test_a_rare_value_that_changes_nothing_costs_only_its_probes():
     result, said = integrate(lambda x: x[:, 0], **RARE_LOSS, rel_tol=1e-3, seed=1)
-    assert not said and result.evaluations == 8192 + result.diagnostics.probes < 8300
+    assert not said and result.evaluations == 8192 + result.diagnostics.probes < 8800
 
 
 def test_a_function_that_fails_at_a_probe_still_has_its_result():

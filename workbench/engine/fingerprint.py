@@ -3,9 +3,12 @@
 Equal digests prove nothing, since a function may read a file. They only decide how much stored work is done again.
 """
 
+import copyreg
 import dis
 import functools
 import hashlib
+import pickle
+import re
 import secrets
 import sys
 import sysconfig
@@ -20,6 +23,8 @@ from workbench.common.settings import Settings
 from workbench.problems.formulas import Formula
 
 _MOST_OBJECTS = 200_000
+# A function that uses such a name probably reads a file, whose content cannot be known.
+_READING = re.compile(r"open|load\w*|read\w*|fromfile|genfromtxt|memmap|environ|getenv")
 _LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[1]))
 
 
@@ -28,6 +33,10 @@ class Fingerprint(NamedTuple):
     """The user's own code, and its constants."""
     data: str
     """Lists, arrays and attributes. These may also change as a function runs, as a count of its calls does."""
+
+
+class _Unknown:
+    """Stands for data that cannot be looked at, and is therefore taken to have changed."""
 
 
 def _is_users(module_name: str | None) -> bool:
@@ -48,10 +57,15 @@ def _parts_of_function(function: FunctionType) -> Iterator[Any]:
     for code in codes:
         yield code.co_code, code.co_names, tuple(each for each in code.co_consts if not isinstance(each, CodeType))
     yield function.__defaults__, tuple((function.__kwdefaults__ or {}).items())
-    stores = ("STORE_GLOBAL", "STORE_DEREF")
-    own_state = {each.argval for code in codes for each in dis.get_instructions(code) if each.opname in stores}
+    steps = [each for code in codes for each in dis.get_instructions(code)]
+    own_state = {each.argval for each in steps if each.opname in ("STORE_GLOBAL", "STORE_DEREF")}
     names = sorted({name for code in codes for name in code.co_names} - own_state)
     reached = [function.__globals__[name] for name in names if name in function.__globals__]
+    for name in (each.argval for each in steps if each.opname == "IMPORT_NAME"):
+        # A module that is first imported by a call is not there yet to be looked at.
+        reached.append(sys.modules.get(name, _Unknown()))
+    if any(map(_READING.fullmatch, names)):
+        yield _Unknown()
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         if name not in own_state and cell != type(cell)():
             reached.append(cell.cell_contents)
@@ -100,8 +114,36 @@ def _changeable_parts(value: Any) -> list[Any]:
             return list(value.items())
         case set() | frozenset():
             return sorted(repr(each) for each in value if isinstance(each, str | int | float))
-    attributes = [each for name, each in getattr(value, "__dict__", {}).items() if not name.startswith("_param")]
-    return [type(value), *attributes, *(value.settings().values() if isinstance(value, Settings) else ())]
+        case np.random.RandomState() | np.random.Generator():
+            # Every SciPy distribution holds one, and its state is no part of a function.
+            return []
+        case _Unknown():
+            return [secrets.token_hex()]
+        case Settings():
+            own = [each for name, each in vars(value).items() if not name.startswith("_param")]
+            return [type(value), *own, *value.settings().values()]
+    if callable(value) and (wrapped := getattr(value, "__wrapped__", None)):
+        # What a compiler or a cache keeps beside the function differs from run to run.
+        return [wrapped]
+    return [type(value), *_pickled_parts(value)]
+
+
+def _pickled_parts(value: Any) -> list[Any]:
+    """What pickle would store of an object, which is all of its state, wherever it keeps that."""
+    reduced = copyreg.dispatch_table.get(type(value), lambda each: each.__reduce_ex__(pickle.DEFAULT_PROTOCOL))(value)
+    if isinstance(reduced, str):
+        return [reduced]
+    return [list(each) if isinstance(each, Iterator) else each for each in reduced[1:]]
+
+
+def _parts(value: Any) -> tuple[list[Any], bool]:
+    """The flag says that they are constant."""
+    try:
+        parts = _constant_parts(value)
+        return (_changeable_parts(value), False) if parts is None else (parts, True)
+    except Exception:
+        # Objects of other libraries may refuse to be looked at in any way.
+        return [_Unknown()], False
 
 
 def fingerprint(problem: Settings) -> Fingerprint:
@@ -116,9 +158,8 @@ def fingerprint(problem: Settings) -> Fingerprint:
         elif id(value) not in seen:
             # Holding each object keeps its id from being used again.
             seen[id(value)] = value
-            if (parts := _constant_parts(value)) is None:
-                waiting += [(part, data) for part in _changeable_parts(value)]
-            else:
-                waiting += [(part, code if isinstance(value, FunctionType | type) else digest) for part in parts]
+            parts, is_constant = _parts(value)
+            into = code if isinstance(value, FunctionType | type) else digest
+            waiting += [(part, into if is_constant else data) for part in parts]
     # What is too large to go through is taken to have changed.
     return Fingerprint(code.hexdigest(), secrets.token_hex())

@@ -94,6 +94,11 @@ class Job:
         return round(self.totals.evaluated * self.rule.nodes) + self.rule.fixed_nodes
 
     @property
+    def points_drawn(self) -> int:
+        offset, stream, length, _ = self.state
+        return offset * len(self.seeds) + stream * length
+
+    @property
     def reached(self) -> float:
         """The size that every stream has come to."""
         return float(self.totals.sizes.min())

@@ -17,6 +17,8 @@ DOUBTFUL_SHAPE, HOPELESS_SHAPE = 0.36, 0.55
 _BLOCKS, _TOWERING, _LEAST_TAIL, _MOST_FITTED = 16, 2.0, 16, 512
 # The stations of a ray, in multiples of the distance at which the draws end.
 _STATIONS = np.array([1.0, 2.0, 4.0, 16.0])
+# Mass that rises again on a ray matters once it is this share of that where the draws end.
+_NOTABLE_RISE = 0.1
 _MOST_AXES, _OBLIQUE_RAYS, _DRAWS_FOR_CENTRE = 32, 7, 4096
 
 
@@ -82,6 +84,22 @@ class Rays(NamedTuple):
         is_outrun = np.isfinite(proposal[0]) & (proposal[0] > target[0]) & (proposal[2] > 4 * target[2])
         return bool((is_power & is_outrun).any())
 
+    def _log_masses(self, log_densities: Floats) -> Floats:
+        """By station and ray. An axis stands for a tube around it, and any other ray for a cone, which grows faster."""
+        powers = np.where(np.arange(len(self.ends)) < self.axial, 1, len(self.centre))
+        return log_densities.reshape(len(_STATIONS), -1) + np.log(_STATIONS)[:, None] * powers
+
+    def where_mass_rises(self, log_densities: Floats) -> Floats | None:
+        """A point beyond the draws at which the target gains mass again: along an axis, or along most other rays."""
+        masses = self._log_masses(log_densities)
+        rising = np.where(masses[1:] > masses[:-1], masses[1:], -np.inf)
+        for rays, summary in (slice(self.axial), np.max), (slice(self.axial, None), np.median):
+            found = rising[:, rays]
+            if found.size and summary(found.max(axis=0)) > masses[0, rays].max() + math.log(_NOTABLE_RISE):
+                station, ray = np.unravel_index(found.argmax(), found.shape)
+                return self.centre + _STATIONS[1 + station] * self.ends[rays][ray]
+        return None
+
     def shapes(self, log_densities: Floats, values: Floats, columns: Floats, is_explored: bool) -> Floats:
         """For each column: how fast the value grows along the rays, over how fast the mass beyond them falls.
 
@@ -90,9 +108,7 @@ class Rays(NamedTuple):
         """
         drawn = _thinned(columns.reshape(-1, columns.shape[2]))
         distances = np.abs(values - np.median(drawn, axis=0)).reshape(len(_STATIONS), len(self.ends), -1)
-        # An axis stands for a tube around it, and any other ray for a cone, whose volume grows faster.
-        powers = np.where(np.arange(len(self.ends)) < self.axial, 1, len(self.centre))
-        masses = log_densities.reshape(len(_STATIONS), -1) + np.log(_STATIONS)[:, None] * powers
+        masses = self._log_masses(log_densities)
         with np.errstate(all="ignore"):
             sizes = np.log(np.maximum(distances, np.abs(drawn - drawn.mean(axis=0)).mean(axis=0)))
             falls = (masses[0] - masses[1:])[..., None]

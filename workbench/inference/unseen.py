@@ -12,6 +12,8 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 
+# Unseen mass is measured at a few points only, so an interval takes this many times as much.
+MARGIN = 1.25
 # A sample speaks for a jump once it expects this many hits there. A gradual tail shows before its end is hit.
 _HITS_FOR_A_JUMP, _HITS_FOR_A_SLOPE = 4.0, 0.5
 # A tail whose mass beyond probability p falls more slowly than p to this power is taken to diverge.
@@ -19,6 +21,7 @@ _HITS_FOR_A_JUMP, _HITS_FOR_A_SLOPE = 4.0, 0.5
 _LEAST_DECAY, _SPAN_FITTED = 0.05, 10
 # One that falls faster than this power has ended.
 _ENDING_DECAY = 0.49
+_GREATEST_LOG = 1e300
 
 
 class Cell(NamedTuple):
@@ -32,6 +35,11 @@ class Cell(NamedTuple):
     """By output: what it could have added to the sum of a sample that has missed it."""
     log_height: Floats
     """By output: that change."""
+
+    def squared(self) -> "Cell":
+        """The same for the square of the integrand."""
+        height = self.log_height.clip(-_GREATEST_LOG)
+        return self._replace(log_mass=self.log_mass + height, log_most=self.log_most + height)
 
 
 class Unseen(NamedTuple):
@@ -54,6 +62,14 @@ def jump_cell(place: str, log_probability: float, log_visits: float, log_height:
     return Cell(place, log_probability - per_hit, log_probability + log_height, log_height + per_hit, log_height)
 
 
+def rare_cell(place: str, log_probability: float, log_visits: float, log_changes: Floats) -> Cell:
+    """From what a rare value changes at several points, by output. It is rarer still if few of them feel it."""
+    total, squares = (np.logaddexp.reduce(power * log_changes) for power in (1, 2))
+    is_felt = np.isfinite(total)
+    log_share = (2 * total[is_felt] - squares[is_felt] - math.log(len(log_changes))).min(initial=0)
+    return jump_cell(place, log_probability + log_share, log_visits, total - math.log(len(log_changes)) - log_share)
+
+
 def has_ended(log_probabilities: Floats, log_steps: Floats) -> np.ndarray:
     """By output. `log_steps` are the changes between successive depths, whose probabilities are given."""
     before, last = log_probabilities[-2:, None] + log_steps[-2:]
@@ -73,8 +89,10 @@ def tail_cells(place: str, log_probabilities: Floats, log_visits: Floats, log_st
         if is_jump:
             cells.append(cell._replace(log_mass=cell.log_mass + spans[k]))
         else:
-            hits = depth + visits - math.log(_HITS_FOR_A_SLOPE)
-            cells.append(cell._replace(log_hits=hits, log_mass=cell.log_mass + math.log(1.44 * spans[k])))
+            # The interval's own allowance covers a slope of finite variance.
+            is_steep = step > log_steps[k - 1] + _ENDING_DECAY * spans[k]
+            log_mass = np.where(is_steep, cell.log_mass + math.log(1.44 * spans[k]), -np.inf)
+            cells.append(cell._replace(log_hits=depth + visits - math.log(_HITS_FOR_A_SLOPE), log_mass=log_mass))
     if len(log_steps) > 1:
         beyond = _log_beyond(log_probabilities, log_steps)
         cells.append(Cell(place, -np.inf, beyond, np.full_like(beyond, np.inf), log_steps[-1]))
@@ -100,5 +118,8 @@ def unseen_mass(cells: Sequence[Cell], size: float) -> Unseen:
         return Unseen(np.array([-np.inf]), "")
     most = np.array([cell.log_most for cell in missed]) - math.log(size)
     masses = np.minimum([cell.log_mass for cell in missed], most)
-    bound = np.where(np.isneginf(masses), -np.inf, most).max(axis=0)
-    return Unseen(np.minimum(np.logaddexp.reduce(masses), bound), missed[int(masses.max(axis=1).argmax())].place)
+    # No cells can together hide more than the highest of them could, so they are added from the lowest up.
+    order, total = most.argsort(axis=0), np.full(most.shape[1], -np.inf)
+    for mass, bound in zip(*(np.take_along_axis(each, order, 0) for each in (masses, most)), strict=True):
+        total = np.minimum(np.logaddexp(total, mass), bound)
+    return Unseen(total, missed[int(masses.max(axis=1).argmax())].place)

@@ -54,6 +54,9 @@ def far_score_limits(distribution: Any, dimension: int) -> Floats:
         holds = np.ones(dimension, bool)
         # A distribution may be the user's own, and fail in any way so far out.
         with contextlib.suppress(Exception), np.errstate(all="ignore"):
+            # A bounded variable has no far tail, and SciPy's beta warns if it is asked for one.
+            if np.isfinite(distribution.support()).all():
+                break
             for score in _FAR_SCORES:
                 area = tail_areas(np.array([score]))
                 x = method(distribution, *inverse)(area)

@@ -67,8 +67,8 @@ def rare_values(atoms: dict[int, Floats]) -> tuple[list[RareValue], bool]:
 
 
 def trials_for(values: list[RareValue]) -> int:
-    """At how many ordinary points each of them is tried."""
-    return int(np.clip(256 // len(values), 2, 16))
+    """At how many ordinary points each of them is tried. It may matter only at a few of them."""
+    return int(np.clip(512 // len(values), 2, 256))
 
 
 def trial_points(values: list[RareValue], bases: Floats) -> Floats:

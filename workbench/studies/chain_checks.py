@@ -79,11 +79,19 @@ class Checks(NamedTuple):
         shapes = np.zeros(columns.shape[2]) if half_widths is None else shapes_of_draws(columns, time)
         if self.rays:
             rays, log_densities, values = self.rays
+            if half_widths is not None and (point := rays.where_mass_rises(log_densities)) is not None:
+                yield Doubt(
+                    f"the target does not die away beyond the draws, for example at {show_point(point)}: it has "
+                    "another peak or a wide part that the chains have not reached, or it is improper. Check that "
+                    "log_density returns the logarithm of a proper density, and give starts that lie apart",
+                    True,
+                )
+                return
             shapes = np.maximum(shapes, rays.shapes(log_densities, values, columns, half_widths is not None))
         if (shape := shapes.max()) > DOUBTFUL_SHAPE:
             which = f"column {shapes.argmax()} of the value" if len(shapes) > 1 else "the value"
             is_hopeless = shape > HOPELESS_SHAPE
-            effect = "its variance is infinite and its mean may be" if is_hopeless else "the interval may be too narrow"
+            effect = "its variance and its mean may be infinite" if is_hopeless else "the interval may be too narrow"
             yield Doubt(
                 f"{which} has a heavy tail (Pareto shape about {shape:.2f}) that the chains seldom reach, so {effect}. "
                 "Estimate something bounded, such as a probability, or take a quantile of the samples",

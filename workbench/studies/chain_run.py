@@ -147,7 +147,8 @@ class ChainRun(Work[ChainResult]):
             worth = f"are worth about {n / time:.2g} independent ones" if acceptance else "never left the start"
             return (
                 f"the chains mix too slowly for their bias to be bounded: the {n:,} draws of each {worth}, and "
-                f"{acceptance:.0%} of the steps moved. Raise n or burn_in, or {advice}"
+                f"{acceptance:.0%} of the steps moved. Raise n or burn_in, or {advice}. Chains also "
+                "wander for ever if the target is improper, as a density is when it is given in place of its logarithm"
             ), True
         return "", False
 

@@ -9,7 +9,7 @@ from workbench.common.arrays import Floats
 from workbench.engine.sums import Totals
 from workbench.inference.intervals import HEAVY_SHAPE, Interval
 from workbench.inference.stopping import Evidence, Tolerance
-from workbench.inference.unseen import Unseen
+from workbench.inference.unseen import MARGIN, Unseen
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.studies.result import Diagnostics
 
@@ -17,8 +17,6 @@ from workbench.studies.result import Diagnostics
 _EPSILONS_OF_BIAS = 2
 # Mass that no point reached is worth a warning once it is this many times the sampling error.
 _DOMINANT = 2
-# That mass is measured at a few points only.
-_MARGIN = 1.25
 
 
 class OutOfReach(NamedTuple):
@@ -60,7 +58,7 @@ class Reading:
         log_scale = 0 if self._outputs.log_scale is None else self._outputs.log_scale
         log_mass = np.broadcast_to(unseen.log_mass, self.is_zero.shape).repeat(len(self._value) // len(self.is_zero))
         with np.errstate(over="ignore"):
-            return _MARGIN * np.exp(log_mass - log_scale)
+            return MARGIN * np.exp(log_mass - log_scale)
 
     @property
     def _rounding_bias(self) -> Floats:
@@ -164,7 +162,8 @@ class Reading:
             yield (
                 f"the points do not reach a part of {self._named(chosen)} that matters, at {self._beyond.now.place}; "
                 "the estimate leaves it out, and the interval is widened by a rough measure of it. Integrate that part "
-                "on its own, or raise n or max_evaluations; for a tail, try estimator=wb.Automatic() or wb.Reweighted"
+                "on its own, or raise n or max_evaluations. wb.Automatic() draws rare values on purpose, and "
+                "wb.FittedProposal() or wb.Reweighted can sample a tail"
             )
 
     def precision_advice(self, tolerance: Tolerance) -> str:
@@ -214,7 +213,11 @@ class Reading:
             shape = np.fmax.reduce(self.tail_shape[chosen])
             # The shape is that of the other tail, or of the other part of a complex value, if this one has none.
             is_heavy = shape > HEAVY_SHAPE
-            cause = f"the tail is heavy (k̂ = {shape:.2f})" if is_heavy else "fewer than five points hit an event"
+            cause = (
+                f"the tail is heavy (k̂ = {shape:.2f})"
+                if is_heavy
+                else "fewer than five points carry an event or a tail"
+            )
             yield (
                 f"the interval cannot be trusted: a few extreme values of {self._named(chosen)} decide the estimate, "
                 f"since {cause}. For a peak, a tail or a rare event, raise n, narrow the ranges, or sample it through "

@@ -17,7 +17,7 @@ from workbench.engine.sums import Accumulator, Totals
 from workbench.estimators.base import Rule
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.inference import stopping
-from workbench.inference.intervals import Interval, guarded_interval, pooled, student_interval
+from workbench.inference.intervals import HEAVY_SHAPE, Interval, guarded_interval, pooled, student_interval
 from workbench.kernels.sums import WEIGHT
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.problems.base import Problem
@@ -87,8 +87,11 @@ class Sampling:
 
     def _probe_tails(self, runner: Runner, interval: Interval, allowed: float = math.inf) -> None:
         """All faces are probed if the terms hint at a singularity, or if a learned map may have hidden one."""
+        # Weights, and a rule that warns of its own tail, give hints that say nothing of the integrand.
+        is_rules_own = self.rule.caution or self.job.totals.evaluated < self.job.points_drawn
+        hints = interval.tail_shape > HEAVY_SHAPE if is_rules_own else interval.may_be_singular
         if not self.rule.needs_whole_replicate:
-            self._probe.run(runner, bool(interval.may_be_singular.any()) or self._learned is not None, allowed)
+            self._probe.run(runner, bool(hints.any()) or self._learned is not None, allowed)
 
     def _reading(self, totals: Totals, interval: Interval) -> Reading:
         blurred = self._learned.blurred if isinstance(self._learned, Defended) else 0.0

@@ -22,7 +22,7 @@ from workbench.estimators.base import in_evaluations
 from workbench.estimators.pick_freeze import Parts, Standardized, pick_and_freeze
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.inference.intervals import guarded_interval, pooled, student_factor
-from workbench.inference.unseen import Unseen
+from workbench.inference.unseen import MARGIN, Unseen
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.points.base import replicate_seeds
 from workbench.points.sobol import Sobol
@@ -181,7 +181,7 @@ class Sensitivity:
         size, error = np.ravel(variance)
         is_heavy |= self._has_too_many_to_guard and bool(error > _UNCERTAIN_VARIANCE * size)
         notes = [_HEAVY_TAIL] * is_heavy
-        if missed > max(2 * error, _NOTABLE_SHARE * size):
+        if not is_heavy and missed > max(2 * error, _NOTABLE_SHARE * size):
             notes.append(
                 f"the points do not reach a part of the variance that matters, at {self._unseen().place}; the indices "
                 "leave it out, and their intervals are widened by a rough measure of it. Raise n, or study that case "
@@ -256,7 +256,7 @@ class Sensitivity:
         largest = log_units[~is_constant].max()
         shares = np.exp(2 * (log_units - largest).clip(max=0)) * ~is_constant
         tails = None if totals.tails is None else split(totals.tails.values[:, : int(_REPLICATES * self.job.goal)])
-        missed = np.exp((self._unseen().log_mass - 2 * log_units).clip(max=_GREATEST_LOG)) * ~is_constant
+        missed = MARGIN * np.exp((self._unseen().log_mass - 2 * log_units).clip(max=_GREATEST_LOG)) * ~is_constant
         each_tails = [None] * len(shares) if tails is None else tails
         outputs = tuple(map(self._indices, by_output, each_tails, log_units, missed))
         together = outputs[0]

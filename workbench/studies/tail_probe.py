@@ -5,26 +5,28 @@ The values never enter the estimate. They say how much the sample may have misse
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.engine.executors import Runner
-from workbench.inference.unseen import Cell, Unseen, has_ended, jump_cell, log_change, tail_cells, unseen_mass
-from workbench.points.pseudorandom import PseudoRandom
+from workbench.inference.unseen import Cell, Unseen, has_ended, log_change, rare_cell, tail_cells, unseen_mass
 from workbench.problems.base import Problem
 from workbench.problems.domains import Domain, Region
+from workbench.problems.measures import Measure
 from workbench.problems.normals import GREATEST_SCORE, quantiles, tail_areas
 from workbench.problems.rare_values import MOST_COINCIDENCES, MOST_VALUES, rare_values, trial_points, trials_for
 from workbench.transforms.base import Transform
 from workbench.transforms.controlled import stated_domain
 
 MOST_FACES = 512
-# Each depth is 16 times less likely than the last. Any tail is followed through the first few, a slow one through
-# all, and one that has not ended then goes on in longer strides.
-_AREAS, _LEAST_DEPTHS = 2.0 ** -np.arange(6, 51, 4), 4
+# Each depth is 16 times less likely than the last. A tail that has not ended by the last goes on in longer strides.
+_AREAS = 2.0 ** -np.arange(6, 51, 4)
+# A face that is not known to be slow is followed only if the integrand changes this many times more between the
+# second depth and the last than on the way to the second.
+_STEEP = 16
 _FAR_DEPTHS = np.arange(9, GREATEST_SCORE, 1.2)
 _GREATEST_CORNER, _FEW_FACES = 8, 8
 _NUMBERS_IN_A_CALL, _POINTS_IN_A_CALL = 2**20, 128
@@ -36,7 +38,8 @@ class Ray(NamedTuple):
     base: Floats
     coordinates: np.ndarray
     signs: Floats
-    least_depths: int
+    is_stated: bool
+    """Whether the problem itself says that this tail is slow."""
     weight: float
     """The share of its face that it stands for."""
 
@@ -75,15 +78,19 @@ class TailProbe:
         """What it should have probed and could not, in words."""
 
     def run(self, runner: Runner, every_face: bool, allowed: float = math.inf) -> None:
-        """Probe what the problem itself states, and all other faces if asked, each only once."""
+        """Probe the rare values and slow tails that the problem states, and the other faces if asked, each only once.
+
+        Every face of a measure is probed, since each stands for a tail.
+        """
+        every_face = every_face or isinstance(self._domain, Measure)
         before, self._allowed = self.evaluations, self.evaluations + allowed
         cells, rays = list[Cell](), list[Ray]()
         try:
             if not self._has_probed_stated and self._domain:
                 cells += self._rare_cells(runner, self._domain)
                 rays += self._stated_rays(self._domain)
-            if every_face and not self._has_probed_all and 2 * self.problem.dimension <= MOST_FACES:
-                rays += self._other_rays()
+            if every_face and not self._has_probed_all:
+                rays += self._steep(runner, self._other_rays())
             cells += self._follow(runner, rays)
         except BaseException:
             self.evaluations = before
@@ -96,10 +103,7 @@ class TailProbe:
 
     def unseen_squares(self, evaluations: float) -> Unseen:
         """The same for the mean square."""
-        squared = [
-            cell._replace(log_mass=cell.log_mass + cell.log_height, log_most=cell.log_most + cell.log_height)
-            for cell in self._cells
-        ]
+        squared = [cell.squared() for cell in self._cells]
         return unseen_mass(squared, max(evaluations / self.problem.evaluations_per_point, 1))
 
     def _note_gap(self, gap: str) -> None:
@@ -107,8 +111,9 @@ class TailProbe:
             self.gaps.append(gap)
 
     def _bases(self, count: int, margin: float) -> Floats:
-        """Normal scores of ordinary points, which keep `margin` from the faces."""
-        u = PseudoRandom(self.problem.dimension, seed=self._seed).points(count)
+        """Normal scores of a Latin hypercube of ordinary points, which keep `margin` from the faces."""
+        rng, strata = np.random.default_rng(self._seed), np.tile(np.arange(count)[:, None], self.problem.dimension)
+        u = (rng.permuted(strata, axis=0) + rng.random(strata.shape)) / count
         return quantiles(margin + (1 - 2 * margin) * u)
 
     def _log_visits(self, z: Floats) -> Floats:
@@ -133,7 +138,7 @@ class TailProbe:
             )
         if not values:
             return
-        bases = self._bases(trials_for(values), margin=0.01)
+        bases = self._bases(trials_for(values), margin=0)
         z = trial_points(values, bases)
         if (found := self._evaluate(runner, np.concatenate(z))) is None:
             return
@@ -143,46 +148,73 @@ class TailProbe:
             if len(changes) < len(bases):
                 self._note_gap(f"the integrand fails at {value}")
             if changes:
-                height = np.logaddexp.reduce(changes) - math.log(len(changes))
-                yield jump_cell(str(value), math.log(value.probability), self._log_visits(z[number]).min(), height)
+                visits = self._log_visits(z[number]).min()
+                yield rare_cell(str(value), math.log(value.probability), visits, np.array(changes))
 
-    def _rays_to(self, faces: np.ndarray, least_depths: int, count: int) -> list[Ray]:
+    def _rays_to(self, faces: np.ndarray, is_stated: bool, count: int) -> list[Ray]:
         """`faces` has a row of booleans for the lower ones, and one for the upper."""
-        sides, coordinates = np.nonzero(faces)
+        coordinates, sides = np.nonzero(faces.T)
+        if len(sides) > MOST_FACES:
+            self._note_gap(f"only the first {MOST_FACES} of {len(sides):,} tails were probed")
         bases = self._bases(count if self.problem.dimension > 1 else 1, margin=0.2)
         return [
-            Ray(base, np.array([j]), np.array([2.0 * side - 1]), least_depths, 1 / len(bases))
+            Ray(base, np.array([j]), np.array([2.0 * side - 1]), is_stated, 1 / len(bases))
             for side, j in zip(sides[:MOST_FACES], coordinates, strict=False)
             for base in bases
         ]
 
-    def _rays_to_corners(self, faces: np.ndarray, least_depths: int) -> list[Ray]:
+    def _rays_to_corners(self, faces: np.ndarray, is_stated: bool) -> list[Ray]:
         """To the lowest and the highest corner in which those faces meet."""
         coordinates = np.flatnonzero(faces.any(axis=0))
         if not 1 < len(coordinates) <= _GREATEST_CORNER:
             return []
         lower, upper = faces[:, coordinates]
         corners = np.unique([np.where(lower, -1.0, 1.0), np.where(upper, 1.0, -1.0)], axis=0)
-        return [Ray(self._bases(1, margin=0.2)[0], coordinates, signs, least_depths, 1.0) for signs in corners]
+        return [Ray(self._bases(1, margin=0.2)[0], coordinates, signs, is_stated, 1.0) for signs in corners]
 
     def _stated_rays(self, domain: Domain) -> list[Ray]:
         if not (faces := domain.slow_faces).any():
             return []
-        if faces.sum() > MOST_FACES:
-            self._note_gap(f"the problem has {faces.sum():,} long tails, and only {MOST_FACES} were probed")
-        rays = self._rays_to(faces, len(_AREAS), 3 if faces.sum() <= _FEW_FACES else 1)
-        return rays + self._rays_to_corners(faces, len(_AREAS)) if isinstance(domain, Region) else rays
+        rays = self._rays_to(faces, True, 3 if faces.sum() <= _FEW_FACES else 1)
+        return rays + self._rays_to_corners(faces, True) if isinstance(domain, Region) else rays
 
     def _other_rays(self) -> list[Ray]:
         every = np.ones((2, self.problem.dimension), bool)
-        others = ~self._domain.slow_faces if self._domain else every
-        return self._rays_to(others, _LEAST_DEPTHS, 1) + self._rays_to_corners(every, _LEAST_DEPTHS)
+        if self._domain:
+            every[:, list(self._domain.atoms())] = False
+        others = every & ~self._domain.slow_faces if self._domain else every
+        return self._rays_to(others, False, 1) + self._rays_to_corners(every, False)
+
+    def _limit(self, ray: Ray) -> float:
+        """The greatest depth that floats resolve."""
+        return float(np.abs(self._score_limits[(ray.signs > 0).astype(int), ray.coordinates]).min())
+
+    @cached_property
+    def _score_limits(self) -> Floats:
+        return self.problem.score_limits
+
+    def _steep(self, runner: Runner, rays: list[Ray]) -> list[Ray]:
+        """Those on which the integrand fails or shoots up far out, which takes two evaluations of each to see."""
+        if not rays:
+            return []
+        near, far = -quantiles(_AREAS[[1, -1]])
+        z = [rays[0].base, *(ray.at(min(depth, self._limit(ray))) for ray in rays for depth in (near, far))]
+        if (found := self._evaluate(runner, np.array(z))) is None:
+            return []
+
+        def is_steep(middle: Floats | None, end: Floats | None) -> bool:
+            if found[0] is None or middle is None or end is None:
+                return middle is not None
+            first, second = (log_change(middle, other, self.problem.is_logarithm) for other in (found[0], end))
+            return bool((second > first + math.log(_STEEP)).any())
+
+        return [ray for ray, *values in zip(rays, found[1::2], found[2::2], strict=True) if is_steep(*values)]
 
     def _follow(self, runner: Runner, rays: list[Ray]) -> Iterator[Cell]:
         """Go down all rays together, a depth at a time, each until its tail has ended or floats do."""
         if not rays:
             return
-        depths, limits = np.r_[-quantiles(_AREAS), _FAR_DEPTHS], np.abs(self.problem.score_limits)
+        depths = np.r_[-quantiles(_AREAS), _FAR_DEPTHS]
         log_areas, values = np.log(tail_areas(depths)), [list[Floats]() for _ in rays]
 
         def trend(number: int) -> tuple[Floats, Floats]:
@@ -191,10 +223,9 @@ class TailProbe:
             return len(rays[number].coordinates) * log_areas[: len(found)], steps
 
         def goes_on(number: int, k: int) -> bool:
-            ray = rays[number]
-            if len(values[number]) < k or depths[k] > limits[(ray.signs > 0).astype(int), ray.coordinates].min():
+            if len(values[number]) < k or depths[k] > self._limit(rays[number]):
                 return False
-            return k < ray.least_depths or not has_ended(*trend(number)).all()
+            return k < len(_AREAS) or not has_ended(*trend(number)).all()
 
         going = list(range(len(rays)))
         for k, depth in enumerate(depths):
@@ -205,7 +236,7 @@ class TailProbe:
             for number, row in zip(going, found, strict=True):
                 if row is not None:
                     values[number].append(row)
-                elif k < rays[number].least_depths == len(_AREAS):
+                elif k < len(_AREAS) and rays[number].is_stated:
                     self._note_gap(f"the integrand fails far out towards {rays[number]}, so that tail was not probed")
         for number, ray in enumerate(rays):
             if len(values[number]) > 2:

@@ -44,12 +44,12 @@ def rare_value_map(look: Look, allowed: Floats, points_near: Callable[[Floats], 
         return None
     z = trial_points(values, quantiles(look.u[: trials_for(values)]))
     found = look.columns(look.evaluate_at_scores(np.concatenate(z))).reshape(*z.shape[:2], -1)
-    changes = np.abs(found[1:] - found[0]).mean(axis=1) / allowed
-    chances = np.array([each.probability for each in values])
-    errors = changes * np.minimum(chances, _MISCOUNT / points_near(z[1:, 0]))[:, None]
+    changes, chances = np.abs(found[1:] - found[0]) / allowed, np.array([each.probability for each in values])
+    masses = chances[:, None] * changes.mean(axis=1)
+    errors = np.minimum(masses, changes.max(axis=1) * _MISCOUNT / points_near(z[1:, 0])[:, None])
     if errors.sum(axis=0).max() < 0.5:
         return None
-    masses = chances * changes.sum(axis=1)
+    masses = masses.sum(axis=1)
     chosen = np.argsort(-masses, kind="stable")[: min(_MOST_DRAWN, int((masses > 0.01 / len(masses)).sum()))]
     shares = (1 - _EVEN_SHARE) * masses[chosen] / masses[chosen].sum() + _EVEN_SHARE / len(chosen)
     return Mixture(tuple(_slab(values[k], look.dimension) for k in chosen), shares)
