@@ -10,7 +10,7 @@ import workbench as wb
 from benchmarks.timing import best_times, print_table, verdict
 from tests.chains import level_families, target_families
 from tests.user_levels import CASES, call, stepped
-from workbench.problems import sampler_examples as targets
+from workbench.problems.examples import targets
 
 # Constants were set on seeds below 2,000.
 SEEDS = range(2000, 2100)

@@ -19,4 +19,4 @@ with sync_playwright() as playwright, serving() as server:
         visitor.page.wait_for_timeout(1500)
         corner = visitor.page.locator(".bk-Figure, [data-sketch]").first.bounding_box()
         clip = corner | {"width": 880, "height": 400}
-        visitor.page.screenshot(path=ROOT / f"workbench/ui/pictures/{route}.png", clip=clip)
+        visitor.page.screenshot(path=ROOT / f"workbench/ui/server/pictures/{route}.png", clip=clip)

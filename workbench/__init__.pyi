@@ -30,15 +30,15 @@ from .points.pseudorandom import PseudoRandom
 from .points.shaken import ShakenSobol
 from .points.sobol import Sobol
 from .points.van_der_corput import VanDerCorput
-from .problems.asian_option import AsianOption
 from .problems.base import Problem
-from .problems.catalogue import catalogue
-from .problems.feynman_kac import FeynmanKac
-from .problems.formulas import formula
+from .problems.examples.catalogue import catalogue
+from .problems.formulas.function import formula
 from .problems.integral import Integral
-from .problems.markov_chain import MarkovChain
 from .problems.normals import inverse_normal
-from .problems.paths import brownian_paths, variance_by_dimension
+from .problems.processes.asian_option import AsianOption
+from .problems.processes.feynman_kac import FeynmanKac
+from .problems.processes.markov_chain import MarkovChain
+from .problems.processes.paths import brownian_paths, variance_by_dimension
 from .quality.discrepancy import discrepancy
 from .quality.distances import min_distance
 from .quality.f_discrepancy import f_discrepancy
@@ -46,19 +46,19 @@ from .quality.l2 import expected_discrepancy
 from .quality.nets import pairwise_t_values, t_value
 from .quality.projections import worst_projections
 from .quality.star import star_discrepancy_bounds, worst_box
-from .studies.chain_run import ChainResult
-from .studies.convergence import convergence
-from .studies.indices import SobolIndices
-from .studies.integrate import integrate, resume
-from .studies.level_result import MultilevelResult
-from .studies.multilevel import multilevel
-from .studies.ranking import Ranking
-from .studies.recommend import recommend
-from .studies.result import Diagnostics, Result
-from .studies.samplers import gibbs, metropolis
-from .studies.sensitivity import sobol_indices
-from .studies.store import load_study
-from .studies.study import Study
+from .studies.convergence.call import convergence
+from .studies.convergence.result import Study
+from .studies.convergence.store import load_study
+from .studies.integral.call import integrate, resume
+from .studies.multilevel.call import multilevel
+from .studies.multilevel.result import MultilevelResult
+from .studies.recommend.call import recommend
+from .studies.recommend.result import Ranking
+from .studies.samplers.call import gibbs, metropolis
+from .studies.samplers.result import ChainResult
+from .studies.sensitivity.call import sobol_indices
+from .studies.sensitivity.result import SobolIndices
+from .studies.shared.result import Diagnostics, Result
 from .transforms.base import Transform
 from .transforms.controlled import Controlled
 from .transforms.mirrored import Mirrored

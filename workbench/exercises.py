@@ -14,9 +14,9 @@ from workbench.points.shaken import ShakenSobol
 from workbench.points.sobol import Sobol
 from workbench.points.van_der_corput import VanDerCorput
 from workbench.problems.integral import Integral
-from workbench.problems.paths import brownian_paths
+from workbench.problems.processes.paths import brownian_paths
 from workbench.quality.cells import interval_counts
-from workbench.studies.integrate import integrate
+from workbench.studies.integral.call import integrate
 from workbench.transforms.mirrored import Mirrored
 
 __all__ = ["check"]

@@ -9,7 +9,7 @@ from scipy import stats
 import workbench as wb
 from workbench.estimators import sorting
 from workbench.estimators.sorting import SORTS, sorted_rows
-from workbench.problems.chain_examples import waiting_cdf
+from workbench.problems.examples.chains import waiting_cdf
 
 
 def walk(**changes):

@@ -8,7 +8,7 @@ import pytest
 import workbench as wb
 from tests.user_levels import CALL, CASES, call, differences, stepped
 from workbench.errors import WorkbenchWarning
-from workbench.problems.corrections import MilsteinCall, continuous_geometric_price
+from workbench.problems.processes.corrections import MilsteinCall, continuous_geometric_price
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ import workbench as wb
 from workbench.errors import WorkbenchWarning
 from workbench.inference.chains import autocorrelation_time
 from workbench.points.base import replicate_seeds
-from workbench.problems import sampler_examples as targets
+from workbench.problems.examples import targets
 
 NORMAL = {"log_density": lambda x: -(x[:, 0] ** 2) / 2, "start": [0.0], "scale": 2.4, "seed": 1}
 any_bias = pytest.mark.filterwarnings("ignore:the chains share a bias")

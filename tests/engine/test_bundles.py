@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.engine import executors, jobs, running
+from workbench.engine import jobs, running
+from workbench.engine.remote import executors
 from workbench.engine.tasks import Draw
 from workbench.points.randomized import KERNEL_MODES
-from workbench.studies.integrate import plan_integration
+from workbench.studies.integral.call import plan_integration
 
 
 @pytest.mark.filterwarnings("ignore:.*evenness", "ignore:the interval cannot be trusted")

@@ -15,7 +15,7 @@ from scipy import interpolate, stats
 
 import workbench as wb
 from tests import STORED, released
-from workbench.engine.fingerprint import fingerprint
+from workbench.engine.checkpoints.fingerprint import fingerprint
 
 PROBES = 16 + 2
 

@@ -175,7 +175,7 @@ wb.integrate(f, 2**24, dimension=1, block=256, seed=1, executor=distributed.Clie
 
 def test_nothing_stays_on_a_cluster_when_a_client_ends_or_is_killed(client):
     def on_worker(dask_worker):
-        from workbench.engine import parcels
+        from workbench.engine.remote import parcels
 
         return [name for name in dask_worker.plugins if name.startswith("qmc")] + list(parcels._SHELVES)
 

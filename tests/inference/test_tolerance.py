@@ -10,7 +10,7 @@ from scipy.stats import qmc
 import workbench as wb
 from tests.hard_integrals import HARD, coverage
 from workbench.estimators.registry import ESTIMATORS
-from workbench.problems.catalogue import ENTRIES
+from workbench.problems.examples.catalogue import ENTRIES
 
 
 @pytest.mark.parametrize("name", HARD)

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from workbench.ui.focus import curve_name
+from workbench.ui.parts.focus import curve_name
 
 ANY = math.inf
 SOBOL, RANDOM = "Sobol', Owen scrambling", "pseudorandom"

@@ -8,9 +8,9 @@ import pytest
 from tests.lessons.claims import CLAIMS
 from workbench.lessons.library import glossary, lessons_of, own_lessons, page_text
 from workbench.pages import MODELS
-from workbench.ui.focus import FADED, curve_name
-from workbench.ui.prose import prose
-from workbench.ui.teaching import check_lesson
+from workbench.ui.parts.focus import FADED, curve_name
+from workbench.ui.parts.prose import prose
+from workbench.ui.parts.teaching import check_lesson
 
 each_lesson = pytest.mark.parametrize("lesson", own_lessons(), ids=lambda lesson: lesson.name)
 # Each group is one change to the reader: a pair of coordinates, a box, a problem, or a tab with its own settings.

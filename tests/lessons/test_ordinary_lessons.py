@@ -5,8 +5,8 @@ import pytest
 from workbench.errors import FileFormatError
 from workbench.lessons import library
 from workbench.pages import MODELS
-from workbench.ui.focus import FADED, curve_name
-from workbench.ui.teaching import offer_folder
+from workbench.ui.parts.focus import FADED, curve_name
+from workbench.ui.parts.teaching import offer_folder
 
 LESSON = """# Kinks
 

@@ -12,8 +12,8 @@ from workbench.lessons import library
 from workbench.lessons.reading import read_lesson
 from workbench.pages import MODELS
 from workbench.report.course import write_course
-from workbench.ui.prose import prose
-from workbench.ui.teaching import offer_folder
+from workbench.ui.parts.prose import prose
+from workbench.ui.parts.teaching import offer_folder
 
 HOSTILE = r"<script>window.ran = 1</script> <img src=x onerror='window.ran = 1'> $\text{<img src=x onerror=ran=1>}$"
 LESSON = f"""# Week 3: <b>kinks</b>

@@ -21,9 +21,9 @@ from workbench.plots import figures
 from workbench.plots.drawing import to_holoviews
 from workbench.plots.figures import new_figure, refresh
 from workbench.ui import markup
-from workbench.ui.cache import SceneCache
 from workbench.ui.scene import Scene, Table
-from workbench.ui.workers import Worker
+from workbench.ui.server.cache import SceneCache
+from workbench.ui.server.workers import Worker
 
 MODELS = [viewer.model_type for viewer in PAGES.values()]
 VIEWS = [pytest.param(model, view, id=f"{model.route}-{view}") for model in MODELS for view in model.views]

@@ -6,7 +6,7 @@ from scipy import integrate, special
 from scipy.stats import qmc
 
 import workbench as wb
-from workbench.problems.catalogue import ENTRIES
+from workbench.problems.examples.catalogue import ENTRIES
 
 
 @pytest.mark.parametrize("name", wb.catalogue)

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import workbench as wb
+from workbench.problems.examples.papers import feynman_kac_example
+from workbench.problems.examples.splitting import mean_on_grid
 from workbench.problems.normals import box_muller
-from workbench.problems.papers import feynman_kac_example
-from workbench.problems.splitting import mean_on_grid
 
 DISCRETIZATIONS = ["standard", "bridge", "pca"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.problems.papers import feynman_kac_example
+from workbench.problems.examples.papers import feynman_kac_example
 
 
 def assert_within(estimate, exact, width):

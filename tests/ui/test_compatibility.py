@@ -10,8 +10,8 @@ from bokeh.themes import Theme
 from panel import util
 
 from workbench.pages.points import PointsModel
-from workbench.ui.compatibility import remember_defaults, unlock_for_one_visitor
-from workbench.ui.controls import Control
+from workbench.ui.parts.controls import Control
+from workbench.ui.server.compatibility import remember_defaults, unlock_for_one_visitor
 
 pytestmark = pytest.mark.panel
 

@@ -6,7 +6,7 @@ import pytest
 
 from workbench.pages import MODELS
 from workbench.plots import figures
-from workbench.ui.drawing_process import DrawingProcess
+from workbench.ui.server.drawing_process import DrawingProcess
 
 pytestmark = [pytest.mark.slow, pytest.mark.panel]
 

@@ -13,7 +13,7 @@ from bokeh.server.session import ServerSession
 from tests import ROOT
 from tests.browsing import free_port, serving
 from workbench.common.dependencies import SUPPORTED
-from workbench.ui.private_names import check_private_names, names_in_use
+from workbench.ui.server.private_names import check_private_names, names_in_use
 
 pytestmark = pytest.mark.panel
 
@@ -24,7 +24,7 @@ def test_the_bounds_are_those_of_the_package():
 
 
 def test_every_private_name_of_another_object_is_checked():
-    checked = set(re.findall(r"\w+", (ROOT / "workbench/ui/private_names.py").read_text()))
+    checked = set(re.findall(r"\w+", (ROOT / "workbench/ui/server/private_names.py").read_text()))
     for file in [
         *ROOT.glob("workbench/ui/*.py"),
         *ROOT.glob("workbench/pages/**/*.py"),

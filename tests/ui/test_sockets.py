@@ -14,7 +14,7 @@ from bokeh.util.token import generate_jwt_token
 from panel.io import document
 from tornado import websocket
 
-from workbench.ui.sockets import let_visitors_leave, send_every_message
+from workbench.ui.server.sockets import let_visitors_leave, send_every_message
 
 pytestmark = pytest.mark.panel
 

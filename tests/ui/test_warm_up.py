@@ -6,7 +6,7 @@ import pytest
 
 from workbench.pages import MODELS
 from workbench.plots.figures import template_for
-from workbench.ui.warm_up import helper_process
+from workbench.ui.server.warm_up import helper_process
 
 
 @pytest.mark.slow

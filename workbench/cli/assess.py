@@ -10,7 +10,7 @@ from workbench.engine.progress import Progress
 from workbench.files.columns import Columns
 from workbench.files.points import read_with_notes
 from workbench.files.tables import Options
-from workbench.problems.formulas import constants
+from workbench.problems.formulas.function import constants
 from workbench.quality.checks import unit_points
 from workbench.studies.assessment import TITLES, Assessment
 

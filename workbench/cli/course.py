@@ -12,7 +12,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from workbench.pages import MODELS
     from workbench.report.course import write_course
-    from workbench.ui.teaching import offer_folder
+    from workbench.ui.parts.teaching import offer_folder
 
     if options.lessons:
         offer_folder(options.lessons, MODELS)

@@ -15,10 +15,10 @@ from workbench.errors import WorkbenchWarning
 from workbench.estimators.adaptive.automatic import Automatic
 from workbench.points.base import GREATEST_DIMENSION
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES, make_points
-from workbench.problems.formulas import Formula, formula
-from workbench.problems.limits import TypedLimit, paired, typed_limits
+from workbench.problems.formulas.function import Formula, formula
+from workbench.problems.formulas.limits import TypedLimit, paired, typed_limits
 from workbench.quality.boxes import other_reading
-from workbench.studies.integrate import integrate
+from workbench.studies.integral.call import integrate
 
 RESULT_VERSION = 1
 NOT_CONVERGED, INTERRUPTED = 1, 130

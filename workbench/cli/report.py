@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> None:
     from workbench.files.uploads import GREATEST_UPLOAD, read_upload
     from workbench.pages import MODELS
     from workbench.report import write_report
-    from workbench.ui.teaching import offer_folder
+    from workbench.ui.parts.teaching import offer_folder
 
     check_option(options.page, "the page", MODELS)
     if options.lessons:

@@ -4,7 +4,7 @@ import argparse
 
 from workbench.cli.addresses import parse_prefix, visitors_hosts
 from workbench.common.arguments import whole_number
-from workbench.ui.warm_up import helper_process
+from workbench.ui.server.warm_up import helper_process
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> None:
 
     from workbench.cli import server
     from workbench.pages import MODELS
-    from workbench.ui.teaching import offer_folder
+    from workbench.ui.parts.teaching import offer_folder
 
     if options.lessons:
         offer_folder(options.lessons, MODELS)

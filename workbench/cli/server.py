@@ -12,9 +12,9 @@ from tornado.web import RedirectHandler
 
 from workbench.cli.addresses import Host
 from workbench.pages import PAGES, page
-from workbench.ui.private_names import check_private_names
-from workbench.ui.shell import page_title
-from workbench.ui.warm_up import warm_up
+from workbench.ui.server.private_names import check_private_names
+from workbench.ui.server.shell import page_title
+from workbench.ui.server.warm_up import warm_up
 
 
 def _app(route: str) -> Callable[[], Any]:

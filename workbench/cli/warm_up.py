@@ -1,4 +1,4 @@
-"""The helper of `ui/warm_up.py`. It writes each view's opening scene, with its figures, to its output."""
+"""The helper of `ui/server/warm_up.py`. It writes each view's opening scene, with its figures, to its output."""
 
 import os
 import pickle

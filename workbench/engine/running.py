@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any
 
 from workbench.common.findings import TooManyOutputsError
-from workbench.engine.executors import Runner
 from workbench.engine.jobs import Job
+from workbench.engine.runner import Runner
 from workbench.engine.tasks import Answer, Task, run_together
 from workbench.errors import IntegrandError, LimitError
 

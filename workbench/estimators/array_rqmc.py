@@ -10,8 +10,8 @@ from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.sorting import SORTS, sorted_rows
 from workbench.problems.base import Problem
-from workbench.problems.markov_chain import MarkovChain
-from workbench.problems.paths import PathProblem
+from workbench.problems.processes.markov_chain import MarkovChain
+from workbench.problems.processes.paths import PathProblem
 
 GREATEST_STATE_NUMBERS = 2**28
 

@@ -10,7 +10,7 @@ from workbench.estimators.pilot import Pilot
 from workbench.estimators.sample_size import POINT_COUNT, SampleSize
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
-from workbench.problems.domains import Box
+from workbench.problems.domains.base import Box
 from workbench.problems.integral import Integral
 
 Shared = TypeVar("Shared")

@@ -6,7 +6,7 @@ from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.base import Context
 from workbench.kernels.weights import fill_terms, gather_accepted
 from workbench.problems.base import Problem
-from workbench.problems.calling import is_pure
+from workbench.problems.functions.calling import is_pure
 
 
 class Evaluations:

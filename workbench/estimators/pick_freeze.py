@@ -14,7 +14,7 @@ from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.estimators.base import Rule, Terms
 from workbench.problems.base import Problem
-from workbench.problems.domains import Domain
+from workbench.problems.domains.base import Domain
 from workbench.problems.models import model_of
 
 

@@ -12,8 +12,8 @@ from workbench.estimators.base import Estimator, Rule, Terms, box_of
 from workbench.estimators.importance import NORMALIZATION_SLACK
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.calling import UserFunction
-from workbench.problems.domains import Box
+from workbench.problems.domains.base import Box
+from workbench.problems.functions.calling import UserFunction
 from workbench.quality.boxes import box_sides
 from workbench.transforms.base import sum_over_nodes
 

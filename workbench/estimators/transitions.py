@@ -7,10 +7,10 @@ import numpy as np
 
 from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError
-from workbench.problems.calling import UserFunction
-from workbench.problems.measures import Measure
+from workbench.problems.domains.measures import Measure
+from workbench.problems.functions.calling import UserFunction
 from workbench.problems.normals import quantiles
-from workbench.problems.states import StateFunction
+from workbench.problems.processes.states import StateFunction
 
 
 class Transition:

@@ -15,8 +15,8 @@ from workbench.pages.points import PointsViewer
 from workbench.pages.rejection import RejectionViewer
 from workbench.pages.shaking import ShakingViewer
 from workbench.pages.start import StartViewer
-from workbench.ui.compatibility import extension
-from workbench.ui.shell import framed_page
+from workbench.ui.server.compatibility import extension
+from workbench.ui.server.shell import framed_page
 from workbench.ui.single_figure import SingleFigure
 from workbench.ui.viewer import PageViewer
 

@@ -22,10 +22,10 @@ from workbench.points.lattice import Lattice
 from workbench.points.registry import SAMPLERS
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.formulas import formula
+from workbench.problems.formulas.function import formula
 from workbench.problems.integral import Integral
-from workbench.studies.convergence import Convergence
-from workbench.studies.integrate import plan_integration
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.integral.call import plan_integration
 from workbench.transforms.defended import Defended, Undefended
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider

@@ -14,15 +14,15 @@ from workbench.plots.integrands import integrand_charts
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style
 from workbench.plots.variance import DISCRETIZATION_TITLES
 from workbench.points.registry import SAMPLERS
-from workbench.problems.feynman_kac import FeynmanKac
-from workbench.problems.formulas import formula
+from workbench.problems.examples.papers import feynman_kac_example
+from workbench.problems.examples.splitting import mean_on_grid
+from workbench.problems.formulas.function import formula
 from workbench.problems.normals import inverse_normal
-from workbench.problems.papers import feynman_kac_example
-from workbench.problems.paths import DISCRETIZATIONS, brownian_paths, variance_by_dimension
-from workbench.problems.splitting import mean_on_grid
-from workbench.studies.convergence import Convergence
-from workbench.studies.result import with_error
-from workbench.studies.sensitivity import Sensitivity
+from workbench.problems.processes.feynman_kac import FeynmanKac
+from workbench.problems.processes.paths import DISCRETIZATIONS, brownian_paths, variance_by_dimension
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.sensitivity.work import Sensitivity
+from workbench.studies.shared.result import with_error
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, menu, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table

@@ -16,15 +16,15 @@ from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.base import PointSet
 from workbench.points.cud import CUD
 from workbench.points.registry import SAMPLERS, Sampler
-from workbench.problems import sampler_examples as targets
-from workbench.problems.asian_option import AsianOption
 from workbench.problems.base import Problem
-from workbench.problems.catalogue import ENTRIES, catalogue
-from workbench.problems.chain_examples import queue, waiting_cdf
-from workbench.problems.markov_chain import MarkovChain
-from workbench.problems.papers import feynman_kac_example
-from workbench.studies.convergence import Convergence
-from workbench.studies.samplers import gibbs_step, metropolis_step, plan_chains
+from workbench.problems.examples import targets
+from workbench.problems.examples.catalogue import ENTRIES, catalogue
+from workbench.problems.examples.chains import queue, waiting_cdf
+from workbench.problems.examples.papers import feynman_kac_example
+from workbench.problems.processes.asian_option import AsianOption
+from workbench.problems.processes.markov_chain import MarkovChain
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.samplers.call import gibbs_step, metropolis_step, plan_chains
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, seed_setting, slider, switch
 from workbench.ui.scene import Scene

@@ -8,9 +8,9 @@ from workbench.common.arrays import power_of_two_within
 from workbench.estimators.registry import ESTIMATORS, applicable
 from workbench.plots.styles import sampler_style
 from workbench.points.registry import SAMPLERS
-from workbench.problems.catalogue import ENTRIES, catalogue
-from workbench.studies.convergence import Convergence
-from workbench.studies.methods import Method
+from workbench.problems.examples.catalogue import ENTRIES, catalogue
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.shared.arguments import Method
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, checklist, menu, seed_setting, slider
 from workbench.ui.scene import Scene

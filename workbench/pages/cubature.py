@@ -16,9 +16,9 @@ from workbench.plots.integrands import over_integrand
 from workbench.plots.projections import histogram_chart
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
-from workbench.problems.catalogue import catalogue
-from workbench.studies.convergence import Convergence
-from workbench.studies.methods import Method
+from workbench.problems.examples.catalogue import catalogue
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.shared.arguments import Method
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, menu, seed_setting, slider
 from workbench.ui.scene import Scene, Table

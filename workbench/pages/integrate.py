@@ -16,13 +16,13 @@ from workbench.plots.styles import sampler_style
 from workbench.plots.variance import indices_chart, ranking_chart
 from workbench.points.base import replicate_seeds
 from workbench.points.registry import SAMPLERS
-from workbench.problems.formulas import Formula, constants
+from workbench.problems.formulas.function import Formula, constants
+from workbench.problems.formulas.limits import TypedLimit, paired, ranges_source, typed_limits
 from workbench.problems.integral import Integral
-from workbench.problems.limits import TypedLimit, paired, ranges_source, typed_limits
-from workbench.studies.integrate import plan_integration
-from workbench.studies.recommend import Race
-from workbench.studies.result import Result, with_error
-from workbench.studies.sensitivity import Sensitivity
+from workbench.studies.integral.call import plan_integration
+from workbench.studies.recommend.work import Race
+from workbench.studies.sensitivity.work import Sensitivity
+from workbench.studies.shared.result import Result, with_error
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.markup import number
 from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed

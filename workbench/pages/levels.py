@@ -11,13 +11,13 @@ from workbench.plots.levels import cost_chart, level_chart, pair_chart
 from workbench.plots.replicates import intervals_chart
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style, sampler_style
 from workbench.points.registry import SAMPLERS
-from workbench.problems.asian_option import AsianOption
-from workbench.problems.corrections import MilsteinCall, continuous_geometric_price
 from workbench.problems.normals import quantiles
-from workbench.problems.paths import paths_by_step
-from workbench.studies.integrate import plan_integration
-from workbench.studies.level_result import LevelRow, MultilevelResult
-from workbench.studies.multilevel import Multilevel, plan_multilevel
+from workbench.problems.processes.asian_option import AsianOption
+from workbench.problems.processes.corrections import MilsteinCall, continuous_geometric_price
+from workbench.problems.processes.paths import paths_by_step
+from workbench.studies.integral.call import plan_integration
+from workbench.studies.multilevel.call import Multilevel, plan_multilevel
+from workbench.studies.multilevel.result import LevelRow, MultilevelResult
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table

@@ -17,11 +17,11 @@ from workbench.points.registry import Sampler, make_points
 from workbench.points.sobol import Sobol
 from workbench.quality.moments import UNIFORM_MOMENTS, collinear_pairs, moments
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.downloads import download_button
 from workbench.ui.model import PageModel, View, powers_of_two, seed_setting, slider
+from workbench.ui.parts.downloads import download_button
+from workbench.ui.parts.stage import html_pane
 from workbench.ui.scene import Scene, Table
 from workbench.ui.sketches import MEND_LABELS, Sketch, point_panel
-from workbench.ui.stage import html_pane
 from workbench.ui.viewer import PageViewer
 
 MOST_NUMBERS = 2**25

@@ -14,13 +14,13 @@ from workbench.plots.convergence import MEASURES
 from workbench.plots.integrands import integrand_charts
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
-from workbench.problems.catalogue import catalogue
-from workbench.problems.densities import Survey, survey
-from workbench.problems.formulas import formula
+from workbench.problems.examples.catalogue import catalogue
+from workbench.problems.examples.densities import Survey, survey
+from workbench.problems.formulas.function import formula
 from workbench.problems.integral import Integral
-from workbench.studies.convergence import Convergence
-from workbench.studies.methods import Method
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.shared.arguments import Method
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table

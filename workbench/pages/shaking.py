@@ -13,10 +13,10 @@ from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.registry import Sampler
 from workbench.points.shaken import ShakenSobol
 from workbench.points.sobol import Sobol
-from workbench.problems.catalogue import ENTRIES, catalogue
+from workbench.problems.examples.catalogue import ENTRIES, catalogue
 from workbench.quality.distances import min_distance
-from workbench.studies.convergence import Convergence
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
+from workbench.studies.convergence.work import Convergence
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table

@@ -8,10 +8,10 @@ from workbench.errors import LimitError
 from workbench.plots.integrands import integrand_charts, shades
 from workbench.plots.styles import sampler_style
 from workbench.points.registry import SAMPLERS
-from workbench.problems.formulas import formula
+from workbench.problems.formulas.function import formula
 from workbench.problems.integral import Integral
-from workbench.studies.convergence import Convergence
-from workbench.studies.integrate import plan_integration
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.integral.call import plan_integration
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.ui.scene import Scene

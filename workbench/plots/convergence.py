@@ -11,7 +11,7 @@ from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
 
 MEASURES = {"rmse": "typical error (RMSE)", "sd": "spread of the runs (standard deviation)"}
 

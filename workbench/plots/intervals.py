@@ -8,7 +8,7 @@ from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
 from workbench.plots.convergence import curve
 from workbench.plots.styles import BLUE, GREEN, MONTE_CARLO, Style
-from workbench.studies.result import Result
+from workbench.studies.shared.result import Result
 
 
 def _steps(result: Result) -> np.ndarray:

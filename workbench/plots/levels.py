@@ -10,7 +10,7 @@ from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
 from workbench.plots.convergence import curve
 from workbench.plots.styles import BLUE, ORANGE, Style
-from workbench.studies.level_result import MultilevelResult
+from workbench.studies.multilevel.result import MultilevelResult
 
 _QUANTITIES = {
     "variance": ("Variance of one evaluation", "variance"),

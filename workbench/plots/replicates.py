@@ -7,7 +7,7 @@ import numpy as np
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
 from workbench.plots.styles import BLUE, GREEN, GREY, VERMILION
-from workbench.studies.result import Result
+from workbench.studies.shared.result import Result
 
 _TRUTH = {"color": GREEN, "line_dash": "dashed", "line_width": 2}
 

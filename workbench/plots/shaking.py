@@ -10,7 +10,7 @@ from workbench.plots.integrands import MARK
 from workbench.plots.projections import dots
 from workbench.plots.styles import GREY, MONTE_CARLO, ORANGE, PINK, Style, sampler_style
 from workbench.points.registry import Sampler
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
 
 MOST_SPHERES = 300
 SHAKEN = sampler_style(Sampler("shaken"))

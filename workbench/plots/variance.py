@@ -9,8 +9,8 @@ from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
 from workbench.plots.convergence import curve
 from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, VARIANTS, VERMILION, Style
-from workbench.studies.indices import SobolIndices
-from workbench.studies.ranking import Ranking
+from workbench.studies.recommend.result import Ranking
+from workbench.studies.sensitivity.result import SobolIndices
 
 DISCRETIZATION_TITLES = {"standard": "step by step", "bridge": "Brownian bridge", "pca": "PCA"}
 

@@ -12,13 +12,13 @@ from workbench.common.settings import Real
 from workbench.errors import warn
 from workbench.points.base import dimension_up_to
 from workbench.problems.base import Problem, check_exact, first_unusable, unusable_value
-from workbench.problems.calling import UserFunction, args_as_tuple, args_wanted_by, is_pure
-from workbench.problems.domains import Box, Domain, Region, distances_from_faces
-from workbench.problems.far_out import zeroed_far_out
-from workbench.problems.formulas import Formula
-from workbench.problems.measures import measure_of
+from workbench.problems.domains.base import Box, Domain, Region, distances_from_faces
+from workbench.problems.domains.far_out import zeroed_far_out
+from workbench.problems.domains.measures import measure_of
+from workbench.problems.domains.ranges import count_ranges, region_of, with_plain_limits
+from workbench.problems.formulas.function import Formula
+from workbench.problems.functions.calling import UserFunction, args_as_tuple, args_wanted_by, is_pure
 from workbench.problems.normals import from_scores
-from workbench.problems.ranges import count_ranges, region_of, with_plain_limits
 from workbench.quality.boxes import box_sides, other_reading
 
 # A function of one point is usually slow, and this many calls are what an interruption may lose.

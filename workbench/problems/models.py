@@ -8,7 +8,7 @@ import numpy as np
 from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError
 from workbench.problems.base import Problem, first_unusable
-from workbench.problems.domains import Box, Domain
+from workbench.problems.domains.base import Box, Domain
 from workbench.problems.integral import Integral
 
 

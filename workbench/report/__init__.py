@@ -8,7 +8,7 @@ from workbench.report.document import Document
 from workbench.report.frames import view_html
 from workbench.ui import markup
 from workbench.ui.model import PageModel
-from workbench.ui.prose import prose, step_html
+from workbench.ui.parts.prose import prose, step_html
 from workbench.ui.scene import Table
 from workbench.version import __version__
 

@@ -14,7 +14,7 @@ from workbench.report.document import Document, bokeh_source
 from workbench.report.frames import view_html
 from workbench.ui.markup import fold_html
 from workbench.ui.model import PageModel
-from workbench.ui.prose import glossary_html, prose, step_html
+from workbench.ui.parts.prose import glossary_html, prose, step_html
 
 _BOKEH, _FRAMES = "bokeh.min.js", 5
 _LINKS = '<a href="index.html">All lessons</a> <a href="glossary.html">Glossary</a>'

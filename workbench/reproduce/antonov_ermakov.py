@@ -16,12 +16,12 @@ from workbench.plots.projections import histogram_chart
 from workbench.plots.styles import MONTE_CARLO, PINK, VARIANTS, VERMILION
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
-from workbench.problems.catalogue import catalogue
+from workbench.problems.examples.catalogue import catalogue
 from workbench.problems.integral import Integral
 from workbench.reproduce.caflisch_moskowitz import CRUDE, SIZES
 from workbench.reproduce.claims import Claim, Plan, Section, corrected, figures, gain, last, tested
-from workbench.studies.integrate import integrate
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
+from workbench.studies.integral.call import integrate
 from workbench.transforms.base import sum_over_nodes
 from workbench.ui.scene import Scene, Table
 

@@ -12,13 +12,13 @@ from workbench.plots.styles import GREY, MONTE_CARLO, VARIANTS, VERMILION, Style
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.sobol import Sobol
-from workbench.problems.catalogue import catalogue
-from workbench.problems.papers import feynman_kac_example
-from workbench.problems.paths import variance_by_dimension
-from workbench.problems.splitting import mean_on_grid
+from workbench.problems.examples.catalogue import catalogue
+from workbench.problems.examples.papers import feynman_kac_example
+from workbench.problems.examples.splitting import mean_on_grid
+from workbench.problems.processes.paths import variance_by_dimension
 from workbench.reproduce import metropolis, open_questions
 from workbench.reproduce.claims import Plan, Section, corrected, figures, gain, last, rates_table, tested
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Caflisch and Moskowitz: Modified Monte Carlo methods using quasi-random sequences"

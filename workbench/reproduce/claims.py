@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.engine.executors import runner_for
+from workbench.engine.remote.executors import runner_for
 from workbench.problems.base import Problem
-from workbench.studies.convergence import Convergence
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
+from workbench.studies.convergence.work import Convergence
 from workbench.ui.scene import Scene, Table
 
 HOLDS, MISPRINT, FAILS = "holds", "misprint", "does not hold"

@@ -12,11 +12,11 @@ from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.registry import Sampler
 from workbench.points.shaken import ShakenSobol
 from workbench.points.sobol import Sobol
-from workbench.problems.catalogue import catalogue
+from workbench.problems.examples.catalogue import catalogue
 from workbench.quality.distances import min_distance
 from workbench.quality.moments import empty_cells
 from workbench.reproduce.claims import Plan, Section, figures, gain, tested
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Dimov and Georgieva: A Monte Carlo method based on ΛΠτ sequences"

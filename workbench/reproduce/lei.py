@@ -10,7 +10,7 @@ from workbench.plots.convergence import study_chart
 from workbench.plots.styles import VARIANTS
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
-from workbench.problems.catalogue import catalogue
+from workbench.problems.examples.catalogue import catalogue
 from workbench.problems.integral import Integral
 from workbench.reproduce.caflisch_moskowitz import CRUDE, SIZES
 from workbench.reproduce.claims import Plan, Section, corrected, gain, last, rates_table, tested

@@ -11,9 +11,9 @@ from workbench.points.cud import CUD
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.sobol import Sobol
 from workbench.points.van_der_corput import VanDerCorput
-from workbench.problems import sampler_examples as targets
+from workbench.problems.examples import targets
 from workbench.reproduce.claims import Plan, Section, tested
-from workbench.studies.samplers import gibbs_step, metropolis_step, plan_chains
+from workbench.studies.samplers.call import gibbs_step, metropolis_step, plan_chains
 from workbench.ui.scene import Scene, Table
 
 _DRAWS = 4096

@@ -13,10 +13,10 @@ from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.catalogue import catalogue
-from workbench.problems.papers import feynman_kac_example
+from workbench.problems.examples.catalogue import catalogue
+from workbench.problems.examples.papers import feynman_kac_example
 from workbench.reproduce.claims import Claim, Plan, Section, tested
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
 from workbench.transforms.mirrored import Mirrored
 from workbench.ui.scene import Scene, Table
 

@@ -11,8 +11,8 @@ from workbench.common.settings import Real
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.calling import args_wanted_by
-from workbench.problems.domains import Box, Domain
+from workbench.problems.domains.base import Box, Domain
+from workbench.problems.functions.calling import args_wanted_by
 from workbench.problems.integral import Integral
 from workbench.transforms.base import Transform, rebuilt
 

@@ -9,7 +9,7 @@ from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.measures import measure_of
+from workbench.problems.domains.measures import measure_of
 from workbench.problems.models import model_of
 from workbench.transforms.base import Transform, rebuilt
 

@@ -4,7 +4,7 @@ import math
 from html import escape
 from typing import Any
 
-from workbench.ui.prose import with_terms
+from workbench.ui.parts.prose import with_terms
 from workbench.ui.scene import Scene, Table
 
 STYLE = """

@@ -10,7 +10,7 @@ from workbench.common.arguments import check_option
 from workbench.common.settings import Choice, Real, Settings, Whole
 from workbench.lessons.library import lessons_of
 from workbench.lessons.reading import MOST_STEPS, Focus, Step
-from workbench.ui.focus import focused
+from workbench.ui.parts.focus import focused
 from workbench.ui.scene import Scene
 
 LONGEST_TEXT = 2000

@@ -8,7 +8,7 @@ from workbench.plots.chart import Chart
 from workbench.plots.integrands import integrand_charts
 from workbench.points.base import PointSet
 from workbench.points.registry import RANDOMIZATIONS, SAMPLERS, SEQUENCES, Sampler, make_points
-from workbench.problems.catalogue import catalogue
+from workbench.problems.examples.catalogue import catalogue
 from workbench.ui.model import menu, powers_of_two, slider
 
 SAMPLER_TITLES = {name: sampler.title for name, sampler in SAMPLERS.items()}

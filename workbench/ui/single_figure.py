@@ -6,8 +6,8 @@ from typing import Any
 import panel as pn
 
 from workbench.common.arguments import check_option
-from workbench.ui.controls import Control
 from workbench.ui.model import PageModel
+from workbench.ui.parts.controls import Control
 from workbench.ui.viewer import PageViewer
 
 

@@ -14,11 +14,11 @@ from workbench.plots.chart import Chart
 from workbench.plots.convergence import study_chart, study_notes
 from workbench.plots.styles import Style
 from workbench.points.base import PointSet
-from workbench.studies.convergence import Convergence
-from workbench.studies.finishing import Work
-from workbench.studies.result import Result
-from workbench.studies.sensitivity import Sensitivity
-from workbench.studies.study import Study
+from workbench.studies.convergence.result import Study
+from workbench.studies.convergence.work import Convergence
+from workbench.studies.sensitivity.work import Sensitivity
+from workbench.studies.shared.result import Result
+from workbench.studies.shared.work import Work
 from workbench.ui.scene import Scene, Table
 
 _HEADS = ("method", "N", "evaluations", "mean", "RMSE", "standard deviation", "bias")

@@ -9,18 +9,18 @@ import panel as pn
 
 from workbench.lessons.library import page_text
 from workbench.ui import markup
-from workbench.ui.cache import CACHE
-from workbench.ui.controls import Control
-from workbench.ui.downloads import report_button
-from workbench.ui.lesson_panel import LessonPanel
 from workbench.ui.model import PageModel
-from workbench.ui.prose import glossary_html, prose
+from workbench.ui.parts.controls import Control
+from workbench.ui.parts.downloads import report_button
+from workbench.ui.parts.lesson_panel import LessonPanel
+from workbench.ui.parts.prose import glossary_html, prose
+from workbench.ui.parts.stage import Stage, html_pane, wrap
+from workbench.ui.parts.widgets import Tabs, button
 from workbench.ui.scene import Scene
-from workbench.ui.session import is_served, one_message, poster
-from workbench.ui.sockets import connections, send_every_message
-from workbench.ui.stage import Stage, html_pane, wrap
-from workbench.ui.widgets import Tabs, button
-from workbench.ui.workers import Worker
+from workbench.ui.server.cache import CACHE
+from workbench.ui.server.session import is_served, one_message, poster
+from workbench.ui.server.sockets import connections, send_every_message
+from workbench.ui.server.workers import Worker
 
 _MORE = "More settings"
 _REDRAW_SECONDS = 0.25

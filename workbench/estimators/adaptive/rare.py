@@ -7,8 +7,8 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.estimators.adaptive.components import Mixture, Slab
 from workbench.estimators.adaptive.look import Look
+from workbench.problems.domains.rare_values import RareValue, rare_values, trial_points, trials_for
 from workbench.problems.normals import quantiles, tail_areas
-from workbench.problems.rare_values import RareValue, rare_values, trial_points, trials_for
 from workbench.transforms.controlled import stated_domain
 
 # Whatever is left out here is still probed, and shows in the interval.

@@ -16,23 +16,23 @@ from workbench.plots.projections import MOST_DOTS, growth_chart, projection_char
 from workbench.plots.styles import GREY, Style, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.points.working import work_out
-from workbench.problems.formulas import constants
+from workbench.problems.formulas.function import constants
 from workbench.quality import l2
 from workbench.quality.cells import interval_counts
 from workbench.quality.nets import fill_pairwise_t_values, judge_net
 from workbench.quality.projections import worst_projections
 from workbench.quality.star import local_discrepancy, worst_box
 from workbench.studies.assessment import TITLES, Assessment
-from workbench.studies.study import fit_rate, fit_rate_error
+from workbench.studies.convergence.result import fit_rate, fit_rate_error
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.downloads import in_background
 from workbench.ui.markup import notice_html
 from workbench.ui.model import View
+from workbench.ui.parts.downloads import in_background
+from workbench.ui.parts.stage import html_pane, wrap
+from workbench.ui.parts.widgets import Upload
 from workbench.ui.scene import Scene, Table
 from workbench.ui.sketches import Sketch, point_panel
-from workbench.ui.stage import html_pane, wrap
 from workbench.ui.viewer import PageViewer
-from workbench.ui.widgets import Upload
 
 _SHAPE, _PAIR, _DIGITS = ("across", "up"), ("x", "y"), ("index",)
 _FIRST_BOX = [[0.15, 0.2], [0.7, 0.65]]

@@ -11,7 +11,7 @@ from workbench.points.base import PointSet
 from workbench.points.digital import Digital
 from workbench.points.halton import Halton
 from workbench.points.registry import SEQUENCES, Sampler, make_points
-from workbench.problems.formulas import constants
+from workbench.problems.formulas.function import constants
 from workbench.quality import l2
 from workbench.quality.checks import unit_points
 from workbench.studies.assessment import natural_base

@@ -1,0 +1,1 @@
+"""Runners that send work to the user's executor or Dask cluster."""

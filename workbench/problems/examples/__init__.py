@@ -1,0 +1,1 @@
+"""The catalogue, and the other problems whose true values are known."""

@@ -1,0 +1,1 @@
+"""Problems whose uniforms drive a process in time: Brownian paths and Markov chains."""

@@ -1,0 +1,85 @@
+"""How a function's variance is shared among its variables."""
+
+from typing import Any
+
+from workbench.common.arguments import explaining_keywords
+from workbench.common.settings import Seed
+from workbench.engine.progress import Progress
+from workbench.engine.remote.executors import runner_for
+from workbench.errors import warn
+from workbench.studies.sensitivity.result import SobolIndices
+from workbench.studies.sensitivity.work import (
+    _UNGUARDED,
+    Sensitivity,
+)
+from workbench.studies.shared.arguments import as_problem
+
+
+@explaining_keywords
+def sobol_indices(
+    problem: Any,
+    n: int = 1024,
+    *,
+    dimension: int | None = None,
+    bounds: Any = None,
+    ranges: Any = None,
+    measure: Any = None,
+    args: Any = None,
+    vectorized: bool | None = None,
+    log: bool | None = None,
+    concurrent: bool | None = None,
+    block: int | None = None,
+    groups: Any = None,
+    second_order: bool = False,
+    seed: Seed = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> SobolIndices:
+    """Variance by variable for any problem, from 16 replicates of n·(2d + 1) evaluations.
+
+    Parameters
+    ----------
+    problem : Problem or callable
+        A function maps (n, d) points to n values, or to (n, k) for several outputs.
+    n : int
+        The samples in each replicate.
+    dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
+        For a function, the settings of its `Integral`.
+    groups : list of lists of int, optional
+        Sets of columns, each of which gets one index.
+    second_order : bool
+        Whether to estimate the share of every pair too.
+    seed : int or Generator, optional
+        Drawn once, and kept, if none is given or from a NumPy generator.
+    executor : Executor or Dask client, optional
+        Where the work runs; by default the workbench's own threads.
+    progress : bool, optional
+        Whether to draw a progress bar; by default once the work has taken two seconds.
+
+    Examples
+    --------
+    >>> indices = sobol_indices(lambda x: x[:, 0] + 2 * x[:, 1], dimension=3, seed=1)
+    >>> indices.first_order.value.round(2), indices.truncation_dimension
+    (array([0.2, 0.8, 0. ]), 2)
+    """
+    problem = as_problem(
+        problem,
+        dimension=dimension,
+        bounds=bounds,
+        ranges=ranges,
+        measure=measure,
+        args=args,
+        vectorized=vectorized,
+        log=log,
+        concurrent=concurrent,
+        block=block,
+    )
+    with runner_for(problem, executor) as runner:
+        work = Sensitivity(problem, n, seed, groups, second_order)
+        Progress("Sobol' indices", progress).follow(work.steps(runner))
+    indices = work.result()
+    for note in indices.notes:
+        # That note is about the method, and gives no reason to doubt this function.
+        if note != _UNGUARDED:
+            warn(note)
+    return indices

@@ -1,0 +1,96 @@
+"""Widgets for a model's settings, each with its one line of help."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+
+from workbench.ui.markup import number
+from workbench.ui.model import LONGEST_TEXT, PageModel
+from workbench.ui.parts.prose import with_terms
+from workbench.ui.parts.stage import html_pane
+from workbench.ui.parts.widgets import FIELD_STYLE, Slider
+from workbench.ui.server.compatibility import answer_at_once
+from workbench.ui.sketches import MEND_LABELS
+
+# On a phone the controls come below the plots, so the main one is pinned to the foot of the screen.
+_PINNED_STYLE = """
+@media (max-width: 700px) {
+  :host(.pinned) { position: fixed; inset: auto 0 0 0; z-index: 20; padding: 6px 10px 4px; box-sizing: border-box;
+                   background: Canvas; border-top: 1px solid #8888; }
+}
+"""
+
+
+class Control:
+    """Keeps one widget and one setting in step, the setting's current limits included."""
+
+    def __init__(self, model: PageModel, name: str) -> None:
+        self._model, self.name, self._declared = model, name, model.declared(name)
+        self._following = False
+        self.widget = self._make()
+        answer_at_once(self.widget)
+        self.widget.param.watch(self._lead, "value")
+        mend = MEND_LABELS * isinstance(self.widget, pn.widgets.IntInput | pn.widgets.MultiChoice)
+        help_line = html_pane(
+            f'<div class="help">{with_terms(escape(self._declared.doc))}</div>{mend}', margin=(0, 10, 6, 10)
+        )
+        self.layout = pn.Column(
+            self.widget,
+            help_line,
+            sizing_mode="stretch_width",
+            visible=model.is_relevant(name),
+            stylesheets=[_PINNED_STYLE],
+        )
+
+    def _make(self) -> Any:
+        declared = self._declared
+        common = {"label": declared.label, "margin": (8, 10, 2, 10)} | self._state()
+        if "stops" in declared.metadata:
+            return Slider(**common)
+        common |= {"sizing_mode": "stretch_width", "stylesheets": [FIELD_STYLE]}
+        if isinstance(declared, param.Number):
+            least, greatest = self._model.allowed(self.name)
+            return pn.widgets.IntInput(start=least, end=greatest, **common)
+        if isinstance(declared, param.List):
+            return pn.widgets.MultiChoice(**common)
+        if "titles" in declared.metadata:
+            return pn.widgets.Select(**common)
+        return pn.widgets.TextInput(max_length=LONGEST_TEXT, **common)
+
+    def _state(self) -> dict[str, Any]:
+        metadata, value = self._declared.metadata, getattr(self._model, self.name)
+        if "stops" in metadata:
+            by_text = {number(stop, 6): stop for stop in (*self._model.stops(self.name), value)}
+            return {"stops": sorted([stop, text] for text, stop in by_text.items()), "value": value}
+        if "titles" in metadata:
+            options = {metadata["titles"][option]: option for option in self._model.allowed(self.name)}
+            return {"options": options, "value": value, "disabled": len(options) < 2}
+        return {"value": value}
+
+    def _lead(self, event: Any) -> None:
+        if not self._following:
+            try:
+                # The browser writes 1.0 as 1.
+                is_real = isinstance(self._declared.default, float)
+                self._model.change(**{self.name: float(event.new) if is_real else event.new})
+            except (ValueError, TypeError):
+                # An emptied field, or a move that crossed with a change of limits: show what holds.
+                self.follow()
+
+    def follow(self) -> None:
+        changed = {name: new for name, new in self._state().items() if getattr(self.widget, name) != new}
+        self._following = True
+        try:
+            if changed:
+                self.widget.param.update(changed)
+        finally:
+            self._following = False
+
+    def pin(self, is_main: bool) -> None:
+        self.layout.css_classes = ["pinned"] * is_main
+
+    def show_if_relevant(self) -> None:
+        if self.layout.visible != (relevant := self._model.is_relevant(self.name)):
+            self.layout.visible = relevant
