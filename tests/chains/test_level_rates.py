@@ -59,3 +59,13 @@ def test_a_barrier_that_runs_out_of_levels_is_told_so():
 def test_approximations_without_a_limit_are_not_blamed_on_the_coarse_value():
     with pytest.warns(WorkbenchWarning, match="have no limit, or have yet to near it"):
         assert wb.multilevel(differences(lambda u, k: u[:, 0] * (1 + k / 100)), 1e-3, 1).interval is None
+
+
+@pytest.mark.slow
+def test_corrections_that_are_about_to_change_sign_are_not_taken_for_spent():
+    """Euler's error outweighs the barrier's up to level 4, where the two cancel and 28% of the chance is missing."""
+    level = euler_levels(lambda prices: prices.min(axis=1) < 0.6, 0.2)
+    limit = touching_chance(0.6, 0.2)
+    for seed in range(3):
+        result = wb.multilevel(level, 2.2e-3, seed)
+        assert abs(result.value - limit) <= result.half_width

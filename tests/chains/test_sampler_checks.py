@@ -125,3 +125,9 @@ def test_a_target_that_does_not_die_away_has_no_interval(log_density, dimension,
     with pytest.warns(wb.WorkbenchWarning) as caught:
         result = wb.metropolis(log_density, [0.0] * dimension, 2.4 / dimension**0.5, seed=1)
     assert result.interval is None and cause in str(caught[0].message)
+
+
+def test_a_sweep_may_not_share_a_random_number_of_its_own_among_the_chains():
+    rng = np.random.default_rng(1)
+    with pytest.raises(wb.IntegrandError, match="random number of its own"):
+        wb.gibbs(lambda state, u: state / 2 + rng.normal(), [0.0], 1, seed=1)

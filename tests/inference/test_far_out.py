@@ -50,6 +50,12 @@ RIGHT = {
         {"measure": [stats.uniform(), *[stats.bernoulli(0.01)] * 3]},
         1.5,
     ),
+    "a far penalty": (lambda x: 5 + x[:, 0] - 1e6 * (x[:, 1] > 4.6), {"measure": [Z] * 2}, 5 - 1e6 * Z.sf(4.6)),
+    "a stop-loss on counts": (
+        lambda x: x[:, 0] + 1e6 * np.maximum(x.sum(axis=1) - 9, 0),
+        {"measure": [stats.poisson(0.5), stats.poisson(0.7)]},
+        0.5 + 1e6 * stats.poisson(1.2).sf(np.arange(9, 40)).sum(),
+    ),
     "a rare output beside another": (
         lambda x: np.column_stack([x.sum(axis=1) > 10, np.square(x[:, 0])]),
         {"measure": [Z] * 4},

@@ -34,10 +34,22 @@ class Gibbs(Transition):
         self._sweep, self.uniforms = StateFunction(sweep, "sweep(state, u)"), uniforms
 
     def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
+        if not first:
+            self._require_repeatable(states, u[0])
         visited = np.empty((len(u), *states.shape))
         for t, numbers in enumerate(u):
             states = visited[t] = self._sweep(states.copy(), numbers, when=first + t)
         return visited, carried
+
+    def _require_repeatable(self, states: Floats, u: Floats) -> None:
+        """Random numbers of its own may be shared by all chains, whose spread then says nothing."""
+        once, twice = (self._sweep(states.copy(), u.copy(), when=0).copy() for _ in range(2))
+        differences = (once - twice)[:, (once != twice).any(axis=0)]
+        if len(states) > 1 and np.isclose(differences, differences[0], rtol=1e-9, atol=0).all(axis=0).any():
+            raise IntegrandError(
+                "sweep(state, u) draws a random number of its own and gives it to all chains, so they are not "
+                "independent; take every random number from u, as in scipy.special.ndtri(u[:, 0])"
+            )
 
 
 class Metropolis(Transition):

@@ -22,6 +22,8 @@ _LEAST_RATE = 0.05
 _SMOOTH_RATE = 0.85
 # With jumps, the slow term is taken this many standard errors above its fit.
 _ERRORS_ALLOWED = 1.8
+# Corrections that are about to change sign add up to as much as this many times the slow term's fit.
+_TURNING_MARGIN = 1.25
 # A gap is known to about a quarter from this many points that carry it.
 LEAST_CARRIERS = 16
 # No law of the levels is expected to hold more closely than this.
@@ -103,7 +105,10 @@ class Levels(NamedTuple):
 
     @property
     def _has_jumps(self) -> np.ndarray:
-        return 2 * self._fall(self.roots, LEVELS_FITTED) < _SMOOTH_RATE
+        """Whether the squares fall as slowly as at a jump, or the corrections grow rarer and not smaller."""
+        heights = self.roots**2 / self.gaps.clip(1e-300)
+        keeps_height = self._fall(heights, LEVELS_FITTED) < _UNSHARED_RATE
+        return (2 * self._fall(self.roots, LEVELS_FITTED) < _SMOOTH_RATE) | keeps_height
 
     def _slowest_rate(self) -> Floats:
         """The slowest fall that is allowed for, or 0 where it is unknown."""
@@ -147,7 +152,11 @@ class Levels(NamedTuple):
         with np.errstate(all="ignore"):
             precisions = np.where(errors > 0, errors.max(axis=0) / errors, 0).clip(max=1e6).T
         fits = np.linalg.pinv(precisions[..., None] * 2 ** (back * rates[:, None]))
-        weights[-count:] = ((fits / (2**rates - 1)[..., None]).sum(axis=1) * precisions).T
+        of_slow, of_fast = np.moveaxis(fits / (2**rates - 1)[..., None] * precisions[:, None], 0, 2)
+        # The first levels follow such a law only roughly, so a fast term is not trusted to offset a clear slow one.
+        left, offset = ((each * self.means[-count:]).sum(axis=0) for each in (of_slow, of_fast))
+        is_turning = self._has_jumps & (left * offset < 0) & (np.abs(left) > np.hypot.reduce(of_slow * errors))
+        weights[-count:] = np.where(is_turning, _TURNING_MARGIN * of_slow, of_slow + of_fast)
         return weights
 
     def extrapolation(self) -> Bias:

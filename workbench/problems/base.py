@@ -163,7 +163,10 @@ def _advice(u: Floats, x: Floats, value: Any) -> str:
             "computes in float32, convert after the inverse distribution function, or let measure= apply that"
         )
     if np.isinf(value):
-        return "; make it finite over the whole domain, or if it overflows, return its logarithm and give log=True"
+        return (
+            "; make it finite over the whole domain: if it overflows, return its logarithm and give log=True; if it "
+            "divides by a difference that rounds to 0, as 1 − cos x does near 0, write that without the cancellation"
+        )
     return "; make it a number over the whole domain: 0/0, inf/inf and the root or logarithm of a negative give nan"
 
 

@@ -52,7 +52,7 @@ class Selection:
     def _can_spend(self, evaluations: int, share: float = _SHARE_OF_WORK) -> bool:
         spent, goal = self._pilot.evaluations + evaluations, self._pilot.goal
         # What plain points say of a peak that they have hardly seen is no guide to the work.
-        is_rare = self.look.share < HARDLY_SEEN or len(self.look.rare_outputs) > 0
+        is_rare = self.look.share < HARDLY_SEEN or self.look.hides_something
         is_blind = is_rare and self.best is self.entries[0] and spent < 2**14
         work = math.inf if is_blind else goal.evaluations or self.best.cost
         most = min(_MOST_EVALUATIONS, _MOST_VALUES // self.look.outputs)

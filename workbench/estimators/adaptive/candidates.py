@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.controls import RegressionControls, RidgeControl
-from workbench.estimators.adaptive.look import HARDLY_SEEN, Look
+from workbench.estimators.adaptive.look import HARDLY_SEEN, PEAKED, Look
 from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.rotation import Rotation
 from workbench.estimators.adaptive.separable import AdaptiveMap
@@ -16,8 +16,8 @@ from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.transforms.periodized import Periodized
 
-# Below these effective shares of the points, a map is worth trying, and a proposal is.
-_UNEVEN, _PEAKED = 0.6, 0.25
+# Below this effective share of the points, a map is worth trying.
+_UNEVEN = 0.6
 
 
 class Candidate(NamedTuple):
@@ -46,7 +46,7 @@ def candidates(look: Look, proposal: FittedProposal | None = None) -> Iterator[C
         applies = d <= adaptation.greatest_dimension and (adaptation.takes_logarithms or not problem.is_logarithm)
         return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(look), adaptation.cost(look))] * applies
 
-    if look.share < _PEAKED or len(look.rare_outputs):
+    if look.share < PEAKED or look.hides_something:
         yield from learned(proposal or FittedProposal())
     if look.share > HARDLY_SEEN:
         yield from learned(RidgeControl())
@@ -60,7 +60,7 @@ def candidates(look: Look, proposal: FittedProposal | None = None) -> Iterator[C
     # In more dimensions these need more points to begin to pay than anyone has, and Sidi's map hides narrow peaks.
     if look.share > HARDLY_SEEN and d <= 6:
         yield Candidate("a lattice with Sidi's map", lambda: Periodized(problem, kind="sidi"), points=_lattice(d))
-    if look.share > _PEAKED and d <= 4:
+    if look.share > PEAKED and d <= 4:
         yield Candidate(
             "interlaced Sobol' points", lambda: problem, points=Sobol(d, randomize="linear", interlace=2, seed=0)
         )

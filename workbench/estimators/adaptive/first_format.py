@@ -75,10 +75,10 @@ class _FirstProposal(FittedProposal):
 
 
 class _FirstLook(Look):
-    """It took no special note of rare outputs or of a baseline, and set no limit on the number of outputs."""
+    """It took no special note of rare outputs, a baseline or penalties, and set no limit on the number of outputs."""
 
     rare_outputs = np.empty(0, int)
-    outputs, baseline = 1, 0.0
+    outputs, baseline, has_far_penalty = 1, 0.0, False
 
 
 class _FirstAutomatic(Automatic):

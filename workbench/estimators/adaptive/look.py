@@ -1,22 +1,34 @@
 """A first look at an integrand, which everything that is learned starts from."""
 
+import contextlib
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
+from workbench.errors import IntegrandError
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
+from workbench.problems.domains.measures import Measure
+from workbench.problems.domains.rare_values import rare_values
 from workbench.problems.normals import from_scores, quantiles
+from workbench.transforms.controlled import stated_domain
 
 REPLICATES, POINTS = 8, 128
 GRADIENTS = 16
 _STEP = 1e-6
 # Below this effective share of the points, plain points cannot be judged.
 HARDLY_SEEN = 0.01
+# Below this one, a proposal is worth trying.
+PEAKED = 0.25
 # Rare outputs are searched for one by one, or in this many groups if there are more.
 _MOST_SEARCHES = 8
+# Under a measure, so many points of wider normals look for values that are this many times further out than any seen.
+_WIDE_POINTS, _WIDENING, _TOWERING = 256, 2.5, 1000
+# One of them matters if it stands for this share of the mean distance from the usual value.
+_NOTABLE_SHARE = 1e-3
 
 
 def effective_share(log_weights: Floats) -> float:
@@ -54,7 +66,9 @@ class Look:
     @property
     def baseline(self) -> Floats | float:
         """By column, what an estimate comes to if it misses every peak. An event may lower it as well as raise it."""
-        return 0.0 if self.problem.is_logarithm else self._background
+        if self.problem.is_logarithm:
+            return 0.0
+        return self.columns(self.values).mean(axis=0) if self.has_far_penalty else self._background
 
     def evaluate(self, u: Floats) -> Floats:
         return self.pilot.evaluate(self.problem, u)
@@ -93,10 +107,37 @@ class Look:
         shares = np.array([effective_share(each) for each in self._log_excesses(self.values).T])
         return np.argsort(shares, kind="stable")[: (shares < HARDLY_SEEN).sum()]
 
+    def _log_penalties(self, values: Floats) -> Floats:
+        """The logarithm of how far the values lie beyond all that plain points have seen, or −∞."""
+        seen, columns = self.columns(self.values), self.columns(values)
+        spans = np.ptp(seen, axis=0)
+        excesses = np.abs(columns - seen.mean(axis=0)) / np.where(spans > 0, spans, np.inf)
+        with np.errstate(divide="ignore"):
+            return np.log(np.where(excesses > _TOWERING, excesses, 0).sum(axis=1))
+
+    @functools.cached_property
+    def has_far_penalty(self) -> bool:
+        """Whether a function that looks ordinary leaps far out in its measure, as a cost does at a failure."""
+        domain = stated_domain(self.problem)
+        # A peak is searched for anyway, and rare values have a map of their own.
+        if self.share >= PEAKED and isinstance(domain, Measure) and not rare_values(domain.atoms())[0]:
+            z = (_WIDENING * quantiles(self.pilot.points(_WIDE_POINTS, self.dimension))).clip(-8, 8)
+            # Only the distance along one direction is weighed, since the other coordinates need not be far out.
+            with contextlib.suppress(IntegrandError):
+                heights = self._log_penalties(self.evaluate_at_scores(z))
+                distances = np.linalg.norm(z, axis=1) / min(math.sqrt(self.dimension), _WIDENING)
+                return bool((heights - np.square(distances) / 2 > math.log(_NOTABLE_SHARE)).any())
+        return False
+
+    @property
+    def hides_something(self) -> bool:
+        """Whether there is mass that the effective share of the points does not tell of."""
+        return len(self.rare_outputs) > 0 or self.has_far_penalty
+
     def targets(self) -> list[Callable[[Floats], Floats]]:
         """What a proposal should aim at, as functions like `log_importance`. Other outputs would drown a rare one."""
         if not len(rare := self.rare_outputs):
-            return [self.log_importance]
+            return [self._log_penalties if self.has_far_penalty else self.log_importance]
 
         def heights(outputs: np.ndarray, values: Floats) -> Floats:
             return np.logaddexp.reduce(self._log_excesses(values)[:, outputs], axis=1)

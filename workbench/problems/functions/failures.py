@@ -36,6 +36,7 @@ _FLOAT_INDEX = re.compile(
     "|only integer scalar arrays|cannot be interpreted as an integer"
     "|Cannot cast array data from dtype..float64.. to dtype..int"
 )
+_ARRAY_FOR_A_NUMBER = re.compile("can be converted to Python scalars|truth value of an array")
 
 Call = Callable[[Any], Any]
 
@@ -115,6 +116,8 @@ def advice_for_batch(
     few = x[: 2 if dimension == 3 else 3]
     forms = [few, few[:, None], few[:, 0]] if dimension == 1 else [few, few[:, None]]
     if not takes_batches and not _works(call, [few]) and any(_works(call, points) for points in forms):
+        return MANY_POINTS
+    if _ARRAY_FOR_A_NUMBER.search(str(error)):
         return MANY_POINTS
     return _advice_on_indices(error, dimension, 1, "x[:, 0].astype(int), on a NumPy array rather than a list")
 

@@ -161,9 +161,8 @@ class Reading:
         else:
             yield (
                 f"the points do not reach a part of {self._named(chosen)} that matters, at {self._beyond.now.place}; "
-                "the estimate leaves it out, and the interval is widened by a rough measure of it. Integrate that part "
-                "on its own, or raise n or max_evaluations. wb.Automatic() draws rare values on purpose, and "
-                "wb.FittedProposal() or wb.Reweighted can sample a tail"
+                "the estimate may leave it out, and the interval is widened by a rough measure of it. Raise n or "
+                "max_evaluations, or integrate that part on its own, with estimator=wb.Automatic() or wb.Reweighted"
             )
 
     def precision_advice(self, tolerance: Tolerance) -> str:

@@ -26,15 +26,15 @@ class SobolIndices(Record):
 
     Attributes
     ----------
-    first_order, total, cumulative : value and half_width
+    first_order, total, cumulative : Estimate (value, error)
         The share of each variable alone; with all its interactions; and together with those before it.
-    mean_dimension, variance : value and half_width
+    mean_dimension, variance : Estimate (value, error)
         The sum of the total indices, and the variance of the function.
     evaluations : int
         Of the function.
     seed : int
         Repeats the result.
-    second_order : value and half_width, or None
+    second_order : Estimate (value, error), or None
         A symmetric matrix of the shares of pairs, if it was asked for.
     groups : tuple or None
         The columns of each group, if groups were given.

@@ -148,7 +148,8 @@ class TailProbe:
             if len(changes) < len(bases):
                 self._note_gap(f"the integrand fails at {value}")
             if changes:
-                visits = self._log_visits(z[number]).min()
+                # How often points come there matters where the value changes most.
+                visits = self._log_visits(z[number])[np.max(changes, axis=1).argmax()]
                 yield rare_cell(str(value), math.log(value.probability), visits, np.array(changes))
 
     def _rays_to(self, faces: np.ndarray, is_stated: bool, count: int) -> list[Ray]:
