@@ -5,13 +5,11 @@ import contextlib
 import bokeh
 import param
 import pytest
-from bokeh.models import Label, Plot, Title
-from bokeh.themes import Theme
 from panel import util
 
 from workbench.pages.points import PointsModel
 from workbench.ui.parts.controls import Control
-from workbench.ui.server.compatibility import remember_defaults, unlock_for_one_visitor
+from workbench.ui.server.compatibility import unlock_for_one_visitor
 
 pytestmark = pytest.mark.panel
 
@@ -41,13 +39,3 @@ def test_one_visitor_cannot_lock_what_another_is_setting(module, name):
     assert second.end == 7
     with pytest.raises(TypeError, match="Constant"):
         second.end = 8
-
-
-def test_remembered_defaults_follow_the_class_and_the_theme_and_are_never_shared():
-    remember_defaults()
-    first, second, third = Title(), Title(), Title()
-    assert (first.text_font_size, Label(x=0, y=0).text_font_size) == ("13px", "16px")
-    Theme(json={"attrs": {"Title": {"text_font_size": "30px"}}}).apply_to_model(second)
-    assert (second.text_font_size, third.text_font_size) == ("30px", "13px")
-    first.tags.append("mine")
-    assert third.tags == [] and Plot().x_range is not Plot().x_range

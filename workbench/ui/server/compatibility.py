@@ -8,7 +8,6 @@ from typing import Any
 
 import panel as pn
 import param
-from bokeh.core.property.descriptors import PropertyDescriptor
 from panel.io import resources
 
 from workbench.ui.server.private_names import check_private_names, is_before
@@ -45,25 +44,6 @@ def unlock_for_one_visitor() -> None:
         for name, module in list(sys.modules.items()):
             if name.startswith(("panel", "param")) and vars(module).get(unlock.__name__) is unlock:
                 setattr(module, unlock.__name__, mended)
-
-
-@functools.cache
-def remember_defaults() -> None:
-    """Bokeh copies and validates a default whenever it is read, which is a quarter of the time to build a page."""
-    look_up, known = PropertyDescriptor._get_default, dict[tuple[type, str], Any]()
-
-    def look_up_once(descriptor: Any, model: Any) -> Any:
-        key = type(model), descriptor.name
-        if descriptor.name in (model.themed_values() or ()):
-            return look_up(descriptor, model)
-        if key in known:
-            return known[key]
-        default = look_up(descriptor, model)
-        if isinstance(default, str | int | float | None) and not descriptor.has_unstable_default(model):
-            known[key] = default
-        return default
-
-    PropertyDescriptor._get_default = look_up_once  # type: ignore[method-assign, assignment]
 
 
 def answer_at_once(widget: Any) -> None:

@@ -14,7 +14,6 @@ from workbench.common.dependencies import unsupported
 
 # Each is `module:attribute`. Brackets mark an attribute that only instances have.
 _ON_EVERY_VERSION = (
-    "bokeh.core.property.descriptors:PropertyDescriptor._get_default",
     "bokeh.server.connection:ServerConnection()._session",
     "bokeh.server.connection:ServerConnection()._socket",
     "bokeh.server.contexts:BokehSessionContext.session",

@@ -14,7 +14,7 @@ from workbench.common.dependencies import UnsupportedVersionError
 from workbench.ui.markup import notice_html
 from workbench.ui.model import PageModel
 from workbench.ui.parts.stage import html_pane
-from workbench.ui.server.compatibility import remember_defaults, unlock_for_one_visitor
+from workbench.ui.server.compatibility import unlock_for_one_visitor
 from workbench.ui.server.home import home_html
 from workbench.ui.server.private_names import check_private_names
 from workbench.ui.server.session import is_served, on_event_loop
@@ -89,7 +89,6 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
         return html_pane(notice_html(str(error)))
     if is_served():
         warm_up()
-        remember_defaults()
         unlock_for_one_visitor()
         on_event_loop(pn.state.curdoc, let_visitors_leave)
         # The frame applies the theme in the browser, so Panel is not to act on `theme=dark`.
