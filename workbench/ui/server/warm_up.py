@@ -24,7 +24,6 @@ def warm_up() -> None:
     from workbench.kernels.jit import compile_kernels
     from workbench.plots.figures import file_template
     from workbench.ui.server.cache import CACHE
-    from workbench.ui.server.drawing_process import DRAWING_PROCESS
 
     def receive(helper: subprocess.Popen[bytes]) -> None:
         assert helper.stdout
@@ -36,6 +35,5 @@ def warm_up() -> None:
                 CACHE.put(key, scene)
         if helper.wait() == 0:
             compile_kernels()
-        DRAWING_PROCESS.start()
 
     threading.Thread(target=receive, args=[helper_process()], name="workbench-warm-up", daemon=True).start()

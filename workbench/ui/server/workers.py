@@ -13,7 +13,6 @@ from workbench.plots.figures import template_for
 from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene
 from workbench.ui.server.cache import CACHE
-from workbench.ui.server.drawing_process import DRAWING_PROCESS
 
 _COMPANY_SECONDS, _STEP_SECONDS, _PATIENCE, _PATIENCE_WITH_A_PICTURE = 2.0, 0.05, 0.2, 0.5
 
@@ -65,8 +64,8 @@ _POOL = _Pool()
 class Worker:
     """One visitor's work. It has one step under way at most, and drops a view when another is asked for.
 
-    `deliver(scene, request)` is called from a worker thread. With `draws`, that thread also has new shapes of
-    chart drawn, which would hold up every visitor if it were left to the event loop.
+    `deliver(scene, request)` is called from a worker thread. With `draws`, that thread also draws new shapes of
+    chart, which would hold up every visitor if it were left to the event loop.
     """
 
     def __init__(self, deliver: Callable[[Scene, int], None], draws: bool = False) -> None:
@@ -107,7 +106,7 @@ class Worker:
             while scene.is_blank and scene.progress < 1 and time.perf_counter() - began < _STEP_SECONDS:
                 scene = next(scenes)
             for chart in scene.charts if self._draws else ():
-                template_for(chart, DRAWING_PROCESS.draw)
+                template_for(chart)
             if scene.progress >= 1:
                 CACHE.put(key, scene)
         except Exception as error:
