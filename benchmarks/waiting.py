@@ -58,7 +58,7 @@ def first_answers(full):
             return seconds_to_run(code, empty)
 
     cold, warm, rival = medians(after_installing, *(lambda c=code: seconds_to_run(c, full) for code in (OURS, QMCPY)))
-    yield row("a first integral and first points, after installing", cold, "QMCPy", rival, 3)
+    yield row("a first integral and first points, after installing", cold, "QMCPy", rival, 1)
     yield row("the same, later", warm, "QMCPy", rival, 1)
     yield row("2²⁰ × 27 Owen points after installing", after_installing(LARGE), "later", seconds_to_run(LARGE, full), 0)
 
@@ -97,7 +97,7 @@ def pages(browser, full):
         base = rival.url.replace("127.0.0.1", "localhost")
         urls = f"{server.url}/bridge", f"{base}/plain_app"
         own, other = medians(*(lambda url=url: seconds_to_a_plot(browser, url) for url in urls))
-        yield row("opening `bridge`, to its first plot", own, "a plain Panel app", other, 1.5)
+        yield row("opening `bridge`, to its first plot", own, "a plain Panel app", other, 2)
         browser.close()
         yield from arrivals((server.url, list(PAGES)), (base, ["plain_app"]))
 
@@ -113,7 +113,8 @@ def arrivals(*places):
         return taken
 
     own, other = medians(*(lambda place=place: seconds(place) for place in places), turns=3)
-    yield row("30 visitors at once" + f", of whom {max(lost)} gave up" * any(lost), own, "that app", other, 2)
+    gave_up = f", of whom {max(lost)} gave up" if any(lost) else ""
+    yield row(f"30 visitors at once{gave_up}", own, "that app", other, 2.5)
 
 
 def main():
