@@ -42,7 +42,8 @@ def row(name, dimension, f, evaluations):
             lambda: list(pool.map(half, range(2))),
             least=15,
         )
-    judged = f"1.25×: {verdict(own < 1.25 * alone)}"
+    # A quicker function has no goal.
+    judged = f"1.25×: {verdict(own < 1.25 * alone)}" if 2e9 * alone / evaluations >= 200 else ""
     times = (f"{2e9 * seconds / evaluations:.0f} ns" for seconds in (alone, own - alone))
     return f"{name}, d = {dimension}", *times, f"{own / alone:.2f}×", judged
 

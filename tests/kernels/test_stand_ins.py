@@ -56,15 +56,6 @@ def test_sums(ends, size, n, outputs):
     assert agree(sum_segments, values, np.empty((0, 0)), False, ends, np.full(2, float(size)), out, extremes)
 
 
-@given(st.integers(0, 2999), st.sampled_from([np.nan, np.inf, -np.inf, 1e308]))
-def test_sums_say_whether_they_are_finite(place, value):
-    values = np.ones((1, 3000, 1))
-    values[0, place] = value
-    for add in (sum_segments.stand_in, sum_segments.compiled()):
-        state = np.zeros(1), np.zeros((1, 1, TOTALS + 1)), np.array([[np.inf], [-np.inf]])
-        assert add(values, np.empty((0, 0)), False, np.array([3000.0]), *state) == np.isfinite(value)
-
-
 @given(st.integers(1, 1000), st.integers(1, 3), st.sampled_from([-np.inf, 0.0, 50.0]))
 def test_tails(n, outputs, floor):
     parts, found = np.random.default_rng(n).standard_cauchy((2, outputs, n)), []

@@ -138,9 +138,18 @@ def payoff(point, strike=1.0):
     return max(point[0] + point[1] - strike, 0)
 
 
+class Pricer:
+    def price(self, x, strike):
+        return self._payoffs(x, strike)
+
+    def _payoffs(self, x, strike):
+        return np.apply_along_axis(payoff, 1, x, strike)
+
+
 ROW_LOOPS = {
     "apply_along_axis": lambda x, strike: np.apply_along_axis(payoff, 1, x, strike),
     "scaled afterwards": lambda x, strike: 0.5 * np.apply_along_axis(payoff, 1, np.asarray(x), strike) * 2,
+    "in a method": Pricer().price,
     "vectorize": lambda x, strike: np.vectorize(lambda a, b: payoff((a, b), strike))(*x.T),
     "signature": lambda x, strike: np.vectorize(lambda point: payoff(point, strike), signature="(d)->()")(x),
 }
@@ -156,6 +165,12 @@ def test_an_integer_first_row_truncates_nothing(name, strike, block):
         assert found.value == pytest.approx(right.value, rel=1e-12) and right.value > 0
 
 
+def test_a_fraction_that_is_added_after_a_row_loop_hides_no_truncation():
+    for seed in range(8):
+        found = wb.integrate(lambda x: x[:, 0] + np.apply_along_axis(payoff, 1, x, 1), 256, dimension=2, seed=seed)
+        assert abs(found.value - 2 / 3) < 1e-3
+
+
 def test_a_row_loop_of_floats_is_still_called_in_batches_and_a_profiler_keeps_running():
     calls = []
 
@@ -167,7 +182,8 @@ def test_a_row_loop_of_floats_is_still_called_in_batches_and_a_profiler_keeps_ru
         before = sys.getprofile()
         wb.integrate(f, 256, dimension=1, seed=1)
         assert sys.getprofile() is before
-    assert len(calls) <= 5 and any("result" in str(entry.code) for entry in profiler.getstats())
+    assert sum(size > 1 for size in calls) <= 2 and sum(calls) <= 16 * 256 + 13
+    assert any("result" in str(entry.code) for entry in profiler.getstats())
 
 
 def test_a_vectorized_initial_condition_truncates_nothing():

@@ -25,6 +25,7 @@ _MOVES = {
         "examples": "catalogue classics genz papers rows splitting densities chain_examples=chains "
         "sampler_examples=targets",
     },
+    "estimators.adaptive": {"": "look=pilot_sample"},
     "engine": {"remote": "executors parcels", "checkpoints": "identity checkpoints=documents", "chains": "walks"},
     "ui": {
         "parts": "controls downloads lesson_panel stage widgets prose focus teaching",
@@ -38,7 +39,7 @@ def _new_paths() -> dict[str, list[str]]:
     for package, folders in _MOVES.items():
         for folder, moves in folders.items():
             for old, _, new in (move.partition("=") for move in moves.split()):
-                homes = [f"workbench.{package}.{folder}.{each}" for each in (new or old).split(",")]
+                homes = [f"workbench.{package}.{folder}.{each}".replace("..", ".") for each in (new or old).split(",")]
                 paths.setdefault(f"workbench.{package}.{old}", []).extend(homes)
     return paths
 

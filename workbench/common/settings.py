@@ -1,5 +1,6 @@
 """The Param base of every point set, problem, estimator and page, and its parameter types."""
 
+import inspect
 import math
 import re
 import secrets
@@ -7,6 +8,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import param
+from param.parameterized import ParameterizedABCMetaclass
 
 from workbench.common.arguments import check_option, pointer_to_ours, real_number, whole_number
 from workbench.common.streams import printable
@@ -14,6 +16,7 @@ from workbench.common.streams import printable
 GREATEST_SEED = 2**64 - 1
 # A seed that we draw is small enough for JSON and JavaScript to keep exactly.
 _DRAWN_BITS = 52
+_MOST_SLIDER_STOPS = 256
 
 Seed: TypeAlias = (
     "int | np.random.Generator | np.random.RandomState | np.random.BitGenerator | np.random.SeedSequence | None"
@@ -44,6 +47,11 @@ class Whole(param.Integer):
         least, greatest = self.bounds or (0, None)
         whole_number(value, self.name or "the value", int(least or 0), None if greatest is None else int(greatest))
 
+    def get_soft_bounds(self) -> tuple[float | None, float | None]:
+        """Panel makes a slider between these, and a box to type in if one is missing."""
+        least, greatest = super().get_soft_bounds()
+        return least, None if self.allow_None or (greatest or 0) > _MOST_SLIDER_STOPS else greatest
+
 
 class Real(param.Number):
     """A finite number. Param's own lets NaN and callables through."""
@@ -72,7 +80,20 @@ class Choice(param.Selector):
         check_option(value, self.name or "the value", self.objects)
 
 
-class Settings(param.Parameterized):
+class _SettingsType(ParameterizedABCMetaclass):
+    @property
+    def __signature__(cls) -> inspect.Signature:  # type: ignore[override]
+        """That of the constructor, with every setting spelt out for `help` and for a notebook's completion."""
+        _, *own = inspect.signature(cls.__init__).parameters.values()  # type: ignore[misc]
+        named = {each.name: each for each in own if each.kind is not each.VAR_KEYWORD}
+        # With no seed given, one is drawn.
+        defaults = {name: None if name == "seed" else each.default for name, each in cls.param.objects(False).items()}
+        for name, default in defaults.items() if len(named) < len(own) else ():
+            named.setdefault(name, inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
+        return inspect.Signature([each for name, each in named.items() if name != "name"])
+
+
+class Settings(param.Parameterized, metaclass=_SettingsType):
     """An object that its parameters describe in full: it can be copied, printed and sent to a worker."""
 
     _positional: ClassVar[str | None] = None

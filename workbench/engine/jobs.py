@@ -8,17 +8,17 @@ import dataclasses
 import itertools
 import math
 from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.common.arrays import Floats, Words, power_of_two_within
+from workbench.common.types import Json
 from workbench.engine import room
 from workbench.engine.sums import Accumulator, Totals
 from workbench.engine.tally import add_up
-from workbench.engine.tasks import Draw, Task, uses_up_its_points
+from workbench.engine.tasks import Draw, Task
 from workbench.estimators.base import Rule, Terms
-from workbench.kernels.pool import thread_count
 from workbench.points.base import PointSet
 
 # Smaller tasks fit a faster cache, but then threads spend their time handing the interpreter to each other.
@@ -27,8 +27,6 @@ _LEAST_ROWS, _MOST_ROWS = 256, 2**16
 # Small replicates of a rule that takes many steps go together, to share the cost of each call.
 _MOST_ROWS_REDRAWN = 2**14
 _MOST_POINTS_AHEAD = 2**19
-# A short job is not worth bundling, and would lose too great a share to Ctrl-C.
-_LEAST_BUNDLES = 16
 _USUAL_SECONDS_A_COORDINATE = 2e-8
 
 
@@ -69,7 +67,6 @@ class Job:
         self.seconds_a_point = math.inf if block else _USUAL_SECONDS_A_COORDINATE * rule.dimension * rule.nodes
         fitting = min(max(_NUMBERS_IN_CACHE // rule.dimension, _LEAST_ROWS), _MOST_ROWS)
         self._rows = power_of_two_within((block or fitting) // rule.nodes)
-        self._may_bundle = block is None
         self._rows_redrawn = min(self._rows, _MOST_ROWS_REDRAWN)
         if rule.needs_whole_replicate:
             self._rows = int(self.goal)
@@ -137,7 +134,6 @@ class Job:
         if not self.rule.needs_whole_replicate:
             self._rows = min(self._rows, rows)
         self.most_outputs = self._outputs_planned = outputs
-        self._may_bundle = False
 
     def _regroup(self, segment_ends: Floats) -> None:
         # Where tails are kept the segments serve the interval, which can do with fewer. Elsewhere they are results.
@@ -156,22 +152,12 @@ class Job:
         """Equal for tasks of any jobs that take the same uniforms."""
         return self._recipe, task.draw.span, task.draw.indices, task.draw.seeds.tobytes()
 
-    def tasks(self, bundle_seconds: float = 0.0) -> Iterator[Task]:
-        """The next tasks, as far as they can be planned before any of them returns.
-
-        Quick tasks of one stretch are joined up to `bundle_seconds`, which changes no bit of the result.
-        """
+    def tasks(self) -> Iterator[Task]:
+        """The next tasks, as far as they can be planned before any of them returns."""
         if self.finished:
             return iter(())
-        return itertools.islice(self._open_tasks(bundle_seconds), room.tasks_that_fit(self._outputs_planned))
-
-    def _open_tasks(self, bundle_seconds: float) -> Iterator[Task]:
-        if not self.sample_size.is_known_in_advance:
-            return self._tasks_short_of_the_goal()
-        may_bundle = self._may_bundle and uses_up_its_points(self.rule, self.accumulator.is_logarithm)
-        tasks_left = (self.goal - self.state.offset) * len(self.seeds) / self._rows
-        quick = bundle_seconds / (self.seconds_a_point * self._rows)
-        return self._tasks_to_the_goal(int(min(quick, tasks_left / _LEAST_BUNDLES) * may_bundle))
+        tasks = self._tasks_to_the_goal() if self.sample_size.is_known_in_advance else self._tasks_short_of_the_goal()
+        return itertools.islice(tasks, room.tasks_that_fit(self._outputs_planned))
 
     def _stretches(self, last: float) -> Iterator[tuple[range, int]]:
         """The offsets of each stretch up to `last`, and the first stream that has yet to take it."""
@@ -184,10 +170,10 @@ class Job:
             yield range(offset, offset + length), stream
             offset, stream = offset + length, 0
 
-    def _tasks_to_the_goal(self, bundle: int) -> Iterator[Task]:
+    def _tasks_to_the_goal(self) -> Iterator[Task]:
         span = range(self.start, self.start + int(self.goal))
         for offsets, stream in self._stretches(self.goal):
-            yield from self._tasks_of(offsets, stream, span, np.full(len(self.seeds), float(offsets.start)), bundle)
+            yield from self._tasks_of(offsets, stream, span, np.full(len(self.seeds), float(offsets.start)))
 
     def _tasks_short_of_the_goal(self) -> Iterator[Task]:
         """Where the goal falls shows only as terms come in, so work goes a stretch at a time."""
@@ -202,41 +188,32 @@ class Job:
             self.points.check_span(span)
             yield from self._tasks_of(offsets, stream, span, None if ahead else sizes)
 
-    def _tasks_of(
-        self, offsets: range, first_stream: int, span: range, sizes: Floats | None, bundle: int = 1
-    ) -> Iterator[Task]:
+    def _tasks_of(self, offsets: range, first_stream: int, span: range, sizes: Floats | None) -> Iterator[Task]:
         length, indices = len(offsets), range(self.start + offsets.start, self.start + offsets.stop)
         # A stretch that would just fill one task makes two, so that a second thread has work.
         together = max(1, min(self._rows, max(self._rows, length * len(self.seeds)) // 2) // length)
         if self.rule.needs_whole_replicate:
             together = max(1, self._rows_redrawn // length) if self.rule.redraws else 1
-        count, first, shares = len(self.seeds), first_stream, 2 * thread_count()
-        while first < count:
-            # Bundles shrink towards the goal, so that the threads end together.
-            tasks_left = ((self.goal - offsets.start) * count / length - first) / together
-            parts = max(1, min(bundle, (count - first) // together, int(tasks_left / shares)))
-            streams = slice(first, min(first + together * parts, count))
+        for first in range(first_stream, len(self.seeds), together):
+            streams = slice(first, min(first + together, len(self.seeds)))
             window = None if sizes is None else self.accumulator.window(sizes[streams], length, self.totals.tails)
             draw = Draw(self.points, span, indices, self.seeds[streams])
-            yield Task(self.rule, draw, streams, window, parts, self.most_outputs)
-            first = streams.stop
+            yield Task(self.rule, draw, streams, window, self.most_outputs)
 
-    def absorb(self, task: Task, answer: list[Totals] | Terms) -> None:
+    def absorb(self, task: Task, answer: Totals | Terms) -> None:
         """Add the answer to the first task that is still open."""
         offset, length = self.state.offset, len(task.draw.indices)
         window = task.window or self.accumulator.window(self.totals.sizes, length, self.totals.tails)
-        totals, first = self.totals, task.streams.start
-        for part in [add_up(window, answer)] if isinstance(answer, Terms) else answer:
-            totals = self.accumulator.merge(totals, part, slice(first, first + len(part.sizes)), window)
-            first += len(part.sizes)
+        part = add_up(window, answer) if isinstance(answer, Terms) else answer
+        totals = self.accumulator.merge(self.totals, part, task.streams, window)
         stream = task.streams.stop % len(self.seeds)
         self.state = State(offset if stream else offset + length, stream, length, totals)
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> Json:
         offset, stream, length, totals = self.state
         return {"offset": offset, "stream": stream, "length": length} | totals.as_json()
 
-    def restore(self, stored: dict[str, Any]) -> None:
+    def restore(self, stored: Json) -> None:
         """Go on from what `as_json` gave."""
         offset, stream, length = (int(stored[name]) for name in State._fields[:3])
         outputs = np.size(stored["extremes"]) // (4 if stored.get("complex") else 2)

@@ -23,8 +23,6 @@ class Runner:
 
     round_seconds = 0.04
     """How much work to plan at a time."""
-    bundle_seconds = 0.0
-    """Tasks that are quicker than this may be joined."""
 
     def __init__(self, problem: Workload) -> None:
         self.concurrent = problem.concurrent
@@ -61,8 +59,3 @@ class Uninterrupted(Runner):
     """For work that no page has to draw between rounds. At the end of each round, threads wait for each other."""
 
     round_seconds = 0.4
-
-    def __init__(self, problem: Workload) -> None:
-        super().__init__(problem)
-        # One thread's bookkeeping holds up the others, so quick tasks share theirs.
-        self.bundle_seconds = 0.015 * self.concurrent

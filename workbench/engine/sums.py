@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
 from workbench.common.findings import Findings
+from workbench.common.types import Json
 from workbench.engine.tails import Tails
 from workbench.errors import IntegrandError
 from workbench.estimators.sample_size import SampleSize
@@ -91,7 +92,7 @@ class Totals(NamedTuple):
         factor, rescaled = np.exp(mine.log_scale - log_scale), mine._replace(log_scale=log_scale)
         return self._with_columns(sums * factor, self.extremes * factor, rescaled, tails and tails.scaled(factor))
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> Json:
         is_vector, is_complex, log_scale = self.outputs
         arrays = {name: getattr(self, name).tolist() for name in ("sizes", "sums", "extremes")}
         return arrays | {
@@ -103,7 +104,7 @@ class Totals(NamedTuple):
         }
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any], streams: int, segments: int, has_tails: bool) -> Self:
+    def from_json(cls, stored: Json, streams: int, segments: int, has_tails: bool) -> Self:
         sums = np.array(stored["sums"], float).reshape(streams, segments, -1)
         columns, log_scale = sums.shape[2] - TOTALS, stored.get("log_scale")
         is_vector, is_complex = stored["several"], stored.get("complex", False)

@@ -1,7 +1,6 @@
 """The unit of work: successive points from each of a few streams, turned into terms and added up."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +9,9 @@ from workbench.common.arrays import Floats, Words
 from workbench.common.findings import Listener, TooManyOutputsError, report_outputs
 from workbench.engine.room import GREATEST_OUTPUTS
 from workbench.engine.sums import Totals, Window
-from workbench.engine.tally import Tally, add_up
+from workbench.engine.tally import add_up
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Rule, Shared, Terms
-from workbench.kernels.pool import keep_heap_warm
 from workbench.points.base import PointSet
 
 
@@ -34,18 +32,9 @@ class Draw(NamedTuple):
         return self._replace(seeds=self.seeds + np.uint64(number + 1))
 
     def uniforms(self) -> Floats:
-        return self.batches(1)(0)
-
-    def batches(self, parts: int) -> Callable[[int], Floats]:
-        """A function that makes the uniforms of one of several equal parts of the streams."""
-        fill, seeds, start, span = self.points._filler(), self.seeds.reshape(parts, -1), self.indices.start, self.span
-        shape = (seeds.shape[1], len(self.indices), self.points.dimension)
-
-        def batch(part: int) -> Floats:
-            fill(u := np.empty(shape), seeds[part], start, span)
-            return u.reshape(-1, shape[2])
-
-        return batch
+        u = np.empty((len(self.seeds), len(self.indices), self.points.dimension))
+        self.points.fill(u, self.seeds, self.indices.start, self.span)
+        return u.reshape(-1, u.shape[2])
 
 
 class Task(NamedTuple):
@@ -54,8 +43,6 @@ class Task(NamedTuple):
     streams: slice
     window: Window | None
     """None while earlier tasks have yet to fix the sizes; the terms then come back to be added up."""
-    parts: int = 1
-    """How many tasks of equal size it joins. The integrand still gets them one at a time."""
     most_outputs: int = GREATEST_OUTPUTS
     """With more, its answer is a TooManyOutputsError."""
 
@@ -78,7 +65,7 @@ class _TaskContext(Context):
         return self._shared[key]
 
 
-def _check_shapes(terms: Any, n: int) -> None:
+def _check_shapes(terms: object, n: int) -> None:
     """A user's own rule may return anything."""
     arrays = [each for each in terms if each is not None] if isinstance(terms, Terms) else []
     if not arrays or not all(isinstance(each, np.ndarray) and each.shape[:1] == (n,) for each in arrays):
@@ -87,49 +74,20 @@ def _check_shapes(terms: Any, n: int) -> None:
         )
 
 
-Answer = list[Totals] | Terms | ValueError
-"""Totals are those of the task's streams, in order."""
+Answer = Totals | Terms | ValueError
 
 
-def uses_up_its_points(rule: Rule, is_logarithm: bool) -> bool:
-    """Whether its terms are plain values, and have a way to compute them that overwrites the points.
-
-    Logarithms are not plain, since they are scaled anew in each task.
-    """
-    return hasattr(rule.terms, "use_up") and not is_logarithm
-
-
-def _run_alone(task: Task) -> list[Totals]:
-    """Between two batches the caches are cold and another thread wants the interpreter, so little happens there."""
-    assert task.window is not None
-    terms: Any = task.rule.terms
-    window, parts = task.window, task.parts
-    function, batch, tallies = terms.use_up(), task.draw.batches(parts), list[Tally]()
-    with np.errstate(all="ignore"), Listener(task.most_outputs) as listener:
-        for part in range(parts):
-            values = function(batch(part))
-            # A function such as np.emath.sqrt is complex only in the batches that need it to be.
-            if not tallies or not tallies[-1].takes(values):
-                report_outputs(values[0].size)
-                sizes_left = window.sizes[part * len(window.sizes) // parts :]
-                tallies.append(Tally(window._replace(sizes=sizes_left), values, parts - part))
-            # Finite sums have finite terms, which saves a pass over them.
-            if not tallies[-1].add(values):
-                terms.check(values, partial(batch, part))
-        return [tally.totals()._replace(findings=listener.findings) for tally in tallies]
-
-
-def _run_on(task: Task, u: Floats, shared: dict[Hashable, Any]) -> list[Totals] | Terms:
+def _run_on(task: Task, u: Floats, shared: dict[Hashable, Any]) -> Totals | Terms:
     with Listener(task.most_outputs) as listener:
         terms = task.rule.terms(u, _TaskContext(task, shared))
         _check_shapes(terms, len(u))
         report_outputs(terms.values[0].size)
-    return [add_up(task.window, terms)._replace(findings=listener.findings)] if task.window else terms
+    return add_up(task.window, terms)._replace(findings=listener.findings) if task.window else terms
 
 
-def _answer(task: Task, run: Callable[[], list[Totals] | Terms]) -> Answer:
+def _answer(task: Task, u: Floats, shared: dict[Hashable, Any]) -> Answer:
     try:
-        return run()
+        return _run_on(task, u, shared)
     except (IntegrandError, LimitError) as error:
         # Its traceback would keep the task's values alive.
         return error.with_traceback(None) if isinstance(error, TooManyOutputsError) else error
@@ -144,13 +102,9 @@ def _answer(task: Task, run: Callable[[], list[Totals] | Terms]) -> Answer:
 
 def run_together(tasks: Sequence[Task]) -> list[Answer]:
     """Run tasks that have the same draw, making its uniforms once. A method's own failure is its answer."""
-    keep_heap_warm()
-    first = tasks[0]
-    if len(tasks) == 1 and first.window and uses_up_its_points(first.rule, first.window.is_logarithm):
-        return [_answer(first, partial(_run_alone, first))]
     try:
-        u = first.draw.uniforms()
+        u = tasks[0].draw.uniforms()
     except (IntegrandError, LimitError) as error:
         return [error] * len(tasks)
     shared: dict[Hashable, Any] = {}
-    return [_answer(task, partial(_run_on, task, u, shared)) for task in tasks]
+    return [_answer(task, u, shared) for task in tasks]

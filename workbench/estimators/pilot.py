@@ -18,6 +18,8 @@ from workbench.problems.base import Problem
 
 Calls = Sequence[Callable[[], Any]]
 
+Caller = Callable[[Calls], Iterable[Floats]]
+
 _POINTS_A_CALL = 512
 # Replicates are numbered from 0 and never come near this, so no pilot shares points with one.
 _FIRST_PILOT = 2**40
@@ -56,6 +58,10 @@ class PilotRecord:
         return [self.values.get(key) for key in keys]
 
 
+def _in_turn(calls: Calls) -> Iterable[Floats]:
+    return (call() for call in calls)
+
+
 class Pilot:
     """What `Estimator.learn` is given: points of its own, and evaluations that are counted and run on the executor.
 
@@ -67,6 +73,8 @@ class Pilot:
         That of the integral or the study.
     run : int
         The number of the run.
+    caller, record : optional
+        The engine's: what makes the calls, and what keeps their values so that a pilot can be resumed.
 
     Attributes
     ----------
@@ -84,15 +92,12 @@ class Pilot:
     (1.72, 256)
     """
 
-    def __init__(self, seed: int, run: int = 0) -> None:
+    def __init__(
+        self, seed: int, run: int = 0, *, caller: Caller = _in_turn, record: PilotRecord | None = None
+    ) -> None:
         self.seed, self.evaluations = int(replicate_seeds(seed, 1, _FIRST_PILOT + run)[0]), 0
         self.goal, self.most_outputs, self._draws = Goal(), math.inf, 0
-        self._run: Callable[[Calls], Iterable[Floats]] = lambda calls: (call() for call in calls)
-        self._record: PilotRecord | None = None
-
-    def _attach(self, run: Callable[[Calls], Iterable[Floats]], record: PilotRecord | None) -> None:
-        """`record` takes the values of each call. Those that it has already are used, which resumes a pilot."""
-        self._run, self._record = run, record
+        self._run, self._record = caller, record
 
     def points(self, n: int, dimension: int) -> Floats:
         """`n` scrambled Sobol' points, scrambled afresh at every call."""

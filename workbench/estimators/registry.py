@@ -14,29 +14,29 @@ from workbench.estimators.six_node import SixNodeRule
 from workbench.problems.base import Problem
 
 
-class Entry(NamedTuple):
+class NamedEstimator(NamedTuple):
     title: str
     build: Callable[[], Estimator]
 
 
 ESTIMATORS = {
-    "crude": Entry(Crude.title, Crude),
-    "center": Entry("antithetic, centre", Antithetic),
-    "full": Entry("antithetic, all coordinates", partial(Antithetic, kind="full")),
-    "six-node": Entry(SixNodeRule.title, SixNodeRule),
-    "fixed-node": Entry(FixedNodeRule.title, FixedNodeRule),
-    "rejection": Entry(Rejection.title, Rejection),
-    "smoothed": Entry(SmoothedRejection.title, SmoothedRejection),
-    "b-spline": Entry(BSplineRejection.title, BSplineRejection),
-    "weighted-uniform": Entry(WeightedUniform.title, WeightedUniform),
-    "array": Entry(ArrayRQMC.title, ArrayRQMC),
+    "crude": NamedEstimator(Crude.title, Crude),
+    "center": NamedEstimator("antithetic, centre", Antithetic),
+    "full": NamedEstimator("antithetic, all coordinates", partial(Antithetic, kind="full")),
+    "six-node": NamedEstimator(SixNodeRule.title, SixNodeRule),
+    "fixed-node": NamedEstimator(FixedNodeRule.title, FixedNodeRule),
+    "rejection": NamedEstimator(Rejection.title, Rejection),
+    "smoothed": NamedEstimator(SmoothedRejection.title, SmoothedRejection),
+    "b-spline": NamedEstimator(BSplineRejection.title, BSplineRejection),
+    "weighted-uniform": NamedEstimator(WeightedUniform.title, WeightedUniform),
+    "array": NamedEstimator(ArrayRQMC.title, ArrayRQMC),
 }
 
 
 def applicable(problem: Problem, most_nodes: int, skip: tuple[str, ...] = ()) -> list[str]:
     """The estimators that take `problem`, with at most so many evaluations for a sample."""
 
-    def takes(entry: Entry) -> bool:
+    def takes(entry: NamedEstimator) -> bool:
         try:
             return bind(entry.build(), problem).nodes <= most_nodes
         except ValueError:

@@ -4,7 +4,6 @@ Each gives a trial point x a weight w and estimates the integral as Σ w·f/p ÷
 problem's importance function. p must integrate to 1, which is checked.
 """
 
-from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, show_point
 from workbench.common.settings import Choice, Real
+from workbench.common.types import Function
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.evaluations import Evaluations
@@ -73,7 +73,7 @@ class _Weighting(Estimator):
 
     def sample(
         self,
-        density: Problem | Callable[..., Any],
+        density: Problem | Function,
         n: int,
         *,
         points: PointSet | None = None,

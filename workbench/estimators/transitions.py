@@ -1,11 +1,12 @@
 """The steps of Metropolis and Gibbs samplers. Each takes a fixed count of uniform numbers, by inversion alone."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats, show_point
+from workbench.common.types import Function
 from workbench.errors import IntegrandError
 from workbench.problems.domains.measures import Measure
 from workbench.problems.functions.calling import UserFunction
@@ -13,7 +14,7 @@ from workbench.problems.normals import quantiles
 from workbench.problems.processes.states import StateFunction
 
 
-class Transition:
+class Transition(ABC):
     """Moves several chains at once. Beside its state each carries one number, which saves evaluating it again."""
 
     uniforms: int
@@ -24,13 +25,16 @@ class Transition:
     def carried_from(self, states: Floats) -> Floats:
         return np.zeros(len(states))
 
+    @abstractmethod
     def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
-        """For (steps, chains, uniforms) numbers from step `first` on: the state after each, and what is carried."""
-        raise NotImplementedError
+        """The state after each step, and what is then carried.
+
+        `states` is (chains, dimension), `u` is (steps, chains, uniforms), and `first` numbers the first of those steps.
+        """
 
 
 class Gibbs(Transition):
-    def __init__(self, sweep: Callable[..., Any], uniforms: int) -> None:
+    def __init__(self, sweep: Function, uniforms: int) -> None:
         self._sweep, self.uniforms = StateFunction(sweep, "sweep(state, u)"), uniforms
 
     def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
@@ -84,9 +88,9 @@ class Metropolis(Transition):
             )
         return values
 
+    @abstractmethod
     def _proposals(self, u: Floats) -> Callable[[int, Floats], tuple[Floats, Floats]]:
         """A function from a step and its states to the proposals and the numbers that they would carry."""
-        raise NotImplementedError
 
     def walk(self, states: Floats, carried: Floats, u: Floats, first: int) -> tuple[Floats, Floats]:
         visited, thresholds, propose = np.empty((len(u), *states.shape)), np.log(u[..., -1]), self._proposals(u)

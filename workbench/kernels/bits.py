@@ -19,42 +19,42 @@ _EXPONENT_OF_ONE = np.uint64(0x3FF << DIGITS)
 
 
 @intrinsic
-def trailing_zeros(_context: Any, _word: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+def trailing_zeros(_context: object, _word: object) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
         return builder.cttz(words[0], ir.Constant(ir.IntType(1), 0))
 
     return types.int64(types.uint64), build
 
 
 @intrinsic
-def leading_zeros(_context: Any, _word: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+def leading_zeros(_context: object, _word: object) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
         return builder.ctlz(words[0], ir.Constant(ir.IntType(1), 0))
 
     return types.int64(types.uint64), build
 
 
 @intrinsic
-def count_ones(_context: Any, _word: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+def count_ones(_context: object, _word: object) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
         return builder.ctpop(words[0])
 
     return types.int64(types.uint64), build
 
 
 @intrinsic
-def reverse_bits(_context: Any, _word: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+def reverse_bits(_context: object, _word: object) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
         return builder.bitreverse(words[0])
 
     return types.uint64(types.uint64), build
 
 
 @intrinsic
-def high_product(_context: Any, _left: Any, _right: Any) -> Any:
+def high_product(_context: object, _left: Any, _right: Any) -> Any:
     """The upper 64 bits of a 128-bit product."""
 
-    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
         wide = ir.IntType(128)
         product = builder.mul(builder.zext(words[0], wide), builder.zext(words[1], wide))
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
@@ -63,18 +63,18 @@ def high_product(_context: Any, _left: Any, _right: Any) -> Any:
 
 
 @intrinsic
-def as_float(_context: Any, _word: Any) -> Any:
-    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+def as_float(_context: object, _word: object) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
         return builder.bitcast(words[0], ir.DoubleType())
 
     return types.float64(types.uint64), build
 
 
 @intrinsic
-def prefetch(_context: Any, array: Any, _index: Any) -> Any:
+def prefetch(_context: object, array: Any, _index: Any) -> Any:
     """Start to bring an element, by its flat index, into the second-level cache. Any index is safe."""
 
-    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    def build(context: Any, builder: ir.IRBuilder, _signature: object, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address, option = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), cgutils.int32_t
         declared = ir.FunctionType(ir.VoidType(), [address.type, option, option, option])

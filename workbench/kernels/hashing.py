@@ -30,19 +30,19 @@ def spread(word: np.uint64) -> np.uint64:
 
 
 @inline
-def stir(word: np.uint64) -> np.uint64:
+def xorshift_multiply(word: np.uint64) -> np.uint64:
     """The third step, after which the top 31 bits no longer change."""
     return (word ^ (word >> np.uint64(27))) * _SECOND
 
 
 @inline
-def settle(word: np.uint64) -> np.uint64:
+def last_xorshift(word: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
 @inline
 def mix(word: np.uint64) -> np.uint64:
-    return settle(stir(spread(fold(word))))
+    return last_xorshift(xorshift_multiply(spread(fold(word))))
 
 
 @helper
@@ -86,7 +86,7 @@ def permute(key: np.uint64, item: int, size: int) -> int:
 
 def mix_all(words: Words) -> Words:
     """`mix`, in NumPy."""
-    for step in (fold, spread, stir, settle):
+    for step in (fold, spread, xorshift_multiply, last_xorshift):
         # With NUMBA_DISABLE_JIT, a step is a plain function already.
         words = getattr(step, "py_func", step)(words)
     return words

@@ -6,7 +6,7 @@ from workbench.common.arrays import Floats, Words
 from workbench.kernels.binary_nets import prepare
 from workbench.kernels.bits import ALL, TOP, bit_length, open_unit, reverse_bits, trailing_zeros
 from workbench.kernels.groups import in_groups
-from workbench.kernels.hashing import coordinate_key, draw, fold, mix, spread, stir
+from workbench.kernels.hashing import coordinate_key, draw, fold, mix, spread, xorshift_multiply
 from workbench.kernels.jit import helper, inline, kernel
 from workbench.kernels.nets_in_numpy import owen_net_in_numpy
 from workbench.kernels.randomizations import OWEN
@@ -69,7 +69,7 @@ def _shallow_flips(word: np.uint64, key: np.uint64, level: int, count: int) -> n
     folded, folded_key, found = fold(word & ~(ALL >> np.uint64(_SHALLOW))), fold(key), np.uint64(0)
     for step in range(count):
         place = np.uint64(level + step)
-        found |= stir(spread((folded & fold(~(ALL >> place))) ^ folded_key)) & (TOP >> place)
+        found |= xorshift_multiply(spread((folded & fold(~(ALL >> place))) ^ folded_key)) & (TOP >> place)
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, Words
 from workbench.kernels.bits import ALL, ONE, TOP, count_ones, leading_zeros, open_unit
-from workbench.kernels.hashing import fold, mix, settle, spread, stir
+from workbench.kernels.hashing import fold, last_xorshift, mix, spread, xorshift_multiply
 from workbench.kernels.jit import inline
 
 GRID_DIGITS = 8
@@ -36,7 +36,7 @@ def _extend(known: np.ndarray, shares: Words, key: np.uint64, offset: np.uint64,
     """The scrambled leading digits for `offset`, less the offset itself, from those `known` without its last 1."""
     added, later = _spread_offset(key, offset), np.uint32((_last_one(offset) - ONE) >> _HALF)
     for t in range(TILE):
-        leading[t] = (known[t] & ~later) | (np.uint32(stir(shares[t] + added) >> _HALF) & later)
+        leading[t] = (known[t] & ~later) | (np.uint32(xorshift_multiply(shares[t] + added) >> _HALF) & later)
 
 
 @inline
@@ -61,10 +61,10 @@ def _finish(known: np.ndarray, shares: Words, key: np.uint64, offset: np.uint64,
     """Scramble the grid from the leading digits that are `known` for its offset without the last few `ones`."""
     for t in range(TILE):
         prefix, later = offset, (_last_one(offset) - ONE) & _BELOW_GRID
-        flips = settle(stir(shares[t] + _spread_offset(key, prefix)))
+        flips = last_xorshift(xorshift_multiply(shares[t] + _spread_offset(key, prefix)))
         for _ in range(ones - 1):
             prefix ^= _last_one(prefix)
-            flips = flips & later | stir(shares[t] + _spread_offset(key, prefix)) & ~later
+            flips = flips & later | xorshift_multiply(shares[t] + _spread_offset(key, prefix)) & ~later
             later = _last_one(prefix) - ONE
         out[t] = open_unit((flips & later | (np.uint64(known[t]) << _HALF) & ~later) ^ offset)
 

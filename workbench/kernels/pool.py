@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-import numpy as np
-
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 _THIS_THREAD = threading.local()
@@ -30,13 +28,6 @@ def _pool(helpers: int) -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
-
-
-@functools.cache
-def keep_heap_warm() -> None:
-    """glibc hands freed blocks back to the system, and pays page faults for the next ones, until it has
-    seen a larger block freed. Showing it one costs nothing, since the block is never touched."""
-    np.empty(2**25 - 2**16, np.uint8)
 
 
 def work_alone(alone: bool) -> None:

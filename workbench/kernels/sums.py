@@ -1,6 +1,5 @@
 """Sums of a stream of terms in segments."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -38,7 +37,7 @@ def _sum_in_numpy(
         out[stream, :, TOTALS + k] += np.bincount(segments, np.bincount(runs, values[stream, :, k]), len(ends))
     extremes[:] = np.minimum(extremes[0], values.min(axis=(0, 1))), np.maximum(extremes[1], values.max(axis=(0, 1)))
     sizes += n
-    return bool(np.isfinite(out).all())
+    return None
 
 
 @helper
@@ -71,8 +70,8 @@ def sum_segments(
     sizes: Floats,
     out: Floats,
     extremes: Floats,
-) -> bool:
-    """Add each stream's terms to the segment that its size lies in, advance `sizes`, and say if all sums are finite.
+) -> None:
+    """Add each stream's terms to the segment that its size lies in, and advance `sizes`.
 
     A term adds its weight to the size if `by_weight`, else 1. No weights means that all are 1.
     out[stream, segment] holds the weight, the count of terms with a weight, and the totals.
@@ -127,10 +126,6 @@ def sum_segments(
             while segment < len(segment_ends) and size >= segment_ends[segment]:
                 segment += 1
         sizes[stream] = size
-    is_finite = True
-    for total in out.flat:
-        is_finite &= math.isfinite(total)
-    return is_finite
 
 
 @kernel("f8[1] f8 f8[2]!")

@@ -17,11 +17,11 @@ def _lanes(numbers: list[int]) -> Any:
     return ir.Constant(ir.VectorType(_LANE, SIDE), numbers)
 
 
-def _vector_at(builder: Any, data: Any, index: Any) -> Any:
+def _vector_at(builder: ir.IRBuilder, data: Any, index: Any) -> Any:
     return builder.bitcast(builder.gep(data, [index]), ir.VectorType(data.type.pointee, SIDE).as_pointer())
 
 
-def _exchanged(builder: Any, rows: list[Any], places: Any) -> list[Any]:
+def _exchanged(builder: ir.IRBuilder, rows: list[Any], places: Any) -> list[Any]:
     """In lane j, row i becomes what row i ^ (places[j] % 8) was."""
     for bit in (1, 2, 4):
         swaps = builder.icmp_unsigned("!=", builder.and_(places, places.type([bit] * SIDE)), places.type([0] * SIDE))
@@ -29,7 +29,7 @@ def _exchanged(builder: Any, rows: list[Any], places: Any) -> list[Any]:
     return rows
 
 
-def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
+def _transposed(builder: ir.IRBuilder, vectors: list[Any]) -> list[Any]:
     """Three perfect shuffles of 64 numbers exchange their row and column."""
     half = SIDE // 2
     riffles = [_lanes([first + lane // 2 + SIDE * (lane % 2) for lane in range(SIDE)]) for first in (0, half)]
@@ -38,24 +38,24 @@ def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
     return vectors
 
 
-def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+def _data(context: Any, builder: ir.IRBuilder, array_type: Any, array: Any) -> Any:
     return context.make_array(array_type)(context, builder, array).data
 
 
-def _rows(builder: Any, data: Any, first: Any, stride: Any) -> list[Any]:
+def _rows(builder: ir.IRBuilder, data: Any, first: Any, stride: Any) -> list[Any]:
     return [_vector_at(builder, data, builder.add(first, builder.mul(stride, _INDEX(i)))) for i in range(SIDE)]
 
 
-def _store(builder: Any, vectors: list[Any], rows: list[Any]) -> None:
+def _store(builder: ir.IRBuilder, vectors: list[Any], rows: list[Any]) -> None:
     for vector, row in zip(vectors, rows, strict=True):
         builder.store(vector, row, align=8)
 
 
 @intrinsic
-def turn_square(_context: Any, source: Any, _at: Any, _pitch: Any, target: Any, _first: Any, _stride: Any) -> Any:
+def turn_square(_context: object, source: Any, _at: Any, _pitch: Any, target: Any, _first: Any, _stride: Any) -> Any:
     """For i and j below 8: target[first + i·stride + j] = source[at + j·pitch + i]."""
 
-    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    def build(context: Any, builder: ir.IRBuilder, _signature: object, arguments: Any) -> Any:
         columns = _rows(builder, _data(context, builder, source, arguments[0]), *arguments[1:3])
         rows = _rows(builder, _data(context, builder, target, arguments[3]), *arguments[4:])
         _store(builder, _transposed(builder, [builder.load(column, align=8) for column in columns]), rows)
@@ -65,10 +65,10 @@ def turn_square(_context: Any, source: Any, _at: Any, _pitch: Any, target: Any, 
 
 
 @intrinsic
-def deal_square(_context: Any, source: Any, places: Any, _row: Any, target: Any, _first: Any, _stride: Any) -> Any:
+def deal_square(_context: object, source: Any, places: Any, _row: Any, target: Any, _first: Any, _stride: Any) -> Any:
     """For i and j below 8: target[first + i·stride + j] = source[places[j] ^ (row + i)]. 8 divides `row`."""
 
-    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    def build(context: Any, builder: ir.IRBuilder, _signature: object, arguments: Any) -> Any:
         numbers, row = _data(context, builder, source, arguments[0]), arguments[2]
         eight = _data(context, builder, places, arguments[1])
         starts = (builder.and_(builder.load(builder.gep(eight, [_INDEX(j)])), _INDEX(-SIDE)) for j in range(SIDE))

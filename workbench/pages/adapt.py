@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.estimators.adaptive.automatic import Selection
-from workbench.estimators.adaptive.look import Look, effective_share
 from workbench.estimators.adaptive.peaks import PeakSearch
+from workbench.estimators.adaptive.pilot_sample import PilotSample, effective_share
 from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.separable import passes
 from workbench.estimators.pilot import Goal, Pilot
@@ -53,13 +53,6 @@ def _shades(text: str) -> np.ndarray:
 
 class AdaptModel(PageModel):
     route, title = "adapt", "Fewer evaluations"
-    views = {  # noqa: RUF012
-        "gather": View("Gather on a peak", _only("passes", "seed"), "passes"),
-        "second-peak": View("A second peak", _only("defence", "seed")),
-        "race": View("The race", _only("function", "tolerance", "seed"), "tolerance"),
-        "order": View("Higher order", _only("dimension", "seed"), "dimension"),
-        "lattice": View("Choosing a lattice", _only("multiplier"), "multiplier"),
-    }
 
     passes = slider("Passes", 2, range(6), "How often the grid has been moved.")
     defence = menu(
@@ -78,11 +71,11 @@ class AdaptModel(PageModel):
 
     def gather_view(self) -> Iterator[Scene]:
         problem = Integral(formula(_PEAK), 2)
-        found = list(itertools.islice(passes(Look(problem, Pilot(self.seed))), self.passes + 1))
+        found = list(itertools.islice(passes(PilotSample(problem, Pilot(self.seed))), self.passes + 1))
         charts, shares = [], []
         for number in (0, self.passes):
             grid, x = found[number]
-            title = f"After {number} pass{'es' * (number != 1)}" if number else "Before any pass"
+            title = f"After {number} {'pass' if number == 1 else 'passes'}" if number else "Before any pass"
             charts.append(sample_chart(_shades(_PEAK), x, title, grid.edges))
             shares.append(effective_share(np.log(problem.evaluate(x).clip(1e-300)) - grid.log_density(x)))
         headline = f"The integral is carried by {shares[0]:.0%} of the points before, and by {shares[1]:.0%} after."
@@ -93,8 +86,8 @@ class AdaptModel(PageModel):
         yield Scene(charts[::-1], [note], headline=headline)
 
     def _learned(self, problem: Problem, run: int) -> Defended | Undefended:
-        look = Look(problem, Pilot(self.seed, run))
-        peaks = PeakSearch(look, look.log_importance, math.inf).steps()
+        sample = PilotSample(problem, Pilot(self.seed, run))
+        peaks = PeakSearch(sample, sample.log_importance, math.inf).steps()
         maps = tuple(peak.component for peak in itertools.islice(peaks, 4 if self.defence == "search" else 1))
         return Undefended(problem, map=maps[0]) if self.defence == "none" else Defended(problem, maps=maps)
 
@@ -113,10 +106,10 @@ class AdaptModel(PageModel):
     def race_view(self) -> Iterator[Scene]:
         problem, pilot = Integral(formula(_RACERS[self.function][1]), 3), Pilot(self.seed)
         pilot.goal = Goal(relative=self.tolerance, evaluations=None)
-        selection = Selection(Look(problem, pilot))
+        selection = Selection(PilotSample(problem, pilot))
         for number, _ in enumerate(selection.steps(), 1):
             yield Scene(progress=number / (number + 8))
-        costs = {each.name: each.cost for each in selection.entries if math.isfinite(each.cost)}
+        costs = {each.name: each.cost for each in selection.contenders if math.isfinite(each.cost)}
         yield Scene([costs_chart(costs, selection.best.name), *integrand_charts(problem)], [selection.account()])
 
     def _orders(self) -> dict[str, Sobol]:
@@ -141,6 +134,14 @@ class AdaptModel(PageModel):
         note = "That is the greatest error over a standard family of smooth functions that repeat at the edges."
         yield Scene(charts, [note], headline=headline)
 
+    views = {  # noqa: RUF012
+        "gather": View("Gather on a peak", gather_view, _only("passes", "seed"), "passes"),
+        "second-peak": View("A second peak", second_peak_view, _only("defence", "seed")),
+        "race": View("The race", race_view, _only("function", "tolerance", "seed"), "tolerance"),
+        "order": View("Higher order", order_view, _only("dimension", "seed"), "dimension"),
+        "lattice": View("Choosing a lattice", lattice_view, _only("multiplier"), "multiplier"),
+    }
+
     def code(self) -> str:
         if self.view == "lattice":
             return f"{snippets.IMPORT}x = wb.Lattice.search(2, {_LATTICE_SIZE}, 1.0).points({_LATTICE_SIZE})\n"
@@ -160,19 +161,4 @@ class AdaptModel(PageModel):
 
 
 class AdaptViewer(PageViewer):
-    """The `adapt` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> AdaptViewer(seed=3).model.seed
-    3
-    """
-
     model_type = AdaptModel

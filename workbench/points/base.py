@@ -1,6 +1,6 @@
 """What every point set shares: addressing by index, seeds, replicates and declared limits."""
 
-from collections.abc import Callable
+from abc import abstractmethod
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -16,8 +16,6 @@ GREATEST_INDEX = 2**52 - 1
 GREATEST_DIMENSION = 100_000
 GREATEST_ARRAY = 2**31
 _CHUNK = 2**18
-
-Fill = Callable[[Floats, Words, int, range], None]
 
 
 def dimension_up_to(greatest: int, default: int = 2) -> Any:
@@ -158,13 +156,20 @@ class PointSet(Settings):
         # Threads that begin on the same huge page both pay to have it cleared, so a large array has long runs.
         return min(max(usual, n // 32), 4 * usual)
 
+    @abstractmethod
     def fill(self, out: Floats, seeds: Words, start: int, span: range) -> None:
-        """Write into out[r, i] point start + i under seeds[r]. `span` is all that the caller will ask for."""
-        raise NotImplementedError
+        """Write point `start + i`, under `seeds[r]`, into `out[r, i]`.
 
-    def _filler(self) -> Fill:
-        """`fill` for many calls in a row, which may read the settings only once."""
-        return self.fill
+        Parameters
+        ----------
+        out : array of shape (replicates, n, dimension)
+        seeds : array of uint64
+            One for each replicate, to be used in place of `self.seed`.
+        start : int
+            The index of the first point.
+        span : range
+            All the indices that the caller will ask for, from which a design of fixed size takes its size.
+        """
 
     def scipy_engine(self) -> Any:
         """This sequence as a `scipy.stats.qmc.QMCEngine`, which keeps a cursor of its own."""

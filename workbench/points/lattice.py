@@ -19,7 +19,7 @@ from workbench.kernels.randomizations import shift_modulo_one
 from workbench.points.base import GREATEST_DIMENSION, GREATEST_INDEX
 from workbench.points.lattice_search import checked_weights, omega, search_vector
 from workbench.points.primes import is_prime, next_prime
-from workbench.points.randomized import Randomizable, randomization
+from workbench.points.randomized import Randomizable, Randomization
 
 _PUBLISHED_SIZE = 2**20
 GREATEST_SEARCH, _MOST_SEARCH_WORK = 2**24, 2**32
@@ -55,7 +55,7 @@ class Lattice(Randomizable):
 
     title = "lattice"
     randomizations = ("none", "shift")
-    randomize = randomization()
+    randomize = Randomization(objects=list(randomizations), doc="How the points are randomized.")
     vector: Any = param.Parameter(constant=True, doc="Your own generating vector.")
     size = Whole(default=_PUBLISHED_SIZE, bounds=(1, GREATEST_INDEX + 1), doc="The points that it is built for.")
 

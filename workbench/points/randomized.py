@@ -1,6 +1,6 @@
 """Deterministic constructions that can be randomized."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import param
 
@@ -18,27 +18,21 @@ KERNEL_MODES = {
 }
 
 
-class _Randomization(param.String):
-    """One of the randomizations that the owner declares."""
+class Randomization(param.Selector):
+    """The `randomize` setting. Its options fill a menu, and its owner says why another does not apply."""
 
     __slots__ = ()
 
-    def _validate(self, value: Any) -> None:
-        owner: Any = self.owner
-        if owner is not None:
-            owner.check_randomization(value)
-
-
-def randomization() -> Any:
-    """The `randomize` parameter, which admits what its class declares in `randomizations`."""
-    return _Randomization(default="none", doc="How the points are randomized.")
+    def _validate(self, value: object) -> None:
+        if isinstance(self.owner, PointSet) or (isinstance(self.owner, type) and issubclass(self.owner, PointSet)):
+            self.owner.check_randomization(value)
 
 
 class Randomizable(PointSet):
     """A construction that is deterministic until `randomize` is set."""
 
     randomizations: ClassVar[tuple[str, ...]] = tuple(KERNEL_MODES)
-    randomize = randomization()
+    randomize = Randomization(objects=list(randomizations), doc="How the points are randomized.")
 
     @property
     def is_random(self) -> bool:

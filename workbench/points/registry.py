@@ -17,7 +17,7 @@ from workbench.points.sobol import Sobol
 from workbench.points.van_der_corput import VanDerCorput
 
 
-class Entry(NamedTuple):
+class NamedPoints(NamedTuple):
     title: str
     build: Callable[..., PointSet]
     usual: tuple[str, ...] = ("none",)
@@ -25,19 +25,19 @@ class Entry(NamedTuple):
 
 
 SEQUENCES = {
-    "random": Entry("pseudorandom", PseudoRandom),
-    "sobol": Entry("Sobol'", Sobol, ("none", "shift", "digital-shift", "linear", "owen")),
-    "halton": Entry("Halton", Halton, ("none", "permutation")),
-    "faure": Entry("Faure", Faure, ("none", "linear")),
-    "niederreiter": Entry("Niederreiter", Niederreiter, ("none", "linear")),
-    "lattice": Entry("lattice", Lattice, ("shift",)),
-    "van-der-corput": Entry("van der Corput", VanDerCorput, ()),
-    "latin-hypercube": Entry("Latin hypercube", LatinHypercube),
-    "stratified": Entry("stratified", Stratified),
-    "shaken": Entry("shaken Sobol' (ρ = 0.01)", partial(ShakenSobol, rho=0.01), ()),
-    "mt19937": Entry("Mersenne Twister", partial(PseudoRandom, generator="mt19937")),
-    "sfmt": Entry("SFMT", partial(PseudoRandom, generator="sfmt")),
-    "randu": Entry("RANDU", partial(PseudoRandom, generator="randu")),
+    "random": NamedPoints("pseudorandom", PseudoRandom),
+    "sobol": NamedPoints("Sobol'", Sobol, ("none", "shift", "digital-shift", "linear", "owen")),
+    "halton": NamedPoints("Halton", Halton, ("none", "permutation")),
+    "faure": NamedPoints("Faure", Faure, ("none", "linear")),
+    "niederreiter": NamedPoints("Niederreiter", Niederreiter, ("none", "linear")),
+    "lattice": NamedPoints("lattice", Lattice, ("shift",)),
+    "van-der-corput": NamedPoints("van der Corput", VanDerCorput, ()),
+    "latin-hypercube": NamedPoints("Latin hypercube", LatinHypercube),
+    "stratified": NamedPoints("stratified", Stratified),
+    "shaken": NamedPoints("shaken Sobol' (ρ = 0.01)", partial(ShakenSobol, rho=0.01), ()),
+    "mt19937": NamedPoints("Mersenne Twister", partial(PseudoRandom, generator="mt19937")),
+    "sfmt": NamedPoints("SFMT", partial(PseudoRandom, generator="sfmt")),
+    "randu": NamedPoints("RANDU", partial(PseudoRandom, generator="randu")),
 }
 
 RANDOMIZATIONS = {

@@ -10,7 +10,7 @@ import param
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Ints, Words, read_only
 from workbench.common.settings import Choice, Whole
-from workbench.points.base import Fill, dimension_up_to
+from workbench.points.base import dimension_up_to
 from workbench.points.digital import Digital, digits_held, fill_binary_net, gray_columns
 from workbench.points.interlacing import GREATEST_ORDER, interlaced
 from workbench.points.polynomials import GREATEST_DEGREE, is_primitive
@@ -97,13 +97,6 @@ class Sobol(Digital):
         fill_binary_net(self._own_columns(), KERNEL_MODES[self.randomize], seeds, start, parts)
         words = interlaced((parts * 2.0**52).astype(np.uint64) << np.uint64(12), self.interlace)
         out[:] = ((words >> np.uint64(12)) + 0.5) * 2.0**-52
-
-    def _filler(self) -> Fill:
-        # A subclass may fill in another way.
-        if type(self) is not Sobol or self.interlace > 1 or self.randomize == "shift":
-            return self.fill
-        columns, mode = self._columns(), KERNEL_MODES[self.randomize]
-        return lambda out, seeds, start, _: fill_binary_net(columns, mode, seeds, start, out)
 
     def _own_columns(self) -> Words:
         own, count = None, self.dimension * self.interlace

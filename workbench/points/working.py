@@ -27,7 +27,7 @@ def work_out(points: PointSet, index: int, column: int) -> Working:
     """Before any randomization. `column` counts from 0."""
     if not isinstance(points, Digital | Halton):
         raise ValueError(f"{points.title} points are not made of digits")
-    base, digits = int(points.bases[column]) if isinstance(points, Halton) else points.base, [0] * (not index)
+    base, digits = int(points.bases[column]) if isinstance(points, Halton) else points.base, [] if index else [0]
     while index:
         index, digit = divmod(index, base)
         digits.append(digit)

@@ -1,6 +1,6 @@
 """A problem is a function on the unit cube whose mean is wanted."""
 
-from collections.abc import Callable
+from abc import abstractmethod
 from typing import Any
 
 import numpy as np
@@ -72,16 +72,21 @@ class Problem(Settings):
         """No error is believed to fall faster than N to minus this, unless the points promise more."""
         return 1.5
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        if "_values" in vars(cls) and cls.integrand is Problem.integrand:
+            cls.integrand = cls._values  # type: ignore[method-assign]
+
+    @abstractmethod
     def integrand(self, u: Floats) -> Floats:
-        """The values at (n, dimension) points of the unit cube, which it must not change: (n,) or (n, outputs)."""
-        raise NotImplementedError(f"{type(self).__name__} must implement integrand(u)")
+        """The values at `u`, (n, dimension) points of the unit cube that it must not change: (n,) or (n, outputs)."""
 
     def _values(self, u: Floats) -> Floats:
         # Subclasses that were written for the first release override this name instead.
         return self.integrand(u)
 
-    def _locate(self, u: Floats) -> Floats:
-        """The point that the user's function sees."""
+    def variables_at(self, u: Floats) -> Floats:
+        """The points that the user's function sees for the unit points `u`, which messages and checkpoints name."""
         return u
 
     def evaluate(self, u: Floats) -> Floats:
@@ -90,7 +95,7 @@ class Problem(Settings):
         if u.ndim != 2 or u.shape[1] != self.dimension:
             raise ValueError(f"the points must have shape (n, {self.dimension}), not {u.shape}")
         with np.errstate(all="ignore"):
-            return self._usable(self._numbers(u), lambda: u)
+            return self._usable(self._numbers(u), u)
 
     @property
     def score_limits(self) -> Floats:
@@ -100,10 +105,6 @@ class Problem(Settings):
     def evaluate_at_scores(self, z: Floats) -> Floats:
         """`evaluate` at the points Φ(z). Floats end at 1 − 2⁻⁵³, where z is 8.2, and a problem may go on beyond."""
         return self.evaluate(from_scores(z))
-
-    def _overwriting(self) -> Callable[[Floats], Floats] | None:
-        """A quicker `integrand` that may overwrite its points, if there is one."""
-        return None
 
     def _numbers(self, u: Floats) -> Floats:
         values = np.asarray(self._values(u))
@@ -115,10 +116,10 @@ class Problem(Settings):
         report_precision(values)
         return values.astype(np.complex128 if values.dtype.kind == "c" else np.float64, copy=False)
 
-    def _usable(self, values: Floats, remake: Callable[[], Floats]) -> Floats:
+    def _usable(self, values: Floats, u: Floats) -> Floats:
         if found := first_unusable(values, self.is_logarithm):
-            (row, value), u = found, remake()
-            raise unusable_value(value, u[row], self._locate(u[row : row + 1])[0])
+            row, value = found
+            raise unusable_value(value, u[row], self.variables_at(u[row : row + 1])[0])
         return values
 
 

@@ -9,6 +9,7 @@ import param
 from workbench.common.arrays import Floats
 from workbench.common.findings import Findings, report
 from workbench.common.settings import Real
+from workbench.common.types import Distributions, Function
 from workbench.errors import warn
 from workbench.points.base import dimension_up_to
 from workbench.problems.base import Problem, check_exact, first_unusable, unusable_value
@@ -84,7 +85,7 @@ class Integral(Problem):
 
     _positional: ClassVar[str | None] = "f"
 
-    def __init__(self, f: Callable[..., Any], dimension: int | None = None, **settings: Any) -> None:
+    def __init__(self, f: Function, dimension: int | None = None, **settings: Any) -> None:
         settings = with_plain_limits(settings)
         if dimension is None:
             dimension = _implied_dimension(f, *(settings.get(name) for name in ("bounds", "ranges", "measure")))
@@ -100,7 +101,7 @@ class Integral(Problem):
         regions = ("bounds", "ranges", "measure")
         return super().replace(**(dict.fromkeys(regions) if changes.keys() & regions else {}) | changes)
 
-    def with_integrand(self, f: Callable[..., Any], role: str) -> "Integral":
+    def with_integrand(self, f: Function, role: str) -> "Integral":
         """The integral of another function over the same region. `role` is what messages call that function."""
         same = {name: getattr(self, name) for name in ("ranges", "measure", "args", "vectorized", "block")}
         if self.bounds is not None:
@@ -173,7 +174,7 @@ class Integral(Problem):
     def is_logarithm(self) -> bool:
         return bool(self.log)
 
-    def _locate(self, u: Floats) -> Floats:
+    def variables_at(self, u: Floats) -> Floats:
         return self.domain.from_unit(u)
 
     def integrand(self, u: Floats) -> Floats:
@@ -200,12 +201,6 @@ class Integral(Problem):
                 raise unusable_value(found[1], from_scores(row)[0], self.domain.at_scores(row, self.log)[0][0])
         return values
 
-    def _overwriting(self) -> Callable[[Floats], Floats] | None:
-        # A subclass may compute its values in another way.
-        if type(self) is not Integral or self.log or not isinstance(box := self.domain, Box):
-            return None
-        return self.function if box.is_unit else lambda u: self.function(box.stretch(u)) * box.volume
-
     def on_unit_cube(self, function: UserFunction, u: Floats, log: bool = False) -> Floats:
         """A function of this integral's variables at the unit points `u`, times the Jacobian."""
         domain = self.domain
@@ -228,7 +223,7 @@ class Integral(Problem):
         report(Findings(fails_far_out=True))
         return zeroed_far_out(values, np.array(distances()), region.slow_faces, evaluate, log)
 
-    def _weighted(self, function: UserFunction, x: Floats, jacobian: Any, log: bool) -> Floats:
+    def _weighted(self, function: UserFunction, x: Floats, jacobian: Floats | float, log: bool) -> Floats:
         # A point at infinity can still give a finite value, which would be averaged in silence.
         at_infinity = ~np.isfinite(x).all(axis=1) if self.domain.is_unbounded and not np.isfinite(x).all() else None
         values = function(x).T
@@ -238,7 +233,7 @@ class Integral(Problem):
         return values
 
 
-def _implied_dimension(f: Any, bounds: Any, ranges: Any, measure: Any) -> int:
+def _implied_dimension(f: Any, bounds: Any, ranges: Any, measure: Distributions) -> int:
     """The dimension that the region, or else a formula, fixes."""
     if ranges is not None:
         return count_ranges(ranges) or getattr(f, "dimension", None) or 1

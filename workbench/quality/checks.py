@@ -1,15 +1,15 @@
 """What every measure asks of its points."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, show_point
+from workbench.common.types import Corners
 from workbench.errors import warn
 from workbench.quality.boxes import box_sides, other_reading, plain_limits
 
 
-def as_points(x: Any, least: int = 1) -> Floats:
+def as_points(x: ArrayLike, least: int = 1) -> Floats:
     """`x` as a finite (n, d) array; a flat one is n points on a line."""
     try:
         if np.iscomplexobj(x):
@@ -31,7 +31,7 @@ def as_points(x: Any, least: int = 1) -> Floats:
     return points
 
 
-def unit_points(x: Any, bounds: Any = None, least: int = 1) -> Floats:
+def unit_points(x: ArrayLike, bounds: Corners | None = None, least: int = 1) -> Floats:
     """`x` in the closed unit cube, rescaled from `bounds` if they are given."""
     points, bounds = as_points(x, least), plain_limits(bounds, "bounds")
     lower, upper = box_sides(bounds, points.shape[1])

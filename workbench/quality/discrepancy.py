@@ -1,8 +1,9 @@
 """One function for every kind of discrepancy."""
 
-from typing import Any
+from numpy.typing import ArrayLike
 
 from workbench.common.arguments import check_option
+from workbench.common.types import Corners
 from workbench.quality import l2
 from workbench.quality.checks import unit_points
 from workbench.quality.star import worst_box
@@ -10,7 +11,7 @@ from workbench.quality.star import worst_box
 KINDS = ("star", *l2.KINDS)
 
 
-def discrepancy(x: Any, kind: str = "star", *, bounds: Any = None) -> float:
+def discrepancy(x: ArrayLike, kind: str = "star", *, bounds: Corners | None = None) -> float:
     """How far (n, d) points are from filling the unit cube, or the box `bounds`, evenly. Never squared.
 
     "star" is exact, and refuses sizes past its reach. The others are "l2-star", "centered",

@@ -1,9 +1,9 @@
 """The least distance between points."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
+from workbench.common.types import Corners
 from workbench.errors import LimitError
 from workbench.kernels.pool import thread_count
 from workbench.quality.checks import unit_points
@@ -13,7 +13,7 @@ _TREE_DIMENSIONS = 10
 GREATEST_WORK = 2**37
 
 
-def min_distance(x: Any, *, bounds: Any = None) -> float:
+def min_distance(x: ArrayLike, *, bounds: Corners | None = None) -> float:
     """The least Euclidean distance between two of the points, in the unit cube, by a k-d tree.
 
     Parameters

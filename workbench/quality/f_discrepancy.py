@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats
 from workbench.errors import LimitError
@@ -21,7 +22,7 @@ def _shares(weights: Any, n: int) -> Floats:
     return shares / shares.sum()
 
 
-def f_discrepancy(x: Any, cdf: Callable[[Floats], Any], weights: Any = None, *, upper: Any = 1.0) -> float:
+def f_discrepancy(x: ArrayLike, cdf: Callable[[Floats], Any], weights: Any = None, *, upper: Any = 1.0) -> float:
     """sup |F_N − F| between the weighted empirical distribution of `x` and a continuous F, exactly.
 
     `cdf` maps (m, d) corners to (m,) probabilities, and reaches 1 at `upper`, which may be infinite.

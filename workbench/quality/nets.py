@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Ints
+from workbench.common.types import Corners
 from workbench.errors import LimitError, WorkbenchWarning
 from workbench.kernels.nets import EVEN, GAVE_UP, count_intervals, rank_intervals
 from workbench.quality.cells import read_cells
@@ -127,7 +128,7 @@ def t_value(
     *,
     m: int | None = None,
     coordinates: Sequence[int] | None = None,
-    bounds: Any = None,
+    bounds: Corners | None = None,
 ) -> int:
     """The least t for which every elementary interval of volume base^(t − m) holds base^t of the base^m points.
 
@@ -163,7 +164,7 @@ def t_value(
     return _with_caution(net, net.t_value(chosen))
 
 
-def pairwise_t_values(x: Any, base: int | None = None, *, m: int | None = None, bounds: Any = None) -> Ints:
+def pairwise_t_values(x: Any, base: int | None = None, *, m: int | None = None, bounds: Corners | None = None) -> Ints:
     """The t-value of every pair of coordinates, as a symmetric array with each one's own on the diagonal.
 
     Parameters

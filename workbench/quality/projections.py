@@ -1,9 +1,12 @@
 """The worst two-dimensional projections of a point set."""
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
 
 from workbench.common.arguments import whole_number
+from workbench.common.types import Corners
 from workbench.errors import LimitError
 from workbench.kernels.pool import parallel_map
 from workbench.quality.checks import unit_points
@@ -28,7 +31,7 @@ def projection_work(n: int, d: int) -> int:
     return d * (d - 1) // 2 * (n + 500) ** 2
 
 
-def worst_projections(x: Any, count: int = 10, *, bounds: Any = None) -> list[Projection]:
+def worst_projections(x: ArrayLike, count: int = 10, *, bounds: Corners | None = None) -> list[Projection]:
     """The `count` worst pairs of coordinates: any that lie on a line, then by centered discrepancy.
 
     Parameters

@@ -5,10 +5,12 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Ints
 from workbench.common.records import same_items
+from workbench.common.types import Corners
 from workbench.errors import LimitError
 from workbench.kernels.discrepancies import climb_boxes, sweep_boxes
 from workbench.kernels.pool import parallel_map, split_rows, thread_count
@@ -98,7 +100,7 @@ def _exact(x: Floats, axes: list[Floats]) -> WorstBox:
     return max(boxes, key=lambda box: box.discrepancy)
 
 
-def worst_box(x: Any, *, bounds: Any = None) -> WorstBox:
+def worst_box(x: ArrayLike, *, bounds: Corners | None = None) -> WorstBox:
     """The exact star discrepancy, and the box that attains it.
 
     Parameters
@@ -143,7 +145,7 @@ def _upper_bound(x: Floats, cells: int) -> tuple[float, list[tuple[Floats, float
     return min(1.0, bound * (1 + 1e-12)), corners
 
 
-def star_discrepancy_bounds(x: Any, *, bounds: Any = None, effort: int = 4, seed: int = 0) -> Bounds:
+def star_discrepancy_bounds(x: ArrayLike, *, bounds: Corners | None = None, effort: int = 4, seed: int = 0) -> Bounds:
     """Bounds that always hold the star discrepancy, and are equal where it can be computed exactly.
 
     The lower is that of an actual box, found by local search. The upper comes from a coarse grid, and

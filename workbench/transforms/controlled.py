@@ -1,6 +1,5 @@
 """Control variates: subtracting a function whose mean is known."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import param
 
 from workbench.common.arrays import Floats
 from workbench.common.settings import Real
+from workbench.common.types import Function
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -49,7 +49,7 @@ class Controlled(Transform):
     mean: Any = param.Parameter(constant=True, doc="Its integral over the problem's region, or its mean.")
     coefficient = Real(default=1.0, doc="How much of the control is subtracted.")
 
-    def __init__(self, problem: Problem, control: Callable[..., Any], mean: Any, **settings: Any) -> None:
+    def __init__(self, problem: Problem, control: Function, mean: Any, **settings: Any) -> None:
         super().__init__(problem, control=control, mean=mean, **settings)
         if not callable(control):
             raise TypeError(f"control must be a function of the integrand's points, not {control!r:.80}")

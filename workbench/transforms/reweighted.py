@@ -6,6 +6,7 @@ import numpy as np
 import param
 
 from workbench.common.arrays import Floats, show_point
+from workbench.common.types import Distributions
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
@@ -44,7 +45,7 @@ class Reweighted(Transform):
 
     proposal: Any = param.Parameter(constant=True, doc="The distribution to draw the variables from.")
 
-    def __init__(self, problem: Problem, proposal: Any, **settings: Any) -> None:
+    def __init__(self, problem: Problem, proposal: Distributions, **settings: Any) -> None:
         super().__init__(problem, proposal=proposal, **settings)
         self._nest = None
         if isinstance(problem, Transform):

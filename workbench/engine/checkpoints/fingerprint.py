@@ -21,6 +21,7 @@ import numpy as np
 
 from workbench.common.settings import Settings
 from workbench.problems.formulas.function import Formula
+from workbench.problems.functions.row_loops import codes_within
 
 _MOST_OBJECTS = 200_000
 # A function that uses such a name probably reads a file, whose content cannot be known.
@@ -45,15 +46,8 @@ def _is_users(module_name: str | None) -> bool:
     return not path.startswith(_LIBRARIES) if path else module is None or module_name == "__main__"
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
-
-
 def _parts_of_function(function: FunctionType) -> Iterator[Any]:
-    codes = list(_codes(function.__code__))
+    codes = list(codes_within(function.__code__))
     for code in codes:
         yield code.co_code, code.co_names, tuple(each for each in code.co_consts if not isinstance(each, CodeType))
     yield function.__defaults__, tuple((function.__kwdefaults__ or {}).items())

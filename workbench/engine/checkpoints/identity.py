@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
 from workbench.common.settings import Settings
+from workbench.common.types import Json
 from workbench.engine.checkpoints.fingerprint import fingerprint
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
@@ -73,9 +74,9 @@ def _leaves(value: Any) -> Iterator[Any]:
         yield value
 
 
-def settings_identity(problem: Problem, *method: Settings) -> dict[str, Any]:
+def settings_identity(problem: Problem, *method: Settings) -> Json:
     """A digest of every number and word in the settings, with the values of the functions among them."""
-    digest, x = hashlib.sha256(), problem._locate(_probes(problem))
+    digest, x = hashlib.sha256(), problem.variables_at(_probes(problem))
     values = _as_list(x[:, :64])
     for leaf in _leaves([problem, *method]):
         if isinstance(leaf, np.ndarray) and leaf.dtype.kind in "biufc":
@@ -92,7 +93,7 @@ def settings_identity(problem: Problem, *method: Settings) -> dict[str, Any]:
     return {"digest": digest.hexdigest(), "values": values}
 
 
-def same_settings(stored: dict[str, Any], fresh: dict[str, Any]) -> bool:
+def same_settings(stored: Json, fresh: Json) -> bool:
     return bool(stored["digest"] == fresh["digest"]) and agree(stored["values"], fresh["values"])
 
 
@@ -105,10 +106,10 @@ class IntegrandIdentity:
         self._problem, self._values = problem, integrand_values(problem)
         self._further, self.is_noisy = further_values(problem, self._values), False
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> Json:
         return {"values": self._values, "further_values": self._further, "fingerprint": self.fingerprint._asdict()}
 
-    def matches(self, stored: dict[str, Any]) -> bool:
+    def matches(self, stored: Json) -> bool:
         """Values that the stored function failed to give say nothing, since the failure may have been cured."""
         pairs = (stored["values"], self._values), (stored.get("further_values", []), self._further)
         if all(old == [] or agree(old, new) for old, new in pairs):

@@ -3,12 +3,14 @@
 import contextlib
 import itertools
 import pickle
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent import futures
 from typing import Any
 
-from workbench.engine.remote.parcels import Order, Reply, Sender, call_in_turn, carry_out
+from workbench.common.types import DaskClient, Executor
+from workbench.engine.remote.parcels import Order, Reply, Sender, call_in_turn, run_order
 from workbench.engine.runner import Runner, Uninterrupted, Workload
 from workbench.estimators.pilot import Calls
 
@@ -18,7 +20,7 @@ _ASSUMED_WORKERS = 64
 _SMALL_PARCELS = 2**15
 
 
-class _OnExecutor(Runner):
+class _OnExecutor(Runner, ABC):
     """Keeps two orders under way for each worker, so that an interruption discards no more than that."""
 
     round_seconds = 2.0
@@ -40,14 +42,17 @@ class _OnExecutor(Runner):
     def _most_under_way(self) -> int:
         return 2 * self.workers
 
+    @abstractmethod
     def _submit(self, calls: Calls) -> Any:
-        raise NotImplementedError
+        """Begin `calls` elsewhere, and return what stands for them until they are done."""
 
+    @abstractmethod
     def _reply(self, pending: Any) -> Reply:
-        raise NotImplementedError
+        """Wait for what `_submit` returned."""
 
+    @abstractmethod
     def _abandon(self, pending: Sequence[Any]) -> None:
-        raise NotImplementedError
+        """Give up the `pending` orders, whose replies are no longer wanted."""
 
     def run(self, calls: Calls, seconds: float, in_step: bool = False) -> Iterator[Any]:
         most = self._most_under_way
@@ -104,7 +109,7 @@ class _OnProcesses(_OnExecutor):
         return len(self._sender.parcels[name]) < _SMALL_PARCELS
 
     def _send(self, order: Order, parcels: dict[int, bytes]) -> Any:
-        return self._executor.submit(carry_out, order, parcels)
+        return self._executor.submit(run_order, order, parcels)
 
     def _submit(self, calls: Calls) -> list[Any]:
         order = self._sender.order(calls)
@@ -156,22 +161,22 @@ class _OnDask(_OnProcesses):
         return {name: self._sender.parcels[name] for name in order.needs - self._plugins.keys()}
 
     def _send(self, order: Order, parcels: dict[int, bytes]) -> Any:
-        return self._executor.submit(carry_out, order, parcels, **self._options)
+        return self._executor.submit(run_order, order, parcels, **self._options)
 
     def _abandon(self, pending: Sequence[list[Any]]) -> None:
         with contextlib.suppress(OSError):
             self._executor.cancel([future for _, future in pending])
 
 
-def runner_for(problem: Workload, executor: Any) -> Runner:
+def runner_for(problem: Workload, executor: Executor | None) -> Runner:
     """Use the result in a `with` block."""
     if executor is None:
         return Uninterrupted(problem)
-    if hasattr(executor, "get_executor"):
+    if isinstance(executor, DaskClient):
         return _OnDask(problem, executor, {})
-    if hasattr(getattr(executor, "_client", None), "get_executor"):
+    if isinstance(client := getattr(executor, "_client", None), DaskClient):
         # Dask's own adapter logs an InvalidStateError for each future that is cancelled, so its client is used.
-        return _OnDask(problem, executor._client, getattr(executor, "_kwargs", {}))
+        return _OnDask(problem, client, getattr(executor, "_kwargs", {}))
     if isinstance(executor, futures.Executor):
         return (_OnThreads if isinstance(executor, futures.ThreadPoolExecutor) else _OnProcesses)(problem, executor)
     raise TypeError(f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}")

@@ -83,7 +83,7 @@ def _dumps(content: Any, refer: Callable[[Any], int | None]) -> bytes:
     return file.getvalue()
 
 
-class _Shelf:
+class _WorkerCache:
     """What a worker holds for one sender."""
 
     def __init__(self) -> None:
@@ -92,35 +92,35 @@ class _Shelf:
         self.opening, self.running = threading.Lock(), threading.Lock()
 
     def load(self, packed: bytes) -> Any:
-        shelf = self
+        cache = self
 
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, name: int) -> Any:
-                if name not in shelf._opened:
-                    shelf._opened[name] = shelf.load(shelf.parcels[name])
-                return shelf._opened[name]
+                if name not in cache._opened:
+                    cache._opened[name] = cache.load(cache.parcels[name])
+                return cache._opened[name]
 
         return Unpickler(io.BytesIO(packed)).load()
 
 
-_SHELVES: OrderedDict[str, _Shelf] = OrderedDict()
-_SHELVES_LOCK = threading.Lock()
+_CACHES: OrderedDict[str, _WorkerCache] = OrderedDict()
+_CACHES_LOCK = threading.Lock()
 
 
-def receive(sender: str, parcels: dict[int, bytes]) -> _Shelf:
+def receive(sender: str, parcels: dict[int, bytes]) -> _WorkerCache:
     """On a worker: keep these parcels. A pool is not told when a computation ends, so old senders are dropped."""
-    with _SHELVES_LOCK:
-        shelf = _SHELVES.setdefault(sender, _Shelf())
-        shelf.parcels.update(parcels)
-        _SHELVES.move_to_end(sender)
-        while len(_SHELVES) > _SENDERS_REMEMBERED:
-            _SHELVES.popitem(last=False)
-        return shelf
+    with _CACHES_LOCK:
+        cache = _CACHES.setdefault(sender, _WorkerCache())
+        cache.parcels.update(parcels)
+        _CACHES.move_to_end(sender)
+        while len(_CACHES) > _SENDERS_REMEMBERED:
+            _CACHES.popitem(last=False)
+        return cache
 
 
 def forget(sender: str) -> None:
-    with _SHELVES_LOCK:
-        _SHELVES.pop(sender, None)
+    with _CACHES_LOCK:
+        _CACHES.pop(sender, None)
 
 
 def call_in_turn(calls: Sequence[Callable[[], Any]]) -> Reply:
@@ -134,15 +134,15 @@ def call_in_turn(calls: Sequence[Callable[[], Any]]) -> Reply:
     return Reply(answers)
 
 
-def carry_out(order: Order, parcels: dict[int, bytes]) -> bytes:
+def run_order(order: Order, parcels: dict[int, bytes]) -> bytes:
     """On a worker: the pickled Reply to an order."""
-    shelf = receive(order.sender, parcels)
-    if not order.needs <= shelf.parcels.keys():
+    cache = receive(order.sender, parcels)
+    if not order.needs <= cache.parcels.keys():
         return cloudpickle.dumps(Reply([], lacks_parcels=True))
-    with shelf.opening:
-        calls = shelf.load(order.calls)
+    with cache.opening:
+        calls = cache.load(order.calls)
     # A worker may have several threads, which would otherwise be inside a model with state at the same time.
-    with contextlib.nullcontext() if order.concurrent else shelf.running:
+    with contextlib.nullcontext() if order.concurrent else cache.running:
         reply = call_in_turn(calls)
     return cloudpickle.dumps(reply._replace(error=reply.error and _portable(reply.error)))
 

@@ -1,1 +1,5 @@
-"""Estimators that learn a transform from a pilot, and the one that chooses among them."""
+"""Estimators that learn a transform from a pilot sample, and `Automatic`, which races them and takes the cheapest."""
+
+from workbench.common.moved import old_names
+
+__getattr__ = old_names(__name__)

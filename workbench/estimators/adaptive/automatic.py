@@ -11,9 +11,9 @@ from workbench.common.findings import TooManyOutputsError
 from workbench.errors import IntegrandError
 from workbench.estimators.adaptive.base import defended, rule_of
 from workbench.estimators.adaptive.candidates import candidates
-from workbench.estimators.adaptive.look import HARDLY_SEEN, POINTS, REPLICATES, Look
+from workbench.estimators.adaptive.pilot_sample import HARDLY_SEEN, POINTS, REPLICATES, PilotSample
 from workbench.estimators.adaptive.proposal import FittedProposal
-from workbench.estimators.adaptive.race import FIRST_POINTS, Entry, judge
+from workbench.estimators.adaptive.race import FIRST_POINTS, Contender, judge
 from workbench.estimators.adaptive.rare import rare_value_map
 from workbench.estimators.base import Estimator, Preferences, Rule
 from workbench.estimators.pilot import Pilot
@@ -39,28 +39,28 @@ _RARE_VALUES = (
 class Selection:
     """The race for one problem. `entries` begins with plain points."""
 
-    def __init__(self, look: Look, proposal: FittedProposal | None = None) -> None:
-        self.look, self._pilot, self._proposal = look, look.pilot, proposal
-        self._points = look.pilot.goal.points or Sobol(randomize="linear", seed=0)
-        self.entries = [Entry("plain points", look.problem, self._points, look, look.values)]
-        judge(self.entries, self.look)
+    def __init__(self, sample: PilotSample, proposal: FittedProposal | None = None) -> None:
+        self.sample, self._pilot, self._proposal = sample, sample.pilot, proposal
+        self._points = sample.pilot.goal.points or Sobol(randomize="linear", seed=0)
+        self.contenders = [Contender("plain points", sample.problem, self._points, sample, sample.values)]
+        judge(self.contenders, self.sample)
 
     @property
-    def best(self) -> Entry:
-        return min(self.entries, key=lambda each: each.cost * (1 if each is self.entries[0] else _ADVANTAGE))
+    def best(self) -> Contender:
+        return min(self.contenders, key=lambda each: each.cost * (1 if each is self.contenders[0] else _ADVANTAGE))
 
     def _can_spend(self, evaluations: int, share: float = _SHARE_OF_WORK) -> bool:
         spent, goal = self._pilot.evaluations + evaluations, self._pilot.goal
         # What plain points say of a peak that they have hardly seen is no guide to the work.
-        is_rare = self.look.share < HARDLY_SEEN or self.look.hides_something
-        is_blind = is_rare and self.best is self.entries[0] and spent < 2**14
+        is_rare = self.sample.share < HARDLY_SEEN or self.sample.hides_something
+        is_blind = is_rare and self.best is self.contenders[0] and spent < 2**14
         work = math.inf if is_blind else goal.evaluations or self.best.cost
-        most = min(_MOST_EVALUATIONS, _MOST_VALUES // self.look.outputs)
+        most = min(_MOST_EVALUATIONS, _MOST_VALUES // self.sample.outputs)
         return spent <= min(share * work, _SHARE_OF_BUDGET * goal.budget, most)
 
     def _enter_candidates(self) -> Iterator[None]:
-        per_point = self.look.problem.evaluations_per_point
-        for name, build, cost, points in candidates(self.look, self._proposal):
+        per_point = self.sample.problem.evaluations_per_point
+        for name, build, cost, points in candidates(self.sample, self._proposal):
             if (points and self._pilot.goal.points) or not self._can_spend(
                 (cost + REPLICATES * FIRST_POINTS) * per_point
             ):
@@ -68,54 +68,54 @@ class Selection:
             # A candidate may reach points at which the integrand fails, and plain points need never go there.
             with contextlib.suppress(IntegrandError):
                 if (problem := build()) is not None:
-                    (entry := Entry(name, problem, points or self._points, self.look)).advance()
-                    self.entries.append(entry)
-                    judge(self.entries, self.look)
+                    (contender := Contender(name, problem, points or self._points, self.sample)).advance()
+                    self.contenders.append(contender)
+                    judge(self.contenders, self.sample)
                     yield
 
     def steps(self) -> Iterator[None]:
         """Enter the candidates, and then double those that could still win, until the race costs too much."""
         yield from self._enter_candidates()
-        while len(hopeful := [e for e in self.entries if e.least_cost < self.best.cost or e is self.best]) > 1:
-            entry = min(hopeful, key=lambda each: (each.evaluations, each.least_cost))
-            is_close = 2 * self.best.cost > self.entries[0].cost
-            if not self._can_spend(2 * entry.evaluations, _SHARE_IF_CLOSE if is_close else _SHARE_OF_WORK):
+        while len(hopeful := [e for e in self.contenders if e.least_cost < self.best.cost or e is self.best]) > 1:
+            contender = min(hopeful, key=lambda each: (each.evaluations, each.least_cost))
+            is_close = 2 * self.best.cost > self.contenders[0].cost
+            if not self._can_spend(2 * contender.evaluations, _SHARE_IF_CLOSE if is_close else _SHARE_OF_WORK):
                 return
             try:
-                entry.advance()
+                contender.advance()
             except IntegrandError:
-                if entry is self.entries[0]:
+                if contender is self.contenders[0]:
                     raise
-                self.entries.remove(entry)
-            judge(self.entries, self.look)
+                self.contenders.remove(contender)
+            judge(self.contenders, self.sample)
             yield
 
     def with_rare_values(self) -> Defended | None:
         """The best entry's maps, if it has any, and one for the measure's rare values. None if those need none."""
         best, goal = self.best.problem, self._pilot.goal
-        size = min(goal.evaluations or self.best.cost, goal.budget) / self.look.problem.evaluations_per_point
+        size = min(goal.evaluations or self.best.cost, goal.budget) / self.sample.problem.evaluations_per_point
 
         def points_near(z: Floats) -> Floats:
             return size * np.exp(best.log_visits(z) if isinstance(best, Defended) else np.zeros(len(z)))
 
         most = _SHARE_OF_BUDGET * goal.budget - self._pilot.evaluations
         with contextlib.suppress(IntegrandError), np.errstate(over="ignore"):
-            if drawn := rare_value_map(self.look, judge(self.entries, self.look), points_near, most):
-                return defended(self.look, [*(best.maps if isinstance(best, Defended) else ()), drawn])
+            if drawn := rare_value_map(self.sample, judge(self.contenders, self.sample), points_near, most):
+                return defended(self.sample, [*(best.maps if isinstance(best, Defended) else ()), drawn])
         return None
 
     def account(self) -> str:
         """What was chosen and why, in plain words."""
-        best, plain, share, spent = self.best, self.entries[0], self.look.share, self._pilot.evaluations
+        best, plain, share, spent = self.best, self.contenders[0], self.sample.share, self._pilot.evaluations
         seen = (
             f"about {share:.2%} of its first {REPLICATES * POINTS:,} points carried the integral"
             if share < 0.01
             else f"about {share:.0%} of its first {REPLICATES * POINTS:,} points carried the integral"
         )
         seen = seen if share else f"its first {REPLICATES * POINTS:,} points all gave one value"
-        if len(self.entries) == 1:
+        if len(self.contenders) == 1:
             return f"Automatic kept plain points: {seen}, and nothing else was worth the cost of trying."
-        others = ", ".join(each.name for each in self.entries[1:] if each is not best)
+        others = ", ".join(each.name for each in self.contenders[1:] if each is not best)
         if best is plain:
             return f"Automatic kept plain points: {seen}. In a race of {spent:,} evaluations it also tried {others}."
         gain = plain.cost / best.cost
@@ -150,14 +150,14 @@ class Automatic(Estimator):
 
     title = "automatic"
     takes_logarithms = True
-    _look_type, _proposal, _draws_rare_values = Look, FittedProposal(), True
+    _sample_type, _proposal, _draws_rare_values = PilotSample, FittedProposal(), True
 
     def learn(self, problem: Problem, pilot: Pilot) -> Rule:
         if REPLICATES * POINTS * problem.evaluations_per_point > _SHARE_OF_BUDGET * pilot.goal.budget:
             return _kept_plain(problem, "the budget allows no pilot")
         pilot.most_outputs = _MOST_OUTPUTS
         try:
-            selection = Selection(self._look_type(problem, pilot), self._proposal)
+            selection = Selection(self._sample_type(problem, pilot), self._proposal)
         except TooManyOutputsError:
             return _kept_plain(problem, f"it races methods for at most {_MOST_OUTPUTS:,} outputs")
         for _ in selection.steps():

@@ -1,11 +1,12 @@
 """What the estimators that learn a transform share."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
 
 from workbench.errors import LimitError
-from workbench.estimators.adaptive.look import Look
+from workbench.estimators.adaptive.pilot_sample import PilotSample
 from workbench.estimators.base import Estimator, Preferences, Rule, Terms
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
@@ -20,13 +21,13 @@ class Adaptation(Estimator):
     takes_logarithms = True
     greatest_dimension = 1024
 
-    def fit(self, look: Look) -> Problem | None:
-        """The transform, or None if the pilot shows nothing that it could use."""
-        raise NotImplementedError
+    @abstractmethod
+    def fit(self, sample: PilotSample) -> Problem | None:
+        """The transform of `sample.problem`, or None if `sample` shows nothing that it could use."""
 
-    def cost(self, look: Look) -> int:
-        """About how many points `fit` evaluates."""
-        raise NotImplementedError
+    @abstractmethod
+    def cost(self, sample: PilotSample) -> int:
+        """About how many points `fit` would evaluate beyond those of `sample`."""
 
     def learn(self, problem: Problem, pilot: Pilot) -> Rule:
         if problem.dimension > self.greatest_dimension:
@@ -34,7 +35,7 @@ class Adaptation(Estimator):
                 f"the {self.title} reaches {self.greatest_dimension:,} dimensions, not {problem.dimension:,}; "
                 "Automatic() takes any number"
             )
-        if fitted := self.fit(Look(problem, pilot)):
+        if fitted := self.fit(PilotSample(problem, pilot)):
             return rule_of(fitted, problem, Preferences())
         return rule_of(
             problem, problem, Preferences(account=f"The pilot showed nothing that a {self.title} could use.")
@@ -56,13 +57,13 @@ def rule_of(transformed: Problem, problem: Problem, preferences: Preferences) ->
     )
 
 
-def defended(look: Look, maps: Sequence[Map]) -> Defended:
+def defended(sample: PilotSample, maps: Sequence[Map]) -> Defended:
     """Importance sampling through `maps`, with the coefficients of their densities fitted by least squares."""
-    plain = Defended(look.problem, maps=tuple(maps))
-    if look.problem.is_logarithm:
+    plain = Defended(sample.problem, maps=tuple(maps))
+    if sample.problem.is_logarithm:
         return plain
-    z, log_shares = plain.mixture(look.pilot.points(_POINTS_FOR_COEFFICIENTS, look.dimension))
-    values = look.evaluate_at_scores(z.reshape(-1, look.dimension))
+    z, log_shares = plain.mixture(sample.pilot.points(_POINTS_FOR_COEFFICIENTS, sample.dimension))
+    values = sample.evaluate_at_scores(z.reshape(-1, sample.dimension))
     design = np.exp(log_shares).reshape(len(values), -1)
     target = (values.T * design[:, 0]).T
     return plain.replace(coefficients=np.linalg.lstsq(design, target, rcond=1e-3)[0])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.controls import RegressionControls, RidgeControl
-from workbench.estimators.adaptive.look import HARDLY_SEEN, PEAKED, Look
+from workbench.estimators.adaptive.pilot_sample import HARDLY_SEEN, PEAKED, PilotSample
 from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.adaptive.rotation import Rotation
 from workbench.estimators.adaptive.separable import AdaptiveMap
@@ -38,29 +38,29 @@ def _lattice(dimension: int) -> Lattice:
     return Lattice.search(dimension, 2**18, weights=0.5 / dimension, least_size=2**8).replace(randomize="shift", seed=0)
 
 
-def candidates(look: Look, proposal: FittedProposal | None = None) -> Iterator[Candidate]:
+def candidates(sample: PilotSample, proposal: FittedProposal | None = None) -> Iterator[Candidate]:
     """Those that might help, the most promising first."""
-    problem, d = look.problem, look.dimension
+    problem, d = sample.problem, sample.dimension
 
     def learned(adaptation: Adaptation) -> list[Candidate]:
         applies = d <= adaptation.greatest_dimension and (adaptation.takes_logarithms or not problem.is_logarithm)
-        return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(look), adaptation.cost(look))] * applies
+        return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(sample), adaptation.cost(sample))] * applies
 
-    if look.share < PEAKED or look.hides_something:
+    if sample.share < PEAKED or sample.hides_something:
         yield from learned(proposal or FittedProposal())
-    if look.share > HARDLY_SEEN:
+    if sample.share > HARDLY_SEEN:
         yield from learned(RidgeControl())
-    if 0 < look.share < _UNEVEN:
+    if 0 < sample.share < _UNEVEN:
         yield from learned(AdaptiveMap())
-    if look.share > HARDLY_SEEN:
+    if sample.share > HARDLY_SEEN:
         yield from learned(Rotation())
         yield from learned(RegressionControls())
-    if look.share > 0 and d <= 1024:
+    if sample.share > 0 and d <= 1024:
         yield Candidate("a lattice with the tent map", lambda: Periodized(problem), points=_lattice(d))
     # In more dimensions these need more points to begin to pay than anyone has, and Sidi's map hides narrow peaks.
-    if look.share > HARDLY_SEEN and d <= 6:
+    if sample.share > HARDLY_SEEN and d <= 6:
         yield Candidate("a lattice with Sidi's map", lambda: Periodized(problem, kind="sidi"), points=_lattice(d))
-    if look.share > PEAKED and d <= 4:
+    if sample.share > PEAKED and d <= 4:
         yield Candidate(
             "interlaced Sobol' points", lambda: problem, points=Sobol(d, randomize="linear", interlace=2, seed=0)
         )

@@ -9,7 +9,7 @@ import param
 from workbench.common.arrays import Floats, inside_cube
 from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation
-from workbench.estimators.adaptive.look import GRADIENTS, Look
+from workbench.estimators.adaptive.pilot_sample import GRADIENTS, PilotSample
 from workbench.problems.base import Problem
 from workbench.transforms.base import Transform
 
@@ -99,20 +99,20 @@ class RegressionControls(Adaptation):
     takes_logarithms = False
     terms = Whole(default=256, bounds=(1, 384), doc="How many terms are fitted.")
 
-    def cost(self, look: Look) -> int:
+    def cost(self, sample: PilotSample) -> int:
         return 0
 
-    def fit(self, look: Look) -> Problem | None:
-        columns = look.columns(look.values)
+    def fit(self, sample: PilotSample) -> Problem | None:
+        columns = sample.columns(sample.values)
         if not (spread := np.ptp(columns, axis=0)).any():
             return None
         centred = (columns - columns.mean(axis=0)) / np.where(spread > 0, spread, 1)
-        main_effects = np.polynomial.legendre.legvander(2 * look.u - 1, 3)[..., 1:] * np.sqrt([3, 5, 7])
+        main_effects = np.polynomial.legendre.legvander(2 * sample.u - 1, 3)[..., 1:] * np.sqrt([3, 5, 7])
         importance = np.square(np.tensordot(main_effects, centred, (0, 0))).sum(axis=(1, 2))
         polynomial = Polynomial(likeliest_terms(importance + 1e-12 * importance.max() + 1e-300, self.terms))
-        basis = polynomial.basis(look.u)
-        coefficients = np.linalg.solve(basis @ basis.T, basis @ look.values)
-        return Subtracted(look.problem, control=polynomial._replace(coefficients=coefficients[1:]))
+        basis = polynomial.basis(sample.u)
+        coefficients = np.linalg.solve(basis @ basis.T, basis @ sample.values)
+        return Subtracted(sample.problem, control=polynomial._replace(coefficients=coefficients[1:]))
 
 
 class Ridge(NamedTuple):
@@ -157,11 +157,11 @@ class RidgeControl(Adaptation):
     title = "ridge control"
     takes_logarithms = False
 
-    def cost(self, look: Look) -> int:
-        return GRADIENTS * look.dimension + _KNOTS + 1
+    def cost(self, sample: PilotSample) -> int:
+        return GRADIENTS * sample.dimension + _KNOTS + 1
 
-    def fit(self, look: Look) -> Problem | None:
-        slopes = look.gradients[0]
+    def fit(self, sample: PilotSample) -> Problem | None:
+        slopes = sample.gradients[0]
         if not len(slopes := slopes[slopes.any(axis=1)]):
             return None
         _, sizes, directions = np.linalg.svd(slopes / np.abs(slopes).max(axis=1, keepdims=True), full_matrices=False)
@@ -170,11 +170,11 @@ class RidgeControl(Adaptation):
         direction = directions[0] / np.abs(directions[0]).sum()
         # The ends are moved in a little, since a function may be singular in a corner.
         along = np.linspace(0, 1, _KNOTS + 1).clip(0.25 / _KNOTS, 1 - 0.25 / _KNOTS)[:, None]
-        ridge = Ridge(direction, look.evaluate(inside_cube(np.where(direction >= 0, along, 1 - along))))
+        ridge = Ridge(direction, sample.evaluate(inside_cube(np.where(direction >= 0, along, 1 - along))))
         ridge = ridge._replace(heights=ridge.heights - ridge.knot_weights() @ ridge.heights)
-        left = look.columns(look.values - ridge(look.u)).std(axis=0)
+        left = sample.columns(sample.values - ridge(sample.u)).std(axis=0)
         return (
-            Subtracted(look.problem, control=ridge)
-            if (left < 0.5 * look.columns(look.values).std(axis=0)).any()
+            Subtracted(sample.problem, control=ridge)
+            if (left < 0.5 * sample.columns(sample.values).std(axis=0)).any()
             else None
         )

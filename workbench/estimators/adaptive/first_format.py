@@ -13,8 +13,8 @@ from workbench.common.arrays import Floats
 from workbench.estimators.adaptive.automatic import Automatic
 from workbench.estimators.adaptive.base import defended
 from workbench.estimators.adaptive.components import Component, log_normal
-from workbench.estimators.adaptive.look import Look, effective_share
 from workbench.estimators.adaptive.peaks import Peak, weighted_moments
+from workbench.estimators.adaptive.pilot_sample import PilotSample, effective_share
 from workbench.estimators.adaptive.proposal import FittedProposal
 from workbench.estimators.base import Estimator
 from workbench.problems.base import Problem
@@ -32,21 +32,23 @@ def _unexplained(z: Floats, heights: Floats, peaks: Sequence[Peak]) -> Floats:
     return np.where(heights > known + np.log(20), heights, -np.inf)
 
 
-def _surveyed(look: Look) -> tuple[Floats, Floats]:
-    z, heights = quantiles(look.u), look.log_importance(look.values)
+def _surveyed(sample: PilotSample) -> tuple[Floats, Floats]:
+    z, heights = quantiles(sample.u), sample.log_importance(sample.values)
     for widening in 2.5 * 1.3 ** np.arange(4):
         if np.isfinite(heights).sum() >= 16:
             break
-        wide = (widening * quantiles(look.pilot.points(_POINTS, look.dimension))).clip(-8, 8)
-        z, heights = np.vstack([z, wide]), np.r_[heights, look.log_importance(look.evaluate_at_scores(wide))]
+        wide = (widening * quantiles(sample.pilot.points(_POINTS, sample.dimension))).clip(-8, 8)
+        z, heights = np.vstack([z, wide]), np.r_[heights, sample.log_importance(sample.evaluate_at_scores(wide))]
     return z, heights
 
 
-def _climb(look: Look, start: Floats, known: Sequence[Peak]) -> Iterator[Peak]:
+def _climb(sample: PilotSample, start: Floats, known: Sequence[Peak]) -> Iterator[Peak]:
     component = Component.round(start, 0.6)
     for _ in range(8):
-        z = component.scores(look.pilot.points(_POINTS, look.dimension))
-        log_weights = _unexplained(z, look.log_importance(look.evaluate_at_scores(z)), known) - component.log_ratio(z)
+        z = component.scores(sample.pilot.points(_POINTS, sample.dimension))
+        log_weights = _unexplained(z, sample.log_importance(sample.evaluate_at_scores(z)), known) - component.log_ratio(
+            z
+        )
         if not (share := effective_share(log_weights)):
             if known:
                 return
@@ -59,22 +61,22 @@ def _climb(look: Look, start: Floats, known: Sequence[Peak]) -> Iterator[Peak]:
 
 
 class _FirstProposal(FittedProposal):
-    def fit(self, look: Look) -> Problem | None:
-        (z, heights), peaks = _surveyed(look), list[Peak]()
+    def fit(self, sample: PilotSample) -> Problem | None:
+        (z, heights), peaks = _surveyed(sample), list[Peak]()
         while np.isfinite(surprising := _unexplained(z, heights, peaks) + log_normal(z)).any():
             if len(peaks) == self.peaks:
-                return defended(look, [peak.component for peak in peaks]).replace(caution=_CAPPED.format(self.peaks))
+                return defended(sample, [peak.component for peak in peaks]).replace(caution=_CAPPED.format(self.peaks))
             least, peak = max((each.log_mass for each in peaks), default=-np.inf) + np.log(5e-3), None
-            for number, peak in enumerate(_climb(look, z[surprising.argmax()], peaks)):
+            for number, peak in enumerate(_climb(sample, z[surprising.argmax()], peaks)):
                 if number and peak.log_mass < least:
                     break
             if peak is None or peak.log_mass < least:
                 break
             peaks.append(peak)
-        return defended(look, [peak.component for peak in peaks]) if peaks else None
+        return defended(sample, [peak.component for peak in peaks]) if peaks else None
 
 
-class _FirstLook(Look):
+class _FirstSample(PilotSample):
     """It took no special note of rare outputs, a baseline or penalties, and set no limit on the number of outputs."""
 
     rare_outputs = np.empty(0, int)
@@ -82,7 +84,7 @@ class _FirstLook(Look):
 
 
 class _FirstAutomatic(Automatic):
-    _look_type, _proposal, _draws_rare_values = _FirstLook, _FirstProposal(), False
+    _sample_type, _proposal, _draws_rare_values = _FirstSample, _FirstProposal(), False
 
 
 def as_it_was(estimator: Estimator) -> Estimator:

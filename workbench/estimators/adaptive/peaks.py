@@ -13,7 +13,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.estimators.adaptive.components import Component, log_normal
-from workbench.estimators.adaptive.look import Look, effective_share
+from workbench.estimators.adaptive.pilot_sample import PilotSample, effective_share
 from workbench.problems.normals import quantiles, tail_areas
 
 POINTS = 512
@@ -102,13 +102,13 @@ class PeakSearch:
     unexplained, and `ran_out` says whether they may stand for much.
     """
 
-    def __init__(self, look: Look, heights: Heights, budget: float) -> None:
-        self._look, self._heights_of, self._budget = look, heights, budget
-        self._z, self._heights = quantiles(look.u), heights(look.values)
+    def __init__(self, sample: PilotSample, heights: Heights, budget: float) -> None:
+        self._sample, self._heights_of, self._budget = sample, heights, budget
+        self._z, self._heights = quantiles(sample.u), heights(sample.values)
         self.is_event = self._trusts_valleys = bool(np.isfinite(self._heights).mean() < _EVENT_SHARE)
         self._negligible_climbs, self.widening = 0, 1.0
         # A covariance in many dimensions takes more points.
-        self._points = POINTS * (2 if look.dimension > 32 else 1)
+        self._points = POINTS * (2 if sample.dimension > 32 else 1)
         self.peaks: list[Peak] = []
         self.ran_out = False
 
@@ -134,15 +134,16 @@ class PeakSearch:
         return float(np.logaddexp.reduce([-np.inf, *(peak.log_mass for peak in self.peaks)]))
 
     def _heights_at(self, z: Floats) -> Floats:
-        return self._heights_of(self._look.evaluate_at_scores(z))
+        return self._heights_of(self._sample.evaluate_at_scores(z))
 
     def _normals(self, count: int) -> Floats:
-        return quantiles(self._look.pilot.points(count, self._look.dimension))
+        return quantiles(self._sample.pilot.points(count, self._sample.dimension))
 
     @property
     def _can_afford_more(self) -> bool:
         return (
-            self._look.pilot.evaluations + 4 * self._points * self._look.problem.evaluations_per_point <= self._budget
+            self._sample.pilot.evaluations + 4 * self._points * self._sample.problem.evaluations_per_point
+            <= self._budget
         )
 
     def _survey(self, widening: float) -> None:
@@ -156,7 +157,7 @@ class PeakSearch:
         self.ran_out = True
 
     def _survey_until_hit(self) -> None:
-        farthest = np.abs(self._look.problem.score_limits).max()
+        farthest = np.abs(self._sample.problem.score_limits).max()
         for widening in _WIDENINGS[farthest > 2 * _WIDENINGS]:
             if np.isfinite(self._heights).sum() >= _LEAST_HITS or self.ran_out or not self._can_afford_more:
                 return
@@ -249,7 +250,7 @@ class PeakSearch:
         """Refit a component pass by pass, keeping off the `known` peaks. Below the least mass, it soon gives up."""
         peak = None
         for number in range(1, _MOST_PASSES + 1):
-            z = component.scores(self._look.pilot.points(self._points, self._look.dimension))
+            z = component.scores(self._sample.pilot.points(self._points, self._sample.dimension))
             log_weights = _unexplained(z, self._heights_at(z), known) - component.log_ratio(z)
             if not (share := effective_share(log_weights)):
                 if number >= _USUAL_PASSES or least_log_mass == np.inf:
@@ -265,7 +266,7 @@ class PeakSearch:
             is_spent = number >= _USUAL_PASSES or log_mass < least_log_mass
             # The logistic tails alone cost each coordinate a little of the share.
             if (
-                share > _GOOD_SHARE * 0.985**self._look.dimension
+                share > _GOOD_SHARE * 0.985**self._sample.dimension
                 or (is_spent and not is_growing)
                 or self._is_over_budget
             ):
@@ -274,11 +275,11 @@ class PeakSearch:
 
     @property
     def _is_over_budget(self) -> bool:
-        return self._look.pilot.evaluations + self._points * self._look.problem.evaluations_per_point > self._budget
+        return self._sample.pilot.evaluations + self._points * self._sample.problem.evaluations_per_point > self._budget
 
     def _blurred_share(self, z: Floats, log_weights: Floats) -> float:
         """Rounding moves a point by up to the least distance from a face, which matters as it nears that face."""
-        lower, upper = tail_areas(self._look.problem.score_limits)
+        lower, upper = tail_areas(self._sample.problem.score_limits)
         with np.errstate(divide="ignore", over="ignore"):
             blur = (np.where(z > 0, upper, lower) / tail_areas(z)).sum(axis=1).clip(max=1)
         return float(np.average(blur, weights=np.exp(log_weights - log_weights.max())))

@@ -8,8 +8,8 @@ import numpy as np
 from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
 from workbench.estimators.adaptive.components import Component, Mixture
-from workbench.estimators.adaptive.look import Look
 from workbench.estimators.adaptive.peaks import NEGLIGIBLE_MASS, POINTS, PeakSearch
+from workbench.estimators.adaptive.pilot_sample import PilotSample
 from workbench.problems.base import Problem
 from workbench.transforms.defended import Map
 
@@ -81,14 +81,16 @@ class FittedProposal(Adaptation):
     greatest_dimension = 64
     peaks = Whole(default=4, bounds=(1, 32), doc="How many peaks get a map of their own.")
 
-    def cost(self, look: Look) -> int:
+    def cost(self, sample: PilotSample) -> int:
         return 6 * POINTS
 
-    def fit(self, look: Look) -> Problem | None:
-        budget = min(_MOST_EVALUATIONS * look.problem.evaluations_per_point, _SHARE_OF_BUDGET * look.pilot.goal.budget)
+    def fit(self, sample: PilotSample) -> Problem | None:
+        budget = min(
+            _MOST_EVALUATIONS * sample.problem.evaluations_per_point, _SHARE_OF_BUDGET * sample.pilot.goal.budget
+        )
         parts, rest, blurred, ran_out, is_event = list[Part](), list[Part](), 0.0, False, True
-        for heights in look.targets():
-            search = PeakSearch(look, heights, budget)
+        for heights in sample.targets():
+            search = PeakSearch(sample, heights, budget)
             collections.deque(search.steps(), maxlen=0)
             if peaks := search.peaks:
                 masses = np.exp([peak.log_mass - max(each.log_mass for each in peaks) for peak in peaks]).clip(1e-300)
@@ -98,11 +100,11 @@ class FittedProposal(Adaptation):
             ran_out, is_event = ran_out or search.ran_out, is_event and search.is_event
         if not parts:
             return None
-        look.points_to_see_all = max(_points_to_see(component) for component, _ in parts)
+        sample.points_to_see_all = max(_points_to_see(component) for component, _ in parts)
         caution = (
             f"the search for peaks ended after {len(parts)} of them, because the pilot's share of max_evaluations was "
             "spent or the integrand failed far out; the rest is sampled thinly, so the interval may leave some out. "
             "Raise max_evaluations, make the integrand finite in its tails, or integrate the regions one by one"
         )
         maps = _dealt_out(parts + rest, self.peaks, is_event)
-        return defended(look, maps).replace(blurred=blurred, caution=caution if ran_out else "")
+        return defended(sample, maps).replace(blurred=blurred, caution=caution if ran_out else "")

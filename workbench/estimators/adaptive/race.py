@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
-from workbench.estimators.adaptive.look import REPLICATES, Look
+from workbench.estimators.adaptive.pilot_sample import REPLICATES, PilotSample
 from workbench.estimators.adaptive.separable import Grid
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
@@ -27,13 +27,15 @@ def missed_mass(values: Floats, errors: Floats) -> Floats:
     return np.where(np.abs(values[:, None]) < np.abs(values), gaps, 0).max(axis=1).clip(0)
 
 
-class Entry:
+class Contender:
     """One candidate's replicates so far."""
 
-    def __init__(self, name: str, problem: Problem, points: PointSet, look: Look, values: Floats | None = None) -> None:
-        self.name, self.problem, self._look = name, problem, look
+    def __init__(
+        self, name: str, problem: Problem, points: PointSet, sample: PilotSample, values: Floats | None = None
+    ) -> None:
+        self.name, self.problem, self._sample = name, problem, sample
         self.points = points.replace(dimension=problem.dimension)
-        self._seeded = self.points.replace(seed=look.pilot.new_seed())
+        self._seeded = self.points.replace(seed=sample.pilot.new_seed())
         self._is_logarithm, self._is_extensible = problem.is_logarithm, values is None
         self._values = np.empty((REPLICATES, 0, 1)) if values is None else self._by_replicate(values)
         self.estimate = self.error = np.zeros(1)
@@ -55,14 +57,14 @@ class Entry:
     def least_points(self) -> int:
         """Enough to hit every peak that the pilot has found, for an entry whose maps were not fitted to those."""
         is_fitted = isinstance(self.problem, Defended) and not isinstance(self.problem.maps[0], Grid)
-        return max(self.problem.least_points, 0 if is_fitted else int(self._look.points_to_see_all))
+        return max(self.problem.least_points, 0 if is_fitted else int(self._sample.points_to_see_all))
 
     def advance(self) -> None:
-        """Double the points. The first look's belong to no stream that could go on, and are replaced."""
+        """Double the points. The pilot sample's belong to no stream that could go on, and are replaced."""
         have = self.n * self._is_extensible
         count = max(2 * self.n, FIRST_POINTS) - have
         u = np.vstack([self._seeded.replicate(r).points(count, have) for r in range(REPLICATES)])
-        more = self._by_replicate(self._look.pilot.evaluate(self.problem, u))
+        more = self._by_replicate(self._sample.pilot.evaluate(self.problem, u))
         self._values, self._is_extensible = np.concatenate([self._values, more], axis=1) if have else more, True
 
     @property
@@ -98,25 +100,25 @@ class Entry:
             self.cost = math.inf
 
 
-def judge(entries: Sequence[Entry], look: Look) -> Floats:
-    """Give every entry its predicted cost. This returns the half-width that is aimed at, by `look.columns`."""
-    goal, log_scale = look.pilot.goal, np.max([each.greatest for each in entries], axis=0).clip(-1e300)
-    for each in entries:
+def judge(contenders: Sequence[Contender], sample: PilotSample) -> Floats:
+    """Give every entry its predicted cost. This returns the half-width that is aimed at, by `sample.columns`."""
+    goal, log_scale = sample.pilot.goal, np.max([each.greatest for each in contenders], axis=0).clip(-1e300)
+    for each in contenders:
         each.measure(log_scale)
-    values, errors = np.array([each.estimate for each in entries]), np.array([each.error for each in entries])
-    errors = np.maximum(errors, missed_mass(values - look.baseline, errors))
+    values, errors = np.array([each.estimate for each in contenders]), np.array([each.error for each in contenders])
+    errors = np.maximum(errors, missed_mass(values - sample.baseline, errors))
     sizes = np.abs(values[errors.argmin(axis=0), np.arange(values.shape[1])])
-    if np.iscomplexobj(look.values):
+    if np.iscomplexobj(sample.values):
         sizes = np.hypot(sizes[0::2], sizes[1::2]).repeat(2)
     if goal.evaluations is None:
-        absolute = goal.absolute * sizes if look.problem.is_logarithm else goal.absolute
+        absolute = goal.absolute * sizes if sample.problem.is_logarithm else goal.absolute
         allowed = np.maximum(absolute, goal.relative * np.maximum(sizes, errors.min(axis=0)))
     else:
         # With a given n, the tolerance is taken to be what the best entry would reach with those evaluations.
         reach = [
-            error * (each.evaluations / goal.evaluations) ** 0.9 for each, error in zip(entries, errors, strict=True)
+            error * (each.evaluations / goal.evaluations) ** 0.9 for each, error in zip(contenders, errors, strict=True)
         ]
         allowed = _WIDTH_OVER_ERROR * np.min(reach, axis=0)
-    for each, error in zip(entries, errors, strict=True):
+    for each, error in zip(contenders, errors, strict=True):
         each.predict(error, allowed.clip(1e-300))
-    return (allowed * (look.columns(log_scale[None])[0] if look.problem.is_logarithm else 1)).clip(1e-300)
+    return (allowed * (sample.columns(log_scale[None])[0] if sample.problem.is_logarithm else 1)).clip(1e-300)

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.estimators.adaptive.components import Mixture, Slab
-from workbench.estimators.adaptive.look import Look
+from workbench.estimators.adaptive.pilot_sample import PilotSample
 from workbench.problems.domains.rare_values import RareValue, rare_values, trial_points, trials_for
 from workbench.problems.normals import quantiles, tail_areas
 from workbench.transforms.controlled import stated_domain
@@ -32,18 +32,20 @@ def _can_be_placed(value: RareValue) -> bool:
     return bool((np.array(value.probabilities) > _LEAST_WIDTH * tail_areas(np.array(value.scores))).all())
 
 
-def rare_value_map(look: Look, allowed: Floats, points_near: Callable[[Floats], Floats], most: float) -> Mixture | None:
-    """None unless the rare values could cause an error of half the `allowed` one, which is by `look.columns`.
+def rare_value_map(
+    sample: PilotSample, allowed: Floats, points_near: Callable[[Floats], Floats], most: float
+) -> Mixture | None:
+    """None unless the rare values could cause an error of half the `allowed` one, which is by `sample.columns`.
 
     `points_near` gives the size of the planned sample, times its density at given scores. This makes at most `most`
     evaluations.
     """
-    domain = stated_domain(look.problem)
+    domain = stated_domain(sample.problem)
     values = list(filter(_can_be_placed, rare_values(domain.atoms())[0])) if domain else []
-    if not values or (1 + len(values)) * trials_for(values) * look.problem.evaluations_per_point > most:
+    if not values or (1 + len(values)) * trials_for(values) * sample.problem.evaluations_per_point > most:
         return None
-    z = trial_points(values, quantiles(look.u[: trials_for(values)]))
-    found = look.columns(look.evaluate_at_scores(np.concatenate(z))).reshape(*z.shape[:2], -1)
+    z = trial_points(values, quantiles(sample.u[: trials_for(values)]))
+    found = sample.columns(sample.evaluate_at_scores(np.concatenate(z))).reshape(*z.shape[:2], -1)
     changes, chances = np.abs(found[1:] - found[0]) / allowed, np.array([each.probability for each in values])
     masses = chances[:, None] * changes.mean(axis=1)
     errors = np.minimum(masses, changes.max(axis=1) * _MISCOUNT / points_near(z[1:, 0])[:, None])
@@ -52,4 +54,4 @@ def rare_value_map(look: Look, allowed: Floats, points_near: Callable[[Floats], 
     masses = masses.sum(axis=1)
     chosen = np.argsort(-masses, kind="stable")[: min(_MOST_DRAWN, int((masses > 0.01 / len(masses)).sum()))]
     shares = (1 - _EVEN_SHARE) * masses[chosen] / masses[chosen].sum() + _EVEN_SHARE / len(chosen)
-    return Mixture(tuple(_slab(values[k], look.dimension) for k in chosen), shares)
+    return Mixture(tuple(_slab(values[k], sample.dimension) for k in chosen), shares)

@@ -7,7 +7,7 @@ import param
 
 from workbench.common.arrays import Floats, inside_cube
 from workbench.estimators.adaptive.base import Adaptation
-from workbench.estimators.adaptive.look import GRADIENTS, Look
+from workbench.estimators.adaptive.pilot_sample import GRADIENTS, PilotSample
 from workbench.problems.base import Problem
 from workbench.problems.normals import quantiles
 from workbench.transforms.base import Transform
@@ -44,18 +44,18 @@ class Rotation(Adaptation):
 
     title = "rotation"
 
-    def cost(self, look: Look) -> int:
-        return GRADIENTS * look.dimension
+    def cost(self, sample: PilotSample) -> int:
+        return GRADIENTS * sample.dimension
 
-    def fit(self, look: Look) -> Problem | None:
-        slopes = look.gradients[1]
+    def fit(self, sample: PilotSample) -> Problem | None:
+        slopes = sample.gradients[1]
         if not slopes.any():
-            columns = look.columns(look.values)
-            slopes = (columns - columns.mean(axis=0)).T @ quantiles(look.u)
-        if look.dimension == 1 or not slopes.any():
+            columns = sample.columns(sample.values)
+            slopes = (columns - columns.mean(axis=0)).T @ quantiles(sample.u)
+        if sample.dimension == 1 or not slopes.any():
             return None
         slopes = slopes / np.abs(slopes).max()
         # The full decomposition has a square matrix with a row for each slope, and a triangle has the same axes.
         if len(slopes) > _MOST_SLOPES:
             slopes = np.asarray(np.linalg.qr(slopes, mode="r"))
-        return Rotated(look.problem, axes=np.linalg.svd(slopes)[2].T)
+        return Rotated(sample.problem, axes=np.linalg.svd(slopes)[2].T)

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.common.arrays import Floats, inside_cube
 from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
-from workbench.estimators.adaptive.look import Look, effective_share
+from workbench.estimators.adaptive.pilot_sample import PilotSample, effective_share
 from workbench.problems.base import Problem
 from workbench.problems.normals import from_scores, quantiles
 
@@ -63,14 +63,14 @@ class Grid(NamedTuple):
         return Grid(np.array(edges))
 
 
-def passes(look: Look) -> Iterator[tuple[Grid, Floats]]:
+def passes(sample: PilotSample) -> Iterator[tuple[Grid, Floats]]:
     """Each grid in turn from the even one on, with the points of its pass."""
-    grid, u, log_weights = Grid.even(look.dimension), look.u, look.log_importance(look.values)
+    grid, u, log_weights = Grid.even(sample.dimension), sample.u, sample.log_importance(sample.values)
     yield grid, u
     while np.isfinite(log_weights).any():
-        grid, u = grid.refined(u, log_weights), look.pilot.points(POINTS, look.dimension)
+        grid, u = grid.refined(u, log_weights), sample.pilot.points(POINTS, sample.dimension)
         yield grid, (x := grid.forward(u))
-        log_weights = look.log_importance(look.evaluate(x)) - grid.log_density(x)
+        log_weights = sample.log_importance(sample.evaluate(x)) - grid.log_density(x)
 
 
 class AdaptiveMap(Adaptation):
@@ -96,9 +96,9 @@ class AdaptiveMap(Adaptation):
     title = "separable adaptive map"
     passes = Whole(default=4, bounds=(1, 32), doc="How many times the map is refined.")
 
-    def cost(self, look: Look) -> int:
+    def cost(self, sample: PilotSample) -> int:
         return int(self.passes - 1) * POINTS + 256
 
-    def fit(self, look: Look) -> Problem | None:
-        *_, (_, (grid, _)) = zip(range(self.passes + 1), passes(look), strict=False)
-        return defended(look, [grid]) if look.share else None
+    def fit(self, sample: PilotSample) -> Problem | None:
+        *_, (_, (grid, _)) = zip(range(self.passes + 1), passes(sample), strict=False)
+        return defended(sample, [grid]) if sample.share else None

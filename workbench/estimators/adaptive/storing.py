@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.common.settings import Settings
 from workbench.common.stored_arrays import array_as_json, array_from_json
+from workbench.common.types import Json
 from workbench.estimators.adaptive.base import rule_of
 from workbench.estimators.adaptive.components import Component, Mixture, Slab
 from workbench.estimators.adaptive.controls import Polynomial, Ridge, Subtracted
@@ -23,9 +24,7 @@ from workbench.transforms.defended import Defended
 from workbench.transforms.periodized import Periodized
 
 _PARTS = Component, Slab, Mixture, Grid, Polynomial, Ridge
-_KINDS: dict[str, Any] = {
-    kind.__name__: kind for kind in (*_PARTS, Defended, Subtracted, Rotated, Periodized, Lattice, Sobol)
-}
+_KINDS: Json = {kind.__name__: kind for kind in (*_PARTS, Defended, Subtracted, Rotated, Periodized, Lattice, Sobol)}
 _INHERITED = ("title", "concurrent", "block")
 
 
@@ -55,7 +54,7 @@ def _read(stored: Any, problem: Problem) -> Any:
     return _KINDS[stored["kind"]](**{name: _read(each, problem) for name, each in dict(stored["fields"]).items()})
 
 
-def learned_as_json(rule: Rule, problem: Problem) -> dict[str, Any] | None:
+def learned_as_json(rule: Rule, problem: Problem) -> Json | None:
     """None for the rule of a user's own estimator, which is learned again from its pilot's values."""
     preferences = rule.preferences
     if rule.transform is None:
@@ -70,7 +69,7 @@ def learned_as_json(rule: Rule, problem: Problem) -> dict[str, Any] | None:
     }
 
 
-def learned_from_json(stored: dict[str, Any], problem: Problem) -> tuple[Rule, int]:
+def learned_from_json(stored: Json, problem: Problem) -> tuple[Rule, int]:
     """The rule, and the evaluations that it took to learn it."""
     transform, points = (_read(stored[name], problem) for name in ("transform", "points"))
     if not (isinstance(transform, Problem) and isinstance(points, PointSet | None)):

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,40 +19,41 @@ _LONG_ROW = 2048
 _LEAST_DISTANCE = 2.0**-100
 
 
-class Domain:
+class Domain(ABC):
     """Where the variables of an integral come from. `from_unit` returns a new array."""
 
     is_unbounded = False
     """Whether a coordinate of 0 or 1 may be mapped to infinity."""
 
+    @abstractmethod
     def from_unit(self, u: Floats) -> Floats:
-        raise NotImplementedError
+        """The (n, d) variables that the (n, d) points `u` of the unit cube stand for."""
 
-    def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Any]:
+    def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Floats | float]:
         """The points, and the factor on the integrand's values there, or its logarithm."""
         return self.from_unit(u), 0.0 if log else 1.0
 
-    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Any]:
+    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Floats | float]:
         """`with_jacobian` at the points Φ(z), for normal scores within `score_limits`."""
         return self.with_jacobian(from_scores(z), log)
 
     @property
+    @abstractmethod
     def score_limits(self) -> Floats:
         """For each coordinate, the least and the greatest normal score that gives a point of its own: (2, d)."""
-        raise NotImplementedError
 
     @property
+    @abstractmethod
     def slow_faces(self) -> np.ndarray:
         """Which faces of the cube stand for a tail so long that much may lie beyond any sample: (2, d) booleans."""
-        raise NotImplementedError
 
     def atoms(self) -> dict[int, Floats]:
         """For each discrete coordinate, the probabilities of its values, in order."""
         return {}
 
+    @abstractmethod
     def log_density(self, x: Floats) -> tuple[Floats, Floats]:
         """The sign and the logarithm of the factor on the integrand at `x`, which is −∞ outside the region."""
-        raise NotImplementedError
 
     def has_independent_variables(self) -> bool:
         return True
@@ -76,11 +78,10 @@ class Box(Domain):
         return cls(lower, upper - lower, volume, not lower.any() and bool((upper == 1).all()))
 
     def from_unit(self, u: Floats) -> Floats:
-        return u.copy() if self.is_unit else self.stretch(np.array(u, float, order="C"))
-
-    def stretch(self, u: Floats) -> Floats:
-        """`from_unit` in place, for a contiguous array. NumPy is slow on short rows, so they are joined."""
-        width, lower = self._long_rows
+        if self.is_unit:
+            return u.copy()
+        # NumPy is slow on short rows, so they are joined.
+        u, (width, lower) = np.array(u, float, order="C"), self._long_rows
         rows = u.reshape(-1, math.gcd(u.size, len(width)))
         rows *= width[: rows.shape[1]]
         rows += lower[: rows.shape[1]]
@@ -93,13 +94,13 @@ class Box(Domain):
     def to_unit(self, x: Floats) -> Floats:
         return (x - self.lower) / self.width
 
-    def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Any]:
+    def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Floats | float]:
         return self.from_unit(u), self._jacobian(log)
 
     def _jacobian(self, log: bool) -> Any:
         return _log_of_product(self.width) if log else self.volume
 
-    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Any]:
+    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Floats | float]:
         inward = self.width * tail_areas(z)
         return np.where(z > 0, (self.lower + self.width) - inward, self.lower + inward), self._jacobian(log)
 
@@ -126,10 +127,10 @@ class Region(Domain):
     def from_unit(self, u: Floats) -> Floats:
         return self.with_jacobian(u, False)[0]
 
-    def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Any]:
+    def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Floats | float]:
         return self.from_distances(u, 1 - u, log)
 
-    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Any]:
+    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Floats | float]:
         return self.from_distances(*distances_from_faces(z), log)
 
     @property
@@ -154,7 +155,7 @@ class Region(Domain):
             sign[rows] *= np.sign(upper - lower) * (np.sign(x[rows, j] - lower) != np.sign(x[rows, j] - upper))
         return sign, np.where(sign, 0.0, -np.inf)
 
-    def from_distances(self, u: Floats, rest: Floats, log: bool) -> tuple[Floats, Any]:
+    def from_distances(self, u: Floats, rest: Floats, log: bool) -> tuple[Floats, Floats | float]:
         """`with_jacobian`, where `rest` is 1 − u to its own last digit."""
         x, slopes = np.empty_like(u), np.empty_like(u)
         for j, pair in enumerate(self._limits):
@@ -180,7 +181,7 @@ def is_infinite(limit: Any) -> bool:
     return isinstance(limit, float) and np.isinf(limit)
 
 
-def _onto_range(u: Floats, rest: Floats, lower: Any, upper: Any) -> tuple[Floats, Any]:
+def _onto_range(u: Floats, rest: Floats, lower: Any, upper: Any) -> tuple[Floats, Floats | float]:
     """x and dx/du. The maps to infinity are rational, so a tail as slow as 1/x² still gives bounded values."""
     if is_infinite(lower) and is_infinite(upper):
         sign, gap = np.sign(upper), 4 * u * rest

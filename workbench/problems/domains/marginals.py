@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Distribution
 from workbench.problems.normals import CUBE_SCORE_LIMITS, GREATEST_SCORE, tail_areas
 
 _FAR_SCORES = (11.5, 16.0, 24.0, GREATEST_SCORE)
@@ -17,12 +18,12 @@ _LONG_REACH, _LEAP = 1000, 3
 _MOST_ATOMS, _NEARLY_ALL, _ATOMS_BESIDE_THE_MODE = 4096, 0.9, 8
 
 
-def method(distribution: Any, *names: str) -> Any:
+def method(distribution: Distribution, *names: str) -> Any:
     """The first of these methods that it has, or None. SciPy's two interfaces name them differently."""
     return next((getattr(distribution, name) for name in names if hasattr(distribution, name)), None)
 
 
-def quantile_function(distribution: Any) -> Any:
+def quantile_function(distribution: Distribution) -> Any:
     """Its inverse distribution function, or None.
 
     SciPy's new truncated distributions compute that from 1 − ε in a far upper tail, and the inverse of the complement
@@ -38,7 +39,7 @@ def quantile_function(distribution: Any) -> Any:
     return distribution.icdf
 
 
-def is_discrete(distribution: Any, medians: Floats) -> bool:
+def is_discrete(distribution: Distribution, medians: Floats) -> bool:
     """SciPy's new distributions all have both a mass function and a density, which is infinite for a discrete one."""
     if not hasattr(distribution, "pmf") or not hasattr(distribution, "logpdf"):
         return hasattr(distribution, "pmf")
@@ -46,7 +47,7 @@ def is_discrete(distribution: Any, medians: Floats) -> bool:
         return bool(np.isposinf(distribution.logpdf(medians)).all() and (distribution.pmf(medians) > 0).all())
 
 
-def far_score_limits(distribution: Any, dimension: int) -> Floats:
+def far_score_limits(distribution: Distribution, dimension: int) -> Floats:
     """How far out its quantiles are right, by its own distribution function: (2, dimension) normal scores."""
     limits = np.repeat(np.abs(CUBE_SCORE_LIMITS)[:, None], dimension, axis=1)
     sides = (("ppf", "icdf"), ("cdf",)), (("isf", "iccdf"), ("sf", "ccdf"))
@@ -78,7 +79,7 @@ def slow_tails(quantiles: Callable[[Floats], Floats], dimension: int) -> np.ndar
     return np.zeros((2, dimension), bool)
 
 
-def atom_probabilities(distribution: Any, medians: Floats) -> dict[int, Floats]:
+def atom_probabilities(distribution: Distribution, medians: Floats) -> dict[int, Floats]:
     """For each discrete variable whose values are few, or gather on one, their probabilities in order.
 
     The first and the last of those that gather stand for all further values.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Distribution, Distributions
 from workbench.problems.domains import marginals
 from workbench.problems.domains.base import Domain
 from workbench.problems.normals import (
@@ -38,7 +39,7 @@ class Measure(Domain):
     is_unbounded = True
     dimension: int
 
-    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Any]:
+    def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Floats | float]:
         return self.from_scores(z), 0.0 if log else 1.0
 
     def from_scores(self, z: Floats) -> Floats:
@@ -53,16 +54,16 @@ class Measure(Domain):
         return np.zeros((2, self.dimension), bool)
 
     def log_density(self, x: Floats) -> tuple[Floats, Floats]:
-        return np.ones(len(x)), self._log_pdf(x)
+        return np.ones(len(x)), self.log_pdf(x)
 
-    def _log_pdf(self, x: Floats) -> Floats:
+    def log_pdf(self, x: Floats) -> Floats:
         raise ValueError(_NO_DENSITY)
 
 
 class Marginals(Measure):
     """Independent variables of one family. Its parameters are numbers, or vectors with an entry for each variable."""
 
-    def __init__(self, distribution: Any, role: str) -> None:
+    def __init__(self, distribution: Distribution, role: str) -> None:
         self._distribution = distribution
         self._quantiles: Any = marginals.quantile_function(distribution)
         name = _name_of(distribution)
@@ -128,7 +129,7 @@ class Marginals(Measure):
             x[rows] = np.where(is_far[rows], from_above, x[rows])
         return x
 
-    def _log_pdf(self, x: Floats) -> Floats:
+    def log_pdf(self, x: Floats) -> Floats:
         log_pdf = getattr(self._distribution, "logpdf", None)
         if log_pdf is None or self._is_discrete:
             raise ValueError(_NO_DENSITY)
@@ -169,7 +170,7 @@ class Normal(Measure):
     def score_limits(self) -> Floats:
         return same_score_limits((-GREATEST_SCORE, GREATEST_SCORE), self.dimension)
 
-    def _log_pdf(self, x: Floats) -> Floats:
+    def log_pdf(self, x: Floats) -> Floats:
         standardized = self._factor / self._units[:, None]
         if np.linalg.cond(standardized) > 1e7:
             raise ValueError(_NO_DENSITY)
@@ -288,8 +289,8 @@ class Product(Measure):
     def atoms(self) -> dict[int, Floats]:
         return {columns.start + j: each for factor, columns in self._factors for j, each in factor.atoms().items()}
 
-    def _log_pdf(self, x: Floats) -> Floats:
-        return np.sum([factor._log_pdf(x[:, columns]) for factor, columns in self._factors], axis=0)
+    def log_pdf(self, x: Floats) -> Floats:
+        return np.sum([factor.log_pdf(x[:, columns]) for factor, columns in self._factors], axis=0)
 
     def has_independent_variables(self) -> bool:
         return all(factor.has_independent_variables() for factor, _ in self._factors)
@@ -303,7 +304,7 @@ def _root(matrix: Floats) -> Floats:
     return (axes * np.sqrt(variances.clip(0)))[:, ::-1].copy()
 
 
-def _name_of(distribution: Any) -> str:
+def _name_of(distribution: Distribution) -> str:
     """The distribution as the user wrote it, as far as SciPy lets that be seen."""
     if hasattr(distribution, "dist") and hasattr(distribution, "kwds"):
         given = [*map(str, distribution.args), *(f"{name}={value}" for name, value in distribution.kwds.items())]
@@ -313,7 +314,7 @@ def _name_of(distribution: Any) -> str:
     return getattr(distribution, "name", None) or getattr(distribution, "__name__", type(distribution).__name__)
 
 
-def _factor(distribution: Any, role: str) -> Measure:
+def _factor(distribution: Distribution, role: str) -> Measure:
     # SciPy does not export the classes of its frozen distributions.
     match type(distribution).__name__:
         case "multivariate_normal_frozen":
@@ -325,7 +326,7 @@ def _factor(distribution: Any, role: str) -> Measure:
     return Marginals(distribution, role)
 
 
-def measure_of(measure: Any, dimension: int | None = None, role: str = "measure") -> Measure:
+def measure_of(measure: Distributions, dimension: int | None = None, role: str = "measure") -> Measure:
     """The map for a user's `measure`. A lone distribution of one variable serves all `dimension` coordinates."""
     if not isinstance(measure, list | tuple):
         found = _factor(measure, role)

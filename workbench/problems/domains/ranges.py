@@ -1,13 +1,13 @@
 """Reads `ranges=`: a pair of limits for each coordinate, which are numbers or functions of the earlier ones."""
 
 import inspect
-from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Function
 from workbench.errors import IntegrandError
 from workbench.problems.domains.base import Box, Limit, Region, is_infinite
 from workbench.problems.formulas.function import Formula
@@ -26,7 +26,7 @@ def with_plain_limits(settings: dict[str, Any]) -> dict[str, Any]:
 class _VariableLimit:
     """A user's limit, as a checked function of an (n, j) array of the earlier coordinates."""
 
-    def __init__(self, function: Callable[..., Any], role: str, args: tuple[Any, ...], vectorized: bool) -> None:
+    def __init__(self, function: Function, role: str, args: tuple[object, ...], vectorized: bool) -> None:
         self._function, self._role = function, role
         self._args, self._vectorized = args_wanted_by(function, args), vectorized or isinstance(function, Formula)
         if not can_take(function, 1 + len(self._args)):
@@ -80,7 +80,7 @@ def count_ranges(ranges: Any) -> int | None:
     return len(ranges)
 
 
-def region_of(ranges: Any, dimension: int, args: tuple[Any, ...], vectorized: bool) -> Box | Region:
+def region_of(ranges: Any, dimension: int, args: tuple[object, ...], vectorized: bool) -> Box | Region:
     if (count := count_ranges(ranges)) not in (None, dimension):
         raise ValueError(f"ranges has {count} pairs, but the dimension is {dimension}; give a pair for each coordinate")
 

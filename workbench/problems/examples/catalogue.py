@@ -12,7 +12,7 @@ from workbench.problems.integral import Integral
 from workbench.problems.processes.asian_option import AsianOption
 
 
-class Entry(NamedTuple):
+class NamedProblem(NamedTuple):
     title: str
     build: Callable[[int], Problem]
     dimension: int
@@ -22,43 +22,43 @@ class Entry(NamedTuple):
 
 # fmt: off
 ENTRIES = {
-    "genz-oscillatory": Entry("Genz: oscillatory", genz.oscillatory, 4, (1, 100), "cos(2πu₁ + Σ aⱼxⱼ)"),
-    "genz-product-peak": Entry("Genz: product peak", genz.product_peak, 4, (1, 100), "Π 1/(1 + aⱼ²(xⱼ − uⱼ)²)"),
-    "genz-corner-peak": Entry("Genz: corner peak", genz.corner_peak, 4, (1, 20), "1/(1 + Σ aⱼxⱼ)ᵈ⁺¹"),
-    "genz-gaussian": Entry("Genz: Gaussian", genz.gaussian, 4, (1, 100), "exp(−Σ aⱼ²(xⱼ − uⱼ)²)"),
-    "genz-continuous": Entry("Genz: continuous (kinks)", genz.continuous, 4, (1, 100), "exp(−Σ aⱼ|xⱼ − uⱼ|)"),
-    "genz-discontinuous": Entry(
+    "genz-oscillatory": NamedProblem("Genz: oscillatory", genz.oscillatory, 4, (1, 100), "cos(2πu₁ + Σ aⱼxⱼ)"),
+    "genz-product-peak": NamedProblem("Genz: product peak", genz.product_peak, 4, (1, 100), "Π 1/(1 + aⱼ²(xⱼ − uⱼ)²)"),
+    "genz-corner-peak": NamedProblem("Genz: corner peak", genz.corner_peak, 4, (1, 20), "1/(1 + Σ aⱼxⱼ)ᵈ⁺¹"),
+    "genz-gaussian": NamedProblem("Genz: Gaussian", genz.gaussian, 4, (1, 100), "exp(−Σ aⱼ²(xⱼ − uⱼ)²)"),
+    "genz-continuous": NamedProblem("Genz: continuous (kinks)", genz.continuous, 4, (1, 100), "exp(−Σ aⱼ|xⱼ − uⱼ|)"),
+    "genz-discontinuous": NamedProblem(
         "Genz: discontinuous", genz.discontinuous, 4, (1, 100), "exp(Σ aⱼxⱼ) where x₁ < u₁ and x₂ < u₂, else 0"),
-    "keister": Entry("Keister's integral", classics.keister, 5, (1, 100), "cos‖x‖·exp(−‖x‖²) over all of space"),
-    "sobol-g": Entry(
+    "keister": NamedProblem("Keister's integral", classics.keister, 5, (1, 100), "cos‖x‖·exp(−‖x‖²) over all of space"),
+    "sobol-g": NamedProblem(
         "Sobol's g-function", classics.g_function, 8, (1, 100), "Π (|4xⱼ − 2| + aⱼ)/(1 + aⱼ), aⱼ = (j − 1)/2"),
-    "simplex": Entry("Simplex (a slanted jump)", classics.simplex, 3, (2, 6), "1 where Σ xⱼ < 1, else 0"),
-    "feynman-kac": Entry(
+    "simplex": NamedProblem("Simplex (a slanted jump)", classics.simplex, 3, (2, 6), "1 where Σ xⱼ < 1, else 0"),
+    "feynman-kac": NamedProblem(
         "Feynman–Kac example", papers.feynman_kac_example, 32, (1, 1024),
         "u(x, 0.08) at eight positions, with one dimension for each time step"),
-    "asian-option": Entry(
+    "asian-option": NamedProblem(
         "Asian option", lambda steps: AsianOption(steps=steps), 360, (1, 1024),
         "a call on the geometric average, with one dimension for each date"),
-    "rejection-example": Entry(
+    "rejection-example": NamedProblem(
         "Rejection example", papers.rejection_example, 7, (7, 7),
         "exp(1 − Σ sin²(πxⱼ/2), j ≤ 3)·arcsin(sin 1 + Σ xⱼ/200)"),
-    "narrow-peak": Entry(
+    "narrow-peak": NamedProblem(
         "Narrow peak", papers.narrow_peak, 3, (1, 4), "a normal peak of width 0.08 times Π cos(6(xⱼ − 0.45))"),
-    "shaking-f1": Entry("Shaking f₁ (singular)", papers.shaking_singular, 4, (1, 100), "Σ 1/∛|xⱼ − ½|"),
-    "shaking-f2": Entry(
+    "shaking-f1": NamedProblem("Shaking f₁ (singular)", papers.shaking_singular, 4, (1, 100), "Σ 1/∛|xⱼ − ½|"),
+    "shaking-f2": NamedProblem(
         "Shaking f₂ (smooth)", papers.shaking_smooth, 4, (4, 4), "exp(x₁ + 2x₂)·cos(x₃)/(1 + x₂ + x₃ + x₄)"),
-    "two-normals": Entry(
+    "two-normals": NamedProblem(
         "Two normal densities", papers.two_normals, 5, (1, 32), "unit normals centred at ½ and −⅓, on [−1, 1]ᵈ"),
-    "queue": Entry(
+    "queue": NamedProblem(
         "Queue", lambda _: chain_examples.queue(0.5), 198, (198, 198),
         "the average wait of 100 customers at a till that is busy half of the time, as a chain"),
-    "busy-queue": Entry(
+    "busy-queue": NamedProblem(
         "Busy queue", lambda _: chain_examples.queue(0.8), 198, (198, 198),
         "the average wait of 100 customers at a till that is busy 80% of the time, as a chain"),
-    "asian-chain": Entry(
+    "asian-chain": NamedProblem(
         "Asian option as a chain", chain_examples.asian_chain, 12, (1, 32),
         "a call on the arithmetic average, as a chain with one step for each date"),
-    "feynman-kac-chain": Entry(
+    "feynman-kac-chain": NamedProblem(
         "Feynman–Kac example as a chain", chain_examples.feynman_kac_chain, 32, (1, 1024),
         "u(x, 0.08) at eight positions, as a chain that carries their exponents"),
 }

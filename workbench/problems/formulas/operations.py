@@ -1,12 +1,13 @@
 """All that a formula may use. Nothing outside these tables can be reached from one."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-Operation = Callable[..., Any]
+from workbench.common.types import Function
+
+Operation = Function
 
 
 def _special(name: str) -> Operation:

@@ -1,6 +1,5 @@
 """Calls to a user's function, with checks that turn the usual slips into advice."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.common.findings import Findings, is_listened_to, report, report_outputs, report_precision, was_float32
+from workbench.common.types import Function
 from workbench.errors import IntegrandError
 from workbench.problems.functions.failures import (
     MANY_POINTS,
@@ -18,7 +18,7 @@ from workbench.problems.functions.failures import (
     explaining_failure,
     ignores_its_points,
 )
-from workbench.problems.functions.row_loops import watching_row_loops
+from workbench.problems.functions.row_loops import may_loop_over_rows
 
 _ADVICE_BY_AXES = {
     0: "If it is a constant c, return np.full(len(x), c). ",
@@ -26,6 +26,8 @@ _ADVICE_BY_AXES = {
 }
 # The probe measures the size of the values on this many points.
 _POINTS_FOR_SCALE = 64
+# So many rows are evaluated alone too, to see whether a NumPy row loop has truncated them.
+_ROWS_CHECKED = 8
 # Values that differ by less than these shares of their size are the same but for rounding, in float64 and float32.
 _ROUNDING, _COARSE_ROUNDING = 2.0**-42, 2.0**-19
 # A point's value may depend on its batch by this share, as that of a solver with one step size for all points does.
@@ -41,7 +43,7 @@ def is_pure(function: Any) -> bool:
     return getattr(function, "is_pure", False) is True and not hasattr(function, "__wrapped__")
 
 
-def args_as_tuple(function: Callable[..., Any], args: Any) -> tuple[Any, ...]:
+def args_as_tuple(function: Function, args: Any) -> tuple[Any, ...]:
     """Anything but a tuple is one argument, as in SciPy, unless the function needs its items one by one."""
     if isinstance(args, tuple):
         return args
@@ -51,7 +53,7 @@ def args_as_tuple(function: Callable[..., Any], args: Any) -> tuple[Any, ...]:
     return (args,)
 
 
-def args_wanted_by(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, ...]:
+def args_wanted_by(function: Function, args: tuple[object, ...]) -> tuple[Any, ...]:
     """A limit or a density gets the integrand's `args` only if it cannot be called without them."""
     return () if can_take(function, 1) else args
 
@@ -94,18 +96,20 @@ class UserFunction:
     # What its calls have shown so far. One that an earlier release pickled begins from these too.
     _outputs, _ignores_points = 1, False
     _findings: Findings | None = None
+    _float_row: Floats | None = None
 
     def __init__(
         self,
-        function: Callable[..., Any],
+        function: Function,
         role: str,
-        args: tuple[Any, ...] = (),
+        args: tuple[object, ...] = (),
         vectorized: bool = True,
         may_be_complex: bool = False,
     ) -> None:
         self.function, self.role, self._args = function, role, args
         self._vectorized, self._may_be_complex = vectorized, may_be_complex
-        self._is_probed = self._is_free_of_row_loops = is_pure(function)
+        self._is_probed = is_pure(function)
+        self._is_free_of_row_loops = self._is_probed or not (vectorized and may_loop_over_rows(function, *args))
 
     def __call__(self, x: Floats) -> Floats:
         if self._outputs > 1:
@@ -113,7 +117,7 @@ class UserFunction:
         if not self._vectorized:
             values = self._point_by_point(x) if self._is_probed or not is_listened_to() else self._repeating_two(x)
         elif self._is_probed or len(x) <= 2:
-            values = self.on_batch(x) if self._is_free_of_row_loops else self._past_truncating_rows(x)
+            values = self._untruncated(x)
         else:
             values = self._with_probe(x)
         if self._findings:
@@ -175,18 +179,29 @@ class UserFunction:
             )
         return values[:, 0] if values.shape[1:] == (1,) else values
 
-    def _past_truncating_rows(self, x: Floats) -> Floats:
-        """Take rows one at a time for as long as they would make a NumPy row loop truncate the rest."""
+    def _row_by_row(self, x: Floats) -> Floats:
+        return self._joined([self.on_batch(row[None].copy()).copy() for row in x])
+
+    def _untruncated(self, x: Floats) -> Floats:
+        """A NumPy row loop gets each batch behind a row that gives a float, and single rows until one is known."""
+        if self._is_free_of_row_loops:
+            return self.on_batch(x)
+        if self._float_row is not None:
+            return self.on_batch(np.vstack([self._float_row, x]))[1:]
         parts: list[Floats] = []
-        while len(parts) < len(x) - 1:
-            with watching_row_loops() as loops:
-                value = self.on_batch(x[len(parts), None].copy()).copy()
-            if not loops.seen:
-                parts.append(value)
-            if not loops.truncate:
-                break
-            parts.append(value)
-        return self._joined([*parts, self.on_batch(x[len(parts) :])])
+        for row in x:
+            parts.append(self._row_by_row(row[None]))
+            if len(rest := x[len(parts) :]) > _ROWS_CHECKED and (parts[-1].real % 1).any():
+                return self._joined([*parts, self._behind(row, rest)])
+        return self._joined(parts)
+
+    def _behind(self, row: Floats, x: Floats) -> Floats:
+        """The fraction at `row` may have been added after the loop. A row that is then truncated is a sure float."""
+        values, checked = self.on_batch(np.vstack([row, x]))[1:].copy(), x[-_ROWS_CHECKED:]
+        rows = zip(checked, self._row_by_row(checked), values[-_ROWS_CHECKED:], strict=True)
+        truncated = [each for each, alone, found in rows if _differ(alone, found, _COARSE_ROUNDING * np.abs(alone))]
+        self._float_row = (truncated[0] if truncated else row).copy()
+        return self._untruncated(x) if truncated else values
 
     def _count_outputs(self, values: Floats) -> None:
         self._outputs = values[0].size
@@ -214,13 +229,10 @@ class UserFunction:
     def _with_probe(self, x: Floats) -> Floats:
         """Evaluate two points on their own too, to catch a forgotten `axis=1` that leaves the shape right."""
         last = x[-_POINTS_FOR_SCALE:].copy()
-        with watching_row_loops() as loops:
-            alone = self.on_batch(last[-2:].copy()).copy()
+        evaluate = self._untruncated
+        alone = (self.on_batch if self._is_free_of_row_loops else self._row_by_row)(last[-2:].copy()).copy()
         self._count_outputs(alone)
-        evaluate = self._past_truncating_rows if loops.seen else self.on_batch
         values = evaluate(x).copy()
-        if loops.truncate:
-            alone = evaluate(last[-2:].copy())
         mixes_points = alone.shape != values[-2:].shape
         if not mixes_points and _differ(alone, values[-2:], rounding := self._rounding_in(values)):
             # Either the batch matters, or the function draws its own random numbers and differs from itself too.
@@ -232,11 +244,11 @@ class UserFunction:
                 mixes_points = False
         if mixes_points:
             raise IntegrandError(f"{self.role} gives a point a value that depends on the other points. {MANY_POINTS}")
-        self._is_free_of_row_loops, self._is_probed = not loops.seen, True
+        self._is_probed = True
         return values
 
 
-def call_elementwise(function: Callable[..., Any], role: str, x: Floats, *others: float) -> Floats:
+def call_elementwise(function: Function, role: str, x: Floats, *others: float) -> Floats:
     """`function(x, *others)` on a flat array, which it may overwrite. A constant result is allowed."""
     if isinstance(function, np.vectorize) and function.otypes is None:
         # Left to itself, np.vectorize casts every value to the type of the first.

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Function
 from workbench.errors import IntegrandError, LimitError
 
 MANY_POINTS = (
@@ -41,7 +42,7 @@ _ARRAY_FOR_A_NUMBER = re.compile("can be converted to Python scalars|truth value
 Call = Callable[[Any], Any]
 
 
-def can_take(function: Callable[..., Any], count: int) -> bool:
+def can_take(function: Function, count: int) -> bool:
     """Whether it can be called with this many arguments. Some compiled functions do not say, and are trusted."""
     try:
         inspect.signature(function).bind(*[None] * count)
@@ -64,7 +65,7 @@ class _Unreadable(NDArrayOperatorsMixin):
     __array__ = __array_ufunc__ = __getattr__ = __getitem__ = __len__ = __bool__ = __float__ = __repr__ = _refuse
 
 
-def ignores_its_points(function: Callable[..., Any], args: tuple[Any, ...], value: Any) -> bool:
+def ignores_its_points(function: Function, args: tuple[object, ...], value: Any) -> bool:
     """Whether it returns `value` without reading them. Equal values would not do: a sum over all points may tie."""
     points = _Unreadable()
     try:
@@ -83,7 +84,7 @@ def _works(call: Call, arguments: Iterable[Any]) -> bool:
     return True
 
 
-def _advice_on_arguments(function: Callable[..., Any], args: tuple[Any, ...], first: str, example: str) -> str:
+def _advice_on_arguments(function: Function, args: tuple[object, ...], first: str, example: str) -> str:
     if can_take(function, 1 + len(args)):
         return ""
     return (
@@ -102,7 +103,7 @@ def _advice_on_indices(error: Exception, dimension: int, axis: int, cast: str) -
 
 
 def advice_for_batch(
-    function: Callable[..., Any], args: tuple[Any, ...], x: Floats, takes_batches: bool, error: Exception
+    function: Function, args: tuple[object, ...], x: Floats, takes_batches: bool, error: Exception
 ) -> str:
     """For a function that failed on the (n, d) array `x`. `takes_batches` says that it has worked on others."""
 
@@ -122,7 +123,7 @@ def advice_for_batch(
     return _advice_on_indices(error, dimension, 1, "x[:, 0].astype(int), on a NumPy array rather than a list")
 
 
-def advice_for_point(function: Callable[..., Any], args: tuple[Any, ...], point: Floats, error: Exception) -> str:
+def advice_for_point(function: Function, args: tuple[object, ...], point: Floats, error: Exception) -> str:
     """For a function of one point that failed on this one."""
 
     def call(argument: Any) -> Any:

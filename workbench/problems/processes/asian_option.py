@@ -2,18 +2,18 @@
 
 import math
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import param
 
 from workbench.common.arrays import Floats
 from workbench.common.settings import Choice, Real, Whole
+from workbench.common.types import Json
 from workbench.problems.normals import quantiles
 from workbench.problems.processes.markov_chain import MarkovChain
 from workbench.problems.processes.paths import GREATEST_STEPS, PathProblem
 
-_POSITIVE: dict[str, Any] = {"bounds": (0, None), "inclusive_bounds": (False, True)}
+_POSITIVE: Json = {"bounds": (0, None), "inclusive_bounds": (False, True)}
 
 
 class AsianOption(PathProblem):

@@ -1,13 +1,13 @@
 """Feynman–Kac integrals."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import param
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Function
 from workbench.problems.base import check_exact
 from workbench.problems.functions.calling import call_elementwise
 from workbench.problems.normals import quantiles
@@ -61,9 +61,7 @@ class FeynmanKac(PathProblem):
     x: Any = param.Parameter(default=0.0, doc="One position, or a list of them.")
     exact: Any = param.Parameter(doc="The true u at each position, if it is known.")
 
-    def __init__(
-        self, initial: Callable[..., Any], potential: Callable[..., Any] | None = None, **settings: Any
-    ) -> None:
+    def __init__(self, initial: Function, potential: Function | None = None, **settings: Any) -> None:
         super().__init__(initial=initial, potential=potential, **settings)
 
     def check(self) -> None:

@@ -1,6 +1,5 @@
 """A Markov chain, whose mean value after some steps is wanted."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import param
 
 from workbench.common.arrays import Floats, show_point
 from workbench.common.settings import Whole
+from workbench.common.types import Function
 from workbench.errors import IntegrandError
 from workbench.problems.base import Problem, check_exact
 from workbench.problems.functions.calling import UserFunction
@@ -61,11 +61,11 @@ class MarkovChain(Problem):
     def __init__(
         self,
         start: Any,
-        step: Callable[..., Any],
+        step: Function,
         uniforms: int,
         steps: int,
-        value: Callable[..., Any] | None = None,
-        key: Callable[..., Any] | None = None,
+        value: Function | None = None,
+        key: Function | None = None,
         **settings: Any,
     ) -> None:
         super().__init__(start=start, step=step, uniforms=uniforms, steps=steps, value=value, key=key, **settings)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -123,16 +124,17 @@ class PathProblem(Problem):
     def needs_interior(self) -> bool:
         return True
 
+    @abstractmethod
     def _path_values(self, paths: Floats) -> Floats:
-        raise NotImplementedError
+        """The n values of `paths`, which is (steps + 1, n) and begins with a row of zeros."""
 
     def limit_values(self, paths: Floats) -> Floats:
         """For (m + 1, n) paths of any number of steps, the best approximation to the values in continuous time."""
         return self._path_values(paths)
 
+    @abstractmethod
     def as_chain(self) -> MarkovChain:
         """The same problem as a chain that takes its time steps in order, for `ArrayRQMC`."""
-        raise NotImplementedError
 
     def _chain(self, **parts: Any) -> MarkovChain:
         shared = {name: getattr(self, name) for name in ("steps", "exact", "title", "concurrent", "block")}
@@ -156,7 +158,7 @@ class PathProblem(Problem):
             return super().evaluate_at_scores(z)
         with np.errstate(all="ignore"):
             values = self._path_values(paths_by_step(z, self.discretization, self.t))
-            return self._usable(values, lambda: from_scores(z))
+            return self._usable(values, from_scores(z))
 
     def over_paths(self, u: Floats, function: Callable[[Floats], Floats]) -> Floats:
         """`function` of the paths that `u` builds."""

@@ -1,11 +1,11 @@
 """The states of chains, and checked calls to a user's functions of them."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats, show_point
+from workbench.common.types import Function
 from workbench.errors import IntegrandError
 from workbench.problems.functions.calling import as_numbers
 
@@ -22,7 +22,7 @@ def as_states(start: Any, chains: int = 1, may_be_infinite: bool = False) -> Flo
     except ValueError:
         states = np.array([[None]])
     if states.dtype.kind not in "biuf" or states.ndim > 2 or not states.size or len(states) not in (1, chains):
-        each = f", or {chains} such lists, one for each chain" * (chains > 1)
+        each = f", or {chains} such lists, one for each chain" if chains > 1 else ""
         raise ValueError(f"start must be a flat list of numbers such as [0.0, 1.0]{each}; got {start!r:.80}")
     if (np.isnan(states) if may_be_infinite else ~np.isfinite(states)).any():
         raise ValueError(f"start must be {'numbers, and not NaN' if may_be_infinite else 'finite'}; got {start!r:.80}")
@@ -33,7 +33,7 @@ class StateFunction:
     """A function of (n, k) states and further arguments, which gives (n, k) states, or with `keeps_shape=False` any
     number of columns. It may overwrite its arguments. `role` names it in messages."""
 
-    def __init__(self, function: Callable[..., Any], role: str, keeps_shape: bool = True) -> None:
+    def __init__(self, function: Function, role: str, keeps_shape: bool = True) -> None:
         self._function, self._role, self._keeps_shape, self._is_probed = function, role, keeps_shape, False
 
     def __call__(self, states: Floats, *others: Any, when: int) -> Floats:

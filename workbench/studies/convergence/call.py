@@ -6,10 +6,12 @@ from typing import Any
 
 from workbench.common.arguments import explaining_keywords
 from workbench.common.settings import Seed
+from workbench.common.types import Corners, Distributions, Executor, Function, Ranges
 from workbench.engine.checkpoints.documents import saving
 from workbench.engine.progress import Progress
 from workbench.engine.remote.executors import runner_for
 from workbench.errors import warn
+from workbench.problems.base import Problem
 from workbench.studies.convergence.checkpoint import StudyCheckpoint
 from workbench.studies.convergence.result import Study
 from workbench.studies.convergence.work import Convergence
@@ -20,17 +22,17 @@ DEFAULT_SIZES = tuple(2**k for k in range(6, 15))
 
 @explaining_keywords
 def convergence(
-    problem: Any,
+    problem: Problem | Function,
     methods: Mapping[str, Any],
     sizes: Iterable[int] = DEFAULT_SIZES,
     runs: int = 75,
     seed: Seed = None,
     *,
     dimension: int | None = None,
-    bounds: Any = None,
-    ranges: Any = None,
-    measure: Any = None,
-    args: Any = None,
+    bounds: Corners | None = None,
+    ranges: Ranges | None = None,
+    measure: Distributions | None = None,
+    args: object = None,
     vectorized: bool | None = None,
     log: bool | None = None,
     concurrent: bool | None = None,
@@ -38,7 +40,7 @@ def convergence(
     start: int | None = None,
     count: str = "n",
     checkpoint: str | Path | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Study:
     """Run each of `methods`, a label for each (points, estimator), `runs` times at every size.

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from workbench.common.types import Json
 from workbench.engine.checkpoints.documents import has_content
 from workbench.engine.checkpoints.identity import IntegrandIdentity, same_settings, settings_identity
 from workbench.engine.runner import Runner
@@ -54,7 +55,7 @@ class StudyCheckpoint:
         if is_edited and found.stored:
             report_edit(self.path, found)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> Json:
         return self._head | {"tallies": [job.as_json() for job in self._jobs]}
 
 

@@ -3,14 +3,15 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from workbench.common.arguments import Arguments, explaining_keywords, probability, whole_number
 from workbench.common.settings import Seed
+from workbench.common.types import Corners, Distributions, Executor, Function, Ranges
 from workbench.estimators.base import Estimator
 from workbench.points.base import PointSet
+from workbench.problems.base import Problem
 from workbench.studies.integral.checkpoint import IntegralCheckpoint
 from workbench.studies.integral.sampling import Request
 from workbench.studies.integral.work import Integration
@@ -29,7 +30,7 @@ _DEFAULT_REPLICATES = _Default(16)
 
 
 def plan_integration(
-    problem: Any,
+    problem: Problem,
     n: int | None = None,
     *,
     abs_tol: float | None = None,
@@ -79,14 +80,14 @@ def _explaining_limits(function: Callable[Arguments, Result]) -> Callable[Argume
 @_explaining_limits
 @explaining_keywords
 def integrate(
-    problem: Any,
+    problem: Problem | Function,
     n: int | None = None,
     *,
     dimension: int | None = None,
-    bounds: Any = None,
-    ranges: Any = None,
-    measure: Any = None,
-    args: Any = None,
+    bounds: Corners | None = None,
+    ranges: Ranges | None = None,
+    measure: Distributions | None = None,
+    args: object = None,
     vectorized: bool | None = None,
     log: bool | None = None,
     concurrent: bool | None = None,
@@ -101,7 +102,7 @@ def integrate(
     start: int = 0,
     seed: Seed = None,
     checkpoint: str | Path | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Estimate a Problem, or the integral of a function with `dimension` and `bounds` or `measure`.
@@ -183,7 +184,11 @@ def integrate(
 
 @explaining_keywords
 def resume(
-    result: Result, *, max_evaluations: int | None = None, executor: Any = None, progress: bool | None = None
+    result: Result,
+    *,
+    max_evaluations: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
 ) -> Result:
     """Go on with work that Ctrl-C or its budget stopped, as if it never had been.
 

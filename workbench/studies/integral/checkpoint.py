@@ -1,10 +1,10 @@
 """Going on with an integral from its file."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from workbench.common.types import Executor
 from workbench.engine.checkpoints.documents import field, has_content, reading_document, write_document
 from workbench.engine.checkpoints.identity import IntegrandIdentity, same_settings, settings_identity
 from workbench.engine.checkpoints.recheck import Recheck
@@ -34,7 +34,7 @@ class IntegralCheckpoint:
             with reading_document(path, "integral", INTEGRAL_FORMAT_VERSION) as self._stored:
                 self.seed = field(self._stored, "seed", int)
 
-    def attach(self, work: Integration, executor: Any) -> None:
+    def attach(self, work: Integration, executor: Executor | None) -> None:
         """Give `work` what the file holds, and have it save there. A file of another integral is refused, and kept."""
         integrand, request = IntegrandIdentity(work.problem), work.request
         settings = settings_identity(work.problem, work.points, work.estimator)

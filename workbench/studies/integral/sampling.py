@@ -3,12 +3,14 @@
 import dataclasses
 import functools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.common.arrays import Floats, power_of_two_within, real_columns
+from workbench.common.types import Json
 from workbench.engine.checkpoints.documents import field
 from workbench.engine.jobs import Job
 from workbench.engine.runner import Runner
@@ -70,7 +72,7 @@ def _attainable(reading: Reading, tolerance: stopping.Tolerance, evaluations: in
     )
 
 
-class Sampling:
+class Sampling(ABC):
     """The job of an integral, and the Result that it adds up to so far."""
 
     job: Job
@@ -106,22 +108,22 @@ class Sampling:
         accumulator = Accumulator(segment_ends, sample_size, self.problem.is_logarithm, keeps_tails=True)
         return Job(self.rule, self.points, seeds, accumulator, self.request.start, self.problem.block, segment_ends[-1])
 
+    @abstractmethod
     def steps(self, runner: Runner) -> Iterator[float]:
         """Do the work in short steps, yielding the fraction done."""
-        raise NotImplementedError
 
     @property
     def has_estimate(self) -> bool:
         return bool(self.job.totals.sums[..., WEIGHT].any())
 
+    @abstractmethod
     def result(self) -> tuple[Result, list[str]]:
         """The result so far, and those of its notes that are worth a warning."""
-        raise NotImplementedError
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> Json:
         return self.job.as_json()
 
-    def restore(self, stored: dict[str, Any]) -> None:
+    def restore(self, stored: Json) -> None:
         """Go on from what `as_json` gave."""
         self.job.restore(stored)
 
@@ -359,7 +361,7 @@ class ToTolerance(Sampling):
         result = self._package(reading, last.n, reason, [*notes, *self._probe.gaps, *reading.remarks()])
         return dataclasses.replace(result, history=tuple(earlier)), notes
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> Json:
         # JSON has no infinity, which a logarithm or a shortfall may be.
         history = [
             {
@@ -373,7 +375,7 @@ class ToTolerance(Sampling):
         ]
         return {"goal": int(self.job.goal), "spent": self.rule.fixed_nodes, "history": history} | super().as_json()
 
-    def restore(self, stored: dict[str, Any]) -> None:
+    def restore(self, stored: Json) -> None:
         goal, spent = field(stored, "goal", int), field(stored, "spent", int)
         if goal != power_of_two_within(goal) or spent < self.rule.fixed_nodes:
             raise ValueError("the goal is damaged")

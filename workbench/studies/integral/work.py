@@ -3,12 +3,13 @@
 import contextlib
 import dataclasses
 from collections.abc import Iterator
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.common.stored_arrays import array_as_json, array_from_json
+from workbench.common.types import Json
 from workbench.engine.runner import Runner
 from workbench.errors import IntegrandError
 from workbench.estimators.adaptive.first_format import as_it_was
@@ -45,7 +46,7 @@ class Integration(Work[Result]):
     ) -> None:
         self.problem, self.points, self.estimator, self.request = problem, points, estimator, request
         self._has_own_replicates, self._record = has_own_replicates, PilotRecord()
-        self._learned: dict[str, Any] | None = None
+        self._learned: Json | None = None
         self.sampling: Sampling | None = None
         self.provenance = ""
         """What is to be said about the checkpoint that it goes on from."""
@@ -105,7 +106,7 @@ class Integration(Work[Result]):
         method = f"{method_in_words(self.sampling.points, self.estimator, self.sampling.rule)} {self.provenance}"
         return dataclasses.replace(result, work=self, method=method.strip()), warnings
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> Json:
         return {
             "evaluations": self.evaluations,
             "goal": [*self._goal[:3], min(self._goal.budget, 1e300)],
@@ -114,7 +115,7 @@ class Integration(Work[Result]):
             "work": self.sampling and self.sampling.as_json(),
         }
 
-    def restore(self, stored: dict[str, Any]) -> None:
+    def restore(self, stored: Json) -> None:
         """Go on from what `as_json` gave, in this release or an earlier one."""
         if stored["pilot"]:
             # What a pilot does depends on its goal, which must therefore stay that of the first call.
@@ -126,7 +127,7 @@ class Integration(Work[Result]):
                 raise ValueError("the pilot is damaged")
             sampling.restore(work)
 
-    def _stored_rule(self, stored: dict[str, Any]) -> Rule | None:
+    def _stored_rule(self, stored: Json) -> Rule | None:
         """None if the pilot had not ended. Its values are then at hand for the next one."""
         estimator = self.estimator
         if stored["version"] == 1:
@@ -147,7 +148,7 @@ class Integration(Work[Result]):
         return None
 
 
-def _listed_values(call: dict[str, Any]) -> Floats:
+def _listed_values(call: Json) -> Floats:
     """Format 1 has the least float for the logarithm of 0, since JSON has no infinity."""
     values = np.array(call["values"], float)
     values[values == np.finfo(float).min] = -np.inf

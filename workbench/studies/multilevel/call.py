@@ -5,6 +5,7 @@ from typing import Any
 
 from workbench.common.arguments import explaining_keywords, probability, whole_number
 from workbench.common.settings import Seed
+from workbench.common.types import Executor
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
 from workbench.problems.processes.corrections import GREATEST_LEVEL, correction
@@ -67,7 +68,7 @@ def multilevel(
     replicates: int = 16,
     max_level: int = 20,
     max_cost: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> MultilevelResult:
     """Estimate the limit of ever finer approximations, as a cheap coarse one plus ever smaller corrections.

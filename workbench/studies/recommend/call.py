@@ -1,11 +1,11 @@
 """Advice on which method suits a problem."""
 
-from typing import Any
-
 from workbench.common.arguments import explaining_keywords
 from workbench.common.settings import Seed
+from workbench.common.types import Corners, Distributions, Executor, Function, Ranges
 from workbench.engine.progress import Progress
 from workbench.engine.remote.executors import runner_for
+from workbench.problems.base import Problem
 from workbench.studies.recommend.result import Ranking
 from workbench.studies.recommend.work import Race
 from workbench.studies.shared.arguments import as_problem
@@ -13,20 +13,20 @@ from workbench.studies.shared.arguments import as_problem
 
 @explaining_keywords
 def recommend(
-    problem: Any,
+    problem: Problem | Function,
     budget: int = 2**21,
     *,
     dimension: int | None = None,
-    bounds: Any = None,
-    ranges: Any = None,
-    measure: Any = None,
-    args: Any = None,
+    bounds: Corners | None = None,
+    ranges: Ranges | None = None,
+    measure: Distributions | None = None,
+    args: object = None,
     vectorized: bool | None = None,
     log: bool | None = None,
     concurrent: bool | None = None,
     block: int | None = None,
     seed: Seed = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Ranking:
     """Rank the randomized methods that apply by the spread of 32 runs at equal cost. No exact value is needed.

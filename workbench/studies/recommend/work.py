@@ -15,7 +15,7 @@ from workbench.engine.running import advance
 from workbench.engine.sums import Accumulator
 from workbench.errors import IntegrandError
 from workbench.estimators.adaptive.candidates import candidates
-from workbench.estimators.adaptive.look import POINTS, REPLICATES, Look
+from workbench.estimators.adaptive.pilot_sample import POINTS, REPLICATES, PilotSample
 from workbench.estimators.adaptive.race import missed_mass
 from workbench.estimators.base import Context, Rule, bind
 from workbench.estimators.pilot import Goal
@@ -53,13 +53,13 @@ def _entrants(problem: Problem) -> list[Entrant]:
     return found
 
 
-def _learned_entrants(look: Look, budget: int) -> Iterator[Entrant]:
+def _learned_entrants(sample: PilotSample, budget: int) -> Iterator[Entrant]:
     """The candidates of `Automatic`, each with what it has learned built into its problem."""
-    crude, sobol, per_point = ESTIMATORS["crude"].build(), SAMPLERS[_SAMPLERS[0]], look.problem.evaluations_per_point
-    for name, build, cost, points in candidates(look):
+    crude, sobol, per_point = ESTIMATORS["crude"].build(), SAMPLERS[_SAMPLERS[0]], sample.problem.evaluations_per_point
+    for name, build, cost, points in candidates(sample):
         with contextlib.suppress(IntegrandError):
             # A proposal may climb several peaks, and so cost several times what it foresees.
-            if look.pilot.evaluations + 4 * cost * per_point <= budget and (learned := build()) is not None:
+            if sample.pilot.evaluations + 4 * cost * per_point <= budget and (learned := build()) is not None:
                 method = name.removeprefix("a ") if points else f"{sobol.title} + {name.removeprefix('a ')}"
                 yield Entrant(method, learned, points or sobol.build(), crude)
 
@@ -146,10 +146,10 @@ class Race:
         pilot.goal = Goal(budget=(budget := self._budget // 4))
         if REPLICATES * POINTS * self.problem.evaluations_per_point > budget:
             return
-        # If the first look fails, so will the runs, which say why.
+        # If the pilot sample fails, so will the runs, which say why.
         with contextlib.suppress(IntegrandError):
-            self._baseline = (look := Look(self.problem, pilot)).baseline
-            for entrant in _learned_entrants(look, budget):
+            self._baseline = (sample := PilotSample(self.problem, pilot)).baseline
+            for entrant in _learned_entrants(sample, budget):
                 self._entrants.append(entrant)
                 yield 0.0
         self._spent_on_learning = pilot.evaluations

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arguments import explaining_keywords, probability, whole_number
 from workbench.common.arrays import Floats
 from workbench.common.settings import Seed
+from workbench.common.types import Executor, Function
 from workbench.engine.chains.walks import GREATEST_NUMBERS, Sampler
 from workbench.errors import LimitError
 from workbench.estimators.transitions import Gibbs, Independence, RandomWalk, Transition
@@ -23,13 +25,13 @@ from workbench.studies.samplers.work import ChainRun, drives_a_chain
 GREATEST_BURN_IN = 10**8
 
 
-def _function(function: Any, name: str) -> Callable[..., Any]:
+def _function(function: Any, name: str) -> Function:
     if not callable(function):
         raise TypeError(f"{name} must be a function of an (m, d) array of states, not {function!r:.80}")
     return function
 
 
-def _driver(points: Any, uniforms: int, seed: Seed, show_wrong_limit: bool) -> PointSet:
+def _driver(points: PointSet | None, uniforms: int, seed: Seed, show_wrong_limit: bool) -> PointSet:
     points = CUD() if points is None else points
     if not isinstance(points, PointSet):
         raise TypeError(f"points must be wb.CUD() or wb.PseudoRandom(), not {points!r:.80}")
@@ -44,9 +46,9 @@ def _driver(points: Any, uniforms: int, seed: Seed, show_wrong_limit: bool) -> P
 
 def plan_chains(
     transition: Callable[[Floats], tuple[Transition, str]],
-    start: Any,
+    start: ArrayLike,
     n: int,
-    value: Callable[..., Any] | None = None,
+    value: Function | None = None,
     points: PointSet | None = None,
     seed: Seed = None,
     replicates: int = 16,
@@ -90,7 +92,7 @@ def plan_chains(
     )
 
 
-def _step_factor(scale: Any, dimension: int) -> Floats:
+def _step_factor(scale: ArrayLike, dimension: int) -> Floats:
     """Standard deviations as they are, or the root of a covariance matrix."""
     given = np.asarray(scale)
     if given.dtype.kind in "iuf" and np.isfinite(given).all():
@@ -108,7 +110,7 @@ def _step_factor(scale: Any, dimension: int) -> Floats:
 
 
 def metropolis_step(
-    log_density: Any, scale: Any, proposal: Any = "walk", vectorized: bool = True
+    log_density: Any, scale: ArrayLike, proposal: Any = "walk", vectorized: bool = True
 ) -> Callable[[Floats], tuple[Transition, str]]:
     target = UserFunction(_function(log_density, "log_density"), "log_density", vectorized=vectorized)
 
@@ -136,11 +138,11 @@ def gibbs_step(sweep: Any, uniforms: int) -> Callable[[Floats], tuple[Transition
 
 @explaining_keywords
 def metropolis(
-    log_density: Callable[..., Any],
-    start: Any,
-    scale: Any = None,
+    log_density: Function,
+    start: ArrayLike,
+    scale: ArrayLike | None = None,
     n: int = 4096,
-    value: Callable[..., Any] | None = None,
+    value: Function | None = None,
     points: PointSet | None = None,
     seed: Seed = None,
     *,
@@ -152,7 +154,7 @@ def metropolis(
     vectorized: bool = True,
     concurrent: bool = False,
     block: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> ChainResult:
     """Draw from a density that is known up to a factor, and estimate the mean of `value` under it.
@@ -215,11 +217,11 @@ def metropolis(
 
 @explaining_keywords
 def gibbs(
-    sweep: Callable[..., Any],
-    start: Any,
+    sweep: Function,
+    start: ArrayLike,
     uniforms: int,
     n: int = 4096,
-    value: Callable[..., Any] | None = None,
+    value: Function | None = None,
     points: PointSet | None = None,
     seed: Seed = None,
     *,
@@ -229,7 +231,7 @@ def gibbs(
     show_wrong_limit: bool = False,
     concurrent: bool = False,
     block: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> ChainResult:
     """Run a Gibbs sampler, or any other chain of your own, and estimate the long-run mean of `value`.

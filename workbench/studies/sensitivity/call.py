@@ -1,12 +1,14 @@
 """How a function's variance is shared among its variables."""
 
-from typing import Any
+from collections.abc import Iterable
 
 from workbench.common.arguments import explaining_keywords
 from workbench.common.settings import Seed
+from workbench.common.types import Corners, Distributions, Executor, Function, Ranges
 from workbench.engine.progress import Progress
 from workbench.engine.remote.executors import runner_for
 from workbench.errors import warn
+from workbench.problems.base import Problem
 from workbench.studies.sensitivity.result import SobolIndices
 from workbench.studies.sensitivity.work import (
     _UNGUARDED,
@@ -17,22 +19,22 @@ from workbench.studies.shared.arguments import as_problem
 
 @explaining_keywords
 def sobol_indices(
-    problem: Any,
+    problem: Problem | Function,
     n: int = 1024,
     *,
     dimension: int | None = None,
-    bounds: Any = None,
-    ranges: Any = None,
-    measure: Any = None,
-    args: Any = None,
+    bounds: Corners | None = None,
+    ranges: Ranges | None = None,
+    measure: Distributions | None = None,
+    args: object = None,
     vectorized: bool | None = None,
     log: bool | None = None,
     concurrent: bool | None = None,
     block: int | None = None,
-    groups: Any = None,
+    groups: Iterable[Iterable[int]] | None = None,
     second_order: bool = False,
     seed: Seed = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> SobolIndices:
     """Variance by variable for any problem, from 16 replicates of n·(2d + 1) evaluations.

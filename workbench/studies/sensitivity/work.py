@@ -114,7 +114,7 @@ class Sensitivity:
         problem: Problem,
         n: int,
         seed: Seed,
-        groups: Any = None,
+        groups: Iterable[Iterable[int]] | None = None,
         second_order: bool = False,
         guard: bool = True,
     ) -> None:
@@ -178,7 +178,7 @@ class Sensitivity:
         variance, is_heavy = self._ratio(columns[..., :1], counts, None if tails is None else tails[..., :1])
         size, error = np.ravel(variance)
         is_heavy |= self._has_too_many_to_guard and bool(error > _UNCERTAIN_VARIANCE * size)
-        notes = [_HEAVY_TAIL] * is_heavy
+        notes = [_HEAVY_TAIL] if is_heavy else []
         if not is_heavy and missed > max(2 * error, _NOTABLE_SHARE * size):
             notes.append(
                 f"the points do not reach a part of the variance that matters, at {self._unseen().place}; the indices "
@@ -265,5 +265,5 @@ class Sensitivity:
         notes = dict.fromkeys(
             [*self._notes(is_constant, noise_shares), *(note for each in (together, *outputs) for note in each.notes)]
         )
-        remarks = [*self._probe.gaps, *[_UNGUARDED] * self._has_too_many_to_guard]
+        remarks = [*self._probe.gaps, _UNGUARDED] if self._has_too_many_to_guard else self._probe.gaps
         return dataclasses.replace(together, outputs=outputs, notes=(*notes, *remarks))

@@ -6,6 +6,7 @@ from typing import Any
 
 from workbench.common.arguments import real_number, whole_number
 from workbench.common.arrays import Floats
+from workbench.common.types import Function
 from workbench.engine.checkpoints.documents import saving
 from workbench.engine.runner import Runner
 from workbench.errors import LimitError
@@ -24,7 +25,7 @@ Method = tuple[PointSet, Estimator]
 DEFAULT_BUDGET = 2**26
 
 
-def as_problem(problem: Any, **settings: Any) -> Problem:
+def as_problem(problem: Problem | Function, **settings: Any) -> Problem:
     """`problem` itself, or the Integral of a function with these settings. None stands for one that is not given."""
     given = {name: value for name, value in settings.items() if value is not None}
     if not isinstance(problem, Problem):
@@ -38,7 +39,7 @@ def as_problem(problem: Any, **settings: Any) -> Problem:
     return problem.replace(**given) if given else problem
 
 
-def as_method(points: Any, estimator: Any) -> Method:
+def as_method(points: PointSet | None, estimator: Any) -> Method:
     """Check a method, and fill in scrambled Sobol' points and the crude estimator where it has none."""
     points = Sobol(randomize="linear") if points is None else points
     estimator = Crude() if estimator is None else estimator
@@ -80,9 +81,7 @@ def pilot_on(
         answers = runner.run(calls, math.inf, in_step=True)
         return saving(answers, save) if save and calls else answers
 
-    pilot = Pilot(seed, run)
-    pilot._attach(evaluated, record)
-    return pilot
+    return Pilot(seed, run, caller=evaluated, record=record)
 
 
 def learned_rule(

@@ -3,8 +3,8 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
+from workbench.common.types import Json
 from workbench.engine.checkpoints.identity import IntegrandIdentity
 from workbench.engine.checkpoints.recheck import LIGHT, THOROUGH, Recheck, recheck
 from workbench.engine.jobs import Job
@@ -25,7 +25,7 @@ def refusing_another(path: str | Path, kind: str, parts: str) -> Iterator[None]:
 
 
 def rechecked(
-    jobs: list[Job], stored: dict[str, Any], integrand: IntegrandIdentity, problem: Problem, runner: Runner
+    jobs: list[Job], stored: Json, integrand: IntegrandIdentity, problem: Problem, runner: Runner
 ) -> tuple[Recheck, bool]:
     """Repeat a little of the stored work, or more if the function may have changed. The flag says that its code has."""
     before = stored.get("fingerprint")

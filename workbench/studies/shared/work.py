@@ -1,8 +1,10 @@
 """Runs work to its end with a progress bar, and keeps what there is if it is interrupted or fails."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
+from workbench.common.types import Executor
 from workbench.engine.checkpoints.documents import saving
 from workbench.engine.progress import Progress
 from workbench.engine.remote.executors import runner_for
@@ -14,7 +16,7 @@ Outcome = TypeVar("Outcome", bound=Result)
 NO_BUDGET = "max_evaluations goes with a tolerance; with n= the work is fixed already"
 
 
-class Work(Generic[Outcome]):
+class Work(Generic[Outcome], ABC):
     """It is done in short steps, can be read between any two, and can be taken up again."""
 
     label: str
@@ -22,29 +24,31 @@ class Work(Generic[Outcome]):
     save: Callable[[], None] | None = None
     """Writes the checkpoint, if there is one."""
 
+    @abstractmethod
     def steps(self, runner: Runner | None = None) -> Iterator[float]:
         """Do the work, yielding the fraction done."""
-        raise NotImplementedError
 
     @property
+    @abstractmethod
     def evaluations(self) -> int:
-        raise NotImplementedError
+        """How many evaluations of the user's function have been made."""
 
     @property
+    @abstractmethod
     def has_estimate(self) -> bool:
-        raise NotImplementedError
+        """Whether `result` can be called yet."""
 
     def set_budget(self, budget: int) -> None:
         raise ValueError(NO_BUDGET)
 
+    @abstractmethod
     def result_and_warnings(self) -> tuple[Outcome, list[str]]:
         """The result so far, and those of its notes that are worth a warning."""
-        raise NotImplementedError
 
     def result(self) -> Outcome:
         return self.result_and_warnings()[0]
 
-    def finish(self, executor: Any, progress: bool | None) -> Outcome:
+    def finish(self, executor: Executor | None, progress: bool | None) -> Outcome:
         interruption = []
         try:
             with runner_for(self.problem, executor) as runner:

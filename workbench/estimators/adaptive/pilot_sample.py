@@ -1,4 +1,4 @@
-"""A first look at an integrand, which everything that is learned starts from."""
+"""The first points of a pilot, which everything that is learned starts from."""
 
 import contextlib
 import functools
@@ -39,7 +39,7 @@ def effective_share(log_weights: Floats) -> float:
     return float(weights.sum() ** 2 / np.square(weights).sum() / len(weights))
 
 
-class Look:
+class PilotSample:
     """The integrand at 1,024 plain points, and at any others that are asked for, in the forms that learning needs."""
 
     def __init__(self, problem: Problem, pilot: Pilot) -> None:
