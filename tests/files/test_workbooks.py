@@ -1,5 +1,6 @@
 import datetime
 import io
+import warnings
 import zipfile
 
 import openpyxl
@@ -41,6 +42,16 @@ def read(tmp_path):
         return wb.read_points(tmp_path / "design.xlsx", **options).tolist()
 
     return read
+
+
+def test_openpyxls_warnings_are_kept_from_the_user_and_no_filter_is_left(read):
+    extension = b'<extLst><ext uri="{78C0D931-6437-407d-A8EE-F0AAD7539E65}"/></extLst></worksheet>'
+    content = edited(workbook(design=X), b"</worksheet>", extension)
+    with pytest.warns(UserWarning, match="extension is not supported"):
+        openpyxl.load_workbook(io.BytesIO(content))
+    with warnings.catch_warnings(action="error"):
+        filters = list(warnings.filters)
+        assert read(content) == X and warnings.filters == filters
 
 
 def test_a_sheet_as_people_lay_it_out(read):

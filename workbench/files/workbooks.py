@@ -1,5 +1,6 @@
 """Turns a sheet of an .xlsx workbook into lines of text. Formulas give their saved values, and are never evaluated."""
 
+import threading
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from workbench.files.text import Line, plain_spelling
 GREATEST_ROW = 2**20
 # An XML element takes some hundred bytes once it is parsed, so their number is limited along with the size.
 BYTES_AN_ELEMENT = 32
+# Two threads inside `catch_warnings` at once could leave each other's filters behind.
+_READING = threading.Lock()
 
 
 def _check_archive(file: BinaryIO, greatest: int) -> None:
@@ -60,7 +63,7 @@ def _rows(sheet: Any) -> Iterator[Any]:
     return sheet.iter_rows()
 
 
-def _spelling(value: Any, begins_row: bool) -> str:
+def _spelling(value: object, begins_row: bool) -> str:
     if value is None:
         return ""
     if type(value) in (int, float):
@@ -147,10 +150,11 @@ def sheet_lines(file: BinaryIO, sheet: str | None, greatest: int, notes: Notes) 
     """The rows of a sheet under their own numbers, with tabs between the cells. `greatest` limits what is unpacked."""
     try:
         _check_archive(file, greatest)
-        # openpyxl warns of styles and extensions that it would lose in saving, which is never done here.
-        warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
-        workbook = _Workbook(file, greatest)
-        return workbook.lines(_choose_sheet(workbook, sheet, notes), notes)
+        with _READING, warnings.catch_warnings():
+            # openpyxl warns of styles and extensions that it would lose in saving, which is never done here.
+            warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
+            workbook = _Workbook(file, greatest)
+            return workbook.lines(_choose_sheet(workbook, sheet, notes), notes)
     except (FileFormatError, LimitError, ImportError):
         raise
     except Exception as error:  # The archive, the XML parser and openpyxl each have errors of their own.
