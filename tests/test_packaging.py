@@ -1,9 +1,12 @@
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
 import urllib.request
+from importlib import metadata
 
 import pytest
 import yaml
@@ -17,6 +20,18 @@ def test_conda_gets_the_same_dependencies():
     *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     expected = {*project["dependencies"], f"python{project['requires-python']}", "pip", "--editable ."}
     assert {*conda, *by_pip["pip"]} == expected
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    requirements = project["dependencies"] + project["optional-dependencies"]["dask"]
+    declared = {re.match(r"[\w-]+", each)[0] for each in requirements}
+    nodes = [node for file in ROOT.glob("workbench/**/*.py") for node in ast.walk(ast.parse(file.read_bytes()))]
+    modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    providers = metadata.packages_distributions()
+    for name in {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - {"workbench"}:
+        assert declared & {each.lower().replace("_", "-") for each in providers[name]}, name
 
 
 def test_importing_the_library_loads_nothing_heavy():

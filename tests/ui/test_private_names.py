@@ -1,6 +1,7 @@
 """A library that has lost a private name stops the start, with a message."""
 
 import ast
+import itertools
 import re
 import subprocess
 import sys
@@ -12,29 +13,48 @@ from bokeh.server.session import ServerSession
 
 from tests import ROOT
 from tests.browsing import free_port, serving
-from workbench.common.dependencies import SUPPORTED
+from workbench.common.dependencies import BEFORE_PANEL_1_10, PRIVATE_NAMES, SUPPORTED
 from workbench.ui.server.private_names import check_private_names, names_in_use
 
 pytestmark = pytest.mark.panel
 
 
 def test_the_bounds_are_those_of_the_package():
-    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert {name + bounds for name, bounds in SUPPORTED.items()} == {each for each in dependencies if "<" in each}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = itertools.chain(project["dependencies"], *project["optional-dependencies"].values())
+    assert {name + bounds for name, bounds in SUPPORTED.items()} == {each for each in declared if "<" in each}
 
 
-def test_every_private_name_of_another_object_is_checked():
-    checked = set(re.findall(r"\w+", (ROOT / "workbench/ui/server/private_names.py").read_text()))
-    for file in [
-        *ROOT.glob("workbench/ui/*.py"),
-        *ROOT.glob("workbench/pages/**/*.py"),
-        ROOT / "workbench/cli/server.py",
-    ]:
+def test_every_listed_name_exists_and_its_library_is_bounded():
+    libraries = {re.split("[.:]", name)[0] for name in names_in_use()}
+    assert libraries - sys.stdlib_module_names == set(SUPPORTED)
+    check_private_names(tuple(libraries))
+
+
+def test_every_private_name_that_the_package_does_not_define_is_listed():
+    known = {"_replace", "_asdict", "_fields", "_make", "_exit", "_getframe"}  # Python documents these.
+    known |= set(re.findall(r"\w+", " ".join(PRIVATE_NAMES + BEFORE_PANEL_1_10)))
+    used = {}
+    for file in ROOT.glob("workbench/**/*.py"):
         for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-zA-Z]\w*", node.attr):
-                is_ours = ast.unparse(node.value) in ("self", "cls", "super()")
-                is_named_tuples = node.attr in ("_replace", "_asdict", "_fields")
-                assert is_ours or is_named_tuples or node.attr in checked, f"{file.name} uses {node.attr}"
+            match node:
+                case (
+                    ast.FunctionDef(name)
+                    | ast.AsyncFunctionDef(name)
+                    | ast.ClassDef(name)
+                    | ast.Name(name, ast.Store())
+                ):
+                    known.add(name)
+                case ast.Attribute(ast.Name("self"), name, ast.Store()):
+                    known.add(name)
+                case (
+                    ast.Attribute(attr=name)
+                    | ast.alias(name)
+                    | ast.Call(ast.Name("getattr" | "hasattr" | "setattr"), [_, ast.Constant(name), *_])
+                    | ast.Subscript(slice=ast.Constant(str(name)))
+                ):
+                    used[name] = file.name
+    assert {name: file for name, file in used.items() if re.match("_[a-zA-Z]", name) and name not in known} == {}
 
 
 def test_a_renamed_attribute_of_instances_is_noticed(monkeypatch):
