@@ -76,7 +76,7 @@ def _paths(discretization: str) -> Cases:
     return [((z,), brownian_paths([z], discretization)[0]) for z in normals]
 
 
-def _weights(estimator: Any, *width: float) -> Cases:
+def _weights(estimator: Rejection | SmoothedRejection, *width: float) -> Cases:
     y = np.linspace(0.025, 0.975, 20)
     return [((q, y, *width), estimator.weights(q, y)) for q in (0.5, 0.1, 0.95)]
 
@@ -93,7 +93,7 @@ def _importance() -> Cases:
     return [((lambda x: 6 * x, lambda x: 2 * x, x), 3.0), ((np.square, lambda x: 2 * x, x), x.mean() / 2)]
 
 
-def _of_points(function: Callable[[np.ndarray], Any], dimension: int) -> Cases:
+def _of_points(function: Callable[[np.ndarray], np.ndarray], dimension: int) -> Cases:
     return [((x := 2 * _points(32, dimension) - 1,), function(x))]
 
 

@@ -21,6 +21,7 @@ from workbench.plots import figures
 from workbench.plots.drawing import to_holoviews
 from workbench.plots.figures import new_figure, refresh
 from workbench.ui import markup
+from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene, Table
 from workbench.ui.server.cache import SceneCache
 from workbench.ui.server.workers import Worker
@@ -33,7 +34,9 @@ STEPS = [
     for step in range(1, len(lesson.steps) + 1)
 ]
 # Keeps generated settings quick; the code path is the same at any size.
-SMALL = {"n": 512, "runs": 5, "steps": 64}
+SMALL = {"n": 512, "runs": 5, "steps": 64, "budget": 2**18}
+# Many steps and generated settings differ only in controls that are out of sight, or show the same code.
+DRAWN, RUN = set(), set()
 
 
 def small(model):
@@ -50,6 +53,12 @@ def assert_draws(scene):
             assert np.isfinite(axis[1:3]).all() and (0 if axis.log else -np.inf) < axis.low < axis.high
     markup.above_charts(scene)
     markup.below_charts(scene)
+
+
+def assert_view_draws(model):
+    if model.key() not in DRAWN:
+        assert_draws(model.scene())
+        DRAWN.add(model.key())
 
 
 def plain(setting):
@@ -75,7 +84,7 @@ def test_steps_draw(model, lesson, step):
     shown = model()
     shown.go_to(lesson, step)
     assert shown.settings() == model(lesson=lesson, step=step).settings()
-    assert_draws(small(shown).scene())
+    assert_view_draws(small(shown))
 
 
 @pytest.mark.parametrize(("model", "view"), VIEWS)
@@ -91,7 +100,7 @@ def test_any_setting_that_the_controls_allow_draws(model, view, data):
             option = st.sampled_from(shown.allowed(name))
             several = isinstance(declared.default, list)
             shown.change(**{name: data.draw(st.lists(option, max_size=3) if several else option, name)})
-    assert_draws(small(shown).scene())
+    assert_view_draws(small(shown))
     again = model()
     assert again.apply_text(shown.as_text()) == [] and again.settings() == shown.settings()
 
@@ -140,9 +149,11 @@ def test_a_hidden_control_has_no_effect(model, view):
 @pytest.mark.filterwarnings("ignore::workbench.errors.WorkbenchWarning")
 @pytest.mark.parametrize(("model", "lesson", "step"), STEPS)
 def test_the_code_shown_runs(model, lesson, step):
-    names = {}
-    exec(small(model(lesson=lesson, step=step)).code(), names)
-    assert {"x", "study", "result"} & set(names)
+    code, names = small(model(lesson=lesson, step=step)).code(), {}
+    if code not in RUN:
+        exec(code, names)
+        assert {"x", "study", "result"} & set(names)
+        RUN.add(code)
 
 
 def test_the_code_shown_repeats_the_view():
@@ -167,6 +178,40 @@ def test_dependent_settings_follow():
     model.dimension = 5
     model.sequence = "lattice"
     assert (model.x, model.y, model.randomize) == (5, 5, "none")
+
+
+@pytest.mark.parametrize(
+    ("route", "values"),
+    [
+        ("points", {"x": 29, "y": 30, "dimension": 30}),
+        ("nets", {"across": 5, "up": 5, "m": 10}),
+        ("convergence", {"dimension": 5, "step": 3, "lesson": "rates"}),
+    ],
+)
+def test_params_update_accepts_what_change_does_and_can_be_undone(route, values):
+    updated, changed, calls = PAGES[route].model_type(), PAGES[route].model_type(), []
+    before = updated.settings()
+    updated.param.watch(lambda *events: calls.append(events), updated.setting_names())
+    changed.change(**values)
+    with updated.param.update(values):
+        assert updated.settings() == changed.settings() and len(calls) == 1
+        updated.param.trigger("seed")
+        assert len(calls) == 2
+    assert updated.settings() == before
+    for bad in ({"dimension": 0}, {"dimensoin": 3}):
+        with pytest.raises(ValueError, match="dimension"):
+            updated.param.update(**bad)
+
+
+def test_asking_for_refusals_changes_nothing():
+    model = PointsModel()
+    assert list(model.refusals({"dimension": "12", "x": "13"})) == ["x"]
+    assert model.settings() == PointsModel().settings()
+
+
+def test_a_page_must_give_its_code():
+    with pytest.raises(TypeError, match=r"abstract.*code"):
+        PageModel()
 
 
 def test_the_points_page_points_out_haltons_line():

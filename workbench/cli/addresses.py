@@ -18,7 +18,7 @@ class Host(NamedTuple):
 
     def url(self, server_port: int) -> str:
         port = self.port or server_port
-        return f"{self.scheme}://{self.name}" + f":{port}" * (port != _DEFAULT_PORTS[self.scheme])
+        return f"{self.scheme}://{self.name}" + ("" if port == _DEFAULT_PORTS[self.scheme] else f":{port}")
 
     def origins(self, server_port: int) -> set[str]:
         """The entries of Bokeh's allowlist that admit this host."""

@@ -5,7 +5,6 @@ import json
 import math
 import sys
 import warnings
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from workbench.studies.integral.call import integrate
 
 RESULT_VERSION = 1
 NOT_CONVERGED, INTERRUPTED = 1, 130
+_ANSWER = ("value", "interval", "confidence", "evaluations", "converged", "reason", "n", "replicates", "seed", "notes")
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -78,7 +78,7 @@ def _ranges(bounds: list[list[str]], dimension: int | None, integrand: Formula) 
     return ranges
 
 
-def _finite_or_null(value: Any) -> Any:
+def _finite_or_null(value: object) -> object:
     """JSON has neither NaN nor infinity, which the logarithm of 0 is."""
     if isinstance(value, tuple | np.ndarray):
         return list(map(_finite_or_null, value))
@@ -112,24 +112,14 @@ def run(options: argparse.Namespace) -> int:
             **goal,
         )
     if options.json:
-        fields = (
-            "value",
-            "interval",
-            "confidence",
-            "evaluations",
-            "converged",
-            "reason",
-            "n",
-            "replicates",
-            "seed",
-            "notes",
-        )
         head = {"version": RESULT_VERSION, "formula": options.formula.strip()}
         diagnostics = {name: _finite_or_null(value) for name, value in vars(result.diagnostics).items()}
-        body = {name: _finite_or_null(getattr(result, name)) for name in fields}
+        body = {name: _finite_or_null(getattr(result, name)) for name in _ANSWER}
         print(json.dumps(head | body | {"method": result.method, "diagnostics": diagnostics}, indent=2))
     else:
-        print(f"{result}\nseed: {result.seed}" + f"\nmethod: {result.method}" * options.automatic)
+        print(f"{result}\nseed: {result.seed}")
+        if options.automatic:
+            print(f"method: {result.method}")
         for note in result.notes:
             print(f"note: {note}", file=sys.stderr)
     return INTERRUPTED if result.reason == "interrupted" else 0 if result.converged else NOT_CONVERGED

@@ -22,6 +22,7 @@ def run(options: argparse.Namespace) -> None:
     from workbench.files.text import read_bytes
     from workbench.files.uploads import GREATEST_UPLOAD, read_upload
     from workbench.pages import MODELS
+    from workbench.pages.nets import NetsModel
     from workbench.report import write_report
     from workbench.ui.parts.teaching import offer_folder
 
@@ -30,7 +31,7 @@ def run(options: argparse.Namespace) -> None:
         offer_folder(options.lessons, MODELS)
     model = MODELS[options.page]()
     if options.file:
-        if not hasattr(model, "open_file"):
+        if not isinstance(model, NetsModel):
             raise ValueError("--file goes with the page nets")
         model.open_file(
             read_upload(options.file_name or Path(options.file).name, read_bytes(options.file, GREATEST_UPLOAD))
@@ -39,5 +40,5 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError(f"--set takes name=value, not {malformed[0]!r}")
     if refused := model.apply_text(dict(setting.split("=", 1) for setting in options.set)):
         raise ValueError("\n".join(refused))
-    write_report(model, options.output or f"{options.page}-report.html", options.title)
-    print(f"wrote {options.output or f'{options.page}-report.html'}")
+    write_report(model, path := options.output or f"{options.page}-report.html", options.title)
+    print(f"wrote {path}")

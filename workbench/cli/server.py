@@ -17,7 +17,7 @@ from workbench.ui.server.shell import page_title
 from workbench.ui.server.warm_up import warm_up
 
 
-def _app(route: str) -> Callable[[], Any]:
+def _app(route: str) -> Callable[[], pn.viewable.Viewable]:
     # Panel calls plain functions only; it would display a partial.
     return lambda: page(route)
 

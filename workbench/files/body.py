@@ -152,7 +152,7 @@ class Body:
         for column, cell in compress(enumerate(islice(row.cells(), width)), self.wanted):
             if kind_of(cell) != NUMBER:
                 return self._not_a_number(row, column, cell)
-        needed = max(len(self.wanted), self._numeric_width * (row.delimiter == SPACE))
+        needed = max(len(self.wanted), self._numeric_width if row.delimiter == SPACE else 0)
         return at_line(row.number, f"a value is missing: a row needs {needed} cells, and line {row.number} has {width}")
 
     def _stray_number(self, row: Row, column: int) -> FileFormatError:

@@ -38,7 +38,7 @@ def positions_of(columns: Columns, headers: list[Row], unnamed: int, width: int)
             raise FileFormatError(f"no header names its columns, so {name!r} is not among them; give their positions")
         if not places:
             names = [repr(cell[:40]) for cell in islice(filter(None, headers[0].cells()), 21)]
-            shown = ", ".join(names[:20]) + ", …" * (len(names) > 20)
+            shown = ", ".join(names[:20]) + (", …" if len(names) > 20 else "")
             raise FileFormatError(f"no column is named {name!r}; line {headers[0].number} has {shown}")
         if len(places) > 1:
             raise FileFormatError(f"{len(places):,} columns are named {name!r}; give the position of the one you want")

@@ -115,4 +115,4 @@ class Row(NamedTuple):
     def shown(self) -> str:
         """The line as a message quotes it."""
         text = " ".join(self.text[:200].replace('"', "").split()).strip(" ,;|")
-        return repr(text[:40] + "…" * (len(text) > 40))
+        return repr(text if len(text) <= 40 else f"{text[:40]}…")

@@ -75,7 +75,7 @@ def _typical(rows: Iterable[Row]) -> tuple[str, int]:
         cell = next(filter(None, last.cells()), "")
         raise at_line(last.number, f"{cell[:40]!r} is not a finite number, and no row of numbers was found")
     # If no two lines are alike, the last is the least likely to be a title.
-    best = max(reversed(examples), key=lambda part: (counts[part] > 1) * counts[part] * part.count(NUMBER))
+    best = max(reversed(examples), key=lambda part: counts[part] * part.count(NUMBER) if counts[part] > 1 else 0)
     return examples[best], max(width for part, width in widths.items() if part.startswith(best))
 
 
@@ -117,7 +117,7 @@ def _numbers_its_columns(row: Row, kinds: str, pattern: str) -> bool:
         return False
     if len(kinds) == len(pattern) and kinds[0] in (EMPTY, WORD):
         names = len(kinds) - 1
-        starts = (0, 1) if names > 1 else (0,) * names
+        starts = range(min(names, 2))
         return any(counts_columns(islice(row.cells(), 1, len(kinds)), start) for start in starts)
     return len(kinds) == len(pattern) - 1 > 0 and counts_columns(islice(row.cells(), len(kinds)), 0)
 

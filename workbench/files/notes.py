@@ -19,5 +19,7 @@ class Notes:
 
 def listed(noun: str, items: Iterable[object], count: int) -> str:
     """Such as 'line 3', 'lines 3 and 5' or 'lines 1, 2, 3, 4, 5 and 7 more'."""
-    shown = [str(item) for item in islice(items, 5)] + [f"{count - 5:,} more"] * (count > 5)
+    shown = [str(item) for item in islice(items, 5)]
+    if count > 5:
+        shown.append(f"{count - 5:,} more")
     return f"{noun} {shown[0]}" if count == 1 else f"{noun}s {', '.join(shown[:-1])} and {shown[-1]}"

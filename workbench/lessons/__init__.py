@@ -1,1 +1,4 @@
-"""The prose of the course as Markdown, with its reader: lessons, the pages' texts, and the glossary."""
+"""The prose of the course as Markdown: lessons in `course/`, the pages' texts in `pages/`, and the glossary.
+
+`reading` parses a lesson into steps, each with its settings, and `library` holds those that are on offer.
+"""

@@ -1,6 +1,11 @@
-"""The dashboards. Each Viewer works in a notebook, after `extension()`, as it does when served."""
+"""The dashboards, one a module: a `PageModel` with the page's settings and views, and the Viewer that shows it.
+
+Each Viewer works in a notebook, after `extension()`, as it does when served.
+"""
 
 from typing import Any
+
+from panel.viewable import Viewable
 
 from workbench.common.arguments import check_option
 from workbench.pages.adapt import AdaptViewer
@@ -59,7 +64,7 @@ PAGES: dict[str, type[PageViewer]] = {
 MODELS = {route: viewer.model_type for route, viewer in PAGES.items()}
 
 
-def page(route: str) -> Any:
+def page(route: str) -> Viewable:
     """A dashboard with its navigation, ready to be served.
 
     Parameters
@@ -76,7 +81,7 @@ def page(route: str) -> Any:
     return framed_page(route, PAGES)
 
 
-def figure(route: str, *controls: str, **settings: Any) -> Any:
+def figure(route: str, *controls: str, **settings: Any) -> PageViewer:
     """One view of a dashboard with only the controls that are named, for a notebook.
 
     Parameters

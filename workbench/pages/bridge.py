@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from workbench.studies.convergence.work import Convergence
 from workbench.studies.sensitivity.work import Sensitivity
 from workbench.studies.shared.result import with_error
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, menu, seed_setting, slider, typed
+from workbench.ui.model import Limits, PageModel, View, menu, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -40,15 +39,6 @@ _PROBLEM = ("initial", "potential", "normals")
 class BridgeModel(PageModel):
     route, title = "bridge", "The Brownian bridge"
     opening_view = "path"
-    views = {  # noqa: RUF012
-        "error": View("Error against N", ("built",), "steps"),
-        "path": View("Building a path", (*_SAMPLING, *_PROBLEM), "built"),
-        "variance": View(
-            "Variance by dimension", ("built", "discretization", "t", "seed", *_SAMPLING, *_PROBLEM), "steps"
-        ),
-        "effective": View("Effective dimension", ("built", *_SAMPLING), "steps"),
-        "solution": View("The solution", ("built", "runs"), "n"),
-    }
 
     discretization = menu("Discretization", "bridge", DISCRETIZATION_TITLES, "The order in which a path is built.")
     steps = slider(
@@ -73,7 +63,7 @@ class BridgeModel(PageModel):
     initial = typed("Initial condition f(x)", INITIAL, "A formula in x. Press Enter to apply it.", folded=True)
     potential = typed("Potential v(x, t)", POTENTIAL, "A formula in x and t.", folded=True)
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         return {
             "steps": (1, MOST_INDICES) if self.view == "effective" else None,
             "built": (1, self.steps),
@@ -101,11 +91,8 @@ class BridgeModel(PageModel):
         """By label: the sampler, the discretization and the style."""
         contest = {"pseudorandom": ("random", self.discretization, MONTE_CARLO)}
         for name in dict.fromkeys(("standard", self.discretization)):
-            contest[f"{SAMPLERS[self.sampler].title}, {DISCRETIZATION_TITLES[name]}"] = (
-                self.sampler,
-                name,
-                VARIANTS[name],
-            )
+            label = f"{SAMPLERS[self.sampler].title}, {DISCRETIZATION_TITLES[name]}"
+            contest[label] = self.sampler, name, VARIANTS[name]
         return contest
 
     def _study(self, sizes: list[int], runs: int) -> tuple[Convergence, dict[str, Style]]:
@@ -133,13 +120,8 @@ class BridgeModel(PageModel):
         names = dict.fromkeys((self.discretization, "bridge" if self.discretization == "standard" else "standard"))
         charts = [variance.path_chart(brownian_paths(normals * kept, name, self.t), self.t, name) for name in names]
         shares = (f"{DISCRETIZATION_TITLES[name]} {_shares(self.steps, name)[self.built - 1]:.0%}" for name in names)
-        yield Scene(
-            charts,
-            [
-                f"The first {self.built} of the {self.steps} coordinates fix this share of the path's "
-                f"variance: {', '.join(shares)}."
-            ],
-        )
+        lead = f"The first {self.built} of the {self.steps} coordinates fix this share of the path's variance"
+        yield Scene(charts, [f"{lead}: {', '.join(shares)}."])
 
     def variance_view(self) -> Iterator[Scene]:
         columns = [variance_by_dimension(self.steps, name).round(12).tolist() for name in DISCRETIZATIONS]
@@ -207,8 +189,21 @@ class BridgeModel(PageModel):
         ]
         yield Scene(variance.solution_charts(problem.x, estimates, reference, smooth, name), notes)
 
+    views = {  # noqa: RUF012
+        "error": View("Error against N", error_view, ("built",), "steps"),
+        "path": View("Building a path", path_view, (*_SAMPLING, *_PROBLEM), "built"),
+        "variance": View(
+            "Variance by dimension",
+            variance_view,
+            ("built", "discretization", "t", "seed", *_SAMPLING, *_PROBLEM),
+            "steps",
+        ),
+        "effective": View("Effective dimension", effective_view, ("built", *_SAMPLING), "steps"),
+        "solution": View("The solution", solution_view, ("built", "runs"), "n"),
+    }
+
     def code(self) -> str:
-        exact = f"    exact=({self.t} + 1) / (x**2 + 1),\n" * self._is_example
+        exact = f"    exact=({self.t} + 1) / (x**2 + 1),\n" if self._is_example else ""
         setup = (
             f"import numpy as np\n{snippets.IMPORT}x = np.linspace(-3, 3, 8)\nproblem = wb.FeynmanKac(\n"
             f"    initial=wb.formula({self.initial!r}, variables=('x',)),\n"
@@ -230,20 +225,4 @@ def _shares(steps: int, discretization: str) -> np.ndarray:
 
 
 class BridgeViewer(PageViewer):
-    """The `bridge` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = BridgeViewer(steps=16)
-    >>> viewer.model.steps
-    16
-    """
-
     model_type = BridgeModel

@@ -51,12 +51,6 @@ def _product(states: Floats) -> Floats:
 
 class ChainsModel(PageModel):
     route, title = "chains", "Markov chains"
-    views = {  # noqa: RUF012
-        "array": View("Sort and move", _only("time", "count", "shuffled"), "time"),
-        "error": View("Error against N", _only("chain", "n"), "n"),
-        "walk": View("One long walk", _only("driver", "draws"), "draws"),
-        "bias": View("A shared bias", _only("correlation", "widened"), "correlation"),
-    }
 
     time = slider("Step", 8, range(1, 31), "Each step brings the next customer.")
     count = slider("Chains", 64, powers_of_two(4, 10), "How many copies of the queue move together.")
@@ -164,9 +158,16 @@ class ChainsModel(PageModel):
         )
         yield Scene([intervals_chart(results, self.correlation)], [note])
 
+    views = {  # noqa: RUF012
+        "array": View("Sort and move", array_view, _only("time", "count", "shuffled"), "time"),
+        "error": View("Error against N", error_view, _only("chain", "n"), "n"),
+        "walk": View("One long walk", walk_view, _only("driver", "draws"), "draws"),
+        "bias": View("A shared bias", bias_view, _only("correlation", "widened"), "correlation"),
+    }
+
     def code(self) -> str:
         if self.view == "walk":
-            flag = ", show_wrong_limit=True" * (self.driver not in ("random", "cud"))
+            flag = "" if self.driver in ("random", "cud") else ", show_wrong_limit=True"
             return (
                 f"{snippets.IMPORT}result = wb.metropolis(\n"
                 f"    lambda x: -x[:, 0] ** 2 / 2, start=[0.0], scale={targets.WALK_SCALE}, n={self.draws},\n"
@@ -189,19 +190,4 @@ class ChainsModel(PageModel):
 
 
 class ChainsViewer(PageViewer):
-    """The `chains` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> ChainsViewer(time=3).model.time
-    3
-    """
-
     model_type = ChainsModel

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Iterator
-from typing import Any
 
 from workbench.common.arrays import power_of_two_within
 from workbench.estimators.registry import ESTIMATORS, applicable
@@ -12,7 +11,7 @@ from workbench.problems.examples.catalogue import ENTRIES, catalogue
 from workbench.studies.convergence.work import Convergence
 from workbench.studies.shared.arguments import Method
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, checklist, menu, seed_setting, slider
+from workbench.ui.model import Limits, PageModel, View, checklist, menu, seed_setting, slider
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
@@ -24,12 +23,11 @@ MOST_NUMBERS = 2**21
 @functools.cache
 def _estimators_for(problem: str, dimension: int) -> list[str]:
     # The fixed-node rule evaluates d corners to begin with, too slow for a menu in high dimensions.
-    return applicable(catalogue.at(problem, dimension), most_nodes=16, skip=("fixed-node",) * (dimension > 32))
+    return applicable(catalogue.at(problem, dimension), most_nodes=16, skip=("fixed-node",) if dimension > 32 else ())
 
 
 class ConvergenceModel(PageModel):
     route, title = "convergence", "Convergence"
-    views = {"error": View("Error against N", slider="dimension")}  # noqa: RUF012
 
     problem = menu(
         "Problem",
@@ -57,7 +55,7 @@ class ConvergenceModel(PageModel):
     runs = shared.runs_setting(30, folded=False)
     seed = seed_setting()
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         if name == "estimator":
             return _estimators_for(self.problem, self.dimension)
         greatest_n = power_of_two_within(MOST_NUMBERS // self.dimension)
@@ -72,10 +70,13 @@ class ConvergenceModel(PageModel):
         work = Convergence(problem, self._methods(), shared.doubling(LEAST_N, self.n), self.runs, self.seed)
         styles = {sampler.title: sampler_style(sampler) for sampler in SAMPLERS.values()}
         remark = f"The integrand, in dimension d = {self.dimension}, is {ENTRIES[self.problem].formula}."
-        remark += " The aⱼ and uⱼ are fixed numbers." * self.problem.startswith("genz")
+        if self.problem.startswith("genz"):
+            remark += " The aⱼ and uⱼ are fixed numbers."
         return stepwise.error_scenes(
             work, styles, remarks=lambda _: [remark], pictures=shared.catalogue_pictures(self.problem, self.dimension)
         )
+
+    views = {"error": View("Error against N", error_view, slider="dimension")}  # noqa: RUF012
 
     def code(self) -> str:
         setup = f"{snippets.IMPORT}problem = wb.catalogue.at({self.problem!r}, {self.dimension})\n"
@@ -83,20 +84,4 @@ class ConvergenceModel(PageModel):
 
 
 class ConvergenceViewer(PageViewer):
-    """The `convergence` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = ConvergenceViewer(runs=20)
-    >>> viewer.model.runs
-    20
-    """
-
     model_type = ConvergenceModel

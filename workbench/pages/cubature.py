@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.estimators.antithetic import Antithetic
+from workbench.estimators.base import Estimator
 from workbench.estimators.crude import Crude
 from workbench.estimators.fixed_node import FixedNodeRule, sample_errors
 from workbench.estimators.region_mapping import RegionMapping
@@ -20,7 +21,7 @@ from workbench.problems.examples.catalogue import catalogue
 from workbench.studies.convergence.work import Convergence
 from workbench.studies.shared.arguments import Method
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, menu, seed_setting, slider
+from workbench.ui.model import Limits, PageModel, View, menu, powers_of_two, seed_setting, slider
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -40,23 +41,17 @@ _MAPPING_SOURCE = "RegionMapping([lambda x: -(1 + 3*x) / (3 + x)], jacobians=[la
 
 class CubatureModel(PageModel):
     route, title = "cubature", "Symmetry and cubature"
-    views = {  # noqa: RUF012
-        "orbit": View("A node and its orbit", ("n", "runs"), "node"),
-        "error": View("Error against evaluations", ("node",), "dimension"),
-        "border": View("Nodes near the border", ("rule", "k", "node", "runs"), "n"),
-        "trap": View("The wrong distribution", ("rule", "k", "node", "runs", "dimension"), "n"),
-    }
 
     rule = menu("Rule", "six-node", _RULES, "How a free node becomes several.")
     dimension = slider("Dimension", 5, range(2, 13), "Variables of the integrand.")
     k = slider("k", 2, range(1, 13), "How many coordinates are mirrored.")
     node = slider("Free node", 8, range(1, 65), "Its index in the sequence.")
-    n = slider("N", 2**13, [2**k for k in range(8, 19)], "Evaluations of the integrand.")
+    n = slider("N", 2**13, powers_of_two(8, 18), "Evaluations of the integrand.")
     sampler = shared.sampler_setting("halton")
     seed = seed_setting()
     runs = shared.runs_setting(20)
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         if name == "n" and self.view == "error":
             return {"full": 2 << self.dimension, "first": 2 << self.k}.get(self.rule, 1), 2**18
         return {"k": (1, self.dimension), "n": (1, MOST_SAMPLES_DRAWN)}.get(name)
@@ -64,7 +59,7 @@ class CubatureModel(PageModel):
     def is_relevant(self, name: str) -> bool:
         return super().is_relevant(name) and (name != "k" or self.rule == "first")
 
-    def estimator(self) -> Any:
+    def estimator(self) -> Estimator:
         if self.rule == "first":
             return Antithetic(kind="first", k=self.k)
         return _MAPPING if self.rule == "mapping" else ESTIMATORS[self.rule].build()
@@ -85,11 +80,11 @@ class CubatureModel(PageModel):
             over_integrand(plots.orbit_chart(drawn.nodes(u, **box), title, color), heat, (-1, 1), alpha=0.45)
             for u, title, color in self._uniforms(rule.dimension, self.node)
         ]
-        fixed = f", and {rule.fixed_nodes} corners are evaluated once" * bool(rule.fixed_nodes)
+        fixed = f", and {rule.fixed_nodes} corners are evaluated once" if rule.fixed_nodes else ""
         notes = [
             "The ring marks the free node, and the squares are the nodes that follow from it. The dots are earlier "
             "nodes, and the colour shows the integrand: bright is high.",
-            f"Each free node costs {rule.nodes:,} evaluation{'s' * (rule.nodes > 1)}{fixed}.",
+            f"Each free node costs {rule.nodes:,} evaluation{'s' if rule.nodes > 1 else ''}{fixed}.",
         ]
         yield Scene(charts, notes)
 
@@ -102,21 +97,14 @@ class CubatureModel(PageModel):
         return methods | {f"plain average, {name}": (points, Crude()), f"rule, {name}": (points, self.estimator())}
 
     def error_view(self) -> Iterator[Scene]:
-        problem, methods, start = (
-            catalogue.at("two-normals", self.dimension),
-            self._methods(),
-            shared.papers_start(self.sampler),
-        )
+        problem, methods = catalogue.at("two-normals", self.dimension), self._methods()
+        start = shared.papers_start(self.sampler)
         work = Convergence(
             problem, methods, shared.doubling(64, self.n), self.runs, self.seed, start=start, count="evaluations"
         )
         looks = MONTE_CARLO, VARIANTS["rule, pseudorandom"], sampler_style(SAMPLERS[self.sampler]), VARIANTS["rule"]
-        return stepwise.error_scenes(
-            work,
-            dict(zip(methods, looks, strict=False)),
-            "evaluations",
-            pictures=shared.catalogue_pictures("two-normals", self.dimension),
-        )
+        pictures = shared.catalogue_pictures("two-normals", self.dimension)
+        return stepwise.error_scenes(work, dict(zip(methods, looks, strict=False)), "evaluations", pictures=pictures)
 
     def border_view(self) -> Iterator[Scene]:
         problem, charts, rows = catalogue.at("two-normals", self.dimension), [], []
@@ -124,13 +112,8 @@ class CubatureModel(PageModel):
             errors, first = sample_errors(problem, u), 2 * FixedNodeRule.free_nodes(u)[:, 0] - 1
             worst = np.argsort(-np.abs(errors))[: max(1, self.n // 100)]
             charts.append(plots.border_chart(first, errors, worst, f"Fixed-node rule, {title}", color))
-            rows.append(
-                (
-                    title,
-                    f"{np.square(errors[worst]).sum() / np.square(errors).sum():.0%}",
-                    float(np.median(first[worst])),
-                )
-            )
+            share = np.square(errors[worst]).sum() / np.square(errors).sum()
+            rows.append((title, f"{share:.0%}", float(np.median(first[worst]))))
         note = "Each dot is one free node. Its weight is 1/(1 − a), which explodes near a = 1 for any kind of points."
         yield Scene(
             charts, [note], [Table(["points", "squared error in the worst 1% of samples", "their median a"], rows, 3)]
@@ -156,6 +139,13 @@ class CubatureModel(PageModel):
         )
         yield Scene(charts, [note])
 
+    views = {  # noqa: RUF012
+        "orbit": View("A node and its orbit", orbit_view, ("n", "runs"), "node"),
+        "error": View("Error against evaluations", error_view, ("node",), "dimension"),
+        "border": View("Nodes near the border", border_view, ("rule", "k", "node", "runs"), "n"),
+        "trap": View("The wrong distribution", trap_view, ("rule", "k", "node", "runs", "dimension"), "n"),
+    }
+
     def code(self) -> str:
         extra = f", start={shared.papers_start(self.sampler)}, count='evaluations'"
         study = snippets.study_source(self._methods(), shared.doubling(64, self.n), self.runs, self.seed, extra)
@@ -164,20 +154,4 @@ class CubatureModel(PageModel):
 
 
 class CubatureViewer(PageViewer):
-    """The `cubature` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = CubatureViewer(seed=3)
-    >>> viewer.model.seed
-    3
-    """
-
     model_type = CubatureModel

@@ -25,7 +25,7 @@ from workbench.studies.sensitivity.work import Sensitivity
 from workbench.studies.shared.result import Result, with_error
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.markup import number
-from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.ui.model import Limits, PageModel, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -43,13 +43,6 @@ _parsed = functools.lru_cache(maxsize=128)(Formula)
 
 class IntegrateModel(PageModel):
     route, title = "integrate", "Your own integral"
-    views = {  # noqa: RUF012
-        "interval": View("The interval", ("n",), "tolerance"),
-        "width": View("Its width", ("n", "truth"), "tolerance"),
-        "replicates": View("Where it comes from", ("tolerance", "kind", "budget", "method"), "n"),
-        "variance": View("Variance by dimension", _TOLERANCE, "dimension"),
-        "ranking": View("Which method?", _TOLERANCE, "dimension"),
-    }
 
     formula = typed("Formula", "exp(-sum(x^2 / i)) * cos(x1 + x2)", "The integrand. Press Enter to apply it.")
     dimension = slider("Dimension", 4, [*range(1, 13), 16, 20, 24, 32, 48, 64, 100], "How many variables.")
@@ -78,13 +71,13 @@ class IntegrateModel(PageModel):
     budget = slider("Most evaluations", 2**22, powers_of_two(14, 26), "Work stops here, converged or not.", True)
     seed = seed_setting(folded=True)
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         """The dimension follows the formula, and the budget its length."""
-        try:
-            integrand = _parsed(self.formula) if name in ("dimension", "budget") else None
-        except ValueError:
+        if name not in ("dimension", "budget"):
             return None
-        if integrand is None:
+        try:
+            integrand = _parsed(self.formula)
+        except ValueError:
             return None
         if name == "budget":
             return 1, max(2**14, power_of_two_within(MOST_WORK // self._work(integrand)))
@@ -155,7 +148,9 @@ class IntegrateModel(PageModel):
                 return Scene(
                     charts, headline=f"{with_error(result.value, result.half_width)} so far", progress=progress
                 )
-            notes = list(map(shared.sentence, result.notes)) + [result.method] * (self.method == "automatic")
+            notes = list(map(shared.sentence, result.notes))
+            if self.method == "automatic":
+                notes.append(result.method)
             if tolerance and result.interval and random.interval and random.half_width > tolerance:
                 needed = random.evaluations * min(random.half_width / tolerance, 1e100) ** 2
                 notes.append(f"Pseudorandom points would need about {number(float(f'{needed:.2g}'))} evaluations.")
@@ -165,8 +160,6 @@ class IntegrateModel(PageModel):
             result, progress = work.has_estimate and work.result(), min(max(fraction, 0.05), 0.99)
             yield draw(result, progress) if result and result.interval else Scene(progress=progress)
         yield draw(work.result(), 1.0)
-
-    width_view = interval_view
 
     def replicates_view(self) -> Iterator[Scene]:
         problem, truth = self.problem(2 * _INTERVALS * 16 * self.n), self._truth()
@@ -219,17 +212,24 @@ class IntegrateModel(PageModel):
             [ranking_chart(ranking)], notes, [Table(["place", "method", "error", "cannot be told from"], rows, 2)]
         )
 
+    views = {  # noqa: RUF012
+        "interval": View("The interval", interval_view, ("n",), "tolerance"),
+        "width": View("Its width", interval_view, ("n", "truth"), "tolerance"),
+        "replicates": View("Where it comes from", replicates_view, ("tolerance", "kind", "budget", "method"), "n"),
+        "variance": View("Variance by dimension", variance_view, _TOLERANCE, "dimension"),
+        "ranking": View("Which method?", ranking_view, _TOLERANCE, "dimension"),
+    }
+
     def code(self) -> str:
         block = self.problem(0).block
         setup = (
             f"{snippets.IMPORT}problem = wb.Integral(wb.formula({self.formula!r}), {self.dimension}, "
-            f"ranges={ranges_source(self._ranges())}{f', block={block}' * bool(block)})\n"
+            f"ranges={ranges_source(self._ranges())}{f', block={block}' if block else ''})\n"
         )
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
         points = f"points={snippets.recipe(SAMPLERS[self.sampler].build())}"
-        to_tolerance = (
-            f"wb.integrate(problem, {points}, {'estimator=wb.Automatic(), ' * bool(self._estimator())}{arguments})"
-        )
+        estimator = "estimator=wb.Automatic(), " if self.method == "automatic" else ""
+        to_tolerance = f"wb.integrate(problem, {points}, {estimator}{arguments})"
         call = {
             "interval": to_tolerance,
             "width": to_tolerance,
@@ -241,20 +241,4 @@ class IntegrateModel(PageModel):
 
 
 class IntegrateViewer(PageViewer):
-    """The `integrate` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = IntegrateViewer(seed=3)
-    >>> viewer.model.seed
-    3
-    """
-
     model_type = IntegrateModel

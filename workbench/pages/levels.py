@@ -36,12 +36,6 @@ _only = all_but("level", "corrected", "option", "tolerance")
 
 class LevelsModel(PageModel):
     route, title = "levels", "Multilevel methods"
-    views = {  # noqa: RUF012
-        "pair": View("Coarse and fine", _only("level"), "level"),
-        "bias": View("The bias of steps", _only("level", "corrected"), "level"),
-        "levels": View("Level by level", _only("option", "tolerance"), "tolerance"),
-        "cost": View("Cost", _only("option")),
-    }
 
     level = slider("Level", 3, range(1, _FINEST + 1), "Each level doubles the time steps.")
     corrected = switch("Method", ("one level", "multilevel"), "The multilevel method chooses its own levels.")
@@ -134,6 +128,13 @@ class LevelsModel(PageModel):
         )
         yield Scene([cost_chart(np.array(_TOLERANCES), costs)], [note])
 
+    views = {  # noqa: RUF012
+        "pair": View("Coarse and fine", pair_view, _only("level"), "level"),
+        "bias": View("The bias of steps", bias_view, _only("level", "corrected"), "level"),
+        "levels": View("Level by level", levels_view, _only("option", "tolerance"), "tolerance"),
+        "cost": View("Cost", cost_view, _only("option")),
+    }
+
     def code(self) -> str:
         if self.view == "bias" and self.corrected == "no":
             call = (
@@ -179,19 +180,4 @@ def _single_level_cost(result: MultilevelResult, tolerance: float) -> float:
 
 
 class LevelsViewer(PageViewer):
-    """The `levels` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> LevelsViewer(level=2).model.level
-    2
-    """
-
     model_type = LevelsModel

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Generator, Iterator
-from typing import Any
 
 import numpy as np
 import panel as pn
@@ -17,7 +16,7 @@ from workbench.points.registry import Sampler, make_points
 from workbench.points.sobol import Sobol
 from workbench.quality.moments import UNIFORM_MOMENTS, collinear_pairs, moments
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, powers_of_two, seed_setting, slider
+from workbench.ui.model import Limits, PageModel, View, menu, powers_of_two, seed_setting, slider
 from workbench.ui.parts.downloads import download_button
 from workbench.ui.parts.stage import html_pane
 from workbench.ui.scene import Scene, Table
@@ -31,20 +30,14 @@ _MATRIX_SIDE, _MATRIX_POINTS = 6, 1024
 _CUBE_POINTS, _SCRAMBLED = 4096, 16
 _OTHER = ("angle", "tilt", "digits")
 _CONSTRUCTION = ("sequence", "randomize", "dimension", "n", "x", "y", "base", "start")
+_Shown = tuple[Floats, str, str]
+"""Points, with their title and their colour."""
 
 
 class PointsModel(PageModel):
     route, title = "points", "Points"
-    views = {  # noqa: RUF012
-        "projection": View("Projection", ("added", *_OTHER), "n"),
-        "pairs": View("All pairs", ("added", *_OTHER), "n"),
-        "player": View("One at a time", _OTHER, "added"),
-        "cube": View("Turn the cube", ("added", "digits"), "angle"),
-        "scramble": View("Scrambling", (*_CONSTRUCTION, "added", "angle", "tilt"), "digits"),
-        "moments": View("Moments", ("added", "y", *_OTHER), "n"),
-    }
 
-    sequence = shared.sequence_setting()
+    sequence = menu("Sequence", "sobol", shared.SEQUENCE_TITLES, "The rule that places the points.")
     randomize = shared.randomize_setting()
     dimension = slider("Dimension", 8, [*range(1, 41), 50, 64, 100, 200, 500, 1000], "Coordinates in each point.")
     n = slider("N", 256, powers_of_two(0, 20), "How many points.")
@@ -58,17 +51,18 @@ class PointsModel(PageModel):
     base = slider("Base", 2, range(2, 17), "The base of van der Corput's digits.")
     start = slider("First index", 0, [0, 1, 2, 16, 1000, 1024, 4096], "Index 0 is the origin.", folded=True)
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         declared = shared.declaration(self.sequence)
-        return {
-            "randomize": shared.randomizations_of(self.sequence),
+        limits: dict[str, Limits] = {
+            "randomize": declared.randomizations or ("none",),
             "dimension": (1, declared.greatest_dimension),
             "n": (1, power_of_two_within(MOST_NUMBERS // self.dimension)),
             "x": (1, self.dimension),
             "y": (1, self.dimension),
             "added": (1, self.n),
             "start": (0, declared.greatest_index + 1 - self.n if declared.is_sequence else 0),
-        }.get(name)
+        }
+        return limits.get(name)
 
     def is_relevant(self, name: str) -> bool:
         return super().is_relevant(name) and (name != "base" or self.sequence == "van-der-corput")
@@ -77,8 +71,8 @@ class PointsModel(PageModel):
         extra = {"base": self.base} if self.is_relevant("base") else {}
         return make_points(self.sequence, self.dimension, self.randomize, seed=self.seed, **extra)
 
-    def _both(self, numbers: list[int], most: int = 2**20) -> Generator[Scene, None, list[tuple[Floats, str, str]]]:
-        """Those coordinates of the chosen points and of pseudorandom ones, each with a title and a colour."""
+    def _both(self, numbers: list[int], most: int = 2**20) -> Generator[Scene, None, list[_Shown]]:
+        """Those coordinates of the chosen points and of pseudorandom ones."""
         chosen, sampler = self.point_set(), Sampler(self.sequence, self.randomize)
         n = min(self.n, most) if chosen.is_sequence else self.n
         x = yield from stepwise.gather(chosen, range(self.start, self.start + n), [j - 1 for j in numbers])
@@ -90,14 +84,12 @@ class PointsModel(PageModel):
             (random, "pseudorandom", sampler_style(shared.RANDOM).color),
         ]
 
-    def _plane(
-        self, most: int = 2**20
-    ) -> Generator[Scene, None, tuple[list[tuple[Floats, str, str]], tuple[str, str]]]:
+    def _plane(self, most: int = 2**20) -> Generator[Scene, None, tuple[list[_Shown], tuple[str, str]]]:
         """One coordinate alone is plotted against the index."""
         if self.x != self.y:
             return (yield from self._both([self.x, self.y], most)), (coordinate(self.x), coordinate(self.y))
         sets = yield from self._both([self.x], most)
-        sets = [(np.column_stack([x, np.arange(len(x)) / len(x)]), *rest) for x, *rest in sets]  # type: ignore[misc]
+        sets = [(np.column_stack([x, np.arange(len(x)) / len(x)]), title, color) for x, title, color in sets]
         return sets, (coordinate(self.x), "index / N")
 
     def _line_notes(self) -> list[str]:
@@ -117,10 +109,11 @@ class PointsModel(PageModel):
             f"Cut the square into {side**2:,} equal cells. The {Sampler(self.sequence).title} points "
             f"{f'miss {own:,}' if own else 'reach every one'}; the random points miss {random:,}."
         )
-        notes += ["Empty cells are orange."] * (1 < side <= projections.MOST_CELLS_A_SIDE)
+        if 1 < side <= projections.MOST_CELLS_A_SIDE:
+            notes.append("Empty cells are orange.")
         if self.n > projections.MOST_DOTS:
             notes.append(f"Past {projections.MOST_DOTS:,} points the plots count the points in each small cell.")
-        yield Scene(charts, notes, headline=headline * (side > 1))
+        yield Scene(charts, notes, headline=headline if side > 1 else "")
 
     def pairs_view(self) -> Iterator[Scene]:
         if self.dimension == 1:
@@ -182,6 +175,15 @@ class PointsModel(PageModel):
         write_csv(file, self.point_set(), range(self.start, self.start + self.n))
         return file.getvalue()
 
+    views = {  # noqa: RUF012
+        "projection": View("Projection", projection_view, ("added", *_OTHER), "n"),
+        "pairs": View("All pairs", pairs_view, ("added", *_OTHER), "n"),
+        "player": View("One at a time", player_view, _OTHER, "added"),
+        "cube": View("Turn the cube", cube_view, ("added", "digits"), "angle"),
+        "scramble": View("Scrambling", scramble_view, (*_CONSTRUCTION, "added", "angle", "tilt"), "digits"),
+        "moments": View("Moments", moments_view, ("added", "y", *_OTHER), "n"),
+    }
+
     def code(self) -> str:
         if self.view == "scramble":
             return f"{snippets.IMPORT}x = wb.Sobol(2, randomize='owen', seed={self.seed}).points({_SCRAMBLED})\n"
@@ -189,25 +191,9 @@ class PointsModel(PageModel):
 
 
 class PointsViewer(PageViewer):
-    """The `points` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = PointsViewer(dimension=5)
-    >>> viewer.model.dimension
-    5
-    """
-
     model_type = PointsModel
 
-    def extras(self) -> list[Any]:
+    def extras(self) -> list[pn.viewable.Viewable]:
         model = self.model
         player = pn.widgets.Player(
             start=1,
@@ -218,7 +204,7 @@ class PointsViewer(PageViewer):
             height=70,
         )
 
-        def follow(*_: Any) -> None:
+        def follow(*_: object) -> None:
             player.param.update(
                 end=max(2, model.allowed("added")[1]), value=model.added, visible=model.view == "player"
             )

@@ -22,7 +22,7 @@ from workbench.studies.convergence.result import Study
 from workbench.studies.convergence.work import Convergence
 from workbench.studies.shared.arguments import Method
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, menu, powers_of_two, seed_setting, slider, typed
+from workbench.ui.model import Limits, PageModel, View, menu, powers_of_two, seed_setting, slider, typed
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -52,12 +52,6 @@ def _from_catalogue(name: str) -> Any:
 
 class RejectionModel(PageModel):
     route, title = "rejection", "Smoothed rejection"
-    views = {  # noqa: RUF012
-        "trials": View("Trial points", ("q", "n", *_STUDY), "delta"),
-        "weights": View("Weights", ("problem", "trials", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"),
-        "error": View("Error against work", ("q", "trials"), "delta"),
-        "widths": View("Error against δ and h", ("q", "trials", "delta", "h", "form", "against"), "n"),
-    }
 
     problem = menu(
         "Problem",
@@ -97,7 +91,7 @@ class RejectionModel(PageModel):
     runs = shared.runs_setting(20)
     seed = seed_setting(folded=True)
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         return {
             "measure": ["sd"] if self.problem == "typed" else None,
             "n": (1, 2**16 if self.problem == "rejection-example" else 2**12),
@@ -241,6 +235,15 @@ class RejectionModel(PageModel):
         work = Convergence(self.integral(), methods, sizes, self.runs, self.seed, start=self._start)
         yield draw((yield from stepwise.stepping(work, draw)), 1.0)
 
+    views = {  # noqa: RUF012
+        "trials": View("Trial points", trials_view, ("q", "n", *_STUDY), "delta"),
+        "weights": View(
+            "Weights", weights_view, ("problem", "trials", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"
+        ),
+        "error": View("Error against work", error_view, ("q", "trials"), "delta"),
+        "widths": View("Error against δ and h", widths_view, ("q", "trials", "delta", "h", "form", "against"), "n"),
+    }
+
     def code(self) -> str:
         setup = f"problem = wb.catalogue[{self.problem!r}]\n"
         if self.problem == "typed":
@@ -257,20 +260,4 @@ class RejectionModel(PageModel):
 
 
 class RejectionViewer(PageViewer):
-    """The `rejection` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = RejectionViewer(delta=0.1)
-    >>> viewer.model.delta
-    0.1
-    """
-
     model_type = RejectionModel

@@ -9,6 +9,7 @@ from workbench.plots import shaking as plots
 from workbench.plots.chart import Chart
 from workbench.plots.integrands import MARK, over_integrand
 from workbench.plots.projections import MOST_DOTS, projection_chart
+from workbench.points.base import PointSet
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.registry import Sampler
 from workbench.points.shaken import ShakenSobol
@@ -18,7 +19,7 @@ from workbench.quality.distances import min_distance
 from workbench.studies.convergence.result import Study
 from workbench.studies.convergence.work import Convergence
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, menu, seed_setting, slider, switch
+from workbench.ui.model import Limits, PageModel, View, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table
 from workbench.ui.viewer import PageViewer
 
@@ -31,12 +32,6 @@ _RADIUS = ("radius_by", "kappa", "rho")
 
 class ShakingModel(PageModel):
     route, title = "shaking", "Shaken Sobol' points"
-    views = {  # noqa: RUF012
-        "spheres": View("Spheres", ("runs",), "kappa"),
-        "radii": View("δ and ρ", ("runs", "n", "centres", "pairs"), "dimension"),
-        "error": View("Error against ρ", _RADIUS, "n"),
-        "comparison": View("Against other methods", ("integrand", "dimension"), "kappa"),
-    }
 
     integrand = menu(
         "Integrand",
@@ -63,7 +58,7 @@ class ShakingModel(PageModel):
     runs = shared.runs_setting(50)
     seed = seed_setting(folded=True)
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         least_n = {"comparison": 1000, "error": 30}.get(self.view, 1)
         return {"dimension": ENTRIES[self.integrand].dimensions, "n": (least_n, _SIZES[-1])}.get(name)
 
@@ -72,13 +67,8 @@ class ShakingModel(PageModel):
 
     def point_set(self, **radius: float) -> ShakenSobol:
         radius = radius or {self.radius_by: getattr(self, self.radius_by)}
-        settings: Any = {
-            "order": "gray",
-            "randomize": self.centres,
-            "symmetric": self.pairs == "yes",
-            "seed": self.seed,
-        }
-        return ShakenSobol(self.dimension, **settings, **radius)
+        settings: Any = {"randomize": self.centres, "symmetric": self.pairs == "yes", "seed": self.seed} | radius
+        return ShakenSobol(self.dimension, order="gray", **settings)
 
     @property
     def _start(self) -> int:
@@ -131,7 +121,7 @@ class ShakingModel(PageModel):
         )
         yield Scene([chart, *shared.catalogue_pictures(self.integrand, self.dimension)], [note], [table])
 
-    def _rivals(self) -> dict[str, Any]:
+    def _rivals(self) -> dict[str, PointSet]:
         return {
             "pseudorandom": PseudoRandom(generator="sfmt"),
             "shaken": self.point_set(),
@@ -159,6 +149,13 @@ class ShakingModel(PageModel):
         ]
         yield Scene(charts, notes)
 
+    views = {  # noqa: RUF012
+        "spheres": View("Spheres", spheres_view, ("runs",), "kappa"),
+        "radii": View("δ and ρ", radii_view, ("runs", "n", "centres", "pairs"), "dimension"),
+        "error": View("Error against ρ", error_view, _RADIUS, "n"),
+        "comparison": View("Against other methods", comparison_view, ("integrand", "dimension"), "kappa"),
+    }
+
     def code(self) -> str:
         return (
             f"{snippets.IMPORT}points = {snippets.source(self.point_set())}\n"
@@ -171,20 +168,4 @@ class ShakingModel(PageModel):
 
 
 class ShakingViewer(PageViewer):
-    """The `shaking` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = ShakingViewer(seed=3)
-    >>> viewer.model.seed
-    3
-    """
-
     model_type = ShakingModel

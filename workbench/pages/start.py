@@ -53,10 +53,6 @@ def _integral(text: str) -> Integral:
 
 class StartModel(PageModel):
     route, title = "start", "An integral is an average"
-    views = {  # noqa: RUF012
-        "race": View("Watch the points arrive", slider="n"),
-        "typical": View("The typical error", slider="n"),
-    }
 
     function = menu(
         "Function",
@@ -84,7 +80,9 @@ class StartModel(PageModel):
         peak = {"centre": _CENTRE, "width": _WIDTH} if self.function == "peak" else None
         data = {"panels": panels, "heat": heat_map(shades(problem)), "truth": problem.exact, "peak": peak}
         note = "The colour shows the function: dark is low and bright is high."
-        yield Scene(notes=[note + " Drag in either square to move the peak." * bool(peak)], sketch=Sketch("race", data))
+        if peak:
+            note += " Drag in either square to move the peak."
+        yield Scene(notes=[note], sketch=Sketch("race", data))
 
     def typical_view(self) -> Iterator[Scene]:
         problem = _integral(self._text).replace(title="The error against N")
@@ -95,6 +93,11 @@ class StartModel(PageModel):
         for scene in stepwise.error_scenes(work, styles, pictures=integrand_charts(problem)):
             yield replace(scene, notes=[note, *scene.notes]) if scene.charts else scene
 
+    views = {  # noqa: RUF012
+        "race": View("Watch the points arrive", race_view, slider="n"),
+        "typical": View("The typical error", typical_view, slider="n"),
+    }
+
     def code(self) -> str:
         return (
             f"{snippets.IMPORT}f = wb.formula({self._text!r})\n"
@@ -104,19 +107,4 @@ class StartModel(PageModel):
 
 
 class StartViewer(PageViewer):
-    """The `start` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> StartViewer(seed=3).model.seed
-    3
-    """
-
     model_type = StartModel

@@ -1,4 +1,7 @@
-"""A page as one HTML file to hand out."""
+"""HTML to hand out, which needs no server: a page as one file, or the whole `course` as a folder.
+
+A `document` holds the charts and Bokeh itself, and `frames` computes a few stops of a slider beforehand.
+"""
 
 from html import escape
 from pathlib import Path

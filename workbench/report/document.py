@@ -97,7 +97,8 @@ class Document:
             name = f"chart-{len(self._items)}"
             self._items[name] = json_item(new_figure(chart))
             picture = f'<img alt="{escape(chart.title)}">'
-            boxes.append(f'<div class="chart{" square" * chart.square}"><div id="{name}"></div>{picture}</div>')
+            classes = "chart square" if chart.square else "chart"
+            boxes.append(f'<div class="{classes}"><div id="{name}"></div>{picture}</div>')
         charts = f'<div class="charts">{"".join(boxes)}</div>'
         return f"{markup.above_charts(scene)}{charts}{markup.below_charts(scene, folds)}"
 
@@ -110,7 +111,7 @@ class Document:
             f"<output>{escape(current)}</output></label></p>"
         )
         shown = (
-            f'<div class="frame" data-value="{escape(value)}"{" hidden" * (value != current)}>'
+            f'<div class="frame" data-value="{escape(value)}"{"" if value == current else " hidden"}>'
             f"{self.scene_html(scene)}</div>"
             for value, scene in frames.items()
         )

@@ -1,14 +1,12 @@
 """A view with a slider that needs no server, because a few of its stops are computed beforehand."""
 
-from typing import Any
-
 from workbench.report.document import Document
 from workbench.ui import markup
 from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene
 
 
-def _slider_values(model: PageModel, name: str, count: int) -> list[Any]:
+def _slider_values(model: PageModel, name: str, count: int) -> list[float]:
     """A few stops around the current value: its neighbours, or every so many where the stops are dense."""
     stops = model.stops(name)
     here, stride = stops.index(getattr(model, name)), max(1, min(len(stops) // 16, 8))
@@ -17,7 +15,7 @@ def _slider_values(model: PageModel, name: str, count: int) -> list[Any]:
     return stops[first : first + count]
 
 
-def _frame(model: PageModel, name: str, value: Any) -> Scene:
+def _frame(model: PageModel, name: str, value: float) -> Scene:
     moved = model.snapshot()
     moved.change(**{name: value})
     return moved.scene()

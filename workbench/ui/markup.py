@@ -1,8 +1,8 @@
 """HTML for the scenes of pages and reports."""
 
 import math
+from collections.abc import Sequence
 from html import escape
-from typing import Any
 
 from workbench.ui.parts.prose import with_terms
 from workbench.ui.scene import Scene, Table
@@ -40,7 +40,7 @@ STYLE = """
 """
 
 
-def number(value: Any, digits: int = 4) -> str:
+def number(value: object, digits: int = 4) -> str:
     if not isinstance(value, float):
         return f"{value:,}" if isinstance(value, int) else str(value)
     if math.isnan(value):
@@ -54,7 +54,7 @@ def table_html(table: Table) -> str:
     first = table.rows[0] if table.rows else table.columns
     kinds = ["" if isinstance(cell, str) else ' class="number"' for cell in first]
 
-    def row(tag: str, cells: Any) -> str:
+    def row(tag: str, cells: Sequence[object]) -> str:
         pairs = zip(kinds, cells, strict=True)
         return "<tr>" + "".join(f"<{tag}{k}>{escape(number(c, table.digits))}</{tag}>" for k, c in pairs) + "</tr>"
 

@@ -1,13 +1,16 @@
 """A page's model: its parameters are the page's widgets, its URL, and the settings of its report."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import param
 
 from workbench.common.arguments import check_option
 from workbench.common.settings import Choice, Real, Settings, Whole
+from workbench.files.uploads import Upload
 from workbench.lessons.library import lessons_of
 from workbench.lessons.reading import MOST_STEPS, Focus, Step
 from workbench.ui.parts.focus import focused
@@ -15,12 +18,15 @@ from workbench.ui.scene import Scene
 
 LONGEST_TEXT = 2000
 LESSON_NAMES = ("lesson", "step")
+Limits = tuple[float, float] | Sequence[str]
+"""The least and the greatest value of a number, or the options of a menu."""
 
 
 class View(NamedTuple):
-    """One tab. The model's method of the same name yields its scenes."""
+    """One tab: the method of the model that yields its scenes, and the settings that have no bearing on them."""
 
     title: str
+    scenes: Callable[[Any], Iterator[Scene]]
     ignores: tuple[str, ...] = ()
     slider: str | None = None
     """The main one, which a report has too, and which stays in sight on a phone."""
@@ -65,18 +71,42 @@ def powers_of_two(least: int, greatest: int) -> list[int]:
     return [2**k for k in range(least, greatest + 1)]
 
 
-class PageModel(Settings):
-    """Settings are declared so that what one allows depends only on those before it."""
+class _UpdatedTogether(param.parameterized.Parameters):
+    """A model's `param`. Param would set the values one by one, each within the limits that the old ones leave."""
+
+    def _update(self, values: Any = param.parameterized.Undefined, /, **named: Any) -> dict[str, Any]:
+        model: Any = self.self
+        values = named if values is param.parameterized.Undefined else dict(values) | named
+        before = model.settings()
+        for name in values:
+            check_option(name, "a setting", before)
+        model.change(**values)
+        return before
+
+
+class _Namespace:
+    def __get__(self, model: "PageModel | None", kind: "type[PageModel]") -> param.parameterized.Parameters:
+        return super(PageModel, kind).param if model is None else _UpdatedTogether(kind, model)
+
+
+class PageModel(Settings, param.ParameterizedABC):
+    """A page declares its `route`, `title`, settings and `views`, and implements `code`.
+
+    What a setting allows may depend only on those that are declared before it, as `narrowed` says.
+    """
 
     route: ClassVar[str]
     title: ClassVar[str]
     views: ClassVar[dict[str, View]]
     opening_view: ClassVar[str | None] = None
     """For a visit with no settings at all, if that is not to begin on the first tab."""
+    upload: Upload | None = None
+    """The visitor's file, on a page that takes one."""
 
     lesson = param.String(doc="The lesson that is open, if any.", metadata={})
     step = Whole(default=1, bounds=(1, MOST_STEPS), doc="The step of that lesson.", metadata={})
     view = param.String(doc="The tab that is open.", metadata={})
+    param: Any = _Namespace()
 
     def __init__(self, **settings: Any) -> None:
         self._changing = False
@@ -92,8 +122,8 @@ class PageModel(Settings):
         """The settings that a link carries. An uploaded file is not one."""
         return [name for name in cls.setting_names() if cls.declared(name).metadata is not None]
 
-    def narrowed(self, name: str) -> Any:
-        """The (least, greatest) or the options that the earlier settings leave for `name`, if they limit it."""
+    def narrowed(self, name: str) -> Limits | None:
+        """What the earlier settings leave for the setting `name`, if they limit it."""
         return None
 
     def allowed(self, name: str) -> Any:
@@ -105,9 +135,9 @@ class PageModel(Settings):
             return ["", *lessons_of(self.route)]
         if name == "step":
             return 1, len(lessons_of(self.route)[self.lesson].steps) if self.lesson else 1
-        if getattr(declared, "bounds", None) and not isinstance(declared, param.List):
-            (least, greatest), limits = declared.bounds, self.narrowed(name)
-            return (least, greatest) if limits is None else (max(least, limits[0]), min(greatest, limits[1]))
+        if isinstance(declared, param.Number) and declared.bounds:
+            ends: Any = declared.bounds, self.narrowed(name) or declared.bounds
+            return max(least for least, _ in ends), min(greatest for _, greatest in ends)
         titles = (declared.metadata or {}).get("titles")
         return titles and list(self.narrowed(name) or titles)
 
@@ -154,10 +184,9 @@ class PageModel(Settings):
         found = lessons_of(self.route).get(lesson) if isinstance(lesson, str) else None
         if not found:
             return {}
-        texts = found.steps[
-            step - 1 if step in range(1, len(found.steps) + 1) and isinstance(step, int) else 0
-        ].settings
-        (fresh := type(self)(seed=self.settings()["seed"])).refusals(texts)
+        exists = isinstance(step, int) and 1 <= step <= len(found.steps)
+        fresh = type(self)(seed=self.settings()["seed"])
+        fresh.apply_text(found.steps[step - 1 if exists else 0].settings)
         return {name: getattr(fresh, name) for name in self.linked_names() if name not in LESSON_NAMES}
 
     def go_to(self, lesson: str, step: int) -> None:
@@ -236,14 +265,17 @@ class PageModel(Settings):
                 return value
         except (ValueError, OverflowError):
             pass
-        raise ValueError(f"{name} must be a {'whole ' * (kind is int)}number")
+        raise ValueError(f"{name} must be a {'whole number' if kind is int else 'number'}")
 
     def apply_text(self, texts: Mapping[str, str]) -> list[str]:
         """Apply each good value of a URL or a command line, and return a message for each bad one."""
-        return list(self.refusals(texts).values())
+        return list(self._apply_text(texts).values())
 
     def refusals(self, texts: Mapping[str, str]) -> dict[str, str]:
-        """Like `apply_text`, with the messages by name."""
+        """The messages that `apply_text` would return, by name. The model stays as it is."""
+        return self.snapshot()._apply_text(texts)
+
+    def _apply_text(self, texts: Mapping[str, str]) -> dict[str, str]:
         messages, values = {}, {}
 
         def refuse(name: str, error: Exception) -> None:
@@ -264,7 +296,7 @@ class PageModel(Settings):
         values = {name: getattr(self, name) for name in self.linked_names() if self.lesson or name not in LESSON_NAMES}
         return {name: ",".join(v) if isinstance(v, list) else str(v) for name, v in values.items()}
 
-    def key(self) -> tuple[Any, ...]:
+    def key(self) -> tuple[Hashable, ...]:
         """Equal for any two models that show the same."""
         return self.route, self.focus, *(text for name, text in self.as_text().items() if self.is_relevant(name))
 
@@ -275,16 +307,14 @@ class PageModel(Settings):
     def scenes(self) -> Iterator[Scene]:
         """The open view, in short steps. Input that cannot be computed with becomes a message."""
         try:
-            for scene in getattr(self, f"{self.view.replace('-', '_')}_view")():
+            for scene in self.views[self.view].scenes(self):
                 yield focused(scene, self.focus)
         except ValueError as error:
             yield Scene(problem=str(error))
 
     def scene(self) -> Scene:
         """The open view, finished."""
-        for last in self.scenes():  # noqa: B007
-            pass
-        return last
+        return deque(self.scenes(), maxlen=1).pop()
 
     def shown_code(self) -> str:
         try:
@@ -292,6 +322,6 @@ class PageModel(Settings):
         except ValueError:
             return "# These settings cannot be computed with."
 
+    @abstractmethod
     def code(self) -> str:
         """Python that repeats the computation with the public interface."""
-        raise NotImplementedError

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from workbench.plots.chart import Chart
 from workbench.ui.sketches import Sketch
@@ -10,7 +10,7 @@ from workbench.ui.sketches import Sketch
 
 class Table(NamedTuple):
     columns: Sequence[str]
-    rows: Sequence[Sequence[Any]]
+    rows: Sequence[Sequence[object]]
     digits: int = 4
 
 

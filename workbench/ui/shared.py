@@ -11,14 +11,10 @@ from workbench.points.registry import RANDOMIZATIONS, SAMPLERS, SEQUENCES, Sampl
 from workbench.problems.examples.catalogue import catalogue
 from workbench.ui.model import menu, powers_of_two, slider
 
+SEQUENCE_TITLES = {name: sequence.title for name, sequence in SEQUENCES.items()}
 SAMPLER_TITLES = {name: sampler.title for name, sampler in SAMPLERS.items()}
 RANDOM = Sampler("random")
 _RESCALED = ("keister", "feynman-kac", "asian-option", "two-normals")
-
-
-def sequence_setting() -> Any:
-    titles = {name: entry.title for name, entry in SEQUENCES.items()}
-    return menu("Sequence", "sobol", titles, "The rule that places the points.")
 
 
 def randomize_setting() -> Any:
@@ -54,10 +50,6 @@ def catalogue_pictures(name: str, dimension: int) -> list[Chart]:
 def catalogue_shades(name: str, dimension: int) -> Floats:
     """The numbers of that heat map, to lay under another chart."""
     return catalogue_pictures(name, dimension)[0].layers[0].columns["image"][0]
-
-
-def randomizations_of(sequence: str) -> tuple[str, ...]:
-    return declaration(sequence).randomizations or ("none",)
 
 
 def papers_start(sampler: str) -> int:

@@ -1,7 +1,6 @@
 """One view of a page with a control or two and nothing else, for a notebook."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import panel as pn
 
@@ -18,7 +17,7 @@ class SingleFigure(PageViewer):
         self._names = list(controls)
         super().__init__(model)
 
-    def _arrange(self) -> Any:
+    def _arrange(self) -> pn.Column:
         self._controls = {name: Control(self.model, name) for name in self._names}
         row = pn.Row(*(each.layout for each in self._controls.values()), sizing_mode="stretch_width", max_width=800)
         return pn.Column(row, self.stage.layout, sizing_mode="stretch_width")

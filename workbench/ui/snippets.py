@@ -1,10 +1,10 @@
 """The Python that a page shows for its settings."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from workbench.estimators.crude import Crude
 from workbench.points.base import PointSet
+from workbench.studies.shared.arguments import Method
 
 IMPORT = "import workbench as wb\n\n"
 
@@ -21,11 +21,11 @@ def recipe(points: PointSet) -> str:
     return f"wb.{points.replace(dimension=2, seed=0)!r}".replace("(2, ", "(").replace("(2)", "()")
 
 
-def study_source(methods: Mapping[str, Any], sizes: list[int], runs: int, seed: int, extra: str = "") -> str:
+def study_source(
+    methods: Mapping[str, PointSet | Method], sizes: list[int], runs: int, seed: int, extra: str = ""
+) -> str:
     """The Python for a study of a `problem` that earlier lines define."""
-    methods = {label: method if isinstance(method, tuple) else (method, Crude()) for label, method in methods.items()}
-    lines = [
-        f"    {label!r}: ({recipe(points)}, wb.{estimator!r}),\n" for label, (points, estimator) in methods.items()
-    ]
+    pairs = {label: method if isinstance(method, tuple) else (method, Crude()) for label, method in methods.items()}
+    lines = [f"    {label!r}: ({recipe(points)}, wb.{estimator!r}),\n" for label, (points, estimator) in pairs.items()]
     call = f"study = wb.convergence(problem, methods, sizes={sizes}, runs={runs}, seed={seed}{extra})\n"
     return "methods = {\n" + "".join(lines) + "}\n" + call + "print(study.rates)\n"

@@ -28,7 +28,7 @@ _RATES = "The legend gives each curve's rate α. Two rates that differ by less t
 def _truth(study: Study) -> list[str]:
     if study.exact is None or len(study.exact) > 1:
         return []
-    scale = " Every error is on the scale of this huge number." * bool(abs(study.exact[0]) > 1e4)
+    scale = " Every error is on the scale of this huge number." if abs(study.exact[0]) > 1e4 else ""
     return [f"The true value is {study.exact[0]:.5g}.{scale}"]
 
 

@@ -1,8 +1,10 @@
 """The Viewer that every dashboard is: a claim, lessons, controls, and the open view."""
 
 import time
+from collections.abc import Hashable
 from functools import partial
 from html import escape
+from inspect import cleandoc
 from typing import Any, ClassVar
 
 import panel as pn
@@ -43,9 +45,25 @@ document.execCommand('copy'); t.remove(); this.textContent = 'Copied'">Copy</but
 
 
 class PageViewer(pn.viewable.Viewer):
-    """Shows a PageModel. Give it a model, or settings for a new one; `model` stays live."""
+    """A dashboard. A subclass names its `model_type`, and may add `extras`.
+
+    Parameters
+    ----------
+    model : PageModel, optional
+        One to share with another Viewer. It stays live as the attribute `model`.
+    **settings
+        For a new model, the same as in the page's URL.
+    """
 
     model_type: ClassVar[type[PageModel]]
+
+    def __init_subclass__(cls) -> None:
+        """Give a dashboard that has no help of its own the one above."""
+        super().__init_subclass__()
+        if cls.__doc__ is None and "model_type" in vars(cls):
+            arguments = cleandoc(PageViewer.__doc__ or "").partition("\n\n")[2]
+            example = f"Examples\n--------\n>>> {cls.__name__}(seed=3).model.seed\n3"
+            cls.__doc__ = f"The `{cls.model_type.route}` dashboard.\n\n{arguments}\n\n{example}"
 
     def __init__(self, model: PageModel | None = None, **settings: Any) -> None:
         super().__init__()
@@ -54,7 +72,7 @@ class PageViewer(pn.viewable.Viewer):
         self.model.change(**settings)
         self.stage = Stage()
         self._worker, self._post = Worker(self._receive, draws=is_served()), poster()
-        self._key: Any = None
+        self._key: Hashable = None
         self._shown = 0, False
         self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
         self._code = html_pane()
@@ -67,10 +85,10 @@ class PageViewer(pn.viewable.Viewer):
         else:
             self._request(wait=True)
 
-    def __panel__(self) -> Any:
+    def __panel__(self) -> pn.Column:
         return self._layout
 
-    def extras(self) -> list[Any]:
+    def extras(self) -> list[pn.viewable.Viewable]:
         """Widgets of this page alone, under the controls."""
         return []
 
@@ -79,7 +97,7 @@ class PageViewer(pn.viewable.Viewer):
         self._worker.show(None)
         self._key = None
 
-    def _arrange(self) -> Any:
+    def _arrange(self) -> pn.Column:
         model = self.model
         titles = [view.title for view in model.views.values()]
         self._tabs = Tabs(titles=titles, active=list(model.views).index(model.view), margin=(0, 10, 4, 10))
@@ -125,7 +143,7 @@ class PageViewer(pn.viewable.Viewer):
                 column.objects = [self._controls[name].layout for name in names]
         self._more.visible = any(map(model.is_folded, relevant))
 
-    def _fold_or_unfold(self, _: Any) -> None:
+    def _fold_or_unfold(self, _: object) -> None:
         with one_message():
             self._folded.visible = not self._folded.visible
             self._more.label = "Fewer settings" if self._folded.visible else _MORE
@@ -135,7 +153,7 @@ class PageViewer(pn.viewable.Viewer):
         code = _COPY_BUTTON + markup.code_html(self.model.shown_code())
         self._code.object = wrap(markup.fold_html("Python code that repeats this", code))
 
-    def _follow(self, *_: Any) -> None:
+    def _follow(self, *_: object) -> None:
         with one_message():
             self._show_settings()
             self._request(wait=self._post is None)

@@ -3,9 +3,10 @@
 import base64
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+import panel as pn
+import param
 
 from workbench.files.uploads import GREATEST_UPLOAD, read_upload
 from workbench.pages.nets.settings import FILE, NetsSettings
@@ -41,16 +42,6 @@ _COLOURS = "An orange cell holds too many points, and a blue, dashed one too few
 
 class NetsModel(NetsSettings):
     route, title = "nets", "Nets and discrepancy"
-    views = {  # noqa: RUF012
-        "intervals": View("Intervals", ("kind", *_DIGITS), "across"),
-        "shapes": View("Every shape", ("kind", *_SHAPE, *_DIGITS), "m"),
-        "box": View("Drag a box", ("kind", *_SHAPE, *_DIGITS), "m"),
-        "pairs": View("t by pair", ("kind", *_SHAPE, *_PAIR, *_DIGITS), "m"),
-        "local": View("Worst box", ("kind", *_SHAPE, *_DIGITS), "m"),
-        "decay": View("Discrepancy against N", ("m", "base", "start", *_SHAPE, *_PAIR, *_DIGITS), "dimension"),
-        "digits": View("Digits", ("m", "kind", "start", "randomize", "seed", *_SHAPE), "index"),
-        "measures": View("All measures", ("kind", *_SHAPE, *_DIGITS), "m"),
-    }
 
     def scenes(self) -> Iterator[Scene]:
         """Every view of a file says what was left out of it."""
@@ -65,34 +56,32 @@ class NetsModel(NetsSettings):
             plots.intervals_chart(x[:, columns], c, title, color, names)
             for (x, title, color), c in zip(sets, counts, strict=True)
         ]
-        share, (t, doubt) = (
-            base ** (self.m - self.across - self.up),
-            judge_net(sets[0][0][:, sorted(set(columns))], base),
-        )
+        share = base ** (self.m - self.across - self.up)
+        t, doubt = judge_net(sets[0][0][:, sorted(set(columns))], base)
         failing = int((counts[0] != share).sum())
         verdict = f"{failing:,} of {counts[0].size:,} do not" if failing else "all do"
         headline = f"Each cell should hold {share:,} of the {base**self.m:,} points. In the first plot, {verdict}."
         cells = base ** (self.m - (t or 0))
         meaning = f"each cell of a grid of up to {cells:,}" if cells > 1 else "only the whole square"
         note = f"The t-value of this pair of coordinates is t = {t}: {meaning} is sure to hold its share of the points."
-        notes = [_COLOURS, *[note] * (t is not None), *[shared.sentence(doubt)] * bool(doubt)]
+        notes = [_COLOURS] if t is None else [_COLOURS, note]
+        if doubt:
+            notes.append(shared.sentence(doubt))
         yield Scene(charts, notes, headline=headline)
 
     def pairs_view(self) -> Iterator[Scene]:
         charts: list[Chart] = []
         sets = self._both()
         for x, title, _ in sets:
-            table = np.empty((self.dimension, self.dimension), np.int64)
-            yield from stepwise.progress_of(fill_pairwise_t_values(x, self.net_base, table), len(charts) / 2, 0.5)
-            charts.append(plots.t_chart(table, f"{title}: t by pair"))
+            t_values = np.empty((self.dimension, self.dimension), np.int64)
+            yield from stepwise.progress_of(fill_pairwise_t_values(x, self.net_base, t_values), len(charts) / 2, 0.5)
+            charts.append(plots.t_chart(t_values, f"{title}: t by pair"))
         t, doubt = judge_net(sets[0][0], self.net_base, most_work=2**27)
         ranked = worst_projections(sets[0][0][:1024], 5)
         rows = [("{} and {}".format(*np.add(each.coordinates, 1)), each.against_random) for each in ranked]
-        tables = [
-            Table([f"worst pairs, on {len(sets[0][0][:1024]):,} points", "discrepancy ÷ random's"], rows, 3)
-        ] * bool(rows)
+        table = Table([f"worst pairs, on {len(sets[0][0][:1024]):,} points", "discrepancy ÷ random's"], rows, 3)
         whole = "" if t is None else f"t = {t} for all {self.dimension} coordinates together."
-        yield Scene(charts, [shared.sentence(doubt)] * bool(doubt), tables, whole)
+        yield Scene(charts, [shared.sentence(doubt)] if doubt else [], [table] if rows else [], whole)
 
     def shapes_view(self) -> Iterator[Scene]:
         (columns, _), base, charts, failing = self._pair, self.net_base, [], []
@@ -115,9 +104,10 @@ class NetsModel(NetsSettings):
         scale = max(box.discrepancy for _, _, box in sets)
         for x, title, box in sets:
             charts.append(plots.local_chart(x, local_discrepancy(x, 128), box, scale, title, names))
+            edge = ", those on its edge included" if box.closed else ""
             notes.append(
                 f"The worst box of “{title}” is outlined in green. It holds {box.inside:,} points"
-                f"{', those on its edge included' * box.closed}, where its fair share is {box.volume * len(x):.1f}."
+                f"{edge}, where its fair share is {box.volume * len(x):.1f}."
             )
         legend = (
             "Each place is coloured by the box from the lower left corner to there: red if it holds too many points, "
@@ -144,26 +134,19 @@ class NetsModel(NetsSettings):
             )
             gains += [(label, int(own[-1]), float(expected[len(own) - 1] / values[-1]))] if len(own) else []
             yield Scene(progress=len(curves) / (len(sources) + 2))
-        chart = log_log_chart(
-            f"Dimension {self.dimension}",
-            Axis.around("N", sizes, log=True),
-            f"{self.kind} discrepancy",
-            curves,
-            ("N", "D"),
-        )
+        axis = Axis.around("N", sizes, log=True)
+        chart = log_log_chart(f"Dimension {self.dimension}", axis, f"{self.kind} discrepancy", curves, ("N", "D"))
         yield Scene([chart], tables=[Table(["points", "N", "times better than random"], gains, 3)])
 
     def digits_view(self) -> Iterator[Scene]:
         points, (columns, names) = self.point_set().replace(randomize="none"), self._pair
         work, name = work_out(points, self.index, self.y - 1), names[1]
+
+        def written(digits: np.ndarray) -> str:
+            return f"{' '.join(map(str, digits))}  ({work.value(digits)})"
+
         rows = [
-            (
-                f"a{c} = {digit}",
-                *(
-                    " ".join(map(str, part)) + f"  ({work.value(part)})"
-                    for part in (work.matrix[:, c], work.partial_sums[:, c])
-                ),
-            )
+            (f"a{c} = {digit}", written(work.matrix[:, c]), written(work.partial_sums[:, c]))
             for c, digit in enumerate(work.index_digits)
         ]
         column = {
@@ -192,13 +175,21 @@ class NetsModel(NetsSettings):
         yield from stepwise.progress_of(assessment.steps())
         chart = projection_chart(x[:MOST_DOTS, columns], title, color, names)
         notes = list(map(shared.sentence, assessment.remarks()))
-        yield Scene(
-            [chart],
-            notes,
-            [Table(TITLES, assessment.rows())],
-            f"{len(x):,} points in {x.shape[1]} dimensions",
-            side_by_side=True,
-        )
+        headline = f"{len(x):,} points in {x.shape[1]} dimensions"
+        yield Scene([chart], notes, [Table(TITLES, assessment.rows())], headline, side_by_side=True)
+
+    views = {  # noqa: RUF012
+        "intervals": View("Intervals", intervals_view, ("kind", *_DIGITS), "across"),
+        "shapes": View("Every shape", shapes_view, ("kind", *_SHAPE, *_DIGITS), "m"),
+        "box": View("Drag a box", box_view, ("kind", *_SHAPE, *_DIGITS), "m"),
+        "pairs": View("t by pair", pairs_view, ("kind", *_SHAPE, *_PAIR, *_DIGITS), "m"),
+        "local": View("Worst box", local_view, ("kind", *_SHAPE, *_DIGITS), "m"),
+        "decay": View(
+            "Discrepancy against N", decay_view, ("m", "base", "start", *_SHAPE, *_PAIR, *_DIGITS), "dimension"
+        ),
+        "digits": View("Digits", digits_view, ("m", "kind", "start", "randomize", "seed", *_SHAPE), "index"),
+        "measures": View("All measures", measures_view, ("kind", *_SHAPE, *_DIGITS), "m"),
+    }
 
     def code(self) -> str:
         n, lines = self.net_base**self.m, snippets.IMPORT
@@ -218,29 +209,13 @@ class NetsModel(NetsSettings):
 
 
 class NetsViewer(PageViewer):
-    """The `nets` dashboard.
-
-    Parameters
-    ----------
-    model : PageModel, optional
-        One to share with another Viewer.
-    **settings
-        For a new model, the same as in the page's URL.
-
-    Examples
-    --------
-    >>> viewer = NetsViewer(seed=3)
-    >>> viewer.model.seed
-    3
-    """
-
     model_type = NetsModel
 
-    def extras(self) -> list[Any]:
+    def extras(self) -> list[pn.viewable.Viewable]:
         message = html_pane()
         chooser = Upload(label="Upload points or a generator", greatest_size=GREATEST_UPLOAD, margin=(4, 10))
 
-        async def read(event: Any) -> None:
+        async def read(event: param.parameterized.Event) -> None:
             try:
                 name, content, _ = event.new
                 if content is None:

@@ -1,10 +1,12 @@
 """The settings of the `nets` page, and the points that they stand for: a construction's, or an upload's."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import param
 
 from workbench.common.arrays import Floats
+from workbench.files.uploads import Upload
 from workbench.plots.projections import coordinate
 from workbench.plots.styles import BLUE, GREY, Style, sampler_style
 from workbench.points.base import PointSet
@@ -16,7 +18,7 @@ from workbench.quality import l2
 from workbench.quality.checks import unit_points
 from workbench.studies.assessment import natural_base
 from workbench.ui import shared
-from workbench.ui.model import PageModel, menu, seed_setting, slider, typed
+from workbench.ui.model import Limits, PageModel, menu, seed_setting, slider, typed
 
 MOST_POINTS = 4096
 MOST_SHAPE_POINTS = 256
@@ -31,12 +33,7 @@ def _digits_within(limit: int, base: int) -> int:
 
 class NetsSettings(PageModel):
     upload: Any = param.Parameter(doc="The visitor's file, once it has been read.")
-    sequence = menu(
-        "Sequence",
-        "sobol",
-        {name: e.title for name, e in SEQUENCES.items()} | {FILE: "your file"},
-        "The points to judge.",
-    )
+    sequence = menu("Sequence", "sobol", shared.SEQUENCE_TITLES | {FILE: "your file"}, "The points to judge.")
     randomize = shared.randomize_setting()
     dimension = slider("Dimension", 8, [*range(1, 17), 20, 24, 32, 48, 64], "Coordinates in each point.")
     base = slider("Base b", 2, _BASES, "The base of the intervals.")
@@ -76,7 +73,7 @@ class NetsSettings(PageModel):
     def net_base(self) -> int:
         return self._own_base() or self.base
 
-    def narrowed(self, name: str) -> Any:
+    def narrowed(self, name: str) -> Limits | None:
         if name == "sequence":
             sources = {name: shared.declaration(name) for name in SEQUENCES} | (
                 {FILE: self.upload.source} if self.upload else {}
@@ -85,7 +82,7 @@ class NetsSettings(PageModel):
             return [name for name in order if self.view != "digits" or isinstance(sources[name], Digital | Halton)]
         if name in ("randomize", "dimension", "index"):
             count, dimension = self._extent()
-            randomizations = getattr(self._declared(), "randomizations", ()) or ("none",)
+            randomizations = (not self._is_array and self._declared().randomizations) or ("none",)
             return {"randomize": randomizations, "dimension": (1, dimension), "index": (0, count - 1)}[name]
         if name in ("m", "across", "up", "start"):
             base, count = self.net_base, self._extent()[0]
@@ -108,10 +105,10 @@ class NetsSettings(PageModel):
         whole_file = self.view == "measures" and self._is_array and name in ("m", "start", "dimension")
         return super().is_relevant(name) and not whole_file
 
-    def key(self) -> tuple[Any, ...]:
+    def key(self) -> tuple[Hashable, ...]:
         return *super().key(), self.upload.digest if self.sequence == FILE else None
 
-    def open_file(self, upload: Any) -> None:
+    def open_file(self, upload: Upload) -> None:
         """Show a file that `read_upload` has read, as much of it as the controls reach."""
         self.change(upload=upload, view="intervals" if self.view == "digits" else self.view, sequence=FILE, start=0)
         self.change(dimension=min(self.allowed("dimension")[1], 64 if self._is_array else 8))

@@ -31,8 +31,8 @@ class Control:
         self._following = False
         self.widget = self._make()
         answer_at_once(self.widget)
-        self.widget.param.watch(self._lead, "value")
-        mend = MEND_LABELS * isinstance(self.widget, pn.widgets.IntInput | pn.widgets.MultiChoice)
+        self.widget.param.watch(self._send_to_model, "value")
+        mend = MEND_LABELS if isinstance(self.widget, pn.widgets.IntInput | pn.widgets.MultiChoice) else ""
         help_line = html_pane(
             f'<div class="help">{with_terms(escape(self._declared.doc))}</div>{mend}', margin=(0, 10, 6, 10)
         )
@@ -69,7 +69,7 @@ class Control:
             return {"options": options, "value": value, "disabled": len(options) < 2}
         return {"value": value}
 
-    def _lead(self, event: Any) -> None:
+    def _send_to_model(self, event: param.parameterized.Event) -> None:
         if not self._following:
             try:
                 # The browser writes 1.0 as 1.
@@ -89,7 +89,7 @@ class Control:
             self._following = False
 
     def pin(self, is_main: bool) -> None:
-        self.layout.css_classes = ["pinned"] * is_main
+        self.layout.css_classes = ["pinned"] if is_main else []
 
     def show_if_relevant(self) -> None:
         if self.layout.visible != (relevant := self._model.is_relevant(self.name)):

@@ -28,7 +28,7 @@ async def in_background(work: Callable[..., Any], *arguments: Any) -> Any:
     return await asyncio.wrap_future(_QUEUE.submit(work, *arguments))
 
 
-def download_button(label: str, filename: str, model: PageModel, make: Callable[[Any], bytes]) -> Any:
+def download_button(label: str, filename: str, model: PageModel, make: Callable[[Any], bytes]) -> pn.Column:
     """`make` gets a snapshot of the model. If it refuses, its message shows under the button."""
     message = html_pane()
     carrier = pn.widgets.FileDownload(filename=filename, auto=True, visible=False)
@@ -36,7 +36,7 @@ def download_button(label: str, filename: str, model: PageModel, make: Callable[
     preparing = wrap('<p role="status">Preparing…</p>')
 
     # The button itself never changes: on Panel 1.11 it could stay disabled after a quick download.
-    async def download(_: Any) -> None:
+    async def download(_: object) -> None:
         if message.object == preparing:
             return
         message.object, outcome = preparing, ""
@@ -60,7 +60,7 @@ def _report(model: PageModel) -> bytes:
         command += [f"--set={name}={text}" for name, text in model.as_text().items()]
         if (lesson := lessons_of(model.route).get(model.lesson)) and lesson not in own_lessons():
             command.append(f"--lessons={lesson.path.parent.resolve()}")
-        if upload := getattr(model, "upload", None):
+        if upload := model.upload:
             Path(folder, "upload").write_bytes(upload.content)
             command += [f"--file={Path(folder, 'upload')}", f"--file-name={upload.name}"]
         environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
@@ -73,5 +73,5 @@ def _report(model: PageModel) -> bytes:
         return target.read_bytes()
 
 
-def report_button(model: PageModel) -> Any:
+def report_button(model: PageModel) -> pn.Column:
     return download_button("Download report", f"{model.route}-report.html", model, _report)

@@ -35,7 +35,7 @@ class LessonPanel:
         self.layout = pn.Column(self._buttons, self._text, self._list, sizing_mode="stretch_width")
         self.follow()
 
-    def _open(self, lesson: str, _: Any) -> None:
+    def _open(self, lesson: str, _: object) -> None:
         self._model.go_to(lesson, 1)
 
     def _move(self, by: int) -> None:
@@ -48,7 +48,7 @@ class LessonPanel:
     def follow(self) -> None:
         lesson, number = self._lessons.get(self._model.lesson), self._model.step
         self._buttons.visible = lesson is not None
-        self._list.css_classes = ["beside-a-step"] * (lesson is not None)
+        self._list.css_classes = ["beside-a-step"] if lesson else []
         inside = step_html(lesson, number) + _OTHERS if lesson else _INVITATION
         self._text.object = wrap(f'<div class="step" aria-live="polite">{inside}</div>')
         if lesson:

@@ -61,6 +61,7 @@ def _check_step(lesson: Lesson, step: Step, model_type: type[PageModel]) -> None
     model = model_type()
     for name, reason in model.refusals(step.settings).items():
         raise mistake(lesson.path, step.lines[name].number, f"in the step {step.title!r}, {reason}")
+    model.apply_text(step.settings)
     if step.slider and step.slider not in (sliders := model.slider_names()):
         raise mistake(lesson.path, step.lines["slider"].number, f"slider must be one of {', '.join(sliders)}")
     try:

@@ -35,7 +35,7 @@ option {{ background: Canvas; color: CanvasText; }}
 """
 
 
-def button(label: str, on_click: Callable[[Any], Any], **layout: Any) -> Any:
+def button(label: str, on_click: Callable[[Any], Any], **layout: Any) -> pn.widgets.Button:
     """As wide as its column, unless `layout` says otherwise."""
     layout = {"sizing_mode": "stretch_width", "margin": (3, 10)} | layout
     return pn.widgets.Button(label=label, on_click=on_click, stylesheets=[_COMMON_STYLE + _BUTTON_STYLE], **layout)

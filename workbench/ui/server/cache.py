@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from typing import Any
+from collections.abc import Hashable
 
 from workbench.ui.scene import Scene
 
@@ -13,17 +13,17 @@ class SceneCache:
     """Finished scenes by their settings; the least recently used go first."""
 
     def __init__(self, capacity: int) -> None:
-        self._scenes: OrderedDict[Any, tuple[Scene, int]] = OrderedDict()
+        self._scenes: OrderedDict[Hashable, tuple[Scene, int]] = OrderedDict()
         self._lock, self._capacity, self.size = threading.Lock(), capacity, 0
 
-    def get(self, key: Any) -> Scene | None:
+    def get(self, key: Hashable) -> Scene | None:
         with self._lock:
             if key not in self._scenes:
                 return None
             self._scenes.move_to_end(key)
             return self._scenes[key][0]
 
-    def put(self, key: Any, scene: Scene) -> None:
+    def put(self, key: Hashable, scene: Scene) -> None:
         with self._lock:
             if key not in self._scenes:
                 self._scenes[key] = scene, scene.size

@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 from panel.io.resources import BASE_TEMPLATE
+from panel.viewable import Viewable
 
 from workbench.common.arguments import check_option
 from workbench.common.dependencies import UnsupportedVersionError
@@ -36,7 +37,7 @@ def _frame() -> Any:
 class _Framed(pn.Column):
     """Gives the document that serves it its title and its navigation."""
 
-    def __init__(self, *content: Any, route: str = "home", pages: Any = (), **layout: Any) -> None:
+    def __init__(self, *content: Viewable | PageViewer, route: str = "home", pages: Any = (), **layout: Any) -> None:
         super().__init__(*content, **layout)
         self._route, self._pages = route, pages
 
@@ -60,11 +61,11 @@ def _linked_viewer(viewer_type: type[PageViewer], arguments: dict[str, str]) -> 
     return viewer, [html_pane(notices), viewer] if refused else [viewer]
 
 
-def _url_writer(model: PageModel) -> Any:
+def _url_writer(model: PageModel) -> pn.widgets.TextInput:
     query = pn.widgets.TextInput(visible=False)
     query.jscallback(value=_REPLACE_URL)
 
-    def write_url(*_: Any) -> None:
+    def write_url(*_: object) -> None:
         query.value = urlencode(model.as_text(), safe=",")
 
     model.param.watch(write_url, model.linked_names())
@@ -76,7 +77,7 @@ def page_title(route: str, pages: dict[str, type[PageViewer]]) -> str:
     return "QMC Workbench" if route == "home" else f"{pages[route].model_type.title} · QMC Workbench"
 
 
-def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
+def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Viewable:
     """The dashboard `route`, or 'home', ready to be served."""
     check_option(route, "the page", ("home", *pages))
     try:
@@ -95,7 +96,8 @@ def framed_page(route: str, pages: dict[str, type[PageViewer]]) -> Any:
         pn.config.theme = "default"  # type: ignore[misc]
     arguments = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
     if route == "home":
-        content = [html_pane(home_html(tuple(viewer.model_type for viewer in pages.values())))]
+        models = tuple(viewer.model_type for viewer in pages.values())
+        content: list[Any] = [html_pane(home_html(models))]
     else:
         viewer, content = _linked_viewer(pages[route], arguments)
         content.append(_url_writer(viewer.model))

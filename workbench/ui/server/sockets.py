@@ -6,12 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.server.connection import ServerConnection
 from bokeh.server.views.ws import WSHandler
 from panel.io import document
 from tornado.websocket import WebSocketClosedError
 
 
-def connections() -> set[Any]:
+def connections() -> set[ServerConnection]:
     """The open sockets of this visitor. Bokeh has no public way to them, and reports a departure late."""
     session = getattr(getattr(pn.state.curdoc, "session_context", None), "session", None)
     return set() if session is None else set(session._subscribed_connections)

@@ -5,8 +5,7 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator
 
 from workbench.kernels.pool import thread_count, work_alone
 from workbench.plots.figures import template_for
@@ -94,7 +93,7 @@ class Worker:
         self._step(model.key(), model.scenes(), request, 0.0)
 
     def _step(
-        self, key: Any, scenes: Iterator[Scene], request: int, seconds_had: float, has_picture: bool = False
+        self, key: Hashable, scenes: Iterator[Scene], request: int, seconds_had: float, has_picture: bool = False
     ) -> None:
         if request != self.request:
             self._begin()
