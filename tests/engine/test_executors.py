@@ -177,7 +177,7 @@ def test_nothing_stays_on_a_cluster_when_a_client_ends_or_is_killed(client):
     def on_worker(dask_worker):
         from workbench.engine.remote import parcels
 
-        return [name for name in dask_worker.plugins if name.startswith("qmc")] + list(parcels._SHELVES)
+        return [name for name in dask_worker.plugins if name.startswith("qmc")] + list(parcels._CACHES)
 
     def left_behind():
         names = client.run_on_scheduler(

@@ -50,6 +50,16 @@ RIGHT = {
         {"measure": [stats.uniform(), *[stats.bernoulli(0.01)] * 3]},
         1.5,
     ),
+    "four failures of eight": (
+        lambda x: x[:, 8] + 1e9 * (x[:, :8].sum(axis=1) >= 4),
+        {"measure": [*[stats.bernoulli(0.004)] * 8, stats.norm(5, 5)]},
+        5 + 1e9 * stats.binom.sf(3, 8, 0.004),
+    ),
+    "three failures of thirty": (
+        lambda x: x[:, 30] + 1e7 * (x[:, :30].sum(axis=1) >= 3),
+        {"measure": [*[stats.bernoulli(0.001)] * 30, stats.norm(50, 5)]},
+        50 + 1e7 * stats.binom.sf(2, 30, 0.001),
+    ),
     "a far penalty": (lambda x: 5 + x[:, 0] - 1e6 * (x[:, 1] > 4.6), {"measure": [Z] * 2}, 5 - 1e6 * Z.sf(4.6)),
     "a stop-loss on counts": (
         lambda x: x[:, 0] + 1e6 * np.maximum(x.sum(axis=1) - 9, 0),

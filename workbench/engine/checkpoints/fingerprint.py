@@ -31,9 +31,9 @@ _LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "plat
 
 class Fingerprint(NamedTuple):
     code: str
-    """The user's own code, and its constants."""
+    """The user's own code, its constants and its arrays."""
     data: str
-    """Lists, arrays and attributes. These may also change as a function runs, as a count of its calls does."""
+    """Lists, dictionaries and attributes. These may also change as a function runs, as a count of its calls does."""
 
 
 class _Unknown:
@@ -93,6 +93,8 @@ def _constant_parts(value: Any) -> list[Any] | None:
             return [repr(value)]
         case Settings() if not _is_users(type(value).__module__):
             return [each for name, each in value.settings().items() if name not in ("title", "concurrent", "exact")]
+        case np.ndarray() if value.dtype.kind != "O":
+            return [value.shape, hashlib.sha256(value.tobytes()).digest()]
         case tuple():
             return list(value)
     return None
@@ -100,8 +102,6 @@ def _constant_parts(value: Any) -> list[Any] | None:
 
 def _changeable_parts(value: Any) -> list[Any]:
     match value:
-        case np.ndarray() if value.dtype.kind != "O":
-            return [value.shape, hashlib.sha256(value.tobytes()).digest()]
         case list():
             return value
         case dict():
@@ -153,7 +153,7 @@ def fingerprint(problem: Settings) -> Fingerprint:
             # Holding each object keeps its id from being used again.
             seen[id(value)] = value
             parts, is_constant = _parts(value)
-            into = code if isinstance(value, FunctionType | type) else digest
+            into = code if isinstance(value, FunctionType | type | np.ndarray) else digest
             waiting += [(part, into if is_constant else data) for part in parts]
     # What is too large to go through is taken to have changed.
     return Fingerprint(code.hexdigest(), secrets.token_hex())

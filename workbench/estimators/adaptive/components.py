@@ -68,19 +68,26 @@ class Component(NamedTuple):
 
 
 class Slab(NamedTuple):
-    """The standard normal within a box. Its sides are given as tail areas, from the upper end where the sign is 1."""
+    """The standard normal, with each coordinate put into an interval of its own with a certain `chance`.
+
+    The intervals are given as tail areas, from the upper end where the sign is 1.
+    """
 
     starts: Floats
     widths: Floats
     signs: Floats
+    chance: float = 1.0
 
     def scores(self, u: Floats) -> Floats:
-        return -self.signs * quantiles(self.starts + self.widths * inside_cube(u))
+        u, chances = inside_cube(u), np.where(self.widths == 1, 1.0, self.chance)
+        others = inside_cube((u - chances) / (1 - chances).clip(1e-300))
+        return -self.signs * quantiles(np.where(u <= chances, self.starts + self.widths * u / chances, others))
 
     def log_density(self, z: Floats) -> Floats:
-        low, high = np.sort(self.scores(np.outer([0.0, 1.0], np.ones(z.shape[1]))), axis=0)
-        is_inside = ((low <= z) & (z <= high) | (self.widths == 1)).all(axis=1)
-        return np.where(is_inside, log_normal(z) - np.log(self.widths).sum(), -np.inf)
+        low, high = np.sort(self._replace(chance=1.0).scores(np.outer([0.0, 1.0], np.ones(z.shape[1]))), axis=0)
+        is_inside = (low <= z) & (z <= high) | (self.widths == 1)
+        with np.errstate(divide="ignore"):
+            return log_normal(z) + np.log(1 - self.chance + self.chance * is_inside / self.widths).sum(axis=1)
 
 
 class Mixture(NamedTuple):

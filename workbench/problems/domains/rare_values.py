@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,9 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.problems.normals import quantiles
 
-MOST_VALUES, MOST_COINCIDENCES = 512, 128
+MOST_VALUES = 512
+# So many pairs are listed, and so many coincidences of each higher order. More than that are sampled.
+_MOST_PAIRS, _MOST_OF_AN_ORDER, _GREATEST_ORDER = 128, 48, 8
 # A value is rare between these probabilities, the first of which is the least that a float places in the cube.
 _LEAST, _RARE = 2.0**-50, 2.0**-9
 # Each variable's rarest value takes part in coincidences, if it is less likely than this.
@@ -23,6 +25,8 @@ class RareValue(NamedTuple):
     coordinates: tuple[int, ...]
     scores: tuple[float, ...]
     probabilities: tuple[float, ...]
+    stands_for: float = 1.0
+    """How many such coincidences there are for each that is listed."""
 
     @property
     def probability(self) -> float:
@@ -43,27 +47,35 @@ def _uncommon_values(j: int, probabilities: Floats) -> list[RareValue]:
 
 
 def _coincidences(values: list[RareValue]) -> Iterator[RareValue]:
-    """Pairs, then triples and so on. An order that has no rare one is passed over."""
-    values = sorted(values, key=lambda each: each.probability)
-    for order in range(2, len(values) + 1):
-        # Each order is cut short, because the combinations of many variables cannot even be listed.
-        for chosen in itertools.islice(itertools.combinations(values, order), 8 * MOST_COINCIDENCES):
-            if _LEAST < math.prod(each.probability for each in chosen) < _RARE:
-                yield RareValue(*(sum(field, ()) for field in zip(*sorted(chosen), strict=True)))
-        if math.prod(each.probability for each in values[-order:]) < _LEAST:
-            return
+    """The rare pairs, then triples and so on."""
+    rng = np.random.default_rng(0)
+    for order in range(2, min(len(values), _GREATEST_ORDER) + 1):
+        count, most = math.comb(len(values), order), _MOST_PAIRS if order == 2 else _MOST_OF_AN_ORDER
+        sampled = ([values[k] for k in rng.choice(len(values), order, replace=False)] for _ in range(most))
+        for chosen in itertools.combinations(values, order) if count <= most else sampled:
+            joint = together(chosen)._replace(stands_for=max(count / most, 1.0))
+            if _LEAST / joint.stands_for < joint.probability < _RARE:
+                yield joint
+
+
+def together(values: Iterable[RareValue]) -> RareValue:
+    """The coincidence of values of different coordinates."""
+    coordinates, scores, probabilities, _ = zip(*sorted(values), strict=True)
+    return RareValue(sum(coordinates, ()), sum(scores, ()), sum(probabilities, ()))
+
+
+def rarest_values(atoms: dict[int, Floats]) -> list[RareValue]:
+    """The one of each coordinate that takes part in coincidences, if it has one."""
+    uncommon = filter(None, itertools.starmap(_uncommon_values, atoms.items()))
+    return [min(found, key=lambda each: each.probability) for found in uncommon]
 
 
 def rare_values(atoms: dict[int, Floats]) -> tuple[list[RareValue], bool]:
     """From the probabilities of each discrete coordinate's values. The flag says that there were too many to list."""
-    uncommon = [found for j, probabilities in atoms.items() if (found := _uncommon_values(j, probabilities))]
-    alone = sorted(
-        (each for found in uncommon for each in found if each.probability < _RARE), key=lambda v: -v.probability
-    )
-    rarest = [min(found, key=lambda each: each.probability) for found in uncommon]
-    together = list(itertools.islice(_coincidences(rarest), MOST_COINCIDENCES + 1))
-    is_cut = len(alone) > MOST_VALUES or len(together) > MOST_COINCIDENCES
-    return alone[:MOST_VALUES] + together[:MOST_COINCIDENCES], is_cut
+    uncommon = itertools.chain(*itertools.starmap(_uncommon_values, atoms.items()))
+    alone = sorted((each for each in uncommon if each.probability < _RARE), key=lambda each: -each.probability)
+    joint = list(_coincidences(rarest_values(atoms)))
+    return alone[:MOST_VALUES] + joint, len(alone) > MOST_VALUES or any(each.stands_for > 1 for each in joint)
 
 
 def trials_for(values: list[RareValue]) -> int:

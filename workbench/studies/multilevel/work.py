@@ -195,7 +195,10 @@ class Multilevel(Work[MultilevelResult]):
     def _limit_in_words(self) -> str:
         finest = len(self._levels) - 1
         if self._reason == "budget":
-            return "max_cost or the points ran out; raise max_cost= or the tolerance"
+            return (
+                "max_cost or the points ran out before the tolerance was met with enough points on every level to "
+                "trust it; raise max_cost= or the tolerance"
+            )
         if finest < self._goal.greatest_level:
             return (
                 f"level {finest + 1} would need more than the {self._points.greatest_dimension:,} dimensions that "

@@ -16,7 +16,7 @@ from workbench.inference.unseen import Cell, Unseen, has_ended, log_change, rare
 from workbench.problems.base import Problem
 from workbench.problems.domains.base import Domain, Region
 from workbench.problems.domains.measures import Measure
-from workbench.problems.domains.rare_values import MOST_COINCIDENCES, MOST_VALUES, rare_values, trial_points, trials_for
+from workbench.problems.domains.rare_values import rare_values, trial_points, trials_for
 from workbench.problems.normals import GREATEST_SCORE, quantiles, tail_areas
 from workbench.transforms.base import Transform
 from workbench.transforms.controlled import stated_domain
@@ -132,10 +132,7 @@ class TailProbe:
     def _rare_cells(self, runner: Runner, domain: Domain) -> Iterator[Cell]:
         values, is_cut = rare_values(domain.atoms())
         if is_cut:
-            self._note_gap(
-                f"the measure has more than {MOST_VALUES} rare values, or more than {MOST_COINCIDENCES} rare "
-                "coincidences of values, and the rest were not probed"
-            )
+            self._note_gap("the measure has too many rare cases to probe all, so some stand for the rest")
         if not values:
             return
         bases = self._bases(trials_for(values), margin=0)
@@ -150,7 +147,7 @@ class TailProbe:
             if changes:
                 # How often points come there matters where the value changes most.
                 visits = self._log_visits(z[number])[np.max(changes, axis=1).argmax()]
-                yield rare_cell(str(value), math.log(value.probability), visits, np.array(changes))
+                yield rare_cell(str(value), math.log(value.probability * value.stands_for), visits, np.array(changes))
 
     def _rays_to(self, faces: np.ndarray, is_stated: bool, count: int) -> list[Ray]:
         """`faces` has a row of booleans for the lower ones, and one for the upper."""
