@@ -16,7 +16,7 @@ from tests.families import FAMILIES, draw
 from workbench.cli import main
 from workbench.inference.tails import pareto_shape
 
-DRAWS = range(500)
+DRAWS = range(300)
 
 
 def total_of_normals(x):

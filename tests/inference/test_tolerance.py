@@ -26,7 +26,10 @@ def test_coverage_on_the_catalogue(name):
     problem = wb.catalogue.at(name, max(min(wb.catalogue[name].dimension, 8), ENTRIES[name].dimensions[0]))
     # Just under the first interval's width, where stopping too early does the most harm.
     tolerance = 0.8 * np.max(wb.integrate(problem, n=512, seed=1000).half_width)
-    assert coverage(problem, 100 if name == "feynman-kac" else 500, abs_tol=tolerance)[0] >= 0.93
+    # Problems of many steps keep their dimension, and cost many times more.
+    assert (
+        coverage(problem, 100 if name == "feynman-kac" or problem.dimension > 8 else 500, abs_tol=tolerance)[0] >= 0.93
+    )
 
 
 def test_doubling_reuses_every_evaluation():

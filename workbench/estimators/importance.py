@@ -20,9 +20,8 @@ class Density:
     """A problem's importance function, as a density on the unit cube."""
 
     def __init__(self, problem: Problem, who: str, needs_ceiling: bool) -> None:
-        if getattr(problem, "importance", None) is None:
+        if not isinstance(problem, Integral) or problem.importance is None:
             raise ValueError(f"{who} needs a density: give Integral(…, importance=, ceiling=), or use Crude()")
-        assert isinstance(problem, Integral)
         self.box, self._problem, self.dimension = box_of(problem, who), problem, problem.dimension
         self.ceiling = np.inf
         if needs_ceiling:

@@ -54,6 +54,8 @@ class PointSet(Settings):
 
     title: ClassVar[str] = "your own"
     randomizations: ClassVar[tuple[str, ...]] = ()
+    base: int = 2
+    """A run of points falls into this many runs that are each as even as a run of their size can be."""
     _positional: ClassVar[str | None] = "dimension"
 
     def __init__(self, dimension: int | None = None, *, seed: int | None = None, **settings: Any) -> None:

@@ -50,8 +50,6 @@ class Digital(Randomizable):
     A construction has a `base`, and gives `_columns` for base 2 and `_matrices` for the others.
     """
 
-    base: int
-
     def _columns(self) -> Words:
         return pack_columns(self._matrices())
 

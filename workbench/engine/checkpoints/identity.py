@@ -14,6 +14,7 @@ from workbench.engine.checkpoints.fingerprint import fingerprint
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
+from workbench.problems.integral import Integral
 
 _PROBES, _PROBES_IF_TIED = 16, 1024
 # These do not change what is summed, or are compared on their own.
@@ -85,7 +86,8 @@ def settings_identity(problem: Problem, *method: Settings) -> Json:
             )
         elif isinstance(leaf, str | int | float | complex | np.generic):
             digest.update(f"{leaf};".encode())
-    functions = [getattr(problem, "density", None), *(leaf for leaf in _leaves(method) if callable(leaf))]
+    density = problem.density if isinstance(problem, Integral) else None
+    functions = [density, *(leaf for leaf in _leaves(method) if callable(leaf))]
     for function in filter(None, functions):
         # A function that does not take such points is known by its place in the settings alone.
         with contextlib.suppress(Exception), np.errstate(all="ignore"):

@@ -85,18 +85,7 @@ def convergence(
     >>> round(study.rates["random"], 1), study.rates["Sobol'"] > 1
     (0.5, True)
     """
-    problem = as_problem(
-        problem,
-        dimension=dimension,
-        bounds=bounds,
-        ranges=ranges,
-        measure=measure,
-        args=args,
-        vectorized=vectorized,
-        log=log,
-        concurrent=concurrent,
-        block=block,
-    )
+    problem = as_problem(problem, locals())
     file = None if checkpoint is None else StudyCheckpoint(checkpoint)
     if file and seed is None:
         seed = file.seed

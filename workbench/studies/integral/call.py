@@ -154,18 +154,7 @@ def integrate(
     if file and seed is None:
         seed = file.seed
     work = plan_integration(
-        as_problem(
-            problem,
-            dimension=dimension,
-            bounds=bounds,
-            ranges=ranges,
-            measure=measure,
-            args=args,
-            vectorized=vectorized,
-            log=log,
-            concurrent=concurrent,
-            block=block,
-        ),
+        as_problem(problem, locals()),
         n,
         abs_tol=abs_tol,
         rel_tol=rel_tol,

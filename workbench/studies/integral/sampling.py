@@ -152,7 +152,7 @@ class FixedSize(Sampling):
     def __init__(self, problem: Problem, rule: Rule, points: PointSet, request: Request) -> None:
         super().__init__(problem, rule, points, request)
         assert request.n is not None
-        self.n, self._radix, sample_size = request.n, getattr(points, "base", 2), sample_size_for(rule, points)
+        self.n, self._radix, sample_size = request.n, points.base, sample_size_for(rule, points)
         # A part of a design of fixed size is no smaller design, and says nothing about the whole.
         segment_ends = equal_segments(self.n, request.replicates, self._radix) if extends(rule, points) else [self.n]
         self.job = self._new_job(np.array(segment_ends, float), sample_size)

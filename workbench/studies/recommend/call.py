@@ -56,18 +56,7 @@ def recommend(
     'pseudorandom'
     """
     race = Race(
-        as_problem(
-            problem,
-            dimension=dimension,
-            bounds=bounds,
-            ranges=ranges,
-            measure=measure,
-            args=args,
-            vectorized=vectorized,
-            log=log,
-            concurrent=concurrent,
-            block=block,
-        ),
+        as_problem(problem, locals()),
         budget,
         seed,
     )

@@ -64,18 +64,7 @@ def sobol_indices(
     >>> indices.first_order.value.round(2), indices.truncation_dimension
     (array([0.2, 0.8, 0. ]), 2)
     """
-    problem = as_problem(
-        problem,
-        dimension=dimension,
-        bounds=bounds,
-        ranges=ranges,
-        measure=measure,
-        args=args,
-        vectorized=vectorized,
-        log=log,
-        concurrent=concurrent,
-        block=block,
-    )
+    problem = as_problem(problem, locals())
     with runner_for(problem, executor) as runner:
         work = Sensitivity(problem, n, seed, groups, second_order)
         Progress("Sobol' indices", progress).follow(work.steps(runner))

@@ -1,7 +1,7 @@
 """Reads the arguments that every study shares: the problem, and a method of points and estimator."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from workbench.common.arguments import real_number, whole_number
@@ -23,11 +23,12 @@ from workbench.problems.integral import Integral
 
 Method = tuple[PointSet, Estimator]
 DEFAULT_BUDGET = 2**26
+_INTEGRAL_SETTINGS = ("dimension", "bounds", "ranges", "measure", "args", "vectorized", "log", "concurrent", "block")
 
 
-def as_problem(problem: Problem | Function, **settings: Any) -> Problem:
-    """`problem` itself, or the Integral of a function with these settings. None stands for one that is not given."""
-    given = {name: value for name, value in settings.items() if value is not None}
+def as_problem(problem: Problem | Function, arguments: Mapping[str, Any]) -> Problem:
+    """`problem` itself, or the Integral of a function with those `arguments` of a call that are its settings."""
+    given = {name: arguments[name] for name in _INTEGRAL_SETTINGS if arguments[name] is not None}
     if not isinstance(problem, Problem):
         return Integral(problem, **given)
     if given.get("dimension") == problem.dimension:
@@ -39,7 +40,7 @@ def as_problem(problem: Problem | Function, **settings: Any) -> Problem:
     return problem.replace(**given) if given else problem
 
 
-def as_method(points: PointSet | None, estimator: Any) -> Method:
+def as_method(points: PointSet | None, estimator: Estimator | None) -> Method:
     """Check a method, and fill in scrambled Sobol' points and the crude estimator where it has none."""
     points = Sobol(randomize="linear") if points is None else points
     estimator = Crude() if estimator is None else estimator
@@ -121,7 +122,7 @@ def with_dimension(points: PointSet, dimension: int, seed: int) -> PointSet:
 
 
 def method_in_words(points: PointSet, estimator: Estimator, rule: Rule) -> str:
-    randomize = getattr(points, "randomize", "none")
+    randomize = points.settings().get("randomize", "none")
     randomized = "" if randomize == "none" else f" with {RANDOMIZATIONS.get(randomize, randomize)}"
     return f"{rule.preferences.account} Points: {points.title}{randomized}. Estimator: {estimator.title}.".strip()
 
