@@ -5,7 +5,7 @@ import functools
 import inspect
 import numbers
 import operator
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -33,7 +33,7 @@ _OTHER_NAMES = {
 }
 
 
-def whole_number(value: Any, name: str, least: int = 0, greatest: int | None = None) -> int:
+def whole_number(value: object, name: str, least: int = 0, greatest: int | None = None) -> int:
     """`value` as an int, or an error that names the argument and its range."""
     if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
@@ -44,7 +44,7 @@ def whole_number(value: Any, name: str, least: int = 0, greatest: int | None = N
     return number
 
 
-def real_number(value: Any, name: str) -> float:
+def real_number(value: object, name: str) -> float:
     """`value` as a float, or an error that names the argument."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
@@ -58,7 +58,7 @@ def probability(value: Any, name: str) -> float:
     return float(value)
 
 
-def check_option(value: Any, name: str, options: Any) -> None:
+def check_option(value: object, name: str, options: Iterable[object]) -> None:
     """Refuse a value that is not among `options`, and list them."""
     if value not in list(options):
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")

@@ -66,7 +66,7 @@ def write_atomically(path: str | Path) -> Iterator[BinaryIO]:
         raise _cannot_write(path, error.errno) from None
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> Any:
     if isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in tuple("\t\r")):
         return "'" + value
     return "" if value != value else value

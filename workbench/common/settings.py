@@ -41,7 +41,7 @@ class Whole(param.Integer):
 
     __slots__ = ()
 
-    def _validate(self, value: Any) -> None:
+    def _validate(self, value: object) -> None:
         if value is None and self.allow_None:
             return
         least, greatest = self.bounds or (0, None)
@@ -58,7 +58,7 @@ class Real(param.Number):
 
     __slots__ = ()
 
-    def _validate(self, value: Any) -> None:
+    def _validate(self, value: object) -> None:
         if value is None and self.allow_None:
             return
         value = real_number(value, self.name or "the value")
@@ -76,7 +76,7 @@ class Choice(param.Selector):
 
     __slots__ = ()
 
-    def _validate(self, value: Any) -> None:
+    def _validate(self, value: object) -> None:
         check_option(value, self.name or "the value", self.objects)
 
 
@@ -137,6 +137,6 @@ class Settings(param.Parameterized, metaclass=_SettingsType):
     __str__ = __repr__
 
 
-def _brief(value: Any) -> str:
+def _brief(value: object) -> str:
     text = getattr(value, "__name__", None) or re.sub(" at 0x[0-9a-fA-F]+", "", repr(value))
     return text if len(text) <= 200 and "\n" not in text else "…"

@@ -7,6 +7,7 @@ import numpy as np
 import param
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Corners
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Estimator, Rule, Terms, box_of
 from workbench.estimators.importance import NORMALIZATION_SLACK
@@ -93,7 +94,7 @@ class RegionMapping(Estimator):
 
         return Rule(problem.dimension, terms, nodes=len(group.maps) + 1, caution=caution)
 
-    def nodes(self, u: Floats, bounds: Any = None) -> Floats:
+    def nodes(self, u: Floats, bounds: Corners | None = None) -> Floats:
         """The orbit of each free node, in the unit cube that stands for `bounds`: (n, nodes, d)."""
         return _Group(
             self.maps, self.jacobians or [1.0] * len(self.maps), Box.between(*box_sides(bounds, u.shape[1]))

@@ -7,6 +7,7 @@ problem's importance function. p must integrate to 1, which is checked.
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, show_point
@@ -30,7 +31,7 @@ class _Weighting(Estimator):
     _decides: ClassVar[bool] = True
     """Whether a trial has a last coordinate y that decides its weight."""
 
-    def weights(self, q: Any, y: Any) -> Floats:
+    def weights(self, q: ArrayLike, y: ArrayLike) -> Floats:
         """The weight of a trial at level `y`, where the density is at the share `q` of its ceiling."""
         raise NotImplementedError
 
@@ -124,7 +125,7 @@ class Rejection(_Weighting):
 
     title = "rejection"
 
-    def weights(self, q: Any, y: Any) -> Floats:
+    def weights(self, q: ArrayLike, y: ArrayLike) -> Floats:
         return np.less(y, q).astype(float)
 
 
@@ -138,7 +139,7 @@ class _Smoothed(_Weighting):
     def _printed(self) -> bool:
         return self.form == "printed"
 
-    def _smooth(self, q: Any, y: Any, width: float, spline: bool) -> Floats:
+    def _smooth(self, q: ArrayLike, y: ArrayLike, width: float, spline: bool) -> Floats:
         heights, levels = (np.asarray(each, float, order="C") for each in np.broadcast_arrays(q, y))
         out = np.empty(heights.shape)
         fill_weights(heights.reshape(-1), levels.reshape(-1), width, spline, not self._printed, out.reshape(-1))
@@ -164,7 +165,7 @@ class SmoothedRejection(_Smoothed):
     title = "smoothed rejection"
     delta = Real(default=0.2, bounds=(0, 1), inclusive_bounds=(False, True), doc="δ, the width of the ramp.")
 
-    def weights(self, q: Any, y: Any) -> Floats:
+    def weights(self, q: ArrayLike, y: ArrayLike) -> Floats:
         return self._smooth(q, y, self.delta, spline=False)
 
 
@@ -189,7 +190,7 @@ class BSplineRejection(_Smoothed):
     title = "B-spline rejection"
     h = Real(default=0.1, bounds=(0, 0.5), inclusive_bounds=(False, True), doc="h, a third of the ramp's width.")
 
-    def weights(self, q: Any, y: Any) -> Floats:
+    def weights(self, q: ArrayLike, y: ArrayLike) -> Floats:
         return self._smooth(q, y, self.h, spline=True)
 
 
@@ -207,5 +208,5 @@ class WeightedUniform(_Weighting):
     title = "weighted uniform"
     _decides = False
 
-    def weights(self, q: Any, y: Any) -> Floats:
+    def weights(self, q: ArrayLike, y: ArrayLike) -> Floats:
         return np.broadcast_arrays(np.asarray(q, float), y)[0].copy()

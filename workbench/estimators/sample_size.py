@@ -1,7 +1,7 @@
 """What N counts. The engine asks the rule, and so needs no knowledge of estimators that reject points."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
@@ -23,7 +23,7 @@ class SampleSize:
     def check_progress(self, points: int, size: float, goal: float) -> None:
         """Refuse to go on if `points` should have brought a stream far past `size`."""
 
-    def denominator(self, n: int, weight: Floats) -> Any:
+    def denominator(self, n: int, weight: Floats) -> Floats | float:
         """What the sum of the terms is divided by at size `n`, given the sum of their weights."""
         return weight
 
@@ -45,7 +45,7 @@ class AcceptedWeight(SampleSize):
                 "use points that fill the cube, such as Sobol(randomize='owen')"
             )
 
-    def denominator(self, n: int, weight: Floats) -> Any:
+    def denominator(self, n: int, weight: Floats) -> Floats | float:
         return n if self.divides_by_n else weight
 
 

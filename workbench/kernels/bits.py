@@ -1,5 +1,6 @@
 """Single machine instructions that Numba does not expose."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _EXPONENT_OF_ONE = np.uint64(0x3FF << DIGITS)
 
 @intrinsic
 def trailing_zeros(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
         return builder.cttz(words[0], ir.Constant(ir.IntType(1), 0))
 
     return types.int64(types.uint64), build
@@ -28,7 +29,7 @@ def trailing_zeros(_context: object, _word: object) -> Any:
 
 @intrinsic
 def leading_zeros(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
         return builder.ctlz(words[0], ir.Constant(ir.IntType(1), 0))
 
     return types.int64(types.uint64), build
@@ -36,7 +37,7 @@ def leading_zeros(_context: object, _word: object) -> Any:
 
 @intrinsic
 def count_ones(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
         return builder.ctpop(words[0])
 
     return types.int64(types.uint64), build
@@ -44,17 +45,17 @@ def count_ones(_context: object, _word: object) -> Any:
 
 @intrinsic
 def reverse_bits(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
         return builder.bitreverse(words[0])
 
     return types.uint64(types.uint64), build
 
 
 @intrinsic
-def high_product(_context: object, _left: Any, _right: Any) -> Any:
+def high_product(_context: object, _left: object, _right: object) -> Any:
     """The upper 64 bits of a 128-bit product."""
 
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
         wide = ir.IntType(128)
         product = builder.mul(builder.zext(words[0], wide), builder.zext(words[1], wide))
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
@@ -64,17 +65,17 @@ def high_product(_context: object, _left: Any, _right: Any) -> Any:
 
 @intrinsic
 def as_float(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Any) -> Any:
+    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
         return builder.bitcast(words[0], ir.DoubleType())
 
     return types.float64(types.uint64), build
 
 
 @intrinsic
-def prefetch(_context: object, array: Any, _index: Any) -> Any:
+def prefetch(_context: object, array: Any, _index: object) -> Any:
     """Start to bring an element, by its flat index, into the second-level cache. Any index is safe."""
 
-    def build(context: Any, builder: ir.IRBuilder, _signature: object, arguments: Any) -> Any:
+    def build(context: Any, builder: ir.IRBuilder, _signature: object, arguments: Sequence[ir.Value]) -> ir.Value:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address, option = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), cgutils.int32_t
         declared = ir.FunctionType(ir.VoidType(), [address.type, option, option, option])

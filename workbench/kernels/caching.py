@@ -66,7 +66,7 @@ def _remove_stale_files(folder: Path) -> None:
                 file.unlink()
 
 
-def load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...], options: dict[str, Any]) -> Any:
+def load_or_compile(function: Callable[..., Any], signature: tuple[object, ...], options: dict[str, Any]) -> Any:
     """Numba's dispatcher for `function`, with this one signature."""
     module, dispatcher = function.__module__.removeprefix(f"{__package__}."), None
     if _is_cacheable(module):

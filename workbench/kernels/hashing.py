@@ -1,8 +1,7 @@
 """Random numbers as pure functions of a key and a counter, so that no point depends on another."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Words
 from workbench.kernels.bits import ONE, bit_length, high_product
@@ -92,6 +91,6 @@ def mix_all(words: Words) -> Words:
     return words
 
 
-def draw_all(keys: Words, counters: Any) -> Words:
+def draw_all(keys: Words, counters: ArrayLike) -> Words:
     """`draw`, in NumPy. The keys are broadcast against the counters."""
     return mix_all(keys + _GOLDEN * (np.array(counters, np.uint64, ndmin=1) + ONE))

@@ -43,12 +43,12 @@ class _Announce(event.Listener):
 
     said = False
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: object) -> None:
         if not _Announce.said:
             _Announce.said = True
             print("qmc-workbench: compiling kernels; this happens once for an installation.", file=sys.stderr)
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self, _: object) -> None:
         pass
 
 

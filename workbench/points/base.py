@@ -76,7 +76,7 @@ class PointSet(Settings):
             )
 
     @classmethod
-    def check_randomization(cls, randomize: Any) -> None:
+    def check_randomization(cls, randomize: object) -> None:
         if not isinstance(randomize, str) or randomize not in cls.randomizations:
             raise ValueError(
                 f"randomize={randomize!r} does not apply to {cls.__name__}; "

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import param
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Words, read_only
 from workbench.common.settings import Whole
@@ -41,7 +42,7 @@ class DigitalNet(Digital):
     matrices: Any = param.Parameter(constant=True, doc="Digits, indexed by coordinate, row and column.")
     base = Whole(default=2, bounds=(2, GREATEST_BASE), constant=True, doc="Digits add and multiply modulo this.")
 
-    def __init__(self, dimension: int | None = None, *, matrices: Any, **settings: Any) -> None:
+    def __init__(self, dimension: int | None = None, *, matrices: ArrayLike, **settings: Any) -> None:
         try:
             digits = np.array(matrices)
         except ValueError:

@@ -6,9 +6,9 @@ generator of their group, the candidates and the indices k make the sums a circu
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, Ints
 from workbench.points.polynomials import prime_factors
@@ -22,7 +22,7 @@ def omega(x: Floats) -> Floats:
     return 2 * np.pi**2 * (x * (x - 1) + 1 / 6)
 
 
-def checked_weights(weights: Any, dimension: int) -> Floats:
+def checked_weights(weights: ArrayLike, dimension: int) -> Floats:
     """γ for each coordinate, from None (1/j²), a number, a list, or a function of j = 1, 2, …"""
     numbers = range(1, dimension + 1)
     if weights is None or callable(weights):

@@ -30,7 +30,7 @@ def _in_stretches(make: Callable[[Any], Any], seed: int, first: int, out: Floats
         done += len(generator.random(out=out[done : done + _STRETCH - skip]))
 
 
-def _sfmt(entropy: Any) -> Any:
+def _sfmt(entropy: np.random.SeedSequence) -> Any:
     from randomgen import SFMT
 
     return SFMT(entropy)

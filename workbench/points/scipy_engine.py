@@ -19,7 +19,13 @@ class Engine(qmc.QMCEngine):
     """The PointSet. Its class is not imported, since that imports this module."""
 
     def __init__(
-        self, d: int | None = None, *, seed: Any = None, rng: Any = None, scramble: Any = None, optimization: Any = None
+        self,
+        d: int | None = None,
+        *,
+        seed: Any = None,
+        rng: Any = None,
+        scramble: object = None,
+        optimization: object = None,
     ) -> None:
         fresh = seed if rng is None else rng
         points = self.template if d is None else self.template.replace(dimension=d)
@@ -41,7 +47,7 @@ class Engine(qmc.QMCEngine):
         self.num_generated += whole_number(n, "n")
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return engine_for, (self.template,), vars(self)
 
 

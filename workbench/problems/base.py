@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import param
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, show_point
 from workbench.common.findings import report_precision
@@ -136,7 +137,7 @@ def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None
     return int(place[0]), values[place]
 
 
-def unusable_value(value: Any, u: Floats, x: Floats) -> IntegrandError:
+def unusable_value(value: object, u: Floats, x: Floats) -> IntegrandError:
     """The error for a value at `x`, which comes from the unit point `u`."""
     return IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u, x, value)}")
 
@@ -171,7 +172,7 @@ def _advice(u: Floats, x: Floats, value: Any) -> str:
     return "; make it a number over the whole domain: 0/0, inf/inf and the root or logarithm of a negative give nan"
 
 
-def check_exact(exact: Any) -> None:
+def check_exact(exact: ArrayLike) -> None:
     """Refuse an `exact` that is neither None, a number nor a row of numbers."""
     if exact is not None:
         values = np.asarray(exact)

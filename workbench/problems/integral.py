@@ -124,7 +124,7 @@ class Integral(Problem):
         self.checked_importance: float | None = None
 
     @property
-    def extra_args(self) -> tuple[Any, ...]:
+    def extra_args(self) -> tuple[object, ...]:
         """`args` as a tuple."""
         return args_as_tuple(self.f, self.args)
 

@@ -1,8 +1,7 @@
 """Normal variables from uniform ones."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, inside_cube
 from workbench.kernels.normals import fill_normals
@@ -12,7 +11,7 @@ from workbench.kernels.pool import split_rows
 CUBE_SCORE_LIMITS, GREATEST_SCORE = (-11.48, 8.2), 37.0
 
 
-def inverse_normal(u: Any) -> Floats:
+def inverse_normal(u: ArrayLike) -> Floats:
     """The standard normal quantile of each number in `u`: continuous and increasing, to about 1e-15.
 
     Parameters

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.types import Corners
 
 _LABELS_OF_LIMITS = (("lower", "upper"), ("low", "high"), ("lo", "hi"), ("min", "max"), ("lb", "ub"))
 
@@ -18,7 +19,7 @@ class _Corners(NamedTuple):
     upper: list[Any]
 
 
-def _is_from_pandas(value: Any, kind: str) -> bool:
+def _is_from_pandas(value: object, kind: str) -> bool:
     """Whoever has such a value has imported pandas, which is slow to load."""
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
 
@@ -57,7 +58,7 @@ def plain_limits(limits: Any, name: str) -> Any:
     return limits
 
 
-def box_sides(bounds: Any, dimension: int, takes_ranges: bool = False) -> tuple[Floats, Floats]:
+def box_sides(bounds: Corners | None, dimension: int, takes_ranges: bool = False) -> tuple[Floats, Floats]:
     """The lower and upper corners of `bounds`; None is the unit cube. `takes_ranges` lets errors advise ranges=."""
 
     def refusal(reason: str, advice: str) -> ValueError:

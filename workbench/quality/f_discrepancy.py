@@ -15,7 +15,7 @@ GREATEST_GRID = 2**28 + 2**16
 _CORNERS_AT_ONCE = 2**16
 
 
-def _shares(weights: Any, n: int) -> Floats:
+def _shares(weights: ArrayLike, n: int) -> Floats:
     shares = np.ones(n) if weights is None else np.asarray(weights, np.float64)
     if shares.shape != (n,) or not np.isfinite(shares).all() or shares.min() < 0 or not shares.any():
         raise ValueError(f"weights must be {n} finite numbers, none negative and not all zero")

@@ -49,7 +49,7 @@ def _least_t(m: int, d: int, most_nodes: int, test: Callable[[int, int, Ints], i
 
 
 class _FromPoints:
-    def __init__(self, x: Any, base: int | None, bounds: Any, most_work: int = GREATEST_COUNTING) -> None:
+    def __init__(self, x: Any, base: int | None, bounds: Corners | None, most_work: int = GREATEST_COUNTING) -> None:
         self._most_work = most_work
         points, self.base = unit_points(x, bounds), whole_number(2 if base is None else base, "base", 2, 2**24)
         self.dimension, self.m = points.shape[1], exponent_of(len(points), self.base)
@@ -67,7 +67,7 @@ class _FromPoints:
 class _FromMatrices:
     certain = True
 
-    def __init__(self, matrices: Ints, base: int, m: Any) -> None:
+    def __init__(self, matrices: Ints, base: int, m: int | None) -> None:
         if any(base % factor == 0 for factor in range(2, math.isqrt(base) + 1)):
             raise ValueError(f"ranks need a prime base, not {base}; pass the points themselves")
         if m is None:
@@ -84,7 +84,7 @@ class _FromMatrices:
         return _least_t(self.m, len(rows), most, lambda *rest: rank_intervals(rows, words, self.base, *rest))
 
 
-def _net(x: Any, base: int | None, m: int | None, bounds: Any) -> _FromPoints | _FromMatrices:
+def _net(x: Any, base: int | None, m: int | None, bounds: Corners | None) -> _FromPoints | _FromMatrices:
     if hasattr(x, "generating_matrices"):
         if x.randomize == "shift":
             raise ValueError("a shift modulo 1 does not keep a net, so matrices cannot tell its t; pass its points(n)")
@@ -102,7 +102,7 @@ def _with_caution(net: _FromPoints | _FromMatrices, t: Any) -> Any:
     return t
 
 
-def _doubt(net: _FromPoints | _FromMatrices, t: Any) -> str:
+def _doubt(net: _FromPoints | _FromMatrices, t: float) -> str:
     # Rounding can break a net but will not make one, so a result of t = 0 can be trusted.
     if net.certain or not np.any(t):
         return ""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import param
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats
 from workbench.common.settings import Real
@@ -49,7 +50,7 @@ class Controlled(Transform):
     mean: Any = param.Parameter(constant=True, doc="Its integral over the problem's region, or its mean.")
     coefficient = Real(default=1.0, doc="How much of the control is subtracted.")
 
-    def __init__(self, problem: Problem, control: Function, mean: Any, **settings: Any) -> None:
+    def __init__(self, problem: Problem, control: Function, mean: ArrayLike, **settings: Any) -> None:
         super().__init__(problem, control=control, mean=mean, **settings)
         if not callable(control):
             raise TypeError(f"control must be a function of the integrand's points, not {control!r:.80}")

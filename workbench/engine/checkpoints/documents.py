@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.common.output import write_atomically
+from workbench.common.types import Json
 from workbench.errors import LimitError
 from workbench.version import __version__
 
@@ -16,20 +17,20 @@ GREATEST_FILE = 2**30
 _WORK_TO_SAVING = 30
 
 
-def write_document(path: str | Path, kind: str, version: int, content: dict[str, Any]) -> None:
+def write_document(path: str | Path, kind: str, version: int, content: Json) -> None:
     head = {"format": f"qmc-workbench {kind}", "version": version, "written_by": __version__}
     with write_atomically(path) as file:
         file.write(json.dumps(head | content, allow_nan=False).encode())
 
 
-def field(record: Any, name: str, kind: type) -> Any:
+def field(record: Json, name: str, kind: type) -> Any:
     if not isinstance(record, dict) or not isinstance(record.get(name), kind):
         raise ValueError(f"its field {name!r} is missing or is not of type {kind.__name__}")
     return record[name]
 
 
 @contextlib.contextmanager
-def reading_document(path: str | Path, kind: str, version: int) -> Iterator[dict[str, Any]]:
+def reading_document(path: str | Path, kind: str, version: int) -> Iterator[Json]:
     """The content of a file of this version or an earlier one. A ValueError in the block is reported as damage."""
     if Path(path).stat().st_size > GREATEST_FILE:
         raise LimitError(f"{path} is larger than the limit of {GREATEST_FILE >> 20:,} MiB")

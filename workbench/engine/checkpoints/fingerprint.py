@@ -46,7 +46,7 @@ def _is_users(module_name: str | None) -> bool:
     return not path.startswith(_LIBRARIES) if path else module is None or module_name == "__main__"
 
 
-def _parts_of_function(function: FunctionType) -> Iterator[Any]:
+def _parts_of_function(function: FunctionType) -> Iterator[object]:
     codes = list(codes_within(function.__code__))
     for code in codes:
         yield code.co_code, code.co_names, tuple(each for each in code.co_consts if not isinstance(each, CodeType))
@@ -69,7 +69,7 @@ def _parts_of_function(function: FunctionType) -> Iterator[Any]:
             yield from (vars(value)[name] for name in names if name in vars(value))
 
 
-def _constant_parts(value: Any) -> list[Any] | None:
+def _constant_parts(value: object) -> list[object] | None:
     """What `value` is made of, if that cannot change while it runs."""
     match value:
         case FunctionType() if _is_users(value.__module__):
@@ -122,7 +122,7 @@ def _changeable_parts(value: Any) -> list[Any]:
     return [type(value), *_pickled_parts(value)]
 
 
-def _pickled_parts(value: Any) -> list[Any]:
+def _pickled_parts(value: object) -> list[object]:
     """What pickle would store of an object, which is all of its state, wherever it keeps that."""
     reduced = copyreg.dispatch_table.get(type(value), lambda each: each.__reduce_ex__(pickle.DEFAULT_PROTOCOL))(value)
     if isinstance(reduced, str):
@@ -130,7 +130,7 @@ def _pickled_parts(value: Any) -> list[Any]:
     return [list(each) if isinstance(each, Iterator) else each for each in reduced[1:]]
 
 
-def _parts(value: Any) -> tuple[list[Any], bool]:
+def _parts(value: object) -> tuple[list[object], bool]:
     """The flag says that they are constant."""
     try:
         parts = _constant_parts(value)
@@ -142,7 +142,7 @@ def _parts(value: Any) -> tuple[list[Any], bool]:
 
 def fingerprint(problem: Settings) -> Fingerprint:
     code, data = hashlib.sha256(), hashlib.sha256()
-    waiting, seen = [(problem, code)], dict[int, Any]()
+    waiting, seen = list[tuple[object, Any]]([(problem, code)]), dict[int, object]()
     for _ in range(_MOST_OBJECTS):
         if not waiting:
             return Fingerprint(code.hexdigest(), data.hexdigest())

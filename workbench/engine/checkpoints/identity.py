@@ -54,7 +54,7 @@ def agree(stored: Any, fresh: list[float]) -> bool:
     return len(stored) == len(fresh) and np.allclose(stored, fresh, rtol=_ROUNDING, atol=0)
 
 
-def _leaves(value: Any) -> Iterator[Any]:
+def _leaves(value: object) -> Iterator[object]:
     """All that `value` is made of, in a fixed order."""
     if isinstance(value, Settings):
         yield type(value).__name__

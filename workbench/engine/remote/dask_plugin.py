@@ -12,10 +12,10 @@ class ParcelPlugin(WorkerPlugin):
     def __init__(self, sender: str, parcels: dict[int, bytes]) -> None:
         self._sender, self._parcels = sender, parcels
 
-    def setup(self, worker: Any) -> None:
+    def setup(self, worker: object) -> None:
         receive(self._sender, self._parcels)
 
-    def teardown(self, worker: Any) -> None:
+    def teardown(self, worker: object) -> None:
         forget(self._sender)
 
 

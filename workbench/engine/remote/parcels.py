@@ -52,7 +52,7 @@ class Sender:
     def order(self, calls: Sequence[Callable[[], Any]]) -> Order:
         needs = {self._parcel(self._problem)}
 
-        def refer(each: Any) -> int | None:
+        def refer(each: object) -> int | None:
             if each is not self._problem and not isinstance(each, Rule | PointSet):
                 return None
             needs.add(name := self._parcel(each))
@@ -60,7 +60,7 @@ class Sender:
 
         return Order(self.name, _dumps(calls, refer), frozenset(needs), self._problem.concurrent)
 
-    def _parcel(self, content: Any) -> int:
+    def _parcel(self, content: object) -> int:
         if id(content) not in self.parcels:
             problem = self._problem
             try:
@@ -75,7 +75,7 @@ class Sender:
         return id(content)
 
 
-def _dumps(content: Any, refer: Callable[[Any], int | None]) -> bytes:
+def _dumps(content: object, refer: Callable[[Any], int | None]) -> bytes:
     class Pickler(cloudpickle.Pickler):
         persistent_id = staticmethod(refer)
 

@@ -42,7 +42,7 @@ def _written(value: Any, problem: Problem) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _read(stored: Any, problem: Problem) -> Any:
+def _read(stored: Json, problem: Problem) -> Any:
     if isinstance(stored, list):
         return tuple(_read(each, problem) for each in stored)
     if not isinstance(stored, dict):

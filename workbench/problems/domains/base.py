@@ -97,7 +97,7 @@ class Box(Domain):
     def with_jacobian(self, u: Floats, log: bool) -> tuple[Floats, Floats | float]:
         return self.from_unit(u), self._jacobian(log)
 
-    def _jacobian(self, log: bool) -> Any:
+    def _jacobian(self, log: bool) -> Floats | float:
         return _log_of_product(self.width) if log else self.volume
 
     def at_scores(self, z: Floats, log: bool) -> tuple[Floats, Floats | float]:
@@ -177,7 +177,7 @@ def _scores_short_of(ends: Floats, widths: Floats) -> Floats:
     return quantiles(least) * [[1], [-1]]
 
 
-def is_infinite(limit: Any) -> bool:
+def is_infinite(limit: object) -> bool:
     return isinstance(limit, float) and np.isinf(limit)
 
 
@@ -194,7 +194,7 @@ def _onto_range(u: Floats, rest: Floats, lower: Any, upper: Any) -> tuple[Floats
     return np.where(rest < 2.0**-30, upper - rest * width, lower + u * width), width
 
 
-def _log_of_product(slopes: Floats) -> Any:
+def _log_of_product(slopes: Floats) -> Floats | float:
     if (np.sign(slopes).prod(axis=-1) < 0).any():
         raise IntegrandError("reversed limits make the integral negative, so it has no logarithm; swap them")
     return np.log(np.abs(slopes)).sum(axis=-1)

@@ -183,7 +183,7 @@ class Normal(Measure):
     def has_independent_variables(self) -> bool:
         return not np.tril(self._correlation, -1).any()
 
-    def _residual_scale(self, distance: Floats, other_distance: Floats) -> Any:
+    def _residual_scale(self, distance: Floats, other_distance: Floats) -> Floats | float:
         """How the spread around the regression changes with the squared Mahalanobis distance of what is known."""
         return 1.0
 
@@ -233,7 +233,7 @@ class StudentT(Normal):
     def has_independent_variables(self) -> bool:
         return self.dimension == 1
 
-    def _residual_scale(self, distance: Floats, other_distance: Floats) -> Any:
+    def _residual_scale(self, distance: Floats, other_distance: Floats) -> Floats | float:
         return np.sqrt((self._freedom + distance) / (self._freedom + other_distance))
 
 

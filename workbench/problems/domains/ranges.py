@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.common.types import Function
+from workbench.common.types import Function, Ranges
 from workbench.errors import IntegrandError
 from workbench.problems.domains.base import Box, Limit, Region, is_infinite
 from workbench.problems.formulas.function import Formula
@@ -63,15 +63,15 @@ class _VariableLimit:
         return limits
 
 
-def _is_limit(value: Any) -> bool:
+def _is_limit(value: object) -> bool:
     return callable(value) or (isinstance(value, Real) and not np.isnan(float(value)))
 
 
-def _is_pair(value: Any) -> bool:
+def _is_pair(value: object) -> bool:
     return isinstance(value, list | tuple | np.ndarray) and len(value) == 2 and all(map(_is_limit, value))
 
 
-def count_ranges(ranges: Any) -> int | None:
+def count_ranges(ranges: Ranges) -> int | None:
     """How many coordinates `ranges` lists. A lone pair serves any number."""
     if _is_pair(ranges):
         return None

@@ -4,9 +4,9 @@ NumPy is slow along rows this short, and `x @ a` wakes BLAS threads that then fi
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats
 from workbench.kernels.examples import ABSOLUTE, LINEAR, PRODUCT, SQUARED, fill_row_sums, take_cosines
@@ -14,7 +14,9 @@ from workbench.kernels.examples import ABSOLUTE, LINEAR, PRODUCT, SQUARED, fill_
 __all__ = ["ABSOLUTE", "LINEAR", "PRODUCT", "SQUARED", "over_rows", "wave"]
 
 
-def over_rows(kind: int, dimension: int, weights: Any = 1.0, centre: Any = 0.0) -> Callable[[Floats], Floats]:
+def over_rows(
+    kind: int, dimension: int, weights: ArrayLike = 1.0, centre: ArrayLike = 0.0
+) -> Callable[[Floats], Floats]:
     """A function of points; `fill_row_sums` says what each kind computes."""
     weights, centre = (np.full(dimension, each, float) for each in (weights, centre))
 

@@ -87,7 +87,7 @@ class Formula:
     def __repr__(self) -> str:
         return f"formula({self.text!r}{'' if self.variables is None else f', variables={self.variables}'})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Formula, (self.text, self.variables)
 
 

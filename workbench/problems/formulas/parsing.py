@@ -117,7 +117,7 @@ class Parser:
         hint = f"; {_HINTS[token.text]}" if token.text in _HINTS else ""
         return self._fail(f"{token.text!r} is not expected here{hint}", token)
 
-    def _emit(self, kind: str, value: Any, arity: int = 0, wide: bool = False) -> None:
+    def _emit(self, kind: str, value: object, arity: int = 0, wide: bool = False) -> None:
         wide = any([wide, *(self._wide.pop() for _ in range(arity))])
         self._wide.append(wide and kind != "reduce")
         self.steps.append(Step(kind, value, arity, wide))

@@ -34,7 +34,7 @@ _ROUNDING, _COARSE_ROUNDING = 2.0**-42, 2.0**-19
 _BATCH_SLACK = 1e-3
 
 
-def is_pure(function: Any) -> bool:
+def is_pure(function: Function) -> bool:
     """Whether this is one of the workbench's own functions, which are marked so.
 
     A pure function never overwrites its argument, and gives a point the same bits in any batch.
@@ -43,7 +43,7 @@ def is_pure(function: Any) -> bool:
     return getattr(function, "is_pure", False) is True and not hasattr(function, "__wrapped__")
 
 
-def args_as_tuple(function: Function, args: Any) -> tuple[Any, ...]:
+def args_as_tuple(function: Function, args: Any) -> tuple[object, ...]:
     """Anything but a tuple is one argument, as in SciPy, unless the function needs its items one by one."""
     if isinstance(args, tuple):
         return args
@@ -53,12 +53,12 @@ def args_as_tuple(function: Function, args: Any) -> tuple[Any, ...]:
     return (args,)
 
 
-def args_wanted_by(function: Function, args: tuple[object, ...]) -> tuple[Any, ...]:
+def args_wanted_by(function: Function, args: tuple[object, ...]) -> tuple[object, ...]:
     """A limit or a density gets the integrand's `args` only if it cannot be called without them."""
     return () if can_take(function, 1) else args
 
 
-def as_numbers(result: Any, role: str, may_be_complex: bool = False) -> Floats:
+def as_numbers(result: object, role: str, may_be_complex: bool = False) -> Floats:
     """What a function returned, as an array of floats or of complex numbers."""
     try:
         values = np.ma.filled(result * 1.0, np.nan) if np.ma.isMaskedArray(result) else np.asarray(result)

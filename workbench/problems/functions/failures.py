@@ -65,7 +65,7 @@ class _Unreadable(NDArrayOperatorsMixin):
     __array__ = __array_ufunc__ = __getattr__ = __getitem__ = __len__ = __bool__ = __float__ = __repr__ = _refuse
 
 
-def ignores_its_points(function: Function, args: tuple[object, ...], value: Any) -> bool:
+def ignores_its_points(function: Function, args: tuple[object, ...], value: object) -> bool:
     """Whether it returns `value` without reading them. Equal values would not do: a sum over all points may tie."""
     points = _Unreadable()
     try:

@@ -100,7 +100,7 @@ class FeynmanKac(PathProblem):
         initial, potential, end, steps = self.initial, self.potential, self.t, self.steps
         x, spacing, is_vector = np.array(self.x, float, ndmin=1), self.t / self.steps, np.ndim(self.x)
 
-        def at_positions(function: Any, role: str, state: Floats, *time: float) -> Floats:
+        def at_positions(function: Function, role: str, state: Floats, *time: float) -> Floats:
             positions = state[:, :1] + x
             values = call_elementwise(function, role, positions.ravel(), *time)
             return values.reshape(positions.shape) if values.ndim else values

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import param
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, show_point
 from workbench.common.settings import Whole
@@ -60,7 +61,7 @@ class MarkovChain(Problem):
 
     def __init__(
         self,
-        start: Any,
+        start: ArrayLike,
         step: Function,
         uniforms: int,
         steps: int,

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arguments import check_option, whole_number
 from workbench.common.arrays import Floats, Ints, read_only
@@ -61,7 +62,7 @@ def paths_by_step(normals: Floats, discretization: str, t: float) -> Floats:
     return paths
 
 
-def brownian_paths(normals: Any, discretization: str = "bridge", t: float = 1.0) -> Floats:
+def brownian_paths(normals: ArrayLike, discretization: str = "bridge", t: float = 1.0) -> Floats:
     """(n, m) standard normals as n paths at the times t/m, 2t/m, …, t.
 
     Parameters

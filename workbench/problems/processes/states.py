@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, show_point
 from workbench.common.types import Function
@@ -15,7 +16,7 @@ _MANY_CHAINS = (
 )
 
 
-def as_states(start: Any, chains: int = 1, may_be_infinite: bool = False) -> Floats:
+def as_states(start: ArrayLike, chains: int = 1, may_be_infinite: bool = False) -> Floats:
     """`start` as a row for each chain. It is one state, or one for each."""
     try:
         states = np.array(start, ndmin=2)
@@ -42,14 +43,14 @@ class StateFunction:
             self._probe(states, others, when)
         return self._checked(states, others, when)
 
-    def _probe(self, states: Floats, others: tuple[Any, ...], when: int) -> None:
+    def _probe(self, states: Floats, others: tuple[object, ...], when: int) -> None:
         """A column that is added to a flat array makes a square one, which must be caught while it is small."""
         widths = {each.shape[1] for each in (states, *others) if isinstance(each, np.ndarray)}
         rows = np.arange(min({2, 3, 4} - widths)) % len(states)
         self._checked(states[rows], tuple(e[rows] if isinstance(e, np.ndarray) else e for e in others), when)
         self._is_probed = True
 
-    def _checked(self, states: Floats, others: tuple[Any, ...], when: int) -> Floats:
+    def _checked(self, states: Floats, others: tuple[object, ...], when: int) -> Floats:
         n, k = states.shape
         try:
             returned = self._function(states, *others)

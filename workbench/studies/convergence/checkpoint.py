@@ -59,6 +59,6 @@ class StudyCheckpoint:
         return self._head | {"tallies": [job.as_json() for job in self._jobs]}
 
 
-def _without_addresses(plan: Any) -> str:
+def _without_addresses(plan: object) -> str:
     """Older files describe the functions of a method by their places in memory, which differ in every run."""
     return re.sub(" at 0x[0-9a-fA-F]+", "", repr(plan))

@@ -1,22 +1,22 @@
 """Reads the versioned JSON that `Study.save` writes, and checks every field."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from workbench.common.types import Json
 from workbench.engine.checkpoints.documents import field, reading_document
 from workbench.studies.convergence.result import CURVE_TEXTS, FORMAT_VERSION, Curve, Study
 
 
-def _numbers(record: Any, name: str, axes: int) -> np.ndarray:
+def _numbers(record: Json, name: str, axes: int) -> np.ndarray:
     values = np.array(field(record, name, list))
     if values.size and (values.dtype.kind not in "if" or values.ndim != axes or not np.isfinite(values).all()):
         raise ValueError(f"its field {name!r} does not hold the numbers that it should")
     return values.astype(float)
 
 
-def _curve(record: Any, runs: int, exact: np.ndarray | None) -> Curve:
+def _curve(record: Json, runs: int, exact: np.ndarray | None) -> Curve:
     sizes, evaluations = _numbers(record, "sizes", 1), _numbers(record, "evaluations", 1)
     estimates = _numbers(record, "estimates", 3) if len(sizes) else np.empty((0, runs, 0))
     outputs_fit = exact is None or not len(sizes) or len(exact) in (1, estimates.shape[-1])

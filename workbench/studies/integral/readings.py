@@ -73,7 +73,7 @@ class Reading:
             mean_size = mean_size * np.where(self.is_zero, 0, 1 + np.abs(log_scale))
         return _EPSILONS_OF_BIAS * totals.findings.epsilon * mean_size
 
-    def _by_output(self, columns: np.ndarray, join: Any) -> np.ndarray:
+    def _by_output(self, columns: np.ndarray, join: np.ufunc) -> np.ndarray:
         return join(columns[0::2], columns[1::2]) if self._outputs.is_complex else columns
 
     def _shaped(self, by_output: Floats) -> Any:

@@ -1,7 +1,7 @@
 """Multilevel Monte Carlo (Giles, 2008) and quasi-Monte Carlo (Giles and Waterhouse, 2009)."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from workbench.common.arguments import explaining_keywords, probability, whole_number
 from workbench.common.settings import Seed
@@ -18,7 +18,7 @@ DEFAULT_COST = 2**30
 
 
 def plan_multilevel(
-    level: Any,
+    level: Callable[[int], Problem] | PathProblem,
     abs_tol: float | None = None,
     seed: Seed = None,
     rel_tol: float | None = None,
@@ -58,7 +58,7 @@ def plan_multilevel(
 
 @explaining_keywords
 def multilevel(
-    level: Any,
+    level: Callable[[int], Problem] | PathProblem,
     abs_tol: float | None = None,
     seed: Seed = None,
     *,

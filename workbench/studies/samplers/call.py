@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from workbench.common.arguments import explaining_keywords, probability, whole_number
 from workbench.common.arrays import Floats
 from workbench.common.settings import Seed
-from workbench.common.types import Executor, Function
+from workbench.common.types import Distributions, Executor, Function
 from workbench.engine.chains.walks import GREATEST_NUMBERS, Sampler
 from workbench.errors import LimitError
 from workbench.estimators.transitions import Gibbs, Independence, RandomWalk, Transition
@@ -25,7 +25,7 @@ from workbench.studies.samplers.work import ChainRun, drives_a_chain
 GREATEST_BURN_IN = 10**8
 
 
-def _function(function: Any, name: str) -> Function:
+def _function(function: Function, name: str) -> Function:
     if not callable(function):
         raise TypeError(f"{name} must be a function of an (m, d) array of states, not {function!r:.80}")
     return function
@@ -92,7 +92,7 @@ def plan_chains(
     )
 
 
-def _step_factor(scale: ArrayLike, dimension: int) -> Floats:
+def _step_factor(scale: ArrayLike | None, dimension: int) -> Floats:
     """Standard deviations as they are, or the root of a covariance matrix."""
     given = np.asarray(scale)
     if given.dtype.kind in "iuf" and np.isfinite(given).all():
@@ -110,7 +110,7 @@ def _step_factor(scale: ArrayLike, dimension: int) -> Floats:
 
 
 def metropolis_step(
-    log_density: Any, scale: ArrayLike, proposal: Any = "walk", vectorized: bool = True
+    log_density: Any, scale: ArrayLike | None, proposal: Any = "walk", vectorized: bool = True
 ) -> Callable[[Floats], tuple[Transition, str]]:
     target = UserFunction(_function(log_density, "log_density"), "log_density", vectorized=vectorized)
 
@@ -131,7 +131,7 @@ def metropolis_step(
     return build
 
 
-def gibbs_step(sweep: Any, uniforms: int) -> Callable[[Floats], tuple[Transition, str]]:
+def gibbs_step(sweep: Function, uniforms: int) -> Callable[[Floats], tuple[Transition, str]]:
     step = Gibbs(_function(sweep, "sweep"), whole_number(uniforms, "uniforms", 1, 100_000))
     return lambda _: (step, "Gibbs sampling.")
 
@@ -146,7 +146,7 @@ def metropolis(
     points: PointSet | None = None,
     seed: Seed = None,
     *,
-    proposal: Any = "walk",
+    proposal: str | Distributions = "walk",
     replicates: int = 16,
     burn_in: int = 0,
     confidence: float = 0.95,

@@ -51,7 +51,7 @@ def as_method(points: PointSet | None, estimator: Estimator | None) -> Method:
     return points, estimator
 
 
-def as_tolerance(abs_tol: Any, rel_tol: Any, is_logarithm: bool = False) -> Tolerance:
+def as_tolerance(abs_tol: object, rel_tol: object, is_logarithm: bool = False) -> Tolerance:
     parts = []
     for name, value in (("abs_tol", abs_tol), ("rel_tol", rel_tol)):
         parts.append(0.0 if value is None else real_number(value, name))
@@ -62,7 +62,7 @@ def as_tolerance(abs_tol: Any, rel_tol: Any, is_logarithm: bool = False) -> Tole
     return Tolerance(parts[0], parts[1], is_logarithm)
 
 
-def as_budget(limit: Any, name: str = "max_evaluations", default: int = DEFAULT_BUDGET) -> int:
+def as_budget(limit: object, name: str = "max_evaluations", default: int = DEFAULT_BUDGET) -> int:
     if isinstance(limit, float) and limit.is_integer():
         limit = int(limit)
     return default if limit is None else whole_number(limit, name, 1)
