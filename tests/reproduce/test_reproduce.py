@@ -46,4 +46,4 @@ def test_verdicts_follow_the_computation(monkeypatch):
         FAILS,
     ]
     monkeypatch.setattr(naik, "t_value", lambda *_, **__: 1)
-    assert list(naik.sections(Plan(2, 1)))[-1].claims[-1].verdict == FAILS
+    assert naik.SECTIONS[-1](Plan(2, 1)).claims[-1].verdict == FAILS

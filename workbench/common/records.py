@@ -1,13 +1,21 @@
-"""Equality and pickling for results, whose fields may hold arrays and functions."""
+"""What results share: equality and pickling, though their fields hold arrays and functions; printing; tables."""
 
 import dataclasses
 import pickle
-from collections.abc import Mapping
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.streams import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ROWS_SHOWN = 20
 
 
 def same(a: Any, b: Any) -> bool:
@@ -40,6 +48,61 @@ class Record:
 
     def __hash__(self) -> int:
         return hash(tuple(value for value in self._compared() if isinstance(value, int | str)))
+
+
+class Summary(NamedTuple):
+    """A result in plain text. The first of `rows` is the header, and `details` are (name, text) for a notebook."""
+
+    headline: str
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    details: Sequence[tuple[str, str]] = ()
+
+
+def _html_row(cells: Sequence[str], tag: str = "td") -> str:
+    return "<tr>" + "".join(f'<{tag} style="text-align: left">{escape(text)}</{tag}>' for text in cells) + "</tr>"
+
+
+class Tabular(Record, ABC):
+    """A result that prints as a summary, shows as a table in a notebook, and converts to a DataFrame.
+
+    Declare it with `repr=False` too, for the summary to be its `repr`.
+    """
+
+    @abstractmethod
+    def columns(self) -> Mapping[str, ArrayLike]:
+        """The columns of `to_frame`, by name and without pandas."""
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """What is printed and shown."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The numbers, at full precision."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns())
+
+    def _short_summary(self) -> Summary:
+        whole = self.summary()
+        if (hidden := len(whole.rows) - 1 - MOST_ROWS_SHOWN) <= 0:
+            return whole
+        return whole._replace(rows=whole.rows[:-hidden], notes=[f"… and {hidden:,} more in to_frame()", *whole.notes])
+
+    def __repr__(self) -> str:
+        headline, rows, notes, _ = self._short_summary()
+        # Respelling changes the widths, so it comes first.
+        rows = [list(map(printable, row)) for row in rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return printable("\n".join([headline, *lines, *notes]))
+
+    def _repr_html_(self) -> str:
+        headline, (header, *rows), notes, details = self._short_summary()
+        html = f"<b>{escape(headline)}</b><table>{_html_row(header, 'th')}{''.join(map(_html_row, rows))}</table>"
+        if details:
+            html += f"<table>{''.join(map(_html_row, details))}</table>"
+        return html + "".join(f"<p>{escape(note)}</p>" for note in notes)
 
 
 def reduce_with_functions(record: Any) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ def sample_chart(values: Floats, x: Floats, title: str, edges: Floats | None = N
     """Points on the integrand, whose `shades` are `values`. `edges` are those of a grid's cells, by coordinate."""
     across, up = np.empty((2, 0)) if edges is None else edges
     layers = [
-        chart.image(values, cmap="cividis", clim=(0, 1)),
+        chart.image(values),
         chart.line(across[:, None], [0, 1], color="#ffffff60", line_width=0.6),
         chart.line([0, 1], up[:, None], color="#ffffff60", line_width=0.6),
         dots(x[:, 0], x[:, 1], MARK, count=4 * len(x)),
@@ -32,13 +32,6 @@ def costs_chart(costs: Mapping[str, float], winner: str) -> Chart:
     layers = [
         chart.boxes(x.low, rows[~won] - 0.2, work[~won], rows[~won] + 0.1, color=GREY, line_color=None),
         chart.boxes(x.low, rows[won] - 0.2, work[won], rows[won] + 0.1, color=BLUE, line_color=None),
-        chart.text(
-            np.full(len(rows), x.low * (x.high / x.low) ** 0.01),
-            rows + 0.3,
-            [name + " (chosen)" * (name == winner) for name in names],
-            text_color=GREY,
-            text_align="left",
-            text_font_size="13px",
-        ),
+        chart.row_names(x, rows, [f"{name} (chosen)" if name == winner else name for name in names], "13px"),
     ]
     return Chart("The race", x, Axis("", rows[-1] - 0.5, 0.7, ticks=False), layers)

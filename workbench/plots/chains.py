@@ -1,7 +1,6 @@
 """An array of chains being sorted and moved, and the draws of a sampler."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -9,9 +8,8 @@ from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.styles import BLUE, CYCLE, GREEN, GREY, Style
+from workbench.plots.styles import BLUE, CYCLE, GREY, TRUTH, Style
 
-_TRUTH = {"color": GREEN, "line_dash": "dashed", "line_width": 2}
 _MOST_DRAWS_SHOWN = 512
 
 
@@ -33,8 +31,8 @@ def shares_chart(states: Mapping[str, tuple[Floats, Style]], cdf: Callable[[Floa
     for label, (found, style) in states.items():
         corners = np.r_[0, np.repeat(np.sort(found), 2), max(x.high, found.max())]
         shares = np.repeat(np.arange(len(found) + 1), 2) / len(found)
-        layers.append(chart.line(corners, shares, label, color=style.color, line_dash=style.dash, line_width=2))
-    layers.append(chart.line(grid, cdf(grid), "true distribution", **_TRUTH))
+        layers.append(chart.line(corners, shares, label, **style.line))
+    layers.append(chart.line(grid, cdf(grid), "true distribution", **TRUTH.line))
     return Chart("After the step", x, Axis("share that wait no longer"), layers, square=True)
 
 
@@ -43,7 +41,7 @@ def histogram_chart(draws: Floats, x: Axis, color: str, density: Callable[[Float
     heights, grid = counts / (draws.size * np.diff(edges)), np.linspace(x.low, x.high, 200)
     layers = [chart.boxes(edges[:-1], 0, edges[1:], heights, "draws", color=color, alpha=0.6, line_color=None)]
     if density:
-        layers.append(chart.line(grid, density(grid), "true density", **_TRUTH))
+        layers.append(chart.line(grid, density(grid), "true density", **TRUTH.line))
     top = max(heights.max(), density(grid).max() if density else 0) or 1.0
     return Chart("Where the draws are", x, Axis("density", 0, 1.08 * top), layers, square=True)
 
@@ -54,18 +52,16 @@ def running_chart(values: Mapping[str, tuple[Floats, Style]], truth: float, name
     counts, layers = np.unique(np.geomspace(8, n, 200).round().astype(int)), []
     for label, (found, style) in values.items():
         averages = found.cumsum()[counts - 1] / counts
-        layers.append(chart.line(counts, averages, label, color=style.color, line_dash=style.dash, line_width=2))
+        layers.append(chart.line(counts, averages, label, **style.line))
     x = Axis.around("draws", counts, log=True)
-    layers.append(chart.line([x.low, x.high], truth, "true value", **_TRUTH))
+    layers.append(chart.line([x.low, x.high], truth, "true value", **TRUTH.line))
     return Chart(f"The average of {name} so far", x, Axis("average", -0.05 * truth, 2 * truth), layers, square=True)
 
 
-def samples_plot(samples: Floats, coordinate: int) -> Any:
-    from workbench.plots.drawing import side_by_side
-
+def samples_charts(samples: Floats, coordinate: int) -> list[Chart]:
     draws = samples[..., whole_number(coordinate, "coordinate", 0, samples.shape[2] - 1)]
     shown, axis = draws[:3, :_MOST_DRAWS_SHOWN], Axis.around(f"coordinate {coordinate}", draws.min(), draws.max())
     steps = np.arange(shown.shape[1])
     lines = [chart.line(steps, each, f"chain {k}", color=CYCLE[k].color, line_width=1) for k, each in enumerate(shown)]
     paths = Chart("The first draws", Axis.around("draw", steps), axis, lines)
-    return side_by_side([paths, histogram_chart(draws, axis, BLUE)])
+    return [paths, histogram_chart(draws, axis, BLUE)]

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats
+from workbench.plots.styles import GREY, Style
 
 # Styles that a drawn figure can take on, and the glyph properties that each sets.
 CHANGEABLE = {"size": ["size"], "marker": ["marker"], "color": ["fill_color", "line_color"], "line_dash": ["line_dash"]}
@@ -28,7 +30,7 @@ class Axis(NamedTuple):
     ticks: bool = True
 
     @classmethod
-    def around(cls, label: str, *values: Any, log: bool = False) -> "Axis":
+    def around(cls, label: str, *values: ArrayLike, log: bool = False) -> "Axis":
         """An axis that shows all of `values`."""
         flat = np.concatenate([np.empty(0), *map(np.ravel, values)])
         flat = flat[np.isfinite(flat) & (flat > 0 if log else True)]
@@ -37,6 +39,10 @@ class Axis(NamedTuple):
         margin = 0.05 * (high - low) or 0.1 * abs(high) or 0.5
         low, high = low - margin, high + margin
         return cls(label, float(10**low if log else low), float(10**high if log else high), log)
+
+    @classmethod
+    def of_heights(cls, label: str, layers: "list[Layer]", log: bool = False) -> "Axis":
+        return cls.around(label, *(layer.columns["y"] for layer in layers), log=log)
 
     def log_ticks(self) -> list[float]:
         """Bokeh's own turn linear, and bunch up, on a range of under two decades."""
@@ -60,15 +66,15 @@ class Layer:
         return {name: value for name, value in self.style.items() if name not in CHANGEABLE}
 
 
-def _numbers(**columns: Any) -> dict[str, Floats]:
+def _numbers(**columns: ArrayLike | None) -> dict[str, Floats]:
     return {name: np.array(values, float, ndmin=1) for name, values in columns.items() if values is not None}
 
 
-def points(x: Any, y: Any, label: str = "", value: Any = None, **style: Any) -> Layer:
+def points(x: ArrayLike, y: ArrayLike, label: str = "", value: ArrayLike | None = None, **style: Any) -> Layer:
     return Layer("points", _numbers(x=x, y=y, value=value), style, label)
 
 
-def line(x: Any, y: Any, label: str = "", **style: Any) -> Layer:
+def line(x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> Layer:
     """Rows of two-dimensional `x` and `y` are drawn as separate strokes."""
     x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
     if x.ndim == 2:
@@ -76,17 +82,37 @@ def line(x: Any, y: Any, label: str = "", **style: Any) -> Layer:
     return Layer("line", _numbers(x=x, y=y), style, label)
 
 
-def boxes(left: Any, bottom: Any, right: Any, top: Any, label: str = "", value: Any = None, **style: Any) -> Layer:
+def curve(x: ArrayLike, y: ArrayLike, label: str, style: Style, size: float = 8) -> list[Layer]:
+    """A line with markers, as one entry of the legend."""
+    return [line(x, y, label, **style.line), points(x, y, label, color=style.color, marker=style.marker, size=size)]
+
+
+def boxes(
+    left: ArrayLike,
+    bottom: ArrayLike,
+    right: ArrayLike,
+    top: ArrayLike,
+    label: str = "",
+    value: ArrayLike | None = None,
+    **style: Any,
+) -> Layer:
     left, bottom, right, top = np.broadcast_arrays(left, bottom, right, top)
     return Layer("boxes", _numbers(left=left, bottom=bottom, right=right, top=top, value=value), style, label)
 
 
-def text(x: Any, y: Any, words: list[str], **style: Any) -> Layer:
-    return Layer("text", _numbers(x=x, y=y) | {"text": words}, style)
+def text(x: ArrayLike, y: ArrayLike, words: list[str], **style: Any) -> Layer:
+    return Layer("text", _numbers(x=x, y=y) | {"text": words}, {"text_color": GREY, "text_font_size": "11px"} | style)
+
+
+def row_names(x: Axis, rows: Floats, names: list[str], size: str) -> Layer:
+    """A name above each row, at the left end of a log axis."""
+    left = np.full(len(rows), x.low * (x.high / x.low) ** 0.01)
+    return text(left, rows + 0.3, names, text_align="left", text_font_size=size)
 
 
 def image(values: Floats, **style: Any) -> Layer:
     """`values[row, column]` over the square between `bounds`, by default 0 and 1, with row 0 at the bottom."""
+    style = {"cmap": "cividis", "clim": (0, 1)} | style
     return Layer("image", {"image": [np.ascontiguousarray(values, np.float32)]}, style)
 
 
@@ -100,7 +126,7 @@ class Chart:
     hover: tuple[str, str] = ("x", "y")
 
     @property
-    def shape(self) -> Any:
+    def shape(self) -> tuple[object, ...]:
         """All that cannot change without drawing anew."""
         labels = ["", *(each.label for each in self.layers)]
         # Layers with equal labels share one entry of the legend.

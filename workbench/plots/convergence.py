@@ -2,26 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from workbench.common.arguments import check_option
 from workbench.common.arrays import Floats
 from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart, Layer
+from workbench.plots.chart import Axis, Chart, Layer, curve
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
 from workbench.studies.convergence.result import Study
 
 MEASURES = {"rmse": "typical error (RMSE)", "sd": "spread of the runs (standard deviation)"}
-
-
-def curve(x: Any, y: Any, label: str, style: Style) -> list[Layer]:
-    """A line with markers, as one entry of the legend."""
-    return [
-        chart.line(x, y, label, color=style.color, line_dash=style.dash, line_width=2),
-        chart.points(x, y, label, color=style.color, marker=style.marker, size=8),
-    ]
 
 
 def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
@@ -34,16 +25,8 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
     words = ["½", "1"] if anchor else []
     return [
         chart.line(ends, heights, "guides: α = ½ and 1", color=GREY, line_width=1, line_dash="dotted"),
-        chart.text(
-            # The labels go in the margin, where no curve runs through them.
-            [x.high] * len(words),
-            heights[:, 1:].ravel(),
-            words,
-            text_color=GREY,
-            text_font_size="11px",
-            text_align="right",
-            text_baseline="middle",
-        ),
+        # The labels go in the margin, where no curve runs through them.
+        chart.text([x.high] * len(words), heights[:, 1:].ravel(), words, text_align="right", text_baseline="middle"),
     ]
 
 
@@ -53,13 +36,12 @@ def log_log_chart(
     """Curves with guide lines."""
     anchor = next(((float(xs[0]), float(ys[0])) for xs, ys, _, _ in curves if len(xs)), None)
     layers = guides(x, anchor) + [layer for each in curves for layer in curve(*each)]
-    heights = [layer.columns["y"] for layer in layers]
-    return Chart(title, x, Axis.around(y_label, *heights, log=True), layers, hover=hover)
+    return Chart(title, x, Axis.of_heights(y_label, layers, log=True), layers, hover=hover)
 
 
 def rate_text(rate: float, error: float) -> str:
     """With two standard errors."""
-    return f"α = {rate:.2f}" + f" ± {max(2 * error, 0.01):.2f}" * bool(np.isfinite(error))
+    return f"α = {rate:.2f} ± {max(2 * error, 0.01):.2f}" if np.isfinite(error) else f"α = {rate:.2f}"
 
 
 def _legend(study: Study, label: str, measure: str) -> str:
@@ -109,8 +91,9 @@ def _replication_note(replication: str, labels: list[str]) -> str:
     names = f"{', '.join(others)} and {last}" if others else last
     if not replication.startswith("successive"):
         return f"The runs of {names} are {replication}."
-    skipped = " They go from index 1, since the origin would make the integrand infinite." * ("origin" in replication)
-    return f"Nothing is random in {names}, so each run takes the next N points of the sequence.{skipped}"
+    skipped = " They go from index 1, since the origin would make the integrand infinite."
+    note = f"Nothing is random in {names}, so each run takes the next N points of the sequence."
+    return note + skipped if "origin" in replication else note
 
 
 def study_notes(study: Study, measure: str | None = None) -> list[str]:
@@ -129,11 +112,8 @@ def study_notes(study: Study, measure: str | None = None) -> list[str]:
     return notes
 
 
-def study_plot(study: Study, against: str, measure: str | None) -> Any:
-    from workbench.plots.drawing import to_holoviews
-
+def standalone_chart(study: Study, against: str, measure: str | None) -> Chart:
+    """With no notes beside the chart, its title has to say which runs are not independent."""
     drawn = study_chart(study, against, measure)
     blocks = [label for label, how in study.replication.items() if how.startswith("successive")]
-    return to_holoviews(
-        replace(drawn, title=f"{drawn.title} (successive blocks for {', '.join(blocks)})") if blocks else drawn
-    )
+    return replace(drawn, title=f"{drawn.title} (successive blocks for {', '.join(blocks)})") if blocks else drawn

@@ -29,10 +29,5 @@ def border_chart(first: Floats, errors: Floats, worst: np.ndarray, title: str, c
         chart.points(first[worst], errors[worst], "worst 1%", color=VARIANTS["rule"].color, size=9, fill_alpha=0),
     ]
     y = Axis.around("relative error of one sample", errors)
-    return Chart(
-        title,
-        Axis("a, the free node's first coordinate", -1.04, 1.04),
-        y,
-        layers,
-        hover=("a", "error"),
-    )
+    x = Axis("a, the free node's first coordinate", -1.04, 1.04)
+    return Chart(title, x, y, layers, hover=("a", "error"))

@@ -1,16 +1,14 @@
-"""Draws a Chart with HoloViews."""
+"""A Chart as the dashboards and reports show it: in Bokeh, with fixed ranges and the legend underneath."""
 
-import copy
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import holoviews as hv
-from bokeh.models import CustomJSTickFormatter, FixedTicker
+from bokeh.models import CustomJSTickFormatter, FixedTicker, Plot
 
-from workbench.plots.chart import Chart, Layer
+from workbench.plots.chart import Chart
+from workbench.plots.elements import HEIGHT, element, frame_options, load_bokeh
 
-HEIGHT = 420
 SQUARE_WIDTH = 440
 # Lets the legend know how wide its figure is.
 CONTAINER = {"container-type": "inline-size"}
@@ -28,41 +26,11 @@ return `${lead == 1 ? "" : lead + "×"}10${raised}`;
 """
 
 
-def plain_text(words: str) -> str:
-    """Bokeh would typeset what stands between TeX delimiters."""
-    return words.replace("$$", "$\u200b$").replace("\\(", "\\\u200b(").replace("\\[", "\\\u200b[")
-
-
-def _element(layer: Layer, chart: Chart) -> Any:
-    # HoloViews writes into nested options, which would change the shape of the chart.
-    axes, columns, style = ["x", "y"], layer.columns, copy.deepcopy(layer.style)
-    values = ["value"] if "value" in columns else []
-    if values:
-        style["color"] = "value"
-    label = plain_text(layer.label)
-    if layer.kind == "points":
-        if style.pop("hover", True):
-            tips = [
-                (name, f"@{key}{{%.6g}}") for name, key in zip((*chart.hover, "value"), axes + values, strict=False)
-            ]
-            style |= {"hover_tooltips": tips, "hover_formatters": {f"@{key}": "printf" for key in columns}}
-        return hv.Points(columns, axes, values, label=label).opts(**style)
-    if layer.kind == "line":
-        return hv.Curve(columns, "x", "y", label=label).opts(**style)
-    if layer.kind == "boxes":
-        corners = dict(zip(("x", "y", "x1", "y1", "value"), columns.values(), strict=False))
-        return hv.Rectangles(corners, ["x", "y", "x1", "y1"], values, label=label).opts(**style)
-    if layer.kind == "text":
-        return hv.Labels(columns, axes, "text").opts(**style)
-    low, high = style.pop("bounds", (0, 1))
-    return hv.Image(columns["image"][0][::-1], bounds=(low, low, high, high)).opts(**style)
-
-
-def _mark(number: int, plot: Any, _: Any) -> None:
+def _tag_renderer(number: int, plot: "hv.plotting.Plot", _: object) -> None:
     plot.handles["glyph_renderer"].tags = [number]
 
 
-def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _: Any) -> None:
+def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: "hv.plotting.Plot", _: object) -> None:
     figure = plot.state
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
@@ -89,17 +57,16 @@ def _finish(chart: Chart, on_figure: Callable[[Any], None] | None, plot: Any, _:
         on_figure(figure)
 
 
-def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -> Any:
+def to_holoviews(chart: Chart, on_figure: Callable[[Plot], None] | None = None) -> hv.Overlay:
     """The chart as an Overlay. `on_figure` is given each Bokeh figure that is rendered from it."""
-    if "bokeh" not in hv.Store.renderers:
-        hv.extension("bokeh", inline=True, logo=False)
-    scales = {"logx": chart.x.log, "logy": chart.y.log}
+    load_bokeh()
+    frame = frame_options(chart) | {"backend": "bokeh"}
     elements = [
-        _element(layer, chart).opts(hooks=[functools.partial(_mark, number)], show_legend=bool(layer.label), **scales)
+        element(layer, chart.hover).opts(hooks=[functools.partial(_tag_renderer, number)], **frame)
         for number, layer in enumerate(chart.layers)
     ]
     return hv.Overlay(elements).opts(
-        title=plain_text(chart.title).replace("{", "{{").replace("}", "}}"),
+        **frame,
         xlabel=chart.x.label,
         ylabel=chart.y.label,
         xlim=chart.x[1:3],
@@ -112,14 +79,7 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Any], None] | None = None) -
         toolbar="right",
         # Wheel zoom stays off until chosen, so that the page scrolls over a plot.
         active_tools=["box_zoom"],
-        hooks=[functools.partial(_finish, chart, on_figure)],
-        **scales,
+        hooks=[functools.partial(_style_figure, chart, on_figure)],
         xaxis="bottom" if chart.x.ticks else None,
         yaxis="left" if chart.y.ticks else None,
     )
-
-
-def side_by_side(charts: list[Chart]) -> Any:
-    """Several charts as one Layout. Its grid cannot stretch, so each gets a fixed size."""
-    overlays = [to_holoviews(each).opts(responsive=False, width=960 // len(charts), height=360) for each in charts]
-    return hv.Layout(overlays).opts(shared_axes=False)

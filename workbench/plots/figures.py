@@ -5,7 +5,6 @@ import json
 import re
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +17,8 @@ from bokeh.document import Document
 from bokeh.util.serialization import make_id
 
 from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
-from workbench.plots.drawing import plain_text, to_holoviews
+from workbench.plots.drawing import to_holoviews
+from workbench.plots.elements import plain_text
 
 # A serialized figure, and the empty chart that it shows.
 Template = tuple[str, Chart]
@@ -26,10 +26,10 @@ Template = tuple[str, Chart]
 _MOST_TEMPLATES = 128
 _TEMPLATES: OrderedDict[str, Template] = OrderedDict()
 # HoloViews is not thread-safe. The templates have a lock of their own, so that finding one never waits for a drawing.
-_DRAWING, _FILING = threading.Lock(), threading.Lock()
+_DRAWING, _CACHING = threading.Lock(), threading.Lock()
 
 
-def _move(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
+def _update_axis(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
     if axis.label != before.label:
         drawn.axis_label = axis.label
     # An unchanged range is left alone, which keeps the reader's zoom.
@@ -39,7 +39,7 @@ def _move(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
             drawn.ticker.ticks = axis.log_ticks()
 
 
-def _restyle(renderer: Any, layer: Layer, before: Layer) -> None:
+def _update_style(renderer: Any, layer: Layer, before: Layer) -> None:
     for name, properties in CHANGEABLE.items():
         if layer.style.get(name) != before.style.get(name):
             glyphs = renderer.glyph, renderer.selection_glyph, renderer.nonselection_glyph, renderer.muted_glyph
@@ -48,7 +48,7 @@ def _restyle(renderer: Any, layer: Layer, before: Layer) -> None:
                 glyph.update(**dict.fromkeys(own, layer.style[name]))
 
 
-def _refill(renderer: Any, layer: Layer, before: Layer) -> None:
+def _update_data(renderer: Any, layer: Layer, before: Layer) -> None:
     if all(np.array_equal(before.columns[k], v, equal_nan=k != "text") for k, v in layer.columns.items()):
         return
     # HoloViews copies a colouring column under the name of the option, and adds an image's extent.
@@ -61,12 +61,12 @@ def refresh(figure: Any, chart: Chart, before: Chart) -> None:
     """Make a figure that shows `before` show `chart`, which has the same shape."""
     if chart.title != before.title:
         figure.title.text = plain_text(chart.title)
-    _move(chart.x, before.x, figure.x_range, figure.xaxis[0])
-    _move(chart.y, before.y, figure.y_range, figure.yaxis[0])
+    _update_axis(chart.x, before.x, figure.x_range, figure.xaxis[0])
+    _update_axis(chart.y, before.y, figure.y_range, figure.yaxis[0])
     for renderer in figure.renderers:
         layers = chart.layers[renderer.tags[0]], before.layers[renderer.tags[0]]
-        _restyle(renderer, *layers)
-        _refill(renderer, *layers)
+        _update_style(renderer, *layers)
+        _update_data(renderer, *layers)
     for legend in figure.legend:
         for item in legend.items:
             number = item.renderers[0].tags[0]
@@ -74,15 +74,15 @@ def refresh(figure: Any, chart: Chart, before: Chart) -> None:
                 item.label = value(plain_text(chart.layers[number].label))
 
 
-def _filed(key: str) -> Template | None:
-    with _FILING:
+def _cached(key: str) -> Template | None:
+    with _CACHING:
         if key in _TEMPLATES:
             _TEMPLATES.move_to_end(key)
         return _TEMPLATES.get(key)
 
 
 def file_template(template: Template) -> None:
-    with _FILING:
+    with _CACHING:
         _TEMPLATES[repr(template[1].shape)] = template
         if len(_TEMPLATES) > _MOST_TEMPLATES:
             _TEMPLATES.popitem(last=False)
@@ -104,7 +104,7 @@ def _emptied(layer: Layer) -> Layer:
     return replace(layer, columns={name: copy.copy(column[:0]) for name, column in layer.columns.items()})
 
 
-def draw_template(chart: Chart) -> Template:
+def _draw_template(chart: Chart) -> Template:
     """This takes from a tenth of a second to seconds."""
     overlay = to_holoviews(chart)
     # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
@@ -114,14 +114,14 @@ def draw_template(chart: Chart) -> Template:
     return serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), empty
 
 
-def template_for(chart: Chart, draw: Callable[[Chart], Template] = draw_template) -> Template:
-    """The one that is on file for this shape, or else what `draw` gives, one chart at a time."""
+def template_for(chart: Chart) -> Template:
+    """The one that is cached for this shape, or else a new one, drawn one chart at a time."""
     key = repr(chart.shape)
-    if found := _filed(key):
+    if found := _cached(key):
         return found
     with _DRAWING:
-        if not (found := _filed(key)):
-            file_template(found := draw(chart))
+        if not (found := _cached(key)):
+            file_template(found := _draw_template(chart))
     return found
 
 
@@ -129,8 +129,7 @@ def new_figure(chart: Chart) -> Any:
     """A figure of its own for `chart`."""
     template, first = template_for(chart)
     fresh = {old: make_id() for old in re.findall(r'"id":"([^"]+)"', template)}
-    figure = Deserializer().deserialize(
-        json.loads(re.sub(r'"id":"([^"]+)"', lambda m: f'"id":"{fresh[m[1]]}"', template))
-    )
+    renamed = re.sub(r'"id":"([^"]+)"', lambda m: f'"id":"{fresh[m[1]]}"', template)
+    figure = Deserializer().deserialize(json.loads(renamed))
     refresh(figure, chart, first)
     return figure

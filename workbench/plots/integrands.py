@@ -37,16 +37,15 @@ def shades(problem: Problem, side: int = 96) -> Floats:
 def integrand_charts(problem: Problem, side: int = 96, is_rescaled: bool = False) -> list[Chart]:
     """One chart, or none if the integrand cannot be evaluated on the grid. `is_rescaled` is for any other region."""
     try:
-        picture = chart.image(shades(problem, side), cmap="cividis", clim=(0, 1))
+        picture = chart.image(shades(problem, side))
     except IntegrandError:
         return []
     title = "Integrand" if problem.dimension <= 2 else "Integrand, a slice"
-    across, up = (name + ", rescaled to [0, 1]" * is_rescaled for name in ("x₁", "x₂"))
+    across, up = (f"{name}, rescaled to [0, 1]" if is_rescaled else name for name in ("x₁", "x₂"))
     axes = Axis(across, 0, 1), Axis(up if problem.dimension > 1 else "", 0, 1, ticks=problem.dimension > 1)
     return [Chart(f"{title} (bright is high)", *axes, [picture], square=True)]
 
 
 def over_integrand(drawn: Chart, values: Floats, bounds: tuple[float, float] = (0, 1), alpha: float = 1) -> Chart:
     """`drawn` on a heat map of `values`, which come from `shades`."""
-    heat = chart.image(values, cmap="cividis", clim=(0, 1), alpha=alpha, bounds=bounds)
-    return replace(drawn, layers=[heat, *drawn.layers])
+    return replace(drawn, layers=[chart.image(values, alpha=alpha, bounds=bounds), *drawn.layers])

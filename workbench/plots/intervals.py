@@ -1,13 +1,10 @@
 """An interval closing as the points double."""
 
-from typing import Any
-
 import numpy as np
 
 from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart
-from workbench.plots.convergence import curve
-from workbench.plots.styles import BLUE, GREEN, MONTE_CARLO, Style
+from workbench.plots.chart import Axis, Chart, curve
+from workbench.plots.styles import BLUE, GREEN, MONTE_CARLO, TRUTH, Style
 from workbench.studies.shared.result import Result
 
 
@@ -29,12 +26,10 @@ def interval_chart(result: Result, truth: float | None = None) -> Chart:
         chart.points(work, value, color=BLUE, marker="square", size=8),
     ]
     if truth is not None:
-        label = f"true value: {truth:.6g}"
-        layers.append(chart.line([x.low, x.high], truth, label, color=GREEN, line_dash="dashed", line_width=2))
+        layers.append(chart.line([x.low, x.high], truth, f"true value: {truth:.6g}", **TRUTH.line))
     title = f"The estimate and its {100 * result.confidence:g}% interval"
-    return Chart(
-        title, x, Axis.around("value", ends, [] if truth is None else truth), layers, hover=("evaluations", "value")
-    )
+    y = Axis.around("value", ends, [] if truth is None else truth)
+    return Chart(title, x, y, layers, hover=("evaluations", "value"))
 
 
 def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, tolerance: float) -> Chart:
@@ -47,9 +42,3 @@ def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, t
     ]
     y = Axis.around("half-width", width, random_width, tolerance, log=True)
     return Chart("The half-width against the tolerance", x, y, layers, hover=("evaluations", "half-width"))
-
-
-def interval_plot(result: Result) -> Any:
-    from workbench.plots.drawing import to_holoviews
-
-    return to_holoviews(interval_chart(result))

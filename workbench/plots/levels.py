@@ -1,14 +1,11 @@
 """A coarse and a fine path, and what each level of a multilevel estimate holds."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart
-from workbench.plots.convergence import curve
+from workbench.plots.chart import Axis, Chart, Layer, curve
 from workbench.plots.styles import BLUE, ORANGE, Style
 from workbench.studies.multilevel.result import MultilevelResult
 
@@ -22,24 +19,14 @@ _QUANTITIES = {
 
 def pair_chart(fine: Floats, coarse: Floats, reach: Floats) -> Chart:
     """Prices at equal steps of time. The axis holds all of `reach`."""
-    layers = []
-    for prices, name, style in (
-        (coarse, "coarse", Style(ORANGE, "square", "dashed")),
-        (fine, "fine", Style(BLUE, "circle")),
-    ):
-        times, steps = np.linspace(0, 1, len(prices)), len(prices) - 1
-        label = f"{name}: {steps:,} step{'s' * (steps > 1)}"
-        layers += [
-            chart.line(times, prices, label, color=style.color, line_dash=style.dash, line_width=2),
-            chart.points(
-                times,
-                prices,
-                label,
-                color=style.color,
-                marker=style.marker,
-                size=max(2, 11 - 1.5 * steps.bit_length()) + 3 * (name == "coarse"),
-            ),
-        ]
+
+    def path(prices: Floats, name: str, style: Style, extra_size: int = 0) -> list[Layer]:
+        steps = len(prices) - 1
+        label = f"{name}: {steps:,} steps" if steps > 1 else f"{name}: 1 step"
+        size = max(2, 11 - 1.5 * steps.bit_length()) + extra_size
+        return curve(np.linspace(0, 1, len(prices)), prices, label, style, size)
+
+    layers = path(coarse, "coarse", Style(ORANGE, "square", "dashed"), 3) + path(fine, "fine", Style(BLUE, "circle"))
     y = Axis.around("price", fine, coarse, reach)
     return Chart("One price, at two levels of detail", Axis("time, in years"), y, layers, hover=("time", "price"))
 
@@ -51,7 +38,7 @@ def level_chart(results: Mapping[str, tuple[MultilevelResult, Style]], quantity:
         sizes = np.abs([getattr(row, quantity) for row in result.levels])
         layers += curve(np.flatnonzero(sizes), sizes[sizes > 0], name, style)
     x = Axis("level", -0.4, max(len(result.levels) for result, _ in results.values()) - 0.6, integer_ticks=True)
-    y = Axis.around(label, *(layer.columns["y"] for layer in layers), log=True)
+    y = Axis.of_heights(label, layers, log=True)
     return Chart(title, x, y, layers, square=True, hover=("level", label))
 
 
@@ -65,8 +52,5 @@ def cost_chart(tolerances: Floats, costs: Mapping[str, tuple[Floats, Style]]) ->
     return Chart("The cost of a tolerance", x, y, layers, hover=("tolerance", "cost"))
 
 
-def levels_plot(result: MultilevelResult) -> Any:
-    from workbench.plots.drawing import side_by_side
-
-    alone = {"": (result, Style(BLUE, "square"))}
-    return side_by_side([level_chart(alone, quantity) for quantity in ("variance", "mean", "cost")])
+def level_charts(result: MultilevelResult) -> list[Chart]:
+    return [level_chart({"": (result, Style(BLUE, "square"))}, each) for each in ("variance", "mean", "cost")]

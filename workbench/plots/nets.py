@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
-from workbench.plots.projections import dots, surface_chart
+from workbench.plots.projections import COLORBAR, dots, surface_chart
 from workbench.plots.styles import GREEN, GREY, SKY, VERMILION
 from workbench.quality.star import WorstBox
 
@@ -35,19 +36,17 @@ def _cell_layers(counts: Ints, share: float, corner: tuple[float, float] = (0, 0
     ]
 
 
+def _numerals(x: Floats, y: Floats, table: Ints, most_a_side: int, **style: Any) -> Layer:
+    """The entries of `table`, or none if they would be too crowded to read."""
+    count = table.size if max(table.shape) <= most_a_side else 0
+    return chart.text(x[:count], y[:count], list(map(str, table.ravel()[:count])), **style)
+
+
 def intervals_chart(x: Floats, counts: Ints, title: str, color: str, names: tuple[str, str]) -> Chart:
     up, across = counts.shape
     rows, columns = (each.ravel() for each in np.indices(counts.shape))
-    written = slice(None if max(up, across) <= MOST_COUNTS_A_SIDE else 0)
     *cells, under = _cell_layers(counts, len(x) / counts.size)
-    numbers = chart.text(
-        (columns[written] + 0.5) / across,
-        (rows[written] + 0.5) / up,
-        list(map(str, counts.ravel()[written])),
-        text_color=GREY,
-        text_font_size="11px",
-        text_font_style="bold",
-    )
+    numbers = _numerals((columns + 0.5) / across, (rows + 0.5) / up, counts, MOST_COUNTS_A_SIDE, text_font_style="bold")
     layers = [*cells, dots(x[:, 0], x[:, 1], color), under, numbers]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
 
@@ -65,24 +64,17 @@ def shapes_chart(x: Floats, counts: list[Ints], title: str, color: str) -> Chart
     points = dots((x[:, :1] + lefts).ravel(), (x[:, 1:] + bottoms).ravel(), color, count=len(x) * side)
     points.style["hover"] = False
     names = [f"{each.shape[1]} × {each.shape[0]}" for each in counts]
-    labels = chart.text(lefts + 0.5, bottoms + 1.08, names, text_color=GREY, text_font_size="12px")
+    labels = chart.text(lefts + 0.5, bottoms + 1.08, names, text_font_size="12px")
     axis = Axis("", -0.05, side * pitch, ticks=False)
     return Chart(title, axis, axis, [*layers, points, labels], square=True)
 
 
 def t_chart(table: Ints, title: str) -> Chart:
     rows, columns = (each.ravel() + 1 for each in np.indices(table.shape))
-    written = slice(None if len(table) <= 20 else 0)
-    scale = {"cmap": _T_COLORS, "clim": (-0.5, 8.5), "colorbar": True, "clabel": "", "colorbar_opts": {"width": 10}}
+    scale = {"cmap": _T_COLORS, "clim": (-0.5, 8.5)} | COLORBAR
     layers = [
         chart.boxes(columns - 0.5, rows - 0.5, columns + 0.5, rows + 0.5, "", table.ravel(), line_color=None, **scale),
-        chart.text(
-            columns[written],
-            rows[written],
-            list(map(str, table.ravel()[written])),
-            text_color="#222",
-            text_font_size="11px",
-        ),
+        _numerals(columns, rows, table, 20, text_color="#222"),
     ]
     axis = Axis("coordinate", 0.5, len(table) + 0.5, integer_ticks=True)
     return Chart(title, axis, axis, layers, square=True)

@@ -14,6 +14,7 @@ from workbench.plots.styles import GREY, ORANGE, VERMILION
 MOST_DOTS = 2**15
 MOST_CELLS_A_SIDE = 32
 _PIXELS = 128
+COLORBAR: dict[str, Any] = {"colorbar": True, "clabel": "", "colorbar_opts": {"width": 10}}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -22,7 +23,7 @@ def coordinate(number: int) -> str:
     return f"x{number}".translate(_SUBSCRIPTS)
 
 
-def dots(x: Any, y: Any, color: str, label: str = "", count: int | None = None) -> Layer:
+def dots(x: Floats, y: Floats, color: str, label: str = "", count: int | None = None) -> Layer:
     """Points sized to their number."""
     count = len(x) if count is None else count
     size = 7 if count <= 128 else 4 if count <= 1024 else 2.5 if count <= 8192 else 1.5
@@ -38,7 +39,7 @@ def projection_chart(x: Floats, title: str, color: str, names: tuple[str, str]) 
         return Chart(title, Axis(names[0]), Axis(names[1]), [dots(x[:, 0], x[:, 1], color)], square=True)
     cells = (x[:, 1] * _PIXELS).astype(np.int32) * _PIXELS + (x[:, 0] * _PIXELS).astype(np.int32)
     density = np.bincount(cells, minlength=_PIXELS**2).reshape(_PIXELS, _PIXELS) * (_PIXELS**2 / len(x))
-    layer = chart.image(density, cmap="cividis", clim=(0, 2), colorbar=True, clabel="", colorbar_opts={"width": 10})
+    layer = chart.image(density, clim=(0, 2), **COLORBAR)
     return Chart(f"{title}: density by cell (1 is even)", Axis(names[0]), Axis(names[1]), [layer], square=True)
 
 
@@ -54,12 +55,11 @@ def empty_cells_chart(x: Floats, side: int, title: str, color: str, names: tuple
     empty, drawn = np.flatnonzero(np.bincount(cells, minlength=side**2) == 0), projection_chart(x, title, color, names)
     if len(x) > MOST_DOTS:
         return drawn, len(empty)
-    is_visible = side <= MOST_CELLS_A_SIDE
-    rows, columns = np.divmod(empty[: len(empty) * is_visible], side)
-    shaded = chart.boxes(
-        *np.divide([columns, rows, columns + 1, rows + 1], side), color=ORANGE, fill_alpha=0.4, line_color=None
-    )
-    return replace(drawn, layers=[*drawn.layers, shaded, *_grid(side * is_visible)]), len(empty)
+    shaded, lines = (empty, side) if side <= MOST_CELLS_A_SIDE else (empty[:0], 0)
+    rows, columns = np.divmod(shaded, side)
+    corners = np.divide([columns, rows, columns + 1, rows + 1], side)
+    boxes = chart.boxes(*corners, color=ORANGE, fill_alpha=0.4, line_color=None)
+    return replace(drawn, layers=[*drawn.layers, boxes, *_grid(lines)]), len(empty)
 
 
 def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
@@ -75,16 +75,11 @@ def matrix_chart(x: Floats, numbers: list[int], title: str, color: str) -> Chart
     left, bottom = across * pitch, (side - up) * pitch
     places = np.arange(side) * pitch + 0.5
     margin = np.full(side, -0.06 * side)
+    names = [coordinate(number) for number in (*numbers[:-1], *numbers[:0:-1])]
     layers = [
         chart.boxes(left, bottom, left + 1, bottom + 1, fill_alpha=0, line_color=GREY),
         dots((x[:, across] + left).ravel(), (x[:, up] + bottom).ravel(), color, count=len(x) * side**2),
-        chart.text(
-            np.r_[places, margin],
-            np.r_[margin, places],
-            [coordinate(number) for number in (*numbers[:-1], *numbers[:0:-1])],
-            text_color=GREY,
-            text_font_size="13px",
-        ),
+        chart.text(np.r_[places, margin], np.r_[margin, places], names, text_font_size="13px"),
     ]
     layers[1].style["hover"] = False
     axis = Axis("", -0.12 * side, side * pitch, ticks=False)
@@ -104,6 +99,5 @@ def histogram_chart(values: Floats, title: str, color: str, name: str, low: floa
 
 def surface_chart(values: Floats, title: str, **style: Any) -> Chart:
     """A function on the unit square, as colour."""
-    style = {"cmap": "cividis", "clim": (float(values.min()), float(values.max()))} | style
-    layer = chart.image(values, colorbar=True, clabel="", colorbar_opts={"width": 10}, **style)
+    layer = chart.image(values, **COLORBAR | {"clim": (float(values.min()), float(values.max()))} | style)
     return Chart(title, Axis("x₁", 0, 1), Axis("x₂", 0, 1), [layer], square=True)

@@ -7,8 +7,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart
-from workbench.plots.convergence import curve
+from workbench.plots.chart import Axis, Chart, curve
 from workbench.plots.styles import GREY, MONTE_CARLO, VARIANTS, VERMILION, Style
 
 # From yellow to blue through no white or black, so that both ends show on either theme.
@@ -19,11 +18,7 @@ def trials_chart(u: Floats, weights: Floats, outline: tuple[Floats, Floats], tit
     kept, size = weights > 0, 6 if len(u) <= 512 else 3
     scale: dict[str, Any] = {"cmap": _WEIGHT_COLORS, "clim": (0, 1), "colorbar": True, "colorbar_position": "bottom"}
     scale["clabel"] = "weight (a grey cross is 0)"
-    scale["colorbar_opts"] = {
-        "height": 8,
-        "padding": 2,
-        "title_text_font_style": "normal",
-    }
+    scale["colorbar_opts"] = {"height": 8, "padding": 2, "title_text_font_style": "normal"}
     layers = [
         chart.points(*u[~kept].T, color=GREY, marker="x", size=size, alpha=0.5),
         chart.points(u[kept, 0], u[kept, 1], value=weights[kept], size=size, line_color=None, **scale),
@@ -36,9 +31,9 @@ def weight_charts(grid: Floats, q: float, weights: Mapping[str, tuple[Style, Flo
     """For each method: its weight against y at height `q`, and the excess of ∫ w dy at every height."""
     ramps, excesses = [], []
     for label, (style, ramp, excess) in weights.items():
-        look = {"color": style.color, "line_dash": style.dash, "line_width": 2.5}
-        ramps.append(chart.line(grid, ramp, label, **look))
-        excesses.append(chart.line(grid, excess, label, **look))
+        stroke = style.line | {"line_width": 2.5}
+        ramps.append(chart.line(grid, ramp, label, **stroke))
+        excesses.append(chart.line(grid, excess, label, **stroke))
     reach = Axis.around("area minus q", *(excess for _, _, excess in weights.values()), 0.03, -0.03)
     return [
         Chart(f"The weight where q = {q:g}", Axis("y, the height of a trial"), Axis("weight", -0.05, 1.05), ramps),
@@ -59,9 +54,7 @@ def widths_chart(
     style, x = VARIANTS[method], Axis.around(symbol, widths, log=True)
     layers = curve(widths, errors["repaired"], "repaired", style)
     layers += curve(widths, errors["printed"], "as printed", Style(style.color, "x", "dotted"))
-    for (label, level), look in zip(levels.items(), (VARIANTS["rejection"], MONTE_CARLO), strict=True):
-        layers.append(
-            chart.line([x.low, x.high], level or np.nan, label, color=look.color, line_dash=look.dash, line_width=2)
-        )
-    y = Axis.around(measure, *(layer.columns["y"] for layer in layers), log=True)
+    for (label, level), rival in zip(levels.items(), (VARIANTS["rejection"], MONTE_CARLO), strict=True):
+        layers.append(chart.line([x.low, x.high], level or np.nan, label, **rival.line))
+    y = Axis.of_heights(measure, layers, log=True)
     return Chart(title, x, y, layers, hover=(symbol, "error"))

@@ -6,10 +6,8 @@ import numpy as np
 
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.styles import BLUE, GREEN, GREY, VERMILION
+from workbench.plots.styles import BLUE, GREY, TRUTH, VERMILION
 from workbench.studies.shared.result import Result
-
-_TRUTH = {"color": GREEN, "line_dash": "dashed", "line_width": 2}
 
 
 def misses(results: Sequence[Result], truth: float) -> np.ndarray:
@@ -22,7 +20,7 @@ def replicates_chart(result: Result, truth: float) -> Chart:
     count, ends = len(estimates), result.interval or (result.value, result.value)
     x = Axis("replicate", 0, count + 3.5, integer_ticks=True)
     layers = [
-        chart.line([x.low, x.high], truth, "true value", **_TRUTH),
+        chart.line([x.low, x.high], truth, "true value", **TRUTH.line),
         chart.points(np.arange(1, count + 1), estimates, "one replicate", color=GREY, size=8),
         chart.line(count + 2, ends, "their mean, and its interval", color=BLUE, line_width=5, alpha=0.6),
         chart.points(count + 2, result.value, "their mean, and its interval", color=BLUE, marker="square", size=10),
@@ -42,7 +40,7 @@ def intervals_chart(results: Sequence[Result], truth: float, planned: int = 0) -
         chart.points(places[~missed], ends[~missed].mean(axis=1), "holds", color=BLUE, size=3 + 80 / count),
         chart.line(places[missed, None], ends[missed], "misses", color=VERMILION, line_width=2),
         chart.points(places[missed], ends[missed].mean(axis=1), "misses", color=VERMILION, marker="x", size=9),
-        chart.line([x.low, x.high], truth, "true value", **_TRUTH),
+        chart.line([x.low, x.high], truth, "true value", **TRUTH.line),
     ]
     title = f"{len(results) - missed.sum()} of {len(results)} intervals hold the true value"
     return Chart(title, x, Axis.around("estimate", ends, truth), layers, hover=("run", "estimate"))

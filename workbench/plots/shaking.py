@@ -4,8 +4,8 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart
-from workbench.plots.convergence import curve, log_log_chart, rate_text
+from workbench.plots.chart import Axis, Chart, curve
+from workbench.plots.convergence import log_log_chart, rate_text
 from workbench.plots.integrands import MARK
 from workbench.plots.projections import dots
 from workbench.plots.styles import GREY, MONTE_CARLO, ORANGE, PINK, Style, sampler_style
@@ -18,7 +18,8 @@ SHAKEN = sampler_style(Sampler("shaken"))
 
 def spheres_chart(centres: Floats, shaken: Floats, radius: float) -> Chart:
     turn = np.exp(1j * np.linspace(0, 2 * np.pi, 33))
-    rims = (centres[:, :1] + 1j * centres[:, 1:2] + radius * turn)[: len(centres) * (len(centres) <= MOST_SPHERES)]
+    circled = centres if len(centres) <= MOST_SPHERES else centres[:0]
+    rims = circled[:, :1] + 1j * circled[:, 1:2] + radius * turn
     layers = [
         chart.line(rims.real, rims.imag, color="#fff", line_width=0.8),
         chart.points(*centres[:, :2].T, color="#fff", marker="cross", size=8 if len(centres) <= MOST_SPHERES else 2),
@@ -28,9 +29,8 @@ def spheres_chart(centres: Floats, shaken: Floats, radius: float) -> Chart:
 
 
 def distance_chart(sizes: list[int], sobol: Floats, random: Floats) -> Chart:
-    layers = curve(sizes, random, "pseudorandom", MONTE_CARLO) + curve(
-        sizes, sobol, "Sobol'", sampler_style(Sampler("sobol"))
-    )
+    layers = curve(sizes, random, "pseudorandom", MONTE_CARLO)
+    layers += curve(sizes, sobol, "Sobol'", sampler_style(Sampler("sobol")))
     y = Axis.around("δ, the least distance", sobol, random, log=True)
     return Chart("The least distance between N points", Axis.around("N", sizes, log=True), y, layers, hover=("N", "δ"))
 
@@ -44,7 +44,7 @@ def radius_chart(radii: Floats, errors: dict[str, Floats], random: float, title:
         *curve(radii, np.abs(errors["bias"]), "bias", Style(ORANGE, "x", "dashed")),
         *curve(radii, errors["sd"], "spread of the runs", Style(PINK, "plus", "dotted")),
     ]
-    y = Axis.around("relative error", *(layer.columns["y"] for layer in layers), log=True)
+    y = Axis.of_heights("relative error", layers, log=True)
     return Chart(title, x, y, layers, hover=("ρ", "error"))
 
 
@@ -55,6 +55,5 @@ def relative_chart(title: str, studies: list[Study], samplers: dict[str, Sampler
             errors = study.errors[label]["rmse"] / np.abs(study.exact).max()  # type: ignore[arg-type]
             rate = f": {rate_text(study.rate(label), study.rate_error(label))}" if len(errors) > 1 else ""
             curves.append((method.sizes, errors, label + rate, sampler_style(samplers[label])))
-    return log_log_chart(
-        title, Axis.around("N", 10, greatest, 30, log=True), "typical error, relative", curves, ("N", "error")
-    )
+    x = Axis.around("N", 10, greatest, 30, log=True)
+    return log_log_chart(title, x, "typical error, relative", curves, ("N", "error"))

@@ -4,7 +4,7 @@ The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can t
 mid-toned so that they show on light and dark backgrounds.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.points.registry import SEQUENCES, Sampler
 
@@ -25,6 +25,10 @@ class Style(NamedTuple):
     marker: str
     dash: str = "solid"
 
+    @property
+    def line(self) -> dict[str, Any]:
+        return {"color": self.color, "line_dash": self.dash, "line_width": 2}
+
 
 CYCLE = [
     Style(BLUE, "square"),
@@ -38,6 +42,7 @@ CYCLE = [
     Style(TEAL, "triangle_pin"),
 ]
 MONTE_CARLO = Style(GREY, "circle")
+TRUTH = Style(GREEN, "circle", "dashed")
 
 _GENERATORS = {"random": MONTE_CARLO, "mt19937": Style(GREY, "x", "dashed"), "sfmt": Style(GREY, "cross", "dotted")}
 _GENERATORS["randu"] = Style(GREY, "asterisk", "dotdash")

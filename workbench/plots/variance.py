@@ -6,8 +6,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots import chart
-from workbench.plots.chart import Axis, Chart, Layer
-from workbench.plots.convergence import curve
+from workbench.plots.chart import Axis, Chart, Layer, curve
 from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, VARIANTS, VERMILION, Style
 from workbench.studies.recommend.result import Ranking
 from workbench.studies.sensitivity.result import SobolIndices
@@ -25,7 +24,8 @@ def cumulative_chart(title: str, shares: Mapping[str, Floats], errors: Mapping[s
     for name, share in shares.items():
         counts = np.arange(1, len(share) + 1)
         layers += curve(counts, share, DISCRETIZATION_TITLES[name], VARIANTS[name])
-        layers += [error_bars(counts, share, errors[name], VARIANTS[name].color)] if errors else []
+        if errors:
+            layers.append(error_bars(counts, share, errors[name], VARIANTS[name].color))
     x = Axis.around("number of coordinates used", 1, max(map(len, shares.values())), 2, log=True)
     return Chart(title, x, Axis("share of the variance", -0.02, 1.04), layers)
 
@@ -41,10 +41,8 @@ def indices_chart(indices: SobolIndices) -> Chart:
         error_bars(j + 0.2, *indices.total, GREY),
     ]
     top = float(np.max(indices.total.value + indices.total.error))
-    x, y = (
-        Axis("group" if indices.groups else "coordinate", 0.4, len(j) + 0.6, integer_ticks=True),
-        Axis("share of the variance", -0.02 * top, 1.05 * top),
-    )
+    x = Axis("group" if indices.groups else "coordinate", 0.4, len(j) + 0.6, integer_ticks=True)
+    y = Axis("share of the variance", -0.02 * top, 1.05 * top)
     return Chart("Sobol' indices, with 95% intervals", x, y, layers)
 
 
@@ -52,20 +50,13 @@ def ranking_chart(ranking: Ranking) -> Chart:
     rows = -np.arange(len(ranking.entrants), dtype=float)
     error, low, high = np.array([(each.error, each.low, each.high) for each in ranking.entrants]).T
     x = Axis.around("standard deviation of one run", low, high, log=True)
-    names = [each.method + " (no error)" * (not each.error) for each in ranking.entrants]
+    names = [each.method if each.error else f"{each.method} (no error)" for each in ranking.entrants]
     shown = error > 0
     layers = [
         chart.line([x.low, x.high], rows[:, None], color=GREY, line_width=0.5),
         chart.line(np.column_stack([low, high])[shown], rows[shown, None], color=BLUE, line_width=3),
         chart.points(error[shown], rows[shown], color=BLUE, size=9),
-        chart.text(
-            np.full(len(rows), x.low * (x.high / x.low) ** 0.01),
-            rows + 0.3,
-            names,
-            text_color=GREY,
-            text_align="left",
-            text_font_size="12px",
-        ),
+        chart.row_names(x, rows, names, "12px"),
     ]
     y = Axis("", rows[-1] - 0.4, 0.8, ticks=False)
     return Chart(f"Error at {ranking.cost:,} evaluations, with 95% intervals", x, y, layers, hover=("error", "place"))
@@ -83,13 +74,8 @@ def path_chart(stages: Floats, t: float, discretization: str) -> Chart:
         chart.points(times[peak], after[peak], color=VERMILION, size=12, fill_alpha=0, line_width=2),
     ]
     y = Axis.around("position", whole, after, 1.5 * t**0.5, -1.5 * t**0.5)
-    return Chart(
-        f"One path: {DISCRETIZATION_TITLES[discretization]}",
-        Axis.around("time", times),
-        y,
-        layers,
-        hover=("time", "position"),
-    )
+    title = f"One path: {DISCRETIZATION_TITLES[discretization]}"
+    return Chart(title, Axis.around("time", times), y, layers, hover=("time", "position"))
 
 
 def solution_charts(
@@ -107,11 +93,7 @@ def solution_charts(
         hollow = {"size": 14, "fill_alpha": 0} if style == MONTE_CARLO else {"size": 8}
         on_curve.append(chart.points(x, values, label, color=style.color, marker=style.marker, **hollow))
         errors += curve(x, values - reference, label, style)
-
-    def upright(label: str, layers: list[Layer]) -> Axis:
-        return Axis.around(label, *(layer.columns["y"] for layer in layers))
-
     return [
-        Chart("The solution at time T", across, upright("u(x, T)", on_curve), on_curve),
-        Chart(f"Estimate minus {name}", across, upright("error", errors), errors),
+        Chart("The solution at time T", across, Axis.of_heights("u(x, T)", on_curve), on_curve),
+        Chart(f"Estimate minus {name}", across, Axis.of_heights("error", errors), errors),
     ]

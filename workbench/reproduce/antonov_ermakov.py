@@ -1,6 +1,6 @@
 """Antonov and Ermakov: region mapping and rules with free nodes."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -19,14 +19,13 @@ from workbench.points.pseudorandom import PseudoRandom
 from workbench.problems.examples.catalogue import catalogue
 from workbench.problems.integral import Integral
 from workbench.reproduce.caflisch_moskowitz import CRUDE, SIZES
-from workbench.reproduce.claims import Claim, Plan, Section, corrected, figures, gain, last, tested
+from workbench.reproduce.claims import Claim, Plan, Section, comparison_table, corrected, figures, gain, last, tested
 from workbench.studies.convergence.result import Study
 from workbench.studies.integral.call import integrate
 from workbench.transforms.base import sum_over_nodes
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Antonov and Ermakov: Variance reduction via region mapping"
-SECTIONS = 4
 _FREE_NODES = [1, 2, 4, 8, 16, 32, 256]
 _STYLES = {
     "crude, pseudorandom": MONTE_CARLO,
@@ -75,36 +74,20 @@ def _example_1(plan: Plan) -> Section:
     means = sum_over_nodes(problem, full.nodes((u + 1) / 2)).cumsum() / np.arange(1, 257)
     rules = {"full": full, "centre": Antithetic(), "crude": Crude()}
     study = plan.study(problem, {label: (PseudoRandom(), rule) for label, rule in rules.items()}, _FREE_NODES)
-    errors = {label: (study.errors[label]["rmse"] / problem.exact).tolist() for label in rules}
-    columns = (
-        [0.3987, 0.3238, 0.1439, 0.1212, 0.0516, 0.0255, 0.0165],
-        errors["full"],
-        [0.4373, 0.4336, 0.1911, 0.0432, 0.0532, 0.15, 0.0319],
-        errors["centre"],
-        ["0.0746", "0.0688", "0.0589", "0.0469", "0.0351", "–", "–"],
-        [float(means[n - 1]) for n in _FREE_NODES],
-    )
-    header = [
-        "free nodes",
-        "full: error printed",
-        "computed",
-        "centre: error printed",
-        "computed",
-        "Halton: value printed",
-        "computed",
-    ]
-    residuals = np.abs(means[2 ** np.arange(5) - 1] - problem.exact)
+    errors = {label: study.errors[label]["rmse"] / problem.exact for label in rules}
+    printed, halton = "0.0746 0.0688 0.0589 0.0469 0.0351", means[np.array(_FREE_NODES) - 1]
+    pairs: dict[str, Any] = {
+        "full: error printed": ([0.3987, 0.3238, 0.1439, 0.1212, 0.0516, 0.0255, 0.0165], errors["full"]),
+        "centre: error printed": ([0.4373, 0.4336, 0.1911, 0.0432, 0.0532, 0.15, 0.0319], errors["centre"]),
+        "Halton: value printed": ([*printed.split(), "–", "–"], halton),
+    }
+    residuals = np.abs(halton[:5] - problem.exact)
+    falls = (np.diff(residuals) < 0).all()
     per_node, dearer = gain(study, "full", "crude"), 32 / gain(study, "full", "crude")
     claims = [
         figures("The true value, d = 10", "0.02387006", [problem.exact]),
-        figures("Full antithetic with 1, 2, 4, 8, 16 Halton nodes", " ".join(columns[4][:5]), columns[5][:5]),
-        tested(
-            "Their residual falls steadily",
-            "monotone",
-            ", ".join(f"{r:.3f}" for r in residuals),
-            (np.diff(residuals) < 0).all(),
-            "",
-        ),
+        figures("Full antithetic with 1, 2, 4, 8, 16 Halton nodes", printed, halton[:5]),
+        tested("Their residual falls steadily", "monotone", ", ".join(f"{r:.3f}" for r in residuals), falls),
         tested(
             "Mirroring never raises the variance",
             "never worse",
@@ -117,7 +100,7 @@ def _example_1(plan: Plan) -> Section:
         "The test function is not given; two unit normal densities at ½ and −⅓ add up to both printed true values.",
         f"Random columns are relative errors: single draws in the paper, the RMSE of {plan.runs} runs here.",
     ]
-    table = Table(header, list(zip(_FREE_NODES, *columns, strict=True)))
+    table = comparison_table("free nodes", _FREE_NODES, pairs)
     return Section("Example 1: antithetic variates", Scene(notes=notes, tables=[table]), claims)
 
 
@@ -140,11 +123,8 @@ def _convergence_claim(study: Study, otherwise: str) -> Claim:
 
 def _example_2(plan: Plan) -> Section:
     problem, u = catalogue.at("two-normals", 5), Halton(5).points(3000, start=1)
-    study, errors, first = (
-        _contest(plan, 5, FixedNodeRule()),
-        sample_errors(problem, u),
-        2 * FixedNodeRule.free_nodes(u)[:, 0] - 1,
-    )
+    study, errors = _contest(plan, 5, FixedNodeRule()), sample_errors(problem, u)
+    first = 2 * FixedNodeRule.free_nodes(u)[:, 0] - 1
     worst = np.argsort(-np.abs(errors))[:30]
     linear = Integral(lambda x: 1 + x @ np.arange(1.0, 6), 5, bounds=(-1, 1), exact=32.0)
     gap = float(np.abs(sample_errors(linear, u)).max())
@@ -214,6 +194,4 @@ def _example_3(plan: Plan) -> Section:
     return Section("Example 3: the six-node rule", Scene(charts), claims)
 
 
-def sections(plan: Plan) -> Iterator[Section]:
-    for section in (_theorem, _example_1, _example_2, _example_3):
-        yield section(plan)
+SECTIONS = (_theorem, _example_1, _example_2, _example_3)

@@ -1,14 +1,15 @@
 """Caflisch and Moskowitz (1994): the Brownian bridge and smoothed rejection."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
+from workbench.estimators.base import Estimator
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import Rejection, SmoothedRejection, WeightedUniform
 from workbench.plots.convergence import study_chart
 from workbench.plots.styles import GREY, MONTE_CARLO, VARIANTS, VERMILION, Style
+from workbench.points.base import PointSet
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.sobol import Sobol
@@ -22,35 +23,28 @@ from workbench.studies.convergence.result import Study
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Caflisch and Moskowitz: Modified Monte Carlo methods using quasi-random sequences"
-SECTIONS = 6
 SIZES = [2**k for k in range(6, 15)]
 CRUDE = Style(VERMILION, "triangle")
 
 
-def _table_1() -> Section:
+def _table_1(plan: Plan) -> Section:
     standard, bridge = variance_by_dimension(8, "standard"), variance_by_dimension(8, "bridge")
-    printed = (
-        "1.0000 0.8750 0.7500 0.6250 0.5000 0.3750 0.2500 0.1250",
-        "3.1875 1.6875 .1875 .1875 .0625 .0625 .0625 .0625",
-    )
-    rows = list(
-        zip("12345678", printed[0].split(), standard.tolist(), printed[1].split(), bridge.tolist(), strict=True)
-    )
-    table = Table(["coordinate", "standard, printed", "computed", "bridge, printed", "computed"], rows, 5)
+    printed_standard = "1.0000 0.8750 0.7500 0.6250 0.5000 0.3750 0.2500 0.1250"
+    printed_bridge = "3.1875 1.6875 .1875 .1875 .0625 .0625 .0625 .0625"
+    rows = zip("12345678", printed_standard.split(), standard, printed_bridge.split(), bridge, strict=True)
+    table = Table(["coordinate", "standard, printed", "computed", "bridge, printed", "computed"], list(rows), 5)
     claims = [
-        figures("Variance by coordinate, standard", printed[0], standard.tolist()),
-        figures(
-            "Variance by coordinate, bridge", printed[1], bridge.tolist(), f"Both columns sum to {standard.sum():g}."
-        ),
+        figures("Variance by coordinate, standard", printed_standard, standard),
+        figures("Variance by coordinate, bridge", printed_bridge, bridge, f"Both columns sum to {standard.sum():g}."),
     ]
     return Section("Table 1: variance by dimension, m = 8", Scene(tables=[table]), claims)
 
 
-def _paths(plan: Plan, steps: int, contest: dict[str, tuple[object, str, str]], greatest: int = 14) -> Study:
+def _paths(plan: Plan, steps: int, contest: dict[str, tuple[PointSet, str, str]]) -> Study:
     variants = {label: feynman_kac_example(steps, discretization=d, normals=n) for label, (_, d, n) in contest.items()}
     problem = next(iter(variants.values())).replace(title=f"Example 1, T = 0.08, m = {steps}")
     methods = {label: points for label, (points, _, _) in contest.items()}
-    return plan.study(problem, methods, [2**k for k in range(5, greatest + 1)], variants=variants)
+    return plan.study(problem, methods, [2**k for k in range(5, 15)], variants=variants)
 
 
 def _residuals() -> tuple[float, float]:
@@ -82,10 +76,8 @@ def _figure_1(plan: Plan) -> Section:
     order = np.log(bias[8] / bias[32]) / np.log(4)
     alike = gain(study, "pseudorandom, bridge", "pseudorandom, standard")
     gains = [gain(each, "Halton, bridge", "Halton, standard") for each in (few, study)]
-    barely, penalty = (
-        gain(study, "Halton, standard", "pseudorandom, standard"),
-        gain(study, "Halton, bridge", "Halton, bridge, Box–Muller"),
-    )
+    barely = gain(study, "Halton, standard", "pseudorandom, standard")
+    penalty = gain(study, "Halton, bridge", "Halton, bridge, Box–Muller")
     claims = [
         corrected(
             "(t + 1)/(x² + 1) solves Example 1",
@@ -121,7 +113,6 @@ def _figure_1(plan: Plan) -> Section:
             "grows",
             f"{gains[0]:.1f}× at m = 4, {gains[1]:.1f}× at m = 32",
             gains[1] > gains[0],
-            "",
         ),
         tested(
             "Box–Muller is worse for QMC",
@@ -141,23 +132,26 @@ def _figure_1(plan: Plan) -> Section:
     return Section("Figure 1: Feynman–Kac integrals", Scene([chart], tables=[rates_table(study)]), claims)
 
 
-_FAMILY = {
-    "crude": (Crude(), CRUDE),
-    "rejection": (Rejection(), VARIANTS["rejection"]),
-    "smoothed, δ = 0.2, as printed": (
-        SmoothedRejection(form="printed"),
-        VARIANTS["smoothed"]._replace(marker="x", dash="dotted"),
-    ),
-    "smoothed, δ = 0.2, repaired": (SmoothedRejection(), VARIANTS["smoothed"]),
-    "weighted uniform": (WeightedUniform(), VARIANTS["weighted-uniform"]),
-}
-_STYLES = {label: style for label, (_, style) in _FAMILY.items()}
-_PRINTED, _REPAIRED = list(_FAMILY)[2:4]
+def family_study(plan: Plan, points: PointSet, family: Mapping[str, Estimator], **changes: str) -> Study:
+    """Example 2, which Lei takes up, with several estimators on the same points."""
+    problem = catalogue["rejection-example"].replace(**changes)
+    return plan.study(problem, {label: (points, each) for label, each in family.items()}, SIZES)
+
+
+def family_styles(variant: str) -> list[Style]:
+    """For crude sampling, rejection, and a smoothed method as printed and repaired."""
+    return [CRUDE, VARIANTS["rejection"], VARIANTS[variant]._replace(marker="x", dash="dotted"), VARIANTS[variant]]
+
+
+_PRINTED, _REPAIRED = "smoothed, δ = 0.2, as printed", "smoothed, δ = 0.2, repaired"
+_SMOOTHED = {_PRINTED: SmoothedRejection(form="printed"), _REPAIRED: SmoothedRejection()}
+_FAMILY = {"crude": Crude(), "rejection": Rejection(), **_SMOOTHED, "weighted uniform": WeightedUniform()}
+_STYLES = dict(zip(_FAMILY, [*family_styles("smoothed"), VARIANTS["weighted-uniform"]], strict=True))
 
 
 def _figure_2(plan: Plan) -> Section:
     problem = catalogue["rejection-example"]
-    study = plan.study(problem, {label: (PseudoRandom(), each) for label, (each, _) in _FAMILY.items()}, SIZES)
+    study = family_study(plan, PseudoRandom(), _FAMILY)
     u = Sobol(7, randomize="owen", seed=plan.seed).points(2**16)
     predicted = float(np.std(problem.evaluate(u) - problem.exact * problem.importance(u)))  # type: ignore[attr-defined]
     measured = float(np.mean(study.errors["weighted uniform"]["rmse"] * np.sqrt(SIZES)))
@@ -186,24 +180,15 @@ def _figure_2(plan: Plan) -> Section:
             "The overshoot adds an error of order 1/N, which makes even random points seem to beat N^−1/2.",
         ),
     ]
-    return Section(
-        "Figure 2: Example 2, pseudorandom",
-        Scene([study_chart(study, styles=_STYLES)], tables=[rates_table(study)]),
-        claims,
-    )
+    chart = study_chart(study, styles=_STYLES)
+    return Section("Figure 2: Example 2, pseudorandom", Scene([chart], tables=[rates_table(study)]), claims)
 
 
 def _figure_3(plan: Plan) -> Section:
     wide = {f"smoothed, δ = 0.5, {form}": SmoothedRejection(delta=0.5, form=form) for form in ("printed", "repaired")}
-    family: dict[str, Any] = {label: each for label, (each, _) in _FAMILY.items()} | wide
-    study = plan.study(
-        catalogue["rejection-example"], {label: (Halton(), each) for label, each in family.items()}, SIZES
-    )
+    study = family_study(plan, Halton(), _FAMILY | wide)
     levels, q = (np.arange(10**5) + 0.5) / 10**5, np.linspace(0.05, 1, 20)
-    excess = [
-        float(np.abs(family[label].weights(q[:, None], levels).mean(axis=1) - q).max())
-        for label in (_PRINTED, _REPAIRED)
-    ]
+    excess = [np.abs(each.weights(q[:, None], levels).mean(axis=1) - q).max() for each in _SMOOTHED.values()]
     peak = [plan.study(catalogue["narrow-peak"], {"smoothed": (Halton(), SmoothedRejection(delta=0.01))}, [2048])]
     cost = round(peak[0].curves["smoothed"].evaluations[0])
     peak.append(plan.study(catalogue["narrow-peak"], {"weighted uniform": (Halton(), WeightedUniform())}, [cost]))
@@ -248,7 +233,4 @@ def _figure_3(plan: Plan) -> Section:
     return Section("Figure 3: Example 2, Halton", Scene([chart], tables=[rates_table(study)]), claims)
 
 
-def sections(plan: Plan) -> Iterator[Section]:
-    yield _table_1()
-    for section in (_figure_1, _figure_2, _figure_3, open_questions.section, metropolis.section):
-        yield section(plan)
+SECTIONS = (_table_1, _figure_1, _figure_2, _figure_3, open_questions.section, metropolis.section)

@@ -1,10 +1,11 @@
 """Claims, their verdicts, and the sections that hold them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.common.arrays import Floats
 from workbench.engine.remote.executors import runner_for
 from workbench.problems.base import Problem
 from workbench.studies.convergence.result import Study
@@ -12,6 +13,9 @@ from workbench.studies.convergence.work import Convergence
 from workbench.ui.scene import Scene, Table
 
 HOLDS, MISPRINT, FAILS = "holds", "misprint", "does not hold"
+Outcome = bool | np.bool_
+# A column as a paper prints it, and as it was computed.
+Pair = tuple[Sequence[object], Floats]
 
 
 class Claim(NamedTuple):
@@ -22,12 +26,15 @@ class Claim(NamedTuple):
     why: str
 
 
-def tested(statement: str, printed: str, computed: str, holds: Any, test: str, otherwise: str = "") -> Claim:
+def tested(statement: str, printed: str, computed: str, holds: Outcome, test: str = "", otherwise: str = "") -> Claim:
     """`test` says what was checked; `otherwise` explains a failure."""
-    return Claim(statement, printed, computed, HOLDS if holds else FAILS, f"{test} {otherwise * (not holds)}".strip())
+    verdict, why = (HOLDS, test) if holds else (FAILS, f"{test} {otherwise}".strip())
+    return Claim(statement, printed, computed, verdict, why)
 
 
-def corrected(statement: str, printed: str, computed: str, as_printed: Any, with_correction: Any, why: str) -> Claim:
+def corrected(
+    statement: str, printed: str, computed: str, as_printed: Outcome, with_correction: Outcome, why: str
+) -> Claim:
     """A misprint is what fails as printed and holds once corrected."""
     verdict = HOLDS if as_printed else MISPRINT if with_correction else FAILS
     return Claim(statement, printed, computed, verdict, why if verdict == MISPRINT else "")
@@ -39,7 +46,7 @@ def agrees(printed: str, computed: float) -> bool:
     return abs(float(printed) - computed) < 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
 
 
-def figures(statement: str, printed: str, computed: Sequence[float], why: str = "") -> Claim:
+def figures(statement: str, printed: str, computed: Iterable[float], why: str = "") -> Claim:
     """Numbers that a deterministic computation fixes, given as the paper prints them, between spaces."""
     pairs = list(zip(printed.split(), computed, strict=True))
     wrong = [f"{text} should be {value:.6g}" for text, value in pairs if not agrees(text, value)]
@@ -59,17 +66,10 @@ class Plan(NamedTuple):
     seed: int
     executor: Any = None
 
-    def study(
-        self,
-        problem: Problem,
-        methods: Mapping[str, Any],
-        sizes: Sequence[int],
-        runs: int | None = None,
-        **options: Any,
-    ) -> Study:
+    def study(self, problem: Problem, methods: Mapping[str, Any], sizes: Sequence[int], **options: Any) -> Study:
         """Sequences begin at index 1, as in the papers."""
         options.setdefault("start", 1)
-        work = Convergence(problem, methods, sizes, runs or self.runs, self.seed, **options)
+        work = Convergence(problem, methods, sizes, self.runs, self.seed, **options)
         with runner_for(problem, self.executor) as runner:
             for _ in work.steps(runner):
                 pass
@@ -87,6 +87,15 @@ def last(study: Study, label: str, measure: str = "rmse") -> float:
 def gain(study: Study, better: str, worse: str, measure: str = "rmse") -> float:
     """How many times smaller the error is, as a geometric mean over the sizes."""
     return float(np.exp(np.log(study.errors[worse][measure] / study.errors[better][measure]).mean()))
+
+
+def comparison_table(name: str, keys: Sequence[object], pairs: Mapping[str, Pair], digits: int = 4) -> Table:
+    """A row for each of `keys`, and two columns for each heading in `pairs`."""
+    header, columns = [name], [keys]
+    for heading, (printed, computed) in pairs.items():
+        header += [heading, "computed"]
+        columns += [printed, computed.tolist()]
+    return Table(header, list(zip(*columns, strict=True)), digits)
 
 
 def rates_table(study: Study, measure: str = "rmse") -> Table:

@@ -1,10 +1,10 @@
 """Dimov and Georgieva: shaken Sobol' points."""
 
 import time
-from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.common.arrays import Floats
 from workbench.plots import shaking
 from workbench.plots.projections import projection_chart, surface_chart
 from workbench.plots.styles import BLUE
@@ -15,12 +15,11 @@ from workbench.points.sobol import Sobol
 from workbench.problems.examples.catalogue import catalogue
 from workbench.quality.distances import min_distance
 from workbench.quality.moments import empty_cells
-from workbench.reproduce.claims import Plan, Section, figures, gain, tested
+from workbench.reproduce.claims import Claim, Plan, Section, comparison_table, figures, gain, tested
 from workbench.studies.convergence.result import Study
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Dimov and Georgieva: A Monte Carlo method based on ΛΠτ sequences"
-SECTIONS = 4
 _SIZES = [10, 100, 1000, 10_000, 30_000, 50_000]
 _COLUMNS = ["SFMT", "plain Sobol'", "κ = 0.03", "κ = 0.45"]
 # The printed relative errors, by column; the table of f₂ begins at n = 100.
@@ -50,23 +49,22 @@ def _shaken(kappa: float, randomize: str = "none") -> ShakenSobol:
     return ShakenSobol(4, kappa=kappa, order="gray", randomize=randomize)
 
 
+def _relative_errors(study: Study, measure: str = "rmse") -> dict[str, Floats]:
+    return {label: errors[measure] / study.exact for label, errors in study.errors.items()}
+
+
 def _radii(plan: Plan) -> Section:
     sizes, began = [10, 100, 1000, 10_000, 50_000], time.perf_counter()
     deltas = [min_distance(Sobol(4, order="gray").points(n, 1)) for n in sizes]
     seconds = time.perf_counter() - began
-    printed = {
-        1.0: "0.43301 0.13166 0.06392 0.02812 0.01400",
-        0.001: "0.00043 0.00013 0.00006 0.00003 0.00001",
-        0.09: "0.03897 0.01185 0.00575 0.00253 0.00126",
-        0.4: "0.17321 0.05266 0.02557 0.01125 0.00560",
-    }
     claims = [
-        figures(
-            f"{'δ' if kappa == 1 else f'ρ at κ = {kappa}'} for n = 10, 10², 10³, 10⁴, 5·10⁴",
-            text,
-            [kappa * d for d in deltas],
+        figures(f"{name} for n = 10, 10², 10³, 10⁴, 5·10⁴", printed, kappa * np.array(deltas))
+        for name, kappa, printed in (
+            ("δ", 1.0, "0.43301 0.13166 0.06392 0.02812 0.01400"),
+            ("ρ at κ = 0.001", 0.001, "0.00043 0.00013 0.00006 0.00003 0.00001"),
+            ("ρ at κ = 0.09", 0.09, "0.03897 0.01185 0.00575 0.00253 0.00126"),
+            ("ρ at κ = 0.4", 0.4, "0.17321 0.05266 0.02557 0.01125 0.00560"),
         )
-        for kappa, text in printed.items()
     ]
     poor = Sobol(32).points(1024)[:, [24, 31]]
     side, empty, expected = empty_cells(poor)
@@ -92,22 +90,12 @@ def _comparison(plan: Plan, name: str, kappas: list[float], first: int) -> tuple
     problem, sizes = catalogue[name], _SIZES[-len(_PRINTED[name][0]) :]
     methods = {"SFMT": PseudoRandom(generator="sfmt"), "scrambled Sobol'": Sobol(randomize="owen")}
     study = plan.study(problem, methods | {f"κ = {kappa}": _shaken(kappa) for kappa in kappas}, sizes)
-    plain = plan.study(problem, {"plain Sobol'": Sobol(order="gray")}, sizes, runs=1, start=first)
+    plain = plan._replace(runs=1).study(problem, {"plain Sobol'": Sobol(order="gray")}, sizes, start=first)
     study.curves.update(plain.curves)
-    computed = {label: (study.errors[label]["rmse"] / problem.exact).tolist() for label in study.curves}
-    rows = [
-        (
-            n,
-            *(
-                v
-                for label, printed in zip(_COLUMNS, _PRINTED[name], strict=True)
-                for v in (printed[i], computed[label][i])
-            ),
-            computed["scrambled Sobol'"][i],
-        )
-        for i, n in enumerate(sizes)
-    ]
-    header = ["n", *(text for label in _COLUMNS for text in (f"{label}, printed", "computed")), "scrambled Sobol'"]
+    errors = _relative_errors(study)
+    pairs = {f"{label}, printed": (row, errors[label]) for label, row in zip(_COLUMNS, _PRINTED[name], strict=True)}
+    header, rows, _ = comparison_table("n", sizes, pairs)
+    rows = [(*row, error) for row, error in zip(rows, errors["scrambled Sobol'"].tolist(), strict=True)]
     samplers = {
         "SFMT": Sampler("sfmt"),
         "plain Sobol'": Sampler("sobol"),
@@ -121,37 +109,22 @@ def _comparison(plan: Plan, name: str, kappas: list[float], first: int) -> tuple
         shaking.relative_chart(problem.title, [study.only(samplers)], samplers, sizes[-1]),
     ]
     note = f"Relative errors. The paper prints single draws; computed values are the RMSE of {plan.runs} runs."
-    return study, Scene(charts, [note], [Table(header, rows, 2)])
+    return study, Scene(charts, [note], [Table([*header, "scrambled Sobol'"], rows, 2)])
 
 
 def _singular(plan: Plan) -> Section:
     study, scene = _comparison(plan, "shaking-f1", list(_PRINTED_GAINS), first=2)
-    exact = catalogue["shaking-f1"].exact
-    error = {label: study.errors[label]["rmse"] / exact for label in study.curves}
-    plain, shaken = error["plain Sobol'"], error["κ = 0.03"]
-    rows = [
-        (
-            n,
-            *(
-                v
-                for kappa, printed in _PRINTED_GAINS.items()
-                for v in (printed[i], float(plain[i] - error[f"κ = {kappa}"][i]))
-            ),
-        )
-        for i, n in enumerate(_SIZES)
-    ]
-    gains = Table(
-        ["Sobol' error minus shaken; n", *(t for k in _PRINTED_GAINS for t in (f"κ = {k}, printed", "computed"))],
-        rows,
-        2,
-    )
+    errors = _relative_errors(study)
+    plain, shaken = errors["plain Sobol'"], errors["κ = 0.03"]
+    pairs = {f"κ = {k}, printed": (printed, plain - errors[f"κ = {k}"]) for k, printed in _PRINTED_GAINS.items()}
+    gains = comparison_table("Sobol' error minus shaken; n", _SIZES, pairs, 2)
     with np.errstate(divide="ignore"):
         at_point_1 = float(catalogue["shaking-f1"].f(Sobol(4).points(1, 1))[0])  # type: ignore[attr-defined]
     over_sobol, over_sfmt, over_scrambled = (
         gain(study, "κ = 0.03", k) for k in ("plain Sobol'", "SFMT", "scrambled Sobol'")
     )
     claims = [
-        figures("S(f₁)", "7.55953", [exact]),
+        figures("S(f₁)", "7.55953", [catalogue["shaking-f1"].exact]),
         tested(
             "Plain Sobol' has the printed errors on f₁",
             "0.0565, 0.0114, 0.0023 at n = 10², 10³, 10⁴",
@@ -201,30 +174,24 @@ def _bias(plan: Plan) -> Section:
         problem = catalogue[name]
         shaken = {f"{kappa:g}": _shaken(kappa) for kappa in kappas}
         study = plan.study(problem, shaken | {"random": PseudoRandom(), "scrambled": _shaken(0.03, "owen")}, [n])
-        errors = {
-            key: {label: found[key][0] / problem.exact for label, found in study.errors.items()}
-            for key in ("rmse", "bias", "sd")
-        }
-        by_radius = {key: np.array([found[label] for label in shaken]) for key, found in errors.items()}
-        radii = kappas * _shaken(1.0).least_distance(n, 1)
-        charts.append(shaking.radius_chart(radii, by_radius, errors["rmse"]["random"], f"{problem.title}, n = {n:,}"))
-    claims = [
-        tested(
-            f"The estimate is unbiased, {centres}",
+        errors = {key: _relative_errors(study, key) for key in ("rmse", "bias", "sd")}
+        by_radius = {key: np.concatenate([found[label] for label in shaken]) for key, found in errors.items()}
+        radii, random = kappas * _shaken(1.0).least_distance(n, 1), errors["rmse"]["random"][0]
+        charts.append(shaking.radius_chart(radii, by_radius, random, f"{problem.title}, n = {n:,}"))
+
+    def unbiased(centres: str, printed: str, label: str) -> Claim:
+        bias, error = errors["bias"][label][0], errors["sd"][label][0] / plan.runs**0.5
+        return tested(
+            f"The estimate is unbiased, with {centres} centres",
             printed,
-            f"relative bias {errors['bias'][label]:.2g}, standard error {errors['sd'][label] / plan.runs**0.5:.1g}",
-            abs(errors["bias"][label]) < 4 * errors["sd"][label] / plan.runs**0.5,
+            f"relative bias {bias:.2g}, standard error {error:.1g}",
+            abs(bias) < 4 * error,
             "Within four standard errors, on f₂ with n = 100 and κ = 0.03.",
             "The mean is an average over spheres around the centres, not the integral.",
         )
-        for centres, printed, label in (
-            ("with fixed centres", "a theorem", "0.03"),
-            ("with scrambled centres", "not in the paper", "scrambled"),
-        )
-    ]
+
+    claims = [unbiased("fixed", "a theorem", "0.03"), unbiased("scrambled", "not in the paper", "scrambled")]
     return Section("The error against the radius, and the theorem", Scene(charts), claims)
 
 
-def sections(plan: Plan) -> Iterator[Section]:
-    for section in (_radii, _singular, _smooth, _bias):
-        yield section(plan)
+SECTIONS = (_radii, _singular, _smooth, _bias)

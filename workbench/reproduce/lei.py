@@ -1,36 +1,22 @@
 """Lei (2002): B-spline smoothed rejection."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import BSplineRejection, Rejection
 from workbench.plots.convergence import study_chart
-from workbench.plots.styles import VARIANTS
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
-from workbench.problems.examples.catalogue import catalogue
 from workbench.problems.integral import Integral
-from workbench.reproduce.caflisch_moskowitz import CRUDE, SIZES
+from workbench.reproduce.caflisch_moskowitz import family_study, family_styles
 from workbench.reproduce.claims import Plan, Section, corrected, gain, last, rates_table, tested
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Lei: B-splines smoothed rejection sampling"
-SECTIONS = 2
 _PRINTED, _REPAIRED = "B-spline, h = 0.1, as printed", "B-spline, h = 0.1, repaired"
-_FAMILY = {
-    "crude": Crude(),
-    "rejection": Rejection(),
-    _PRINTED: BSplineRejection(form="printed"),
-    _REPAIRED: BSplineRejection(),
-}
-_STYLES = {
-    "crude": CRUDE,
-    "rejection": VARIANTS["rejection"],
-    _PRINTED: VARIANTS["b-spline"]._replace(marker="x", dash="dotted"),
-    _REPAIRED: VARIANTS["b-spline"],
-}
+_SMOOTHED = {_PRINTED: BSplineRejection(form="printed"), _REPAIRED: BSplineRejection()}
+_FAMILY = {"crude": Crude(), "rejection": Rejection(), **_SMOOTHED}
+_STYLES = dict(zip(_FAMILY, family_styles("b-spline"), strict=True))
 
 
 def _method(plan: Plan) -> Section:
@@ -42,16 +28,10 @@ def _method(plan: Plan) -> Section:
     p = 2 * levels
     distortion = [float(np.abs(np.minimum(p, gamma) / np.minimum(p, gamma).mean() - p).max()) for gamma in (1.0, 2.0)]
     density = Integral(lambda x: x[:, 0], 2, importance=lambda x: 4 * x[:, 0] * x[:, 1], ceiling=4.0)
+    methods = (Rejection(), PseudoRandom()), (Rejection(), Halton()), (BSplineRejection(), Halton())
     rows = []
     for n in (64, 256, 1024):
-        samples = (
-            method.sample(density, n, points=points, start=1, seed=plan.seed)
-            for method, points in (
-                (Rejection(), PseudoRandom()),
-                (Rejection(), Halton()),
-                (BSplineRejection(), Halton()),
-            )
-        )
+        samples = (method.sample(density, n, points=points, start=1, seed=plan.seed) for method, points in methods)
         rows.append((n, *(sample.f_discrepancy(lambda t: np.square(t[:, 0] * t[:, 1])) for sample in samples)))
     table = Table(["N", "rejection, pseudorandom", "rejection, Halton", "B-spline, Halton"], rows, 3)
     claims = [
@@ -84,13 +64,8 @@ def _method(plan: Plan) -> Section:
 
 
 def _figures(plan: Plan) -> Section:
-    problem = catalogue["rejection-example"]
     random, halton = (
-        plan.study(
-            problem.replace(title=f"Figure {number}: {points.title}"),
-            {k: (points, e) for k, e in _FAMILY.items()},
-            SIZES,
-        )
+        family_study(plan, points, _FAMILY, title=f"Figure {number}: {points.title}")
         for number, points in ((1, PseudoRandom()), (2, Halton()))
     )
     leads = [last(random, label, "sd") / last(halton, label, "sd") for label in ("crude", "rejection", _REPAIRED)]
@@ -135,11 +110,8 @@ def _figures(plan: Plan) -> Section:
     ]
     charts = [study_chart(study, measure="sd", styles=_STYLES) for study in (random, halton)]
     tables = [rates_table(halton, "sd"), rates_table(halton)]
-    return Section(
-        "Figures 1 and 2", Scene(charts, ["The tables are for Halton points: spread, then RMSE."], tables), claims
-    )
+    note = "The tables are for Halton points: spread, then RMSE."
+    return Section("Figures 1 and 2", Scene(charts, [note], tables), claims)
 
 
-def sections(plan: Plan) -> Iterator[Section]:
-    yield _method(plan)
-    yield _figures(plan)
+SECTIONS = (_method, _figures)

@@ -1,7 +1,5 @@
 """Naik: van der Corput and Faure sequences, nets and scrambling."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from workbench.plots.projections import projection_chart
@@ -15,7 +13,6 @@ from workbench.reproduce.claims import Plan, Section, corrected, figures, tested
 from workbench.ui.scene import Scene, Table
 
 TITLE = "Naik: Quasi Monte Carlo with digital nets and sequences"
-SECTIONS = 2
 _PRINTED_MOMENTS = ["9.76563e-4", "0.998047", "0.498866", "0.498047", "0.288661", "0.083325", "2.042816e-3", "1.794803"]
 
 
@@ -58,9 +55,7 @@ def _digits(plan: Plan) -> Section:
     counts = np.bincount((x * 9 + 1e-9).astype(int), minlength=10)
     claims = [
         figures("Point 23 in base 3, times 27", "23.000", [27 * x[23]]),
-        figures(
-            "Points 1 to 9 in base 3, times 27", "9.0 18.0 3.0 12.0 21.0 6.0 15.0 24.0 1.0", (27 * x[1:10]).tolist()
-        ),
+        figures("Points 1 to 9 in base 3, times 27", "9.0 18.0 3.0 12.0 21.0 6.0 15.0 24.0 1.0", 27 * x[1:10]),
         corrected(
             "Steps 2 to 4 give the sequence",
             "the highest digit comes first",
@@ -86,12 +81,9 @@ def _digits(plan: Plan) -> Section:
             "Points 81 to 161 in three dimensions. A shift modulo 1 is not expected to keep the net.",
         ),
     ]
-    chart = projection_chart(
-        np.column_stack([x[:10], np.arange(10) / 10]), "The first ten terms in base 3", BLUE, ("value", "index / 10")
-    )
+    first_ten = np.column_stack([x[:10], np.arange(10) / 10])
+    chart = projection_chart(first_ten, "The first ten terms in base 3", BLUE, ("value", "index / 10"))
     return Section("Digits and nets", Scene([chart]), claims)
 
 
-def sections(plan: Plan) -> Iterator[Section]:
-    yield _moments(plan)
-    yield _digits(plan)
+SECTIONS = (_moments, _digits)

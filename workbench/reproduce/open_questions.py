@@ -63,32 +63,25 @@ def section(plan: Plan) -> Section:
         plain = study(problem, Crude())
         pairs[name, "antithetic variables"] = plain, study(Mirrored(problem), Crude())
         pairs[name, "stratification"] = plain, study(problem, InStrata())
-    smoothed = (
-        study(examples["Example 2, crude"], e) for e in (SmoothedRejection(), Antithetic(of=SmoothedRejection()))
-    )
-    pairs["Example 2, smoothed rejection", "antithetic variables"] = next(smoothed), next(smoothed)
+    example, smoothed = examples["Example 2, crude"], SmoothedRejection()
+    plain, mirrored = study(example, smoothed), study(example, Antithetic(of=smoothed))
+    pairs["Example 2, smoothed rejection", "antithetic variables"] = plain, mirrored
 
     rows, claims = [], []
-    for (example, technique), (plain, combined) in pairs.items():
+    for (name, technique), (plain, combined) in pairs.items():
         gains = [
             float(np.exp(_mean_log_error(plain, label, plain) - _mean_log_error(combined, label, plain)))
             for label in _POINTS
         ]
-        rows.append((example, technique, *gains))
-        claims.append(_claim(example, technique, *gains))
-    return Section(
-        "Left open: antithetic variables and stratification",
-        Scene(
-            notes=[
-                "A gain is the RMSE without the technique over the RMSE with it, at equal evaluations, as a geometric "
-                f"mean from N = {SIZES[0]:,} to {SIZES[-1]:,}. Antithetic variables mirror each point through the "
-                "centre. Stratification gives successive eighths of the points to the strata that halve "
-                "coordinates 1 to 3."
-            ],
-            tables=[Table(["example", "technique", *(f"gain, {label}" for label in _POINTS)], rows, 2)],
-        ),
-        claims,
+        rows.append((name, technique, *gains))
+        claims.append(_claim(name, technique, *gains))
+    note = (
+        "A gain is the RMSE without the technique over the RMSE with it, at equal evaluations, as a geometric mean "
+        f"from N = {SIZES[0]:,} to {SIZES[-1]:,}. Antithetic variables mirror each point through the centre. "
+        "Stratification gives successive eighths of the points to the strata that halve coordinates 1 to 3."
     )
+    table = Table(["example", "technique", *(f"gain, {label}" for label in _POINTS)], rows, 2)
+    return Section("Left open: antithetic variables and stratification", Scene(notes=[note], tables=[table]), claims)
 
 
 def _claim(example: str, technique: str, random: float, halton: float, sobol: float) -> Claim:

@@ -35,27 +35,22 @@ def _claims_html(claims: Sequence[Claim]) -> str:
 
 def write_reproduction(path: str | Path, runs: int = 75, seed: int = 1, executor: Any = None) -> Counter[str]:
     """Compute every table and figure, write the report, and count the verdicts."""
-    plan, document = (
-        Plan(whole_number(runs, "--runs", 2, 1000), resolve_seed(seed), executor),
-        Document("Five papers, recomputed"),
-    )
+    plan = Plan(whole_number(runs, "--runs", 2, 1000), resolve_seed(seed), executor)
+    document = Document("Five papers, recomputed")
     check_target(path)
     parts: list[str] = []
     counts = {paper.TITLE: Counter[str]() for paper in PAPERS}
-    done, total = 0, sum(paper.SECTIONS for paper in PAPERS)
+    done, total = 0, sum(len(paper.SECTIONS) for paper in PAPERS)
     with Progress("reproducing", show=True) as bar:
         for paper in PAPERS:
             parts.append(f"<h2>{escape(paper.TITLE)}</h2>")
-            bar.update(done / total, paper.TITLE.partition(":")[0])
-            for section in paper.sections(plan):
-                counts[paper.TITLE].update(claim.verdict for claim in section.claims)
-                parts += [
-                    f"<h3>{escape(section.title)}</h3>",
-                    document.scene_html(section.scene, folds=False),
-                    _claims_html(section.claims),
-                ]
-                done += 1
+            for compute in paper.SECTIONS:
                 bar.update(done / total, paper.TITLE.partition(":")[0])
+                title, scene, claims = compute(plan)
+                counts[paper.TITLE].update(claim.verdict for claim in claims)
+                parts += [f"<h3>{escape(title)}</h3>", document.scene_html(scene, folds=False), _claims_html(claims)]
+                done += 1
+        bar.update(1.0)
     summary = Table(["paper", *_MARKS], [(title, *(found[v] for v in _MARKS)) for title, found in counts.items()])
     introduction = (
         f"<p>Each verdict comes from the computation beside it, by the test that its last column names. A misprint "

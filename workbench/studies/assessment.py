@@ -20,6 +20,8 @@ FORMAT_VERSION = 1
 SETS = ("points", "sobol", "random")
 TITLES = ("measure", "these points", "scrambled Sobol'", "pseudorandom", "random, expected")
 _SEARCHED_FOR_LINES, _LINES_NAMED = 1000, 5
+# A number, its lower and upper bounds, or None where it was left out.
+Measure = float | dict[str, float] | None
 
 
 def natural_base(n: int) -> int:
@@ -36,11 +38,11 @@ class Assessment:
         self.base, self._most_work, self._effort = base or natural_base(self.n), most_work, effort
         rivals = Sobol(self.dimension, randomize="owen", seed=seed), PseudoRandom(self.dimension, seed=seed)
         self._sets = dict(zip(SETS, (x, *(rival.points(self.n) for rival in rivals)), strict=True))
-        self.measures: dict[str, dict[str, Any]] = {}
+        self.measures: dict[str, dict[str, Measure]] = {}
         self.notes: list[str] = []
         self.projections: list[dict[str, Any]] = []
 
-    def _star(self, x: Floats) -> Any:
+    def _star(self, x: Floats) -> Measure:
         lower, upper = star_discrepancy_bounds(x, effort=self._effort)
         return lower if lower == upper else {"lower": lower, "upper": upper}
 
@@ -56,7 +58,7 @@ class Assessment:
         return t
 
     def steps(self) -> Iterator[float]:
-        measures: dict[str, Callable[[Floats], Any]] = {"star": self._star}
+        measures: dict[str, Callable[[Floats], Measure]] = {"star": self._star}
         measures |= {kind: partial(self._affordable, partial(l2.l2_discrepancy, kind=kind)) for kind in l2.KINDS}
         measures["t-value"] = self._t_value
         measures["min-distance"] = min_distance if self.dimension <= 10 else partial(self._affordable, min_distance)
@@ -68,7 +70,8 @@ class Assessment:
                     yield done / len(measures)
                 row["expected"] = l2.expected_discrepancy(self.n, self.dimension, name) if name in l2.KINDS else None
             except ValueError as error:
-                self.notes += [] if str(error) in self.notes else [str(error)]
+                if str(error) not in self.notes:
+                    self.notes.append(str(error))
         self._projections(self._sets["points"])
 
     def _projections(self, x: Floats) -> None:
@@ -91,8 +94,8 @@ class Assessment:
                 for each in worst_projections(x, 5)
             ]
 
-    def rows(self) -> list[tuple[Any, ...]]:
-        def shown(value: Any) -> str:
+    def rows(self) -> list[tuple[str, ...]]:
+        def shown(value: Measure) -> str:
             if isinstance(value, dict):
                 return f"{value['lower']:.3g} to {value['upper']:.3g}"
             return "–" if value is None else f"{value:.6g}"
@@ -104,15 +107,9 @@ class Assessment:
 
     def remarks(self) -> list[str]:
         worst = "; ".join("{} and {} ({:.2f})".format(*p["coordinates"], p["against_random"]) for p in self.projections)
-        ranking = [f"worst pairs of coordinates, by centered discrepancy over that of random points: {worst}"]
-        return [*ranking * bool(worst), *self.notes]
+        ranking = f"worst pairs of coordinates, by centered discrepancy over that of random points: {worst}"
+        return [ranking, *self.notes] if worst else list(self.notes)
 
     def as_json(self) -> dict[str, Any]:
-        head = {
-            "version": FORMAT_VERSION,
-            "n": self.n,
-            "dimension": self.dimension,
-            "base": self.base,
-            "seed": self.seed,
-        }
-        return head | {"measures": self.measures, "worst_projections": self.projections, "notes": self.notes}
+        same_name = {name: getattr(self, name) for name in ("n", "dimension", "base", "seed", "measures")}
+        return {"version": FORMAT_VERSION, **same_name, "worst_projections": self.projections, "notes": self.notes}

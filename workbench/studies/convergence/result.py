@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats, Ints
 from workbench.common.output import csv_text, write_atomically
-from workbench.common.records import Record
+from workbench.common.records import Record, Summary, Tabular
 from workbench.engine.checkpoints.documents import write_document
+from workbench.studies.shared.result import with_error
 
 if TYPE_CHECKING:
-    import pandas as pd
+    import holoviews as hv
 
 FORMAT_VERSION = 1
 CURVE_TEXTS = ("description", "replication", "failure", "advice")
@@ -63,15 +65,18 @@ def _root_mean_square(deviations: Floats) -> Floats:
     return scale * np.sqrt(np.square(flat / scale[:, None]).mean(axis=1))
 
 
-def fit_rate(sizes: Any, errors: Floats) -> float:
-    """α in error ≈ c·N^−α, by least squares on logarithms; NaN with fewer than two sizes."""
-    if len(errors) < 2:
-        return float("nan")
+def _slope(sizes: ArrayLike, logs: Floats) -> Floats:
+    """The least-squares slope of each column of `logs` against log N."""
     centred = np.log(sizes) - np.log(sizes).mean()
-    return float(-(centred @ np.log(errors)) / (centred @ centred))
+    return centred @ logs / (centred @ centred)
 
 
-def fit_rate_error(sizes: Any, errors: Floats) -> float:
+def fit_rate(sizes: ArrayLike, errors: Floats) -> float:
+    """α in error ≈ c·N^−α, by least squares on logarithms; NaN with fewer than two sizes."""
+    return -float(_slope(sizes, np.log(errors))) if len(errors) > 1 else float("nan")
+
+
+def fit_rate_error(sizes: ArrayLike, errors: Floats) -> float:
     """The standard error of `fit_rate`, from the scatter about its line; NaN with fewer than three sizes."""
     if len(errors) < 3:
         return float("nan")
@@ -80,8 +85,8 @@ def fit_rate_error(sizes: Any, errors: Floats) -> float:
     return float(scatter / np.sqrt(centred @ centred))
 
 
-@dataclass(frozen=True, eq=False)
-class Study(Record):
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Tabular):
     """Error against N for several methods.
 
     Attributes
@@ -116,7 +121,6 @@ class Study(Record):
     curves: dict[str, Curve] = field(repr=False)
     complete: bool = True
     work: dict[str, Any] | None = field(default=None, repr=False, compare=False)
-    """What a stored study needs in order to be resumed."""
 
     @property
     def measure(self) -> str:
@@ -144,8 +148,7 @@ class Study(Record):
         centre = self.exact if measure == "rmse" else estimates.mean(axis=1, keepdims=True)
         squares = np.square((estimates - centre) / errors[kept, None, None]).mean(axis=2)
         logs = np.log((squares.sum(axis=1, keepdims=True) - squares).clip(1e-300)) / 2
-        centred = np.log(curve.sizes[kept]) - np.log(curve.sizes[kept]).mean()
-        return float(np.std(centred @ logs / (centred @ centred)) * np.sqrt(runs - 1))
+        return float(np.std(_slope(curve.sizes[kept], logs)) * np.sqrt(runs - 1))
 
     @property
     def rates(self) -> dict[str, float]:
@@ -167,28 +170,34 @@ class Study(Record):
         return replace(self, curves={label: self.curves[label] for label in labels}, work=None)
 
     def rows(self) -> list[tuple[Any, ...]]:
-        """The rows of `table`."""
-        return [
-            (label, *row)
-            for label, curve in self.curves.items()
-            for row in zip(
-                *(column.tolist() for column in (curve.sizes, curve.evaluations, *self.errors[label].values())),
-                strict=True,
-            )
-        ]
+        """The rows of `table`: one for each method and size."""
+        rows = []
+        for label, curve in self.curves.items():
+            columns = (curve.sizes, curve.evaluations, *self.errors[label].values())
+            rows += [(label, *row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+        return rows
 
-    @property
-    def table(self) -> "pd.DataFrame":
-        """A row for each method and size."""
-        import pandas as pd
+    def columns(self) -> dict[str, list[Any]]:
+        rows = self.rows()
+        return {name: [row[j] for row in rows] for j, name in enumerate(COLUMNS)}
 
-        return pd.DataFrame(self.rows(), columns=list(COLUMNS))
+    table = property(Tabular.to_frame)
 
-    def plot(self, against: str = "n", measure: str | None = None) -> Any:
+    def summary(self) -> Summary:
+        rows = [("method", "greatest N", f"{self.measure} there", "rate α ± 2 standard errors")]
+        for label, curve in self.curves.items():
+            if len(curve.sizes):
+                rate = with_error(alpha, 2 * self.rate_error(label)) if np.isfinite(alpha := self.rate(label)) else "–"
+                error = self.errors[label][self.measure][-1]
+                rows.append((label, f"{curve.sizes[-1]:,}", f"{error:.2g}", rate.removesuffix(" ± nan")))
+        headline = f"{self.problem}: error ≈ c·N^−α over {self.runs} runs{'' if self.complete else ' (unfinished)'}"
+        return Summary(headline, rows, [f"{label} stopped: {message}" for label, message in self.failures.items()])
+
+    def plot(self, against: str = "n", measure: str | None = None) -> "hv.Overlay":
         """The log-log plot of 'rmse' or 'sd' against 'n' or 'evaluations'."""
-        from workbench.plots.convergence import study_plot
+        from workbench.plots import convergence, elements
 
-        return study_plot(self, against, measure)
+        return elements.overlay(convergence.standalone_chart(self, against, measure))
 
     def save(self, path: str | Path) -> None:
         """Write versioned JSON, which `load_study` reads back whole."""

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.studies.shared.result import Result, listed
 
 if TYPE_CHECKING:
+    import holoviews as hv
     import pandas as pd
 
 
@@ -48,7 +49,7 @@ class MultilevelResult(Result):
 
     @property
     def table(self) -> "pd.DataFrame":
-        """A row for each level. `variance` is that of one evaluation."""
+        """A row for each level, where `to_frame` has one for each output. `variance` is that of one evaluation."""
         import pandas as pd
 
         return pd.DataFrame(self.levels, columns=LevelRow._fields)
@@ -62,8 +63,8 @@ class MultilevelResult(Result):
             ("bias, at most about", "unknown" if self.bias is None else listed(np.atleast_1d(self.bias), "{:.2g}")),
         ]
 
-    def plot(self) -> Any:
+    def plot(self) -> "hv.Layout":
         """The variance, the mean and the cost, by level."""
-        from workbench.plots.levels import levels_plot
+        from workbench.plots import elements, levels
 
-        return levels_plot(self)
+        return elements.side_by_side(levels.level_charts(self))

@@ -2,16 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from workbench.common.records import Record, reduce_with_functions, same
-from workbench.common.streams import printable
+from workbench.common.records import Summary, Tabular, reduce_with_functions, same
 from workbench.estimators.base import Estimator
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _COLUMNS = ("method", "error", "low", "high", "value", "evaluations", "tied_with")
 
@@ -42,8 +38,8 @@ class Entrant(NamedTuple):
         return hash(self.method)
 
 
-@dataclass(frozen=True, eq=False)
-class Ranking(Record):
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking(Tabular):
     """The methods from least error to most. `low` and `high` bound each error at 95%.
 
     Attributes
@@ -69,7 +65,6 @@ class Ranking(Record):
 
     entrants: tuple[Entrant, ...]
     cost: int
-    """The evaluations of one run, at which the errors are compared."""
     evaluations: int
     seed: int
     failures: dict[str, str]
@@ -88,15 +83,12 @@ class Ranking(Record):
         ties = f" It cannot be told apart from: {'; '.join(best.tied_with)}." if best.tied_with else ""
         return f"Least error at {self.cost:,} evaluations: {best.method}.{ties}"
 
-    @property
-    def table(self) -> "pd.DataFrame":
-        import pandas as pd
+    def columns(self) -> dict[str, list[Any]]:
+        return {name: [getattr(entrant, name) for entrant in self.entrants] for name in _COLUMNS}
 
-        return pd.DataFrame(self.entrants)[list(_COLUMNS)]
+    table = property(Tabular.to_frame)
 
-    def __str__(self) -> str:
-        lines = [
-            f"{rank}. {e.method}: {e.error:.2g} ({e.low:.2g} to {e.high:.2g})"
-            for rank, e in enumerate(self.entrants, 1)
-        ]
-        return printable("\n".join([self.advice, *lines]))
+    def summary(self) -> Summary:
+        rows = [(e.method, f"{e.error:.2g}", f"{e.low:.2g} to {e.high:.2g}") for e in self.entrants]
+        notes = [f"{method} failed: {message}" for method, message in self.failures.items()]
+        return Summary(self.advice, [("method", "error", "95% interval"), *rows], notes)

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench.studies.shared.result import Result, listed
+
+if TYPE_CHECKING:
+    import holoviews as hv
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +53,8 @@ class ChainResult(Result):
             ("estimated bias", "none" if self.bias is None else listed(np.atleast_1d(self.bias), "{:.2g}")),
         ]
 
-    def plot(self, coordinate: int = 0) -> Any:
+    def plot(self, coordinate: int = 0) -> "hv.Layout":
         """The path of the first chains in one coordinate, and a histogram of all draws."""
-        from workbench.plots.chains import samples_plot
+        from workbench.plots import chains, elements
 
-        return samples_plot(self.samples, coordinate)
+        return elements.side_by_side(chains.samples_charts(self.samples, coordinate))

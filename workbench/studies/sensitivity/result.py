@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.common.records import Record, same_items
+from workbench.common.records import Summary, Tabular, same_items
+from workbench.studies.shared.result import with_error
 
 if TYPE_CHECKING:
-    import pandas as pd
+    import holoviews as hv
+
+_KINDS = ("first_order", "total", "cumulative")
 
 
 class Estimate(NamedTuple):
@@ -20,8 +23,8 @@ class Estimate(NamedTuple):
     __eq__, __ne__, __hash__ = same_items, object.__ne__, tuple.__hash__  # type: ignore[misc]
 
 
-@dataclass(frozen=True, eq=False)
-class SobolIndices(Record):
+@dataclass(frozen=True, eq=False, repr=False)
+class SobolIndices(Tabular):
     """Shares of the variance, by variable or by group. With several outputs, their variances are added.
 
     Attributes
@@ -29,15 +32,15 @@ class SobolIndices(Record):
     first_order, total, cumulative : Estimate (value, error)
         The share of each variable alone; with all its interactions; and together with those before it.
     mean_dimension, variance : Estimate (value, error)
-        The sum of the total indices, and the variance of the function.
+        How many variables interact on average, which is the sum of the total indices; the variance of the function.
     evaluations : int
         Of the function.
     seed : int
         Repeats the result.
     second_order : Estimate (value, error), or None
-        A symmetric matrix of the shares of pairs, if it was asked for.
+        If asked for, what each pair explains beyond its two members: a symmetric matrix with 0 on its diagonal.
     groups : tuple or None
-        The columns of each group, if groups were given.
+        The columns of each group, counted from 0, if groups were given.
     outputs : tuple of SobolIndices
         Those of each output alone.
     notes : tuple of str
@@ -51,22 +54,15 @@ class SobolIndices(Record):
     """
 
     first_order: Estimate
-    """What a variable explains alone."""
     total: Estimate
-    """What it has any part in."""
     cumulative: Estimate
-    """What variables 1 to j explain together."""
     mean_dimension: Estimate
-    """How many variables interact, on average: the sum of the total indices."""
     variance: Estimate
     evaluations: int
     seed: int
     second_order: Estimate | None = None
-    """What each pair explains beyond its two members: a symmetric matrix with 0 on its diagonal."""
     groups: tuple[tuple[int, ...], ...] | None = None
-    """The columns, counted from 0, that each index belongs to, if groups were asked for."""
     outputs: tuple["SobolIndices", ...] = ()
-    """The indices of each output on its own."""
     notes: tuple[str, ...] = ()
 
     def truncation_range(self, share: float = 0.99) -> tuple[int, int, int]:
@@ -89,18 +85,22 @@ class SobolIndices(Record):
         found = {"coordinate": np.arange(1, len(self.total.value) + 1)}
         if self.groups is not None:
             found = {"group": np.array([" ".join(f"x{j + 1}" for j in group) for group in self.groups])}
-        for name in ("first_order", "total", "cumulative"):
+        for name in _KINDS:
             found[name], found[f"{name}_error"] = getattr(self, name)
         return found
 
-    @property
-    def table(self) -> "pd.DataFrame":
-        import pandas as pd
+    table = property(Tabular.to_frame)
 
-        return pd.DataFrame(self.columns())
+    def summary(self) -> Summary:
+        columns = self.columns()
+        names = columns["group"] if self.groups else [f"x{j}" for j in columns["coordinate"]]
+        rows = zip(names, *(map(with_error, *getattr(self, kind)) for kind in _KINDS), strict=True)
+        headline = f"Sobol' indices (95% confidence; {self.evaluations:,} evaluations)"
+        overall = f"variance {with_error(*self.variance)}; mean dimension {with_error(*self.mean_dimension)}"
+        return Summary(headline, [("variables", "first order", "total", "cumulative"), *rows], [overall, *self.notes])
 
-    def plot(self) -> Any:
-        from workbench.plots.drawing import to_holoviews
-        from workbench.plots.variance import indices_chart
+    def plot(self) -> "hv.Overlay":
+        """Bars of the first-order and total indices, with their intervals."""
+        from workbench.plots import elements, variance
 
-        return to_holoviews(indices_chart(self))
+        return elements.overlay(variance.indices_chart(self)).opts(legend_position="right", backend="matplotlib")

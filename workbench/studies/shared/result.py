@@ -1,19 +1,23 @@
 """What `integrate` returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from html import escape
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from workbench.common.records import Record
+from workbench.common.arrays import Floats
+from workbench.common.records import MOST_ROWS_SHOWN, Summary, Tabular
 from workbench.common.streams import printable
+
+if TYPE_CHECKING:
+    import holoviews as hv
 
 Reason = Literal["n", "tolerance", "budget", "constant", "bias", "diverges", "interrupted", "running"]
 
 
 @dataclass(frozen=True, eq=False)
-class Diagnostics(Record):
+class Diagnostics(Tabular):
     """What the sample says about its own interval. With several outputs, each field has an entry for each.
 
     Attributes
@@ -36,14 +40,21 @@ class Diagnostics(Record):
     (0.3, (16,))
     """
 
-    tail_shape: Any
-    effective_sample_size: Any
-    replicates: Any = field(repr=False)
+    tail_shape: float | Floats
+    effective_sample_size: float | Floats
+    replicates: Floats = field(repr=False)
     probes: int = field(default=0, repr=False, compare=False)
+
+    def columns(self) -> dict[str, Floats]:
+        return {name: np.atleast_1d(getattr(self, name)) for name in ("tail_shape", "effective_sample_size")}
+
+    def summary(self) -> Summary:
+        rows = [(_shape_in_words(shape), f"{size:,.0f}") for shape, size in zip(*self.columns().values(), strict=True)]
+        return Summary("Diagnostics of each output", [("tail shape", "effective sample size"), *rows])
 
 
 @dataclass(frozen=True, eq=False)
-class Result(Record):
+class Result(Tabular):
     """An estimate, and how far to trust it. With several outputs, the value and the ends of the interval are arrays.
 
     Attributes
@@ -111,6 +122,19 @@ class Result(Record):
         with np.errstate(invalid="ignore"):
             return (self.interval[1] - self.interval[0]) / 2
 
+    def columns(self) -> dict[str, Floats]:
+        """A row for each output, counted from 0. Where there is no interval, its columns are NaN."""
+        value = np.ravel(self.value)
+        spread = [*self.interval, self.half_width] if self.interval else np.full((3, len(value)), np.nan)
+        low, high, half_width = map(np.ravel, spread)
+        return {"output": np.arange(len(value)), "value": value, "low": low, "high": high, "half_width": half_width}
+
+    def summary(self) -> Summary:
+        outputs = zip(*self.columns().values(), strict=True)
+        rows = [(str(k), *(_rounded(x, error) for x in numbers)) for k, *numbers, error in outputs]
+        shown = [row if self.interval else row[:2] for row in [("output", "value", "low", "high"), *rows]]
+        return Summary(str(self), shown, self.notes, self.details())
+
     def __str__(self) -> str:
         values = np.atleast_1d(self.value)
         if self.interval is None:
@@ -118,6 +142,8 @@ class Result(Record):
         else:
             parts = list(map(with_error, values, np.atleast_1d(self.half_width)))
             kind = f"{100 * self.confidence:g}% confidence"
+        if len(parts) > MOST_ROWS_SHOWN:
+            parts[MOST_ROWS_SHOWN:] = [f"… of {len(parts):,} outputs"]
         state = "" if self.converged else "; not converged"
         if self.reason == "diverges":
             state += ": it seems to diverge"
@@ -127,31 +153,25 @@ class Result(Record):
         """The method and the diagnostics as rows of a table, in words."""
         rows = [("method", self.method), ("replicates", f"{self.replicates} of {self.n:,} points; seed {self.seed}")]
         if self.diagnostics:
-            shapes, sizes, estimates, *_ = vars(self.diagnostics).values()
-            first = np.reshape(estimates, (self.replicates, -1))[:, 0]
+            estimates, (shapes, sizes) = self.diagnostics.replicates, self.diagnostics.columns().values()
+            name = "their estimates of the first output" if np.ndim(estimates) > 1 else "their estimates"
             rows += [
-                ("their estimates" + " of the first output" * (np.ndim(estimates) > 1), listed(first, "{:.10g}", 16)),
-                ("tail shape", listed(map(_shape_in_words, np.atleast_1d(shapes)))),
-                ("effective sample size", listed(np.atleast_1d(sizes), "{:,.0f}")),
+                (name, listed(np.reshape(estimates, (self.replicates, -1))[:, 0], "{:.10g}", 16)),
+                ("tail shape", listed(map(_shape_in_words, shapes))),
+                ("effective sample size", listed(sizes, "{:,.0f}")),
             ]
         return rows
 
-    def _repr_html_(self) -> str:
-        rows = [*self.details(), *(("note", note) for note in self.notes)]
-        cell = '<{0} style="text-align: left; vertical-align: top">{1}</{0}>'.format
-        body = "".join(f"<tr>{cell('th', escape(name))}{cell('td', escape(text))}</tr>" for name, text in rows)
-        return f"<p><b>{escape(str(self))}</b></p><table>{body}</table>"
-
-    def plot(self) -> Any:
+    def plot(self) -> "hv.Overlay":
         """The interval closing as n doubles."""
-        from workbench.plots.intervals import interval_plot
+        from workbench.plots import elements, intervals
 
-        return interval_plot(self)
+        return elements.overlay(intervals.interval_chart(self))
 
 
-def listed(values: Any, form: str = "{}", most: int = 8) -> str:
+def listed(values: Iterable[object], form: str = "{}", most: int = 8) -> str:
     texts = [form.format(value) for value in values]
-    return "; ".join(texts[:most]) + "; …" * (len(texts) > most)
+    return "; ".join(texts if len(texts) <= most else [*texts[:most], "…"])
 
 
 def _shape_in_words(shape: float) -> str:
@@ -161,11 +181,17 @@ def _shape_in_words(shape: float) -> str:
     return f"{shape:.2f} ({meaning[int(np.searchsorted([0.15, 0.5], shape))]})"
 
 
-def with_error(value: Any, error: Any) -> str:
+def _rounded(value: complex, error: complex) -> str:
+    """`value`, with the digits that the error leaves meaningful."""
+    if not (0 < abs(error) < np.inf and 0 < abs(value) < np.inf):
+        return f"{value:.12g}"
+    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(abs(error)))) + 2
+    return f"{value:#.{min(max(digits, 2), 17)}g}".rstrip(".")
+
+
+def with_error(value: complex, error: complex) -> str:
     """`value ± error`, with the digits that the error leaves meaningful."""
     if isinstance(value, complex):
         return f"({with_error(value.real, error.real)}) + ({with_error(value.imag, error.imag)})j"
-    if not (0 < error < np.inf and 0 < abs(value) < np.inf):
-        return f"{value:.12g} ± {error:.2g}"
-    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
-    return f"{value:#.{min(max(digits, 2), 17)}g}".rstrip(".") + f" ± {error:#.2g}".rstrip(".")
+    shown = _rounded(error, error) if 0 < abs(value) < np.inf else f"{error:.2g}"
+    return f"{_rounded(value, error)} ± {shown}"
