@@ -10,7 +10,7 @@ from types import ModuleType
 _MOVES = {
     "studies": {
         "shared": "result methods=arguments finishing=work checkpoints=rechecking",
-        "integral": "sampling readings integrate=call integration=work checkpoints=checkpoint",
+        "integral": "sampling=sampling,tolerance readings integrate=call integration=work checkpoints=checkpoint",
         "convergence": "series store study=result convergence=call,work checkpoints=checkpoint",
         "sensitivity": "indices=result sensitivity=call,work",
         "recommend": "ranking=result recommend=call,work",

@@ -43,9 +43,13 @@ def _spell(symbol: str, before: str, after: str) -> str:
     spelled = "".join(map(_spell_character, symbol))
     if symbol[0] in _RAISED + _LOWERED:
         spelled = "^_"[symbol[0] in _LOWERED] + (spelled if re.fullmatch(r"-?\w+", spelled) else f"({spelled})")
-        return spelled + " " * (after.isalnum() and after not in _RAISED + _LOWERED)
+        return spelled + (" " if after.isalnum() and after not in _RAISED + _LOWERED else "")
     if len(spelled) > 1 and spelled.isalpha():
-        return " " * (before.isascii() and before.isalnum()) + spelled + " " * (after.isascii() and after.isalnum())
+        return (
+            (" " if before.isascii() and before.isalnum() else "")
+            + spelled
+            + (" " if after.isascii() and after.isalnum() else "")
+        )
     return spelled
 
 

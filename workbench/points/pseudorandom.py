@@ -25,7 +25,7 @@ def _in_stretches(make: Callable[[Any], Any], seed: int, first: int, out: Floats
     done = 0
     while done < len(out):
         stretch, skip = divmod(first + done, _STRETCH)
-        generator = np.random.Generator(make(np.random.SeedSequence(seed, spawn_key=(stretch,) * (stretch > 0))))
+        generator = np.random.Generator(make(np.random.SeedSequence(seed, spawn_key=(stretch,) if stretch else ())))
         generator.random(skip)
         done += len(generator.random(out=out[done : done + _STRETCH - skip]))
 

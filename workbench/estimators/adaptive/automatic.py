@@ -124,7 +124,7 @@ class Selection:
         )
         return (
             f"Automatic chose {best.name}: {seen}, and a race of {spent:,} evaluations predicted {outcome} with plain "
-            f"points.{f' It also tried {others}.' * bool(others)}"
+            f"points.{f' It also tried {others}.' if others else ''}"
         )
 
 

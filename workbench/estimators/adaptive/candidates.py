@@ -43,8 +43,9 @@ def candidates(sample: PilotSample, proposal: FittedProposal | None = None) -> I
     problem, d = sample.problem, sample.dimension
 
     def learned(adaptation: Adaptation) -> list[Candidate]:
-        applies = d <= adaptation.greatest_dimension and (adaptation.takes_logarithms or not problem.is_logarithm)
-        return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(sample), adaptation.cost(sample))] * applies
+        if d > adaptation.greatest_dimension or (problem.is_logarithm and not adaptation.takes_logarithms):
+            return []
+        return [Candidate(f"a {adaptation.title}", lambda: adaptation.fit(sample), adaptation.cost(sample))]
 
     if sample.share < PEAKED or sample.hides_something:
         yield from learned(proposal or FittedProposal())

@@ -204,7 +204,7 @@ class Parser:
         elif name not in ("min", "max") or count == 1:
             arity, function = FUNCTIONS.get(name, (1, None))
             if count != arity:
-                raise self._fail(f"{name} takes {arity} argument{'s' * (arity > 1)}, not {count}", token)
+                raise self._fail(f"{name} takes {arity} argument{'s' if arity > 1 else ''}, not {count}", token)
             self._emit("apply", function, arity)
 
     def _name(self, token: _Token) -> None:

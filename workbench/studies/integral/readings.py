@@ -143,7 +143,7 @@ class Reading:
         if self._beyond is None or self._interval is None:
             return
         if self.diverges.any():
-            which = f" of {self._named(self.diverges)}" * self._outputs.is_vector
+            which = f" of {self._named(self.diverges)}" if self._outputs.is_vector else ""
             yield (
                 f"the integral{which} seems to diverge, so the value means nothing and has no "
                 f"interval: towards {self._beyond.ever.place}, its mass does not die away as far as floats reach. If "
@@ -198,7 +198,8 @@ class Reading:
         if not self._outputs.is_vector:
             return "the integrand"
         numbers = [f"value[{k}]" for k in np.flatnonzero(chosen)[:6]]
-        return f"the output{'s' * (len(numbers) > 1)} {', '.join(numbers[:5])}{', …' * (len(numbers) > 5)}"
+        listed = ", ".join([*numbers[:5], "…"] if len(numbers) > 5 else numbers)
+        return f"the outputs {listed}" if len(numbers) > 1 else f"the output {listed}"
 
     def doubts(self, evaluations: int) -> Iterator[str]:
         """Each reason to distrust the interval, with what to do about it."""

@@ -18,7 +18,8 @@ from workbench.estimators.base import Estimator, Rule, bind, in_evaluations
 from workbench.estimators.pilot import Calls, Goal, PilotRecord
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
-from workbench.studies.integral.sampling import FixedSize, Request, Sampling, ToTolerance
+from workbench.studies.integral.sampling import FixedSize, Request, Sampling
+from workbench.studies.integral.tolerance import ToTolerance
 from workbench.studies.shared.arguments import method_in_words, own_choice, pilot_on, points_for
 from workbench.studies.shared.result import Result
 from workbench.studies.shared.work import NO_BUDGET, Work
