@@ -56,7 +56,8 @@ def _write_lesson(
         steps.append(
             f'<article class="lesson-step" data-name="step-{number}"{" hidden" if number > 1 else ""}>'
             f'<div class="step"><p class="buttons"><a href="{back}">Back</a> '
-            f'<a class="next" href="{onward}">{label}</a> <button type="button" onclick="location.reload()">Reset</button></p>'
+            f'<a class="next" href="{onward}">{label}</a> '
+            '<button type="button" onclick="location.reload()">Reset</button></p>'
             f"{step_html(lesson, number)}</div><div>{picture}</div></article>"
         )
     background = fold_html(f"More about this: {model_type.title}", prose(page_text(lesson.page).explanation))

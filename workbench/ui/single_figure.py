@@ -24,5 +24,4 @@ class SingleFigure(PageViewer):
 
     def _show_settings(self) -> None:
         for control in self._controls.values():
-            control.show_if_relevant()
             control.follow()

@@ -134,7 +134,6 @@ class PageViewer(pn.viewable.Viewer):
             if name not in self._controls and (self._folded.visible or not model.is_folded(name)):
                 self._controls[name] = Control(model, name)
         for name, control in self._controls.items():
-            control.show_if_relevant()
             control.pin(is_served() and name == main)
             control.follow()
         for column, is_folded in ((self._unfolded, False), (self._folded, True)):

@@ -80,6 +80,7 @@ class Control:
                 self.follow()
 
     def follow(self) -> None:
+        self.layout.visible = self._model.is_relevant(self.name)
         changed = {name: new for name, new in self._state().items() if getattr(self.widget, name) != new}
         self._following = True
         try:
@@ -90,7 +91,3 @@ class Control:
 
     def pin(self, is_main: bool) -> None:
         self.layout.css_classes = ["pinned"] if is_main else []
-
-    def show_if_relevant(self) -> None:
-        if self.layout.visible != (relevant := self._model.is_relevant(self.name)):
-            self.layout.visible = relevant
