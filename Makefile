@@ -17,15 +17,15 @@ lint: $(VENV)/installed-test
 	$(BIN)/mypy
 
 check: lint
-	$(BIN)/pytest -n 2 --dist loadfile -m "not (slow or browser)"
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not (slow or browser)"
 
 test: lint
 	$(BIN)/python -m tests.chromium
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 test-browser: $(VENV)/installed-test
 	$(BIN)/python -m tests.chromium
-	$(BIN)/pytest -n 2 --dist loadfile -m "browser or panel"
+	$(BIN)/pytest -n 2 --dist loadgroup -m "browser or panel"
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m tests.chromium

@@ -43,7 +43,7 @@ def _time_moves(visitor, url, label, moves=MOVES):
         visitor.page.keyboard.press("ArrowRight")
         visitor.page.wait_for_function("timing.paints.length", polling=100)
         visitor.page.wait_for_timeout(700)
-        visitor.settle()
+        visitor.wait_for_plot()
         visitor.page.wait_for_timeout(300)
         paints = visitor.page.evaluate("timing.paints")
         # Figures that stand side by side paint in one frame, and the repaint is over when both have.

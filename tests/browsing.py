@@ -1,6 +1,7 @@
 """Starts servers on loopback, and drives their pages as a visitor would."""
 
 import contextlib
+import json
 import os
 import socket
 import subprocess
@@ -28,6 +29,17 @@ PLOTTED = """() => {
   const sketches = below(document).filter((e) => e.dataset.sketch && e.getClientRects().length);
   return [...figures, ...sketches.map((e) => e.dataset.sketch)];
 }"""
+
+
+# The same, or null while work is under way or a figure is still being built. One look decides all of it: between
+# several, a study could begin, show its first curves and end, and those would be taken for its result.
+FINISHED = f"""() => {{
+  const isBusy = (root) => root.querySelector("[role=progressbar][aria-label=Computing]")
+    || [...root.querySelectorAll("*")].some((e) => e.shadowRoot && isBusy(e.shadowRoot));
+  const built = new Set([...(window.Bokeh?.index?.all_views() ?? [])].map((view) => view.model));
+  const models = (window.Bokeh?.documents ?? []).flatMap((d) => d.roots()).flatMap((root) => [...root.references()]);
+  return isBusy(document) || models.some((model) => model.type == "Figure" && !built.has(model)) ? null : ({PLOTTED})();
+}}"""
 
 
 def free_port():
@@ -89,10 +101,10 @@ class Visitor:
     def open(self, url):
         self.page.goto(url)
         self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle || location.protocol == 'file:'")
-        return self.settle()
+        return self.wait_for_plot()
 
     def plotted(self):
-        return self.page.evaluate(PLOTTED)
+        return _evaluate(self.page, PLOTTED)
 
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE_MS / 1000
@@ -104,13 +116,12 @@ class Visitor:
     def is_busy(self):
         return self.page.get_by_role("progressbar", name="Computing").count() > 0
 
-    def settle(self, unlike=None):
+    def wait_for_plot(self, unlike=None):
         """The plotted data, once there is some, it is not `unlike`, and no work is under way."""
 
         def finished():
-            data = None if self.is_busy() else self.plotted()
-            # Work may have begun since the first look, and drawn its first curves.
-            return data if data and data != unlike and not self.is_busy() else None
+            data = _evaluate(self.page, FINISHED)
+            return data if data != unlike else None
 
         return self.until(finished)
 
@@ -121,12 +132,12 @@ class Visitor:
         """Move a slider one stop with the keyboard, and return the data that it leads to."""
         before = self.plotted()
         self.slider(label).press(key)
-        return self.settle(unlike=before)
+        return self.wait_for_plot(unlike=before)
 
     def click(self, role, name):
         before = self.plotted()
         self.page.get_by_role(role, name=name, exact=True).click()
-        return self.settle(unlike=before)
+        return self.wait_for_plot(unlike=before)
 
     def query(self):
         return dict(parse_qsl(urlsplit(self.page.url).query, keep_blank_values=True))
@@ -135,11 +146,18 @@ class Visitor:
         self.context.close()
 
 
+def _evaluate(page, function):
+    """Playwright's own way to return a large value takes ten times as long as JSON."""
+    return json.loads(page.evaluate(f"async () => JSON.stringify(await ({function})())"))
+
+
 def serious_findings(page):
     """By axe-core, whose npm build that package carries."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     return [
         (finding["id"], node["html"][:200], node["failureSummary"][:300])
-        for finding in Axe().run(page).response["violations"]
+        for finding in _evaluate(page, "async () => (await axe.run({resultTypes: ['violations']})).violations")
         if finding["impact"] in ("serious", "critical")
         for node in finding["nodes"]
     ]

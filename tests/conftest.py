@@ -17,18 +17,28 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under `--dist loadgroup`, one worker runs all that use `server`, so it starts once. Other files stay whole."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            uses_server = "server" in getattr(item, "fixturenames", ())
+            item.add_marker(pytest.mark.xdist_group("server" if uses_server else item.nodeid.partition("::")[0]))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
     wb.compile_kernels()
 
 
+# Playwright keeps an event loop running, which other modules must not meet.
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
         yield launch(playwright)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server():
     with serving() as started:
         yield started

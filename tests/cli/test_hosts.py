@@ -110,7 +110,7 @@ def test_the_pages_work_behind_a_proxy(prefixed, proxy_port, visitor, path, stri
         for home in (base, f"{base}/", f"{base}/home/"):
             page.goto(home)
             page.locator(".tour a").first.click()
-            visitor.settle()
+            visitor.wait_for_plot()
             assert page.url.startswith(f"{base}/start")
         visitor.open(f"{base}/points/?sequence=halton")
         visitor.nudge("N")
@@ -120,7 +120,7 @@ def test_the_pages_work_behind_a_proxy(prefixed, proxy_port, visitor, path, stri
         assert np.array_equal(np.loadtxt(download.value.path(), delimiter=",", skiprows=1), wb.Halton(8).points(512))
         page.get_by_role("link", name="Nets").click()
         page.wait_for_url(f"{base}/nets*")
-        visitor.settle()
+        visitor.wait_for_plot()
         page.close()
     assert {f"{base}/ws", f"{base}/nets/ws"} <= {url.partition("?")[0] for url in requested}
     assert [url for url in requested if url.startswith("http") and not url.startswith(base)] == []

@@ -19,7 +19,9 @@ ONE_CHANGE.append({"view", "n", "kappa"})
 
 
 @pytest.mark.slow
-@each_lesson
+@pytest.mark.parametrize(
+    "lesson", [pytest.param(each, id=each.name, marks=pytest.mark.xdist_group(each.name)) for each in own_lessons()]
+)
 def test_every_step_shows_what_it_says_over_20_seeds(lesson):
     for seed in range(1, 21):
         before = None

@@ -135,9 +135,9 @@ def test_the_whole_course_works_from_disk(folder, visitor, tmp_path, monkeypatch
     for _ in range(2):
         visitor.click("link", "Next")
     assert page.url.endswith("#step-3") and serious_findings(page) == []
-    shown = visitor.settle()
+    shown = visitor.wait_for_plot()
     page.get_by_role("slider").press("ArrowLeft")
-    visitor.settle(unlike=shown)
+    visitor.wait_for_plot(unlike=shown)
     page.get_by_role("button", name="Reset").click()
     page.wait_for_load_state()
     visitor.until(lambda: visitor.plotted() == shown)

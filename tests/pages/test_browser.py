@@ -10,7 +10,7 @@ from PIL import Image
 
 import workbench as wb
 from tests import ROOT
-from tests.browsing import Visitor, serving
+from tests.browsing import Visitor, serious_findings, serving
 from workbench.lessons.library import lessons_of
 from workbench.pages import PAGES
 
@@ -22,12 +22,14 @@ def first_plot(data):
 
 
 @pytest.mark.parametrize("route", PAGES)
-def test_every_view_draws_and_follows_its_slider(server, visitor, route):
+def test_every_view_draws_is_accessible_and_follows_its_slider(server, visitor, route):
     model = PAGES[route].model_type
     visitor.open(f"{server.url}/{route}?seed=1")
     for number, (name, view) in enumerate(model.views.items()):
         if number:
             visitor.click("tab", view.title)
+        visitor.page.wait_for_timeout(400)
+        assert serious_findings(visitor.page) == [], view.title
         if view.slider is None:
             continue
         before = visitor.query()
@@ -46,7 +48,7 @@ def test_sliders_and_menus_show_the_points_that_the_library_makes(server, visito
     before = visitor.nudge("Coordinate up")
     assert np.array_equal(first_plot(before), wb.Sobol(3).points(512)[:, [0, 2]])
     visitor.page.get_by_label("Sequence", exact=True).select_option(label="Faure")
-    shown = visitor.settle(unlike=before)
+    shown = visitor.wait_for_plot(unlike=before)
     np.testing.assert_allclose(first_plot(shown), wb.Faure(8).points(512)[:, [0, 2]], atol=1e-7)
     visitor.click("button", "When many coordinates go wrong")
     shown = visitor.click("button", "Next")
@@ -87,7 +89,7 @@ def test_a_study_fills_in_and_is_dropped_when_a_control_moves(server, visitor, b
     assert len(other.nudge("N")[0][0]["x"]) == 512
     other.close()
     visitor.slider("Greatest N").press("Home")
-    visitor.until(lambda: visitor.query().get("n") == "128" and visitor.settle()[0][-1]["x"] == [32, 64, 128])
+    visitor.until(lambda: visitor.query().get("n") == "128" and visitor.wait_for_plot()[0][-1]["x"] == [32, 64, 128])
     visitor.page.wait_for_timeout(1000)
     assert visitor.plotted()[0][-1]["x"] == [32, 64, 128]
 
@@ -97,7 +99,7 @@ def test_the_player_adds_points(server, visitor):
     visitor.page.locator("button.play").click()
     visitor.until(lambda: len(visitor.plotted()[0][0]["x"]) >= 4)
     visitor.page.locator("button.pause").click()
-    shown = first_plot(visitor.settle())
+    shown = first_plot(visitor.wait_for_plot())
     assert np.array_equal(shown, wb.Sobol(2).points(len(shown)))
 
 
@@ -114,7 +116,7 @@ def test_the_home_page_leads_to_every_page(server, visitor):
     visitor.page.goto(server.url)
     visitor.until(lambda: visitor.page.locator(".tour a img").count() == len(PAGES))
     visitor.page.locator(".tour a").first.click()
-    assert visitor.settle() and visitor.page.get_by_text("Your first integral: step 1").count() == 1
+    assert visitor.wait_for_plot() and visitor.page.get_by_text("Your first integral: step 1").count() == 1
 
 
 def test_panel_serve_runs_the_apps(visitor):
@@ -147,14 +149,16 @@ def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path)
     upload(visitor, name, b"0.5,0.5\n0.25,oops\n")
     visitor.until(lambda: f"{name}: line 2" in visitor.page.get_by_role("alert").inner_text())
     upload(visitor, name, "\n".join(";".join(f"{v:.4f}" for v in row) for row in x).replace(".", ",").encode("utf-16"))
-    shown = visitor.settle(unlike=before)
+    shown = visitor.wait_for_plot(unlike=before)
     np.testing.assert_allclose(shown[0][3]["y"], x[:, 1], atol=1e-4)
     assert visitor.page.get_by_text("is t = 0").count() == 1
     with visitor.page.expect_download() as download:
         visitor.page.get_by_role("button", name="Download report").click()
     download.value.save_as(tmp_path / "report.html")
     upload(visitor, "lattice.txt", b"# lattice\n2\n64\n1\n19\n")
-    assert visitor.settle(unlike=shown)[0][3]["y"] == wb.Lattice(vector=[1, 19], size=64).points(64)[:, 1].tolist()
+    assert (
+        visitor.wait_for_plot(unlike=shown)[0][3]["y"] == wb.Lattice(vector=[1, 19], size=64).points(64)[:, 1].tolist()
+    )
     assert visitor.open((tmp_path / "report.html").as_uri()) == shown
     assert name in visitor.page.inner_text("body") and visitor.page.evaluate("window.ran") is None
 
@@ -167,7 +171,7 @@ def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor)
     assert "<b>x1</b>\n^" in visitor.page.get_by_role("alert").inner_text()
     box.fill("x1 * x6^2")
     box.press("Enter")
-    visitor.settle(unlike=before)
+    visitor.wait_for_plot(unlike=before)
     visitor.page.get_by_text("Python code that repeats this").click()
     visitor.context.grant_permissions(["clipboard-read", "clipboard-write"])
     visitor.page.get_by_role("button", name="Copy").click()
@@ -178,9 +182,11 @@ def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor)
 
 
 @pytest.mark.parametrize("route", PAGES)
-def test_the_plot_is_in_view_on_a_laptop_and_nothing_overflows_a_phone(server, visitor, route):
+def test_a_lesson_is_accessible_in_the_dark_in_view_on_a_laptop_and_overflows_no_phone(server, visitor, route):
     lesson = next(iter(lessons_of(route)))
-    visitor.open(f"{server.url}/{route}?lesson={lesson}")
+    visitor.open(f"{server.url}/{route}?lesson={lesson}&theme=dark")
+    visitor.page.wait_for_timeout(500)
+    assert serious_findings(visitor.page) == []
     figure = visitor.page.locator(".bk-Figure, [data-sketch]").first
     assert figure.bounding_box()["y"] + figure.bounding_box()["height"] <= 768
     visitor.page.set_viewport_size({"width": 390, "height": 844})
@@ -234,11 +240,11 @@ def test_a_chart_that_no_visitor_has_drawn_yet_takes_the_dark_theme(server, visi
 def test_menus_tabs_and_lessons_work_by_keyboard(server, visitor):
     before, keyboard = visitor.open(f"{server.url}/points"), visitor.page.keyboard
     visitor.page.get_by_role("button", name="When many coordinates go wrong").press("Enter")
-    before = visitor.settle(unlike=before)
+    before = visitor.wait_for_plot(unlike=before)
     visitor.page.get_by_role("tab", name="All pairs").press("Enter")
-    before = visitor.settle(unlike=before)
+    before = visitor.wait_for_plot(unlike=before)
     visitor.page.get_by_label("Sequence", exact=True).press("ArrowDown")
-    before = visitor.settle(unlike=before)
+    before = visitor.wait_for_plot(unlike=before)
     visitor.until(lambda: visitor.query()["sequence"] == "faure")
     visitor.page.get_by_role("button", name="More settings").press("Enter")
     visitor.nudge("First index")
@@ -247,4 +253,4 @@ def test_menus_tabs_and_lessons_work_by_keyboard(server, visitor):
     keyboard.type("lattice", delay=50)
     visitor.page.locator(".choices__item.is-highlighted", has_text="lattice").wait_for()
     keyboard.press("Enter")
-    assert len(visitor.settle(unlike=before)[0]) == len(before[0]) + 2
+    assert len(visitor.wait_for_plot(unlike=before)[0]) == len(before[0]) + 2

@@ -14,7 +14,7 @@ def test_a_report_draws_from_disk_and_its_slider_works(visitor, tmp_path, route)
     assert file.stat().st_size < 8e6
     before = visitor.open(file.as_uri())
     visitor.page.locator(".slider input").press("ArrowLeft")
-    assert visitor.settle(unlike=before)
+    assert visitor.wait_for_plot(unlike=before)
     text = visitor.page.inner_text("body")
     assert f"QMC Workbench {wb.__version__}" in text and "seed 31" in text and "import workbench as wb" in text
     assert visitor.page.locator("math").count() and "\\frac" not in text

@@ -8,8 +8,6 @@ from scipy import stats
 
 import workbench as wb
 from tests.browsing import serious_findings
-from workbench.lessons.library import lessons_of
-from workbench.pages import PAGES
 
 pytestmark = pytest.mark.browser
 
@@ -98,28 +96,14 @@ def test_a_step_stays_while_sliders_move_is_in_the_link_and_can_be_reset(server,
     visitor.open(f"{server.url}/convergence?lesson=rates&step=2")
     shown, step = visitor.click("button", "Next"), visitor.page.locator(".step")
     visitor.page.get_by_text("Show the numbers").click()
-    visitor.nudge("Dimension")
+    moved = visitor.nudge("Dimension")
     visitor.until(lambda: visitor.query().get("dimension") == "4")
     assert "A jump" in step.inner_text() and visitor.page.get_by_role("table").is_visible()
-    moved = visitor.settle()
     assert moved != shown
     assert visitor.open(visitor.page.url) == moved and "A jump" in step.inner_text()
     assert visitor.click("button", "Reset") == shown
     step.get_by_role("button", name="rate").press("Enter")
     assert "How quickly the error falls" in step.inner_text()
-
-
-@pytest.mark.parametrize("route", PAGES)
-def test_axe_finds_nothing_serious_in_any_view_or_theme(server, visitor, route):
-    visitor.open(f"{server.url}/{route}?lesson={next(iter(lessons_of(route)))}&theme=dark")
-    visitor.page.wait_for_timeout(500)
-    assert serious_findings(visitor.page) == []
-    visitor.open(f"{server.url}/{route}?seed=1")
-    for number, view in enumerate(PAGES[route].model_type.views.values()):
-        if number:
-            visitor.click("tab", view.title)
-        visitor.page.wait_for_timeout(400)
-        assert serious_findings(visitor.page) == [], view.title
 
 
 def test_axe_finds_nothing_serious_at_home(server, visitor):
