@@ -126,3 +126,9 @@ for result in [*pickle.load(sys.stdin.buffer), wb.recommend(wb.formula("x1 * x2"
 assert not {"pandas", "panel", "holoviews", "bokeh", "matplotlib"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], input=results, check=True, timeout=120)
+
+
+def test_a_sample_shows_its_means_and_converts_whole():
+    sample = wb.Rejection().sample(lambda x: 2 * x[:, 0], 1000, dimension=1, ceiling=2, seed=1)
+    assert float(cells(sample)[1][1]) == pytest.approx(2 / 3, abs=0.01) and "1,000 points" in str(sample)
+    assert sample.to_frame().to_numpy().tolist() == np.column_stack([*sample]).tolist()

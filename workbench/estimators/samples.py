@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.common.records import Record, reduce_with_functions
+from workbench.common.records import Summary, Tabular, reduce_with_functions
 from workbench.errors import warn
 from workbench.estimators.importance import Density
 from workbench.quality.f_discrepancy import f_discrepancy
@@ -15,8 +15,8 @@ from workbench.quality.f_discrepancy import f_discrepancy
 _CELLS = {1: 2**16, 2: 2**10}
 
 
-@dataclass(frozen=True, eq=False)
-class Sample(Record):
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(Tabular):
     """Points whose weighted distribution follows a density. It unpacks as `points, weights`.
 
     Attributes
@@ -47,6 +47,13 @@ class Sample(Record):
     density: Density = field(repr=False, compare=False)
 
     __reduce__ = reduce_with_functions
+
+    def columns(self) -> dict[str, Floats]:
+        return {f"x{j}": x for j, x in enumerate(self.points.T, 1)} | {"weight": self.weights}
+
+    def summary(self) -> Summary:
+        rows = [[name, f"{np.average(x, weights=self.weights):.6g}"] for name, x in list(self.columns().items())[:-1]]
+        return Summary(f"{len(self.points):,} points from {self.trials:,} trials", [["variable", "mean"], *rows])
 
     def __iter__(self) -> Iterator[Floats]:
         return iter((self.points, self.weights))
