@@ -1,154 +1,85 @@
-# The public interface. __init__.py reads this file, and loads each name when it is first used.
-from .errors import FileFormatError, FormulaError, IntegrandError, LimitError, WorkbenchWarning
-from .estimators.adaptive.automatic import Automatic
-from .estimators.adaptive.controls import RegressionControls, RidgeControl
-from .estimators.adaptive.proposal import FittedProposal
-from .estimators.adaptive.rotation import Rotation
-from .estimators.adaptive.separable import AdaptiveMap
-from .estimators.antithetic import Antithetic
-from .estimators.array_rqmc import ArrayRQMC
-from .estimators.base import Context, Estimator, Rule, Terms
-from .estimators.crude import Crude
-from .estimators.fixed_node import FixedNodeRule
-from .estimators.pilot import Pilot
-from .estimators.region_mapping import RegionMapping
-from .estimators.rejection import BSplineRejection, Rejection, SmoothedRejection, WeightedUniform
-from .estimators.samples import Sample
-from .estimators.six_node import SixNodeRule
-from .files.generators import read_generator
-from .files.points import read_points
-from .kernels.jit import compile_kernels
-from .points.base import PointSet
-from .points.cud import CUD
-from .points.designs import LatinHypercube, Stratified
-from .points.digital_net import DigitalNet
-from .points.faure import Faure
-from .points.halton import Halton
-from .points.lattice import Lattice
-from .points.niederreiter import Niederreiter
-from .points.pseudorandom import PseudoRandom
-from .points.shaken import ShakenSobol
-from .points.sobol import Sobol
-from .points.van_der_corput import VanDerCorput
-from .problems.base import Problem
-from .problems.examples.catalogue import catalogue
-from .problems.formulas.function import formula
-from .problems.integral import Integral
-from .problems.normals import inverse_normal
-from .problems.processes.asian_option import AsianOption
-from .problems.processes.feynman_kac import FeynmanKac
-from .problems.processes.markov_chain import MarkovChain
-from .problems.processes.paths import brownian_paths, variance_by_dimension
-from .quality.discrepancy import discrepancy
-from .quality.distances import min_distance
-from .quality.f_discrepancy import f_discrepancy
-from .quality.l2 import expected_discrepancy
-from .quality.nets import pairwise_t_values, t_value
-from .quality.projections import worst_projections
-from .quality.star import star_discrepancy_bounds, worst_box
-from .studies.convergence.call import convergence
-from .studies.convergence.result import Study
-from .studies.convergence.store import load_study
-from .studies.integral.call import integrate, resume
-from .studies.multilevel.call import multilevel
-from .studies.multilevel.result import MultilevelResult
-from .studies.recommend.call import recommend
-from .studies.recommend.result import Ranking
-from .studies.samplers.call import gibbs, metropolis
-from .studies.samplers.result import ChainResult
-from .studies.sensitivity.call import sobol_indices
-from .studies.sensitivity.result import SobolIndices
-from .studies.shared.result import Diagnostics, Result
-from .transforms.base import Transform
-from .transforms.controlled import Controlled
-from .transforms.mirrored import Mirrored
-from .transforms.periodized import Periodized
-from .transforms.reweighted import Reweighted
-from .version import __version__
-
-__all__ = [
-    "CUD",
-    "AdaptiveMap",
-    "Antithetic",
-    "ArrayRQMC",
-    "AsianOption",
-    "Automatic",
-    "BSplineRejection",
-    "ChainResult",
-    "Context",
-    "Controlled",
-    "Crude",
-    "Diagnostics",
-    "DigitalNet",
-    "Estimator",
-    "Faure",
-    "FeynmanKac",
-    "FileFormatError",
-    "FittedProposal",
-    "FixedNodeRule",
-    "FormulaError",
-    "Halton",
-    "Integral",
-    "IntegrandError",
-    "LatinHypercube",
-    "Lattice",
-    "LimitError",
-    "MarkovChain",
-    "Mirrored",
-    "MultilevelResult",
-    "Niederreiter",
-    "Periodized",
-    "Pilot",
-    "PointSet",
-    "Problem",
-    "PseudoRandom",
-    "Ranking",
-    "RegionMapping",
-    "RegressionControls",
-    "Rejection",
-    "Result",
-    "Reweighted",
-    "RidgeControl",
-    "Rotation",
-    "Rule",
-    "Sample",
-    "ShakenSobol",
-    "SixNodeRule",
-    "SmoothedRejection",
-    "Sobol",
-    "SobolIndices",
-    "Stratified",
-    "Study",
-    "Terms",
-    "Transform",
-    "VanDerCorput",
-    "WeightedUniform",
-    "WorkbenchWarning",
-    "__version__",
-    "brownian_paths",
-    "catalogue",
-    "compile_kernels",
-    "convergence",
-    "discrepancy",
-    "expected_discrepancy",
-    "f_discrepancy",
-    "formula",
-    "gibbs",
-    "integrate",
-    "inverse_normal",
-    "load_study",
-    "metropolis",
-    "min_distance",
-    "multilevel",
-    "pairwise_t_values",
-    "read_generator",
-    "read_points",
-    "recommend",
-    "resume",
-    "sobol_indices",
-    "star_discrepancy_bounds",
-    "t_value",
-    "variance_by_dimension",
-    "worst_box",
-    "worst_projections",
-]
+# The public interface, a name a line. __init__.py makes `__all__` of it, and loads each name when it is first used.
+from .errors import FileFormatError as FileFormatError
+from .errors import FormulaError as FormulaError
+from .errors import IntegrandError as IntegrandError
+from .errors import LimitError as LimitError
+from .errors import WorkbenchWarning as WorkbenchWarning
+from .estimators.adaptive.automatic import Automatic as Automatic
+from .estimators.adaptive.controls import RegressionControls as RegressionControls
+from .estimators.adaptive.controls import RidgeControl as RidgeControl
+from .estimators.adaptive.proposal import FittedProposal as FittedProposal
+from .estimators.adaptive.rotation import Rotation as Rotation
+from .estimators.adaptive.separable import AdaptiveMap as AdaptiveMap
+from .estimators.antithetic import Antithetic as Antithetic
+from .estimators.array_rqmc import ArrayRQMC as ArrayRQMC
+from .estimators.base import Context as Context
+from .estimators.base import Estimator as Estimator
+from .estimators.base import Rule as Rule
+from .estimators.base import Terms as Terms
+from .estimators.crude import Crude as Crude
+from .estimators.fixed_node import FixedNodeRule as FixedNodeRule
+from .estimators.pilot import Pilot as Pilot
+from .estimators.region_mapping import RegionMapping as RegionMapping
+from .estimators.rejection import BSplineRejection as BSplineRejection
+from .estimators.rejection import Rejection as Rejection
+from .estimators.rejection import SmoothedRejection as SmoothedRejection
+from .estimators.rejection import WeightedUniform as WeightedUniform
+from .estimators.samples import Sample as Sample
+from .estimators.six_node import SixNodeRule as SixNodeRule
+from .files.generators import read_generator as read_generator
+from .files.points import read_points as read_points
+from .kernels.jit import compile_kernels as compile_kernels
+from .points.base import PointSet as PointSet
+from .points.cud import CUD as CUD
+from .points.designs import LatinHypercube as LatinHypercube
+from .points.designs import Stratified as Stratified
+from .points.digital_net import DigitalNet as DigitalNet
+from .points.faure import Faure as Faure
+from .points.halton import Halton as Halton
+from .points.lattice import Lattice as Lattice
+from .points.niederreiter import Niederreiter as Niederreiter
+from .points.pseudorandom import PseudoRandom as PseudoRandom
+from .points.shaken import ShakenSobol as ShakenSobol
+from .points.sobol import Sobol as Sobol
+from .points.van_der_corput import VanDerCorput as VanDerCorput
+from .problems.base import Problem as Problem
+from .problems.examples.catalogue import catalogue as catalogue
+from .problems.formulas.function import formula as formula
+from .problems.integral import Integral as Integral
+from .problems.normals import inverse_normal as inverse_normal
+from .problems.processes.asian_option import AsianOption as AsianOption
+from .problems.processes.feynman_kac import FeynmanKac as FeynmanKac
+from .problems.processes.markov_chain import MarkovChain as MarkovChain
+from .problems.processes.paths import brownian_paths as brownian_paths
+from .problems.processes.paths import variance_by_dimension as variance_by_dimension
+from .quality.discrepancy import discrepancy as discrepancy
+from .quality.distances import min_distance as min_distance
+from .quality.f_discrepancy import f_discrepancy as f_discrepancy
+from .quality.l2 import expected_discrepancy as expected_discrepancy
+from .quality.nets import pairwise_t_values as pairwise_t_values
+from .quality.nets import t_value as t_value
+from .quality.projections import worst_projections as worst_projections
+from .quality.star import star_discrepancy_bounds as star_discrepancy_bounds
+from .quality.star import worst_box as worst_box
+from .studies.convergence.call import convergence as convergence
+from .studies.convergence.result import Study as Study
+from .studies.convergence.store import load_study as load_study
+from .studies.integral.call import integrate as integrate
+from .studies.integral.call import resume as resume
+from .studies.multilevel.call import multilevel as multilevel
+from .studies.multilevel.result import MultilevelResult as MultilevelResult
+from .studies.recommend.call import recommend as recommend
+from .studies.recommend.result import Ranking as Ranking
+from .studies.samplers.call import gibbs as gibbs
+from .studies.samplers.call import metropolis as metropolis
+from .studies.samplers.result import ChainResult as ChainResult
+from .studies.sensitivity.call import sobol_indices as sobol_indices
+from .studies.sensitivity.result import SobolIndices as SobolIndices
+from .studies.shared.result import Diagnostics as Diagnostics
+from .studies.shared.result import Result as Result
+from .transforms.base import Transform as Transform
+from .transforms.controlled import Controlled as Controlled
+from .transforms.mirrored import Mirrored as Mirrored
+from .transforms.periodized import Periodized as Periodized
+from .transforms.reweighted import Reweighted as Reweighted
+from .version import __version__ as __version__

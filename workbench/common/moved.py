@@ -26,7 +26,12 @@ _MOVES = {
         "sampler_examples=targets",
     },
     "estimators.adaptive": {"": "look=pilot_sample"},
-    "engine": {"remote": "executors parcels", "checkpoints": "identity checkpoints=documents", "chains": "walks"},
+    "engine": {
+        "": "tally=sums",
+        "remote": "executors parcels",
+        "checkpoints": "identity checkpoints=documents",
+        "chains": "walks",
+    },
     "ui": {
         "parts": "controls downloads lesson_panel stage widgets prose focus teaching",
         "server": "shell home session sockets workers cache warm_up compatibility private_names",

@@ -15,8 +15,7 @@ import numpy as np
 from workbench.common.arrays import Floats, Words, power_of_two_within
 from workbench.common.types import Json
 from workbench.engine import room
-from workbench.engine.sums import Accumulator, Totals
-from workbench.engine.tally import add_up
+from workbench.engine.sums import Accumulator, Totals, add_up
 from workbench.engine.tasks import Draw, Task
 from workbench.estimators.base import Rule, Terms
 from workbench.points.base import PointSet

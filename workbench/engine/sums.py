@@ -13,8 +13,11 @@ from workbench.common.findings import Findings
 from workbench.common.types import Json
 from workbench.engine.tails import Tails
 from workbench.errors import IntegrandError
+from workbench.estimators.base import Terms
 from workbench.estimators.sample_size import SampleSize
-from workbench.kernels.sums import EVALUATED, TOTALS
+from workbench.kernels.sums import EVALUATED, TOTALS, sum_segments
+
+_NO_WEIGHTS = np.empty((0, 0))
 
 
 class Outputs(NamedTuple):
@@ -196,3 +199,25 @@ class Accumulator:
         extremes = np.array([np.minimum(low, new_low), np.maximum(high, new_high)])
         tails = totals.tails and part.tails and totals.tails.merged(part.tails)
         return Totals(sizes, sums, extremes, totals.outputs, tails, totals.findings.joined(part.findings))
+
+
+def add_up(window: Window, terms: Terms) -> Totals:
+    """The totals of one task, whose streams follow each other in the rows."""
+    values, log_scale = terms.values, None
+    if window.is_logarithm:
+        log_scale = real_columns(values.reshape(len(values), -1)).max(axis=0).clip(-np.finfo(float).max)
+        values = np.exp(values - log_scale)
+    columns, sizes = real_columns(values.reshape(len(values), -1)), window.sizes.copy()
+    by_stream = columns.reshape(len(sizes), len(values) // len(sizes), -1)
+    weights = (
+        _NO_WEIGHTS if terms.weights is None else np.ascontiguousarray(terms.weights, float).reshape(len(sizes), -1)
+    )
+    sums = np.zeros((len(sizes), len(window.segment_ends), TOTALS + columns.shape[1]))
+    extremes, size_is_weight = no_extremes(columns.shape[1]), not window.sample_size.is_known_in_advance
+    sum_segments(by_stream, weights, size_is_weight, window.segment_ends, sizes, sums, extremes)
+    if terms.evaluated is not None:
+        shares = add_up(window._replace(is_logarithm=False, tails=None), Terms(terms.evaluated, terms.weights))
+        sums[..., EVALUATED] = shares.sums[..., TOTALS]
+    # Logarithms have a scale of their own in each task, on which the known tails say nothing.
+    tails = window.tails and Tails.of(columns, extremes, None if window.is_logarithm else window.tails)
+    return Totals(sizes, sums, extremes, Outputs(values.ndim == 2, np.iscomplexobj(values), log_scale), tails)

@@ -8,8 +8,7 @@ import numpy as np
 from workbench.common.arrays import Floats, Words
 from workbench.common.findings import Listener, TooManyOutputsError, report_outputs
 from workbench.engine.room import GREATEST_OUTPUTS
-from workbench.engine.sums import Totals, Window
-from workbench.engine.tally import add_up
+from workbench.engine.sums import Totals, Window, add_up
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Rule, Shared, Terms
 from workbench.points.base import PointSet

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.kernels.jit import helper, kernel
+from workbench.kernels.jit import kernel
 
 WEIGHT, EVALUATED, TOTALS = 0, 1, 2
 # Short partial sums keep rounding far below a QMC error.
 _PARTIAL = 128
-_BLOCK = 8 * _PARTIAL
 # A stand-in loops over the columns in Python, so with more of them one call costs more than loading the kernel.
 MOST_COLUMNS_IN_NUMPY = 1024
 
@@ -40,27 +39,6 @@ def _sum_in_numpy(
     return None
 
 
-@helper
-def _add_blocks(terms: Floats, total: float, low: float, high: float) -> tuple[float, float, float]:
-    """Each addition waits for the one before it, so eight partial sums are made side by side."""
-    for first in range(0, len(terms), _BLOCK):
-        block = terms[first : first + _BLOCK]
-        a = b = c = d = e = f = g = h = 0.0
-        for i in range(_PARTIAL):
-            a, b = a + block[i], b + block[i + _PARTIAL]
-            c, d = c + block[i + 2 * _PARTIAL], d + block[i + 3 * _PARTIAL]
-            e, f = e + block[i + 4 * _PARTIAL], f + block[i + 5 * _PARTIAL]
-            g, h = g + block[i + 6 * _PARTIAL], h + block[i + 7 * _PARTIAL]
-        total = total + a + b + c + d + e + f + g + h
-        # This test runs in vectors, which a running minimum cannot, and few blocks hold a new extreme.
-        outside = False
-        for i in range(_BLOCK):
-            outside |= (block[i] < low) | (block[i] > high)
-        for i in range(_BLOCK if outside else 0):
-            low, high = min(low, block[i]), max(high, block[i])
-    return total, low, high
-
-
 @kernel("f8[3] f8[2] b1 f8[1] f8[1]! f8[3]! f8[2]!", _sum_in_numpy)
 def sum_segments(
     values: Floats,
@@ -77,35 +55,19 @@ def sum_segments(
     out[stream, segment] holds the weight, the count of terms with a weight, and the totals.
     """
     streams, n, outputs = values.shape
-    is_plain = outputs == 1 and not len(weights) and not by_weight
     for stream in range(streams):
         size, first, segment = sizes[stream], 0, 0
         while segment < len(segment_ends) and size >= segment_ends[segment]:
             segment += 1
         while first < n and segment < len(segment_ends):
-            count = int(min(n - first, segment_ends[segment] - size)) // _BLOCK * _BLOCK
-            if is_plain and count:
-                sums, terms = out[stream, segment], values[stream, first : first + count].reshape(count)
-                sums[TOTALS], extremes[0, 0], extremes[1, 0] = _add_blocks(
-                    terms, sums[TOTALS], extremes[0, 0], extremes[1, 0]
-                )
-                sums[WEIGHT] += count
-                sums[EVALUATED] += count
-                first, size = first + count, size + count
             stop = min(n, first + _PARTIAL)
             if not by_weight:
                 stop = min(stop, first + int(segment_ends[segment] - size))
                 size += stop - first
             weight = evaluated = float(0 if len(weights) else stop - first)
-            # The first output is summed along with the weights, since each sum alone would leave the processor idle.
-            along = min(outputs, len(weights), 1)
-            total, low, high = (0.0, extremes[0, 0], extremes[1, 0]) if along else (0.0, 0.0, 0.0)
             for i in range(first, stop if len(weights) else first):
                 weight += weights[stream, i]
                 evaluated += weights[stream, i] > 0.0
-                if along:
-                    value = values[stream, i, 0]
-                    total, low, high = total + value, min(low, value), max(high, value)
                 if by_weight:
                     size += weights[stream, i]
                     if size >= segment_ends[segment]:
@@ -115,11 +77,10 @@ def sum_segments(
             out[stream, segment, EVALUATED] += evaluated
             run = values[stream, first:stop]
             for k in range(outputs):
-                if k >= along:
-                    total, low, high = 0.0, extremes[0, k], extremes[1, k]
-                    for i in range(len(run)):
-                        total += run[i, k]
-                        low, high = min(low, run[i, k]), max(high, run[i, k])
+                total, low, high = 0.0, extremes[0, k], extremes[1, k]
+                for i in range(len(run)):
+                    total += run[i, k]
+                    low, high = min(low, run[i, k]), max(high, run[i, k])
                 out[stream, segment, TOTALS + k] += total
                 extremes[0, k], extremes[1, k] = low, high
             first = stop

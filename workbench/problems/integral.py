@@ -35,7 +35,7 @@ class Integral(Problem):
 
     Parameters
     ----------
-    f : list
+    f : callable
         The integrand.
     dimension : int
         The number of coordinates of a point.
@@ -53,16 +53,12 @@ class Integral(Problem):
         Whether the integrand returns its logarithm. The result is then one too.
     exact : float or array
         The true value, if it is known.
-    importance : list
+    importance : callable
         A normalized density on the box that resembles f.
     ceiling : float
         γ, a number that the importance function never exceeds.
-    title : str
-        What plots and stored studies call it.
-    concurrent : bool
-        Whether several threads may call its functions at once.
-    block : int
-        Points for each call and each task.
+    **settings
+        `title`, `concurrent` and `block`, as for every `Problem`.
 
     Examples
     --------

@@ -1,7 +1,5 @@
 """Maps from the unit cube to the region of an integral."""
 
-import functools
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arrays import Floats, power_of_two_within
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.problems.normals import from_scores, quantiles, tail_areas
 
 Limit = float | Callable[[Floats], Floats]
-_LONG_ROW = 2048
 # No point comes nearer to a face than this, so that an infinite range and its Jacobian stay far from overflow.
 _LEAST_DISTANCE = 2.0**-100
 
@@ -78,18 +75,7 @@ class Box(Domain):
         return cls(lower, upper - lower, volume, not lower.any() and bool((upper == 1).all()))
 
     def from_unit(self, u: Floats) -> Floats:
-        if self.is_unit:
-            return u.copy()
-        # NumPy is slow on short rows, so they are joined.
-        u, (width, lower) = np.array(u, float, order="C"), self._long_rows
-        rows = u.reshape(-1, math.gcd(u.size, len(width)))
-        rows *= width[: rows.shape[1]]
-        rows += lower[: rows.shape[1]]
-        return u
-
-    @functools.cached_property
-    def _long_rows(self) -> Floats:
-        return np.tile([self.width, self.lower], power_of_two_within(_LONG_ROW // len(self.width)))
+        return u.copy() if self.is_unit else self.lower + self.width * np.ascontiguousarray(u, float)
 
     def to_unit(self, x: Floats) -> Floats:
         return (x - self.lower) / self.width

@@ -130,15 +130,9 @@ class UserFunction:
         if n == d > 1:
             # On a square batch, a function of one point would return the right shape by accident.
             return self._joined([self.on_batch(part).copy() for part in (x[:1], x[1:])])
-        try:
+        advise = partial(advice_for_batch, self.function, self._args, x, self._is_probed)
+        with explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", advise):
             result = self.function(x, *self._args)
-        except Exception:
-            # The message is prepared only when it is needed, since threads queue for this code at every batch.
-            advise = partial(advice_for_batch, self.function, self._args, x, self._is_probed)
-            with explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", advise):
-                raise
-        if type(result) is np.ndarray and result.shape == (n,) and result.dtype == np.float64 and n:
-            return result
         values = as_numbers(result, self.role, self._may_be_complex)
         if values.ndim == 0 and (n == 1 or self._is_constant(values)):
             return np.full(n, values)

@@ -39,12 +39,8 @@ class AsianOption(PathProblem):
         Of the log price, over one unit of time.
     average : {"geometric", "arithmetic"}
         Only the geometric has a closed form.
-    title : str
-        What plots and stored studies call it.
-    concurrent : bool
-        Whether several threads may call its functions at once.
-    block : int
-        Points for each call and each task.
+    **settings
+        `title`, `concurrent` and `block`, as for every `Problem`.
 
     Examples
     --------

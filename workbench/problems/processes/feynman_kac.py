@@ -42,12 +42,8 @@ class FeynmanKac(PathProblem):
         One position, or a list of them.
     exact : float or array
         The true u at each position, if it is known.
-    title : str
-        What plots and stored studies call it.
-    concurrent : bool
-        Whether several threads may call its functions at once.
-    block : int
-        Points for each call and each task.
+    **settings
+        `title`, `concurrent` and `block`, as for every `Problem`.
 
     Examples
     --------

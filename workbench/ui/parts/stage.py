@@ -61,6 +61,7 @@ class _NotebookChart:
         self._figures: weakref.WeakSet[Any] = weakref.WeakSet()
         self.item = pn.pane.HoloViews(
             to_holoviews(chart, self._adopt),
+            backend="bokeh",
             linked_axes=False,
             sizing_mode="stretch_width",
             height=HEIGHT,
