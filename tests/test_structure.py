@@ -11,7 +11,7 @@ from workbench import exercises, pages, report
 
 PACKAGE = Path(wb.__file__).parent
 LAYERS = """version errors common kernels quality points problems
-    transforms estimators engine inference studies files plots lessons ui pages exercises report reproduce cli __main__
+    transforms estimators engine inference files studies plots lessons ui pages exercises report reproduce cli __main__
     __init__""".split()  # noqa: SIM905
 
 # Programs rely on these. Add to the list; never take from it.
@@ -24,7 +24,7 @@ RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator
     star_discrepancy_bounds t_value variance_by_dimension worst_box worst_projections""".split()  # noqa: SIM905
 ADDED = """AdaptiveMap ArrayRQMC Automatic CUD ChainResult Context Controlled Diagnostics FittedProposal MarkovChain
     Mirrored MultilevelResult Periodized Pilot RegressionControls Reweighted RidgeControl Rotation Rule Terms
-    Transform gibbs metropolis multilevel""".split()  # noqa: SIM905
+    Transform gibbs metropolis multilevel Model""".split()  # noqa: SIM905
 
 
 def imports(node, skip):

@@ -46,6 +46,7 @@ from .problems.base import Problem as Problem
 from .problems.examples.catalogue import catalogue as catalogue
 from .problems.formulas.function import formula as formula
 from .problems.integral import Integral as Integral
+from .problems.named.model import Model as Model
 from .problems.normals import inverse_normal as inverse_normal
 from .problems.processes.asian_option import AsianOption as AsianOption
 from .problems.processes.feynman_kac import FeynmanKac as FeynmanKac

@@ -49,7 +49,6 @@ def test_what_people_type(text, expected):
         ("2x1", 2, "written with *"),
         ("x1)", 3, "no ("),
         ("sqr(x1)", 1, "did you mean sqrt"),
-        ("x1 + y", 6, "x1, x2"),
         ("x0", 1, "from x1"),
         ("0,5*x1", 2, "decimals take a point"),
         ("x[0]", 2, "x1, x2"),
@@ -69,6 +68,13 @@ def test_errors_point_to_the_place(text, place, reason):
     first, shown, caret = str(caught.value).split("\n")
     assert reason in first and f"character {place}:" in first
     assert (shown + " ")[caret.index("^")] == (text + " ")[place - 1]
+
+
+def test_a_name_that_is_no_coordinate_is_refused_outside_a_model():
+    named = wb.formula("x1 + y")
+    for use in (lambda: wb.integrate(named, n=8), lambda: wb.Integral(named, 3), lambda: named(np.zeros((2, 2)))):
+        with pytest.raises(wb.FormulaError, match=r"x1, x2.*character 6:"):
+            use()
 
 
 def test_limits_and_dimensions():

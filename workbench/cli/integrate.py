@@ -14,7 +14,7 @@ from workbench.errors import WorkbenchWarning
 from workbench.estimators.adaptive.automatic import Automatic
 from workbench.points.base import GREATEST_DIMENSION
 from workbench.points.registry import RANDOMIZATIONS, SEQUENCES, make_points
-from workbench.problems.formulas.function import Formula, formula
+from workbench.problems.formulas.function import Formula
 from workbench.problems.formulas.limits import TypedLimit, paired, typed_limits
 from workbench.quality.boxes import other_reading
 from workbench.studies.integral.call import integrate
@@ -86,7 +86,7 @@ def _finite_or_null(value: object) -> object:
 
 
 def run(options: argparse.Namespace) -> int:
-    integrand = formula(options.formula)
+    integrand = Formula(options.formula)
     ranges = _ranges(options.bounds or [["0", "1"]], options.dimension, integrand)
     goal = {name: getattr(options, name) for name in ("n", "abs_tol", "rel_tol", "max_evaluations")}
     if options.n is None and options.abs_tol is None and options.rel_tol is None:

@@ -22,7 +22,7 @@ from workbench.points.lattice import Lattice
 from workbench.points.registry import SAMPLERS
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
-from workbench.problems.formulas.function import formula
+from workbench.problems.formulas.function import Formula
 from workbench.problems.integral import Integral
 from workbench.studies.convergence.work import Convergence
 from workbench.studies.integral.call import plan_integration
@@ -48,7 +48,7 @@ _only = all_but("passes", "defence", "function", "tolerance", "dimension", "mult
 
 @functools.cache
 def _shades(text: str) -> np.ndarray:
-    return shades(Integral(formula(text), 2))
+    return shades(Integral(Formula(text), 2))
 
 
 class AdaptModel(PageModel):
@@ -70,7 +70,7 @@ class AdaptModel(PageModel):
     seed = seed_setting()
 
     def gather_view(self) -> Iterator[Scene]:
-        problem = Integral(formula(_PEAK), 2)
+        problem = Integral(Formula(_PEAK), 2)
         found = list(itertools.islice(passes(PilotSample(problem, Pilot(self.seed))), self.passes + 1))
         charts, shares = [], []
         for number in (0, self.passes):
@@ -92,7 +92,7 @@ class AdaptModel(PageModel):
         return Undefended(problem, map=maps[0]) if self.defence == "none" else Defended(problem, maps=maps)
 
     def second_peak_view(self) -> Iterator[Scene]:
-        problem, results = Integral(formula(_TWO_PEAKS), 2), []
+        problem, results = Integral(Formula(_TWO_PEAKS), 2), []
         for run in range(_RUNS):
             learned = self._learned(problem, run)
             work = plan_integration(learned, _POINTS, seed=Pilot(self.seed, run).seed)
@@ -104,7 +104,7 @@ class AdaptModel(PageModel):
         yield Scene([intervals_chart(results, 1.0), picture], [note])
 
     def race_view(self) -> Iterator[Scene]:
-        problem, pilot = Integral(formula(_RACERS[self.function][1]), 3), Pilot(self.seed)
+        problem, pilot = Integral(Formula(_RACERS[self.function][1]), 3), Pilot(self.seed)
         pilot.goal = Goal(relative=self.tolerance, evaluations=None)
         selection = Selection(PilotSample(problem, pilot))
         for number, _ in enumerate(selection.steps(), 1):
@@ -116,7 +116,7 @@ class AdaptModel(PageModel):
         return {"Sobol'": Sobol(randomize="linear"), "interlaced Sobol'": Sobol(randomize="linear", interlace=2)}
 
     def order_view(self) -> Iterator[Scene]:
-        problem = Integral(formula(_SMOOTH), self.dimension, exact=1.0, title=f"Dimension {self.dimension}")
+        problem = Integral(Formula(_SMOOTH), self.dimension, exact=1.0, title=f"Dimension {self.dimension}")
         methods = {"pseudorandom": shared.RANDOM.build()} | self._orders()
         work = Convergence(problem, methods, shared.doubling(32, 4096), _RUNS, self.seed)
         looks = MONTE_CARLO, sampler_style(SAMPLERS["sobol-linear"]), VARIANTS["interlaced"]

@@ -15,7 +15,7 @@ from workbench.plots.variance import DISCRETIZATION_TITLES
 from workbench.points.registry import SAMPLERS
 from workbench.problems.examples.papers import feynman_kac_example
 from workbench.problems.examples.splitting import mean_on_grid
-from workbench.problems.formulas.function import formula
+from workbench.problems.formulas.function import Formula
 from workbench.problems.normals import inverse_normal
 from workbench.problems.processes.feynman_kac import FeynmanKac
 from workbench.problems.processes.paths import DISCRETIZATIONS, brownian_paths, variance_by_dimension
@@ -82,7 +82,7 @@ class BridgeModel(PageModel):
         )
         if self._is_example:
             return example
-        initial, potential = formula(self.initial, ("x",)), formula(self.potential, ("x", "t"))
+        initial, potential = Formula(self.initial, ("x",)), Formula(self.potential, ("x", "t"))
         if potential.work() * self.steps > MOST_OPERATIONS:
             raise LimitError(f"This potential is too long for {self.steps} steps here; shorten it or lower m.")
         return example.replace(initial=initial, potential=potential, exact=None)

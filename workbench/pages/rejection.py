@@ -16,7 +16,7 @@ from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.examples.catalogue import catalogue
 from workbench.problems.examples.densities import Survey, survey
-from workbench.problems.formulas.function import formula
+from workbench.problems.formulas.function import Formula
 from workbench.problems.integral import Integral
 from workbench.studies.convergence.result import Study
 from workbench.studies.convergence.work import Convergence
@@ -36,9 +36,9 @@ _DELTAS = np.array([0.02, 0.05, 0.1, 0.2, 0.5, 1.0])
 
 @functools.lru_cache(maxsize=64)
 def _survey(density: str, dimension: int) -> Survey:
-    if formula(density).work(dimension) > MOST_OPERATIONS:
+    if Formula(density).work(dimension) > MOST_OPERATIONS:
         raise LimitError(f"A density may take {MOST_OPERATIONS} operations a point here; shorten it.")
-    found = survey(formula(density), dimension)
+    found = survey(Formula(density), dimension)
     if found.ceiling > MOST_CEILING:
         raise LimitError(f"This density accepts 1 trial in {found.ceiling:,.0f}; the page goes to 1 in {MOST_CEILING}.")
     return found
@@ -103,9 +103,9 @@ class RejectionModel(PageModel):
     def integral(self) -> Integral:
         if self.problem != "typed":
             return _from_catalogue(self.problem)
-        shape, (mass, ceiling) = formula(self.density), _survey(self.density, self.dimension)
+        shape, (mass, ceiling) = Formula(self.density), _survey(self.density, self.dimension)
         return Integral(
-            formula(self.integrand),
+            Formula(self.integrand),
             self.dimension,
             importance=lambda x: shape(x) / mass,
             ceiling=ceiling,

@@ -8,7 +8,7 @@ from workbench.errors import LimitError
 from workbench.plots.integrands import integrand_charts, shades
 from workbench.plots.styles import sampler_style
 from workbench.points.registry import SAMPLERS
-from workbench.problems.formulas.function import formula
+from workbench.problems.formulas.function import Formula
 from workbench.problems.integral import Integral
 from workbench.studies.convergence.work import Convergence
 from workbench.studies.integral.call import plan_integration
@@ -33,7 +33,7 @@ _RIVALS = {"random points": SAMPLERS["random"], "Sobol' points": SAMPLERS["sobol
 @functools.lru_cache(maxsize=64)
 def _integral(text: str) -> Integral:
     """Its true value comes from a million points, a thousand times more than the page ever shows."""
-    integrand = formula(text)
+    integrand = Formula(text)
     if integrand.least_dimension > 2:
         raise ValueError("This page draws functions of x1 and x2. The page Integrate takes more variables.")
     if integrand.work(2) > MOST_OPERATIONS:

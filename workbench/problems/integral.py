@@ -23,7 +23,7 @@ from workbench.problems.normals import from_scores
 from workbench.quality.boxes import box_sides, other_reading
 
 # A function of one point is usually slow, and this many calls are what an interruption may lose.
-_POINTS_FOR_A_LOOP = 256
+POINTS_FOR_A_LOOP = 256
 
 
 class Integral(Problem):
@@ -87,7 +87,7 @@ class Integral(Problem):
             dimension = _implied_dimension(f, *(settings.get(name) for name in ("bounds", "ranges", "measure")))
         settings.setdefault("concurrent", getattr(f, "concurrent", False))
         if not settings.get("vectorized", True) and settings.get("block") is None:
-            settings["block"] = _POINTS_FOR_A_LOOP
+            settings["block"] = POINTS_FOR_A_LOOP
         super().__init__(f=f, dimension=dimension, **settings)
         if readings := other_reading(self.bounds, self.dimension):
             warn(f"{readings}; ranges= takes a pair for each coordinate, and says either without doubt")

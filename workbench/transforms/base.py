@@ -42,7 +42,7 @@ class Transform(Problem):
             raise TypeError(
                 f"{type(self).__name__} takes a problem, not {problem!r:.80}; wb.Integral(f, dimension) makes one"
             )
-        inherited = {name: getattr(problem, name) for name in ("concurrent", "block", "title")}
+        inherited = {"concurrent": bool(problem.concurrent), "block": problem.block, "title": problem.title}
         super().__init__(problem=problem, **inherited | settings)
 
     def images(self, u: Floats) -> tuple[Floats, Floats | None]:

@@ -15,6 +15,7 @@ from workbench.problems.base import Problem
 from workbench.problems.domains.base import Box, Domain
 from workbench.problems.functions.calling import args_wanted_by
 from workbench.problems.integral import Integral
+from workbench.problems.named.model import Model
 from workbench.transforms.base import Transform, rebuilt
 
 _REPLICATES, _POINTS = 16, 512
@@ -61,7 +62,9 @@ class Controlled(Transform):
         self._control = rebuilt(problem, self._in_place_of_integrand, without=Controlled)
 
     def _in_place_of_integrand(self, centre: Problem) -> Problem:
-        if isinstance(centre, Integral):
+        if isinstance(centre, Model):
+            control = centre.with_integrand(self.control, role="the control")
+        elif isinstance(centre, Integral):
             args = args_wanted_by(self.control, centre.extra_args)
             control = centre.with_integrand(lambda x, *_: self.control(x, *args), role="the control")
         else:

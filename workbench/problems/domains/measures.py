@@ -96,26 +96,24 @@ class Marginals(Measure):
         return self.from_unit(np.full((1, self.dimension), 0.5))[0]
 
     @functools.cached_property
-    def _is_discrete(self) -> bool:
+    def is_discrete(self) -> bool:
         return marginals.is_discrete(self._distribution, self._medians)
 
     @functools.cached_property
     def score_limits(self) -> Floats:
         return (
-            super().score_limits
-            if self._is_discrete
-            else marginals.far_score_limits(self._distribution, self.dimension)
+            super().score_limits if self.is_discrete else marginals.far_score_limits(self._distribution, self.dimension)
         )
 
     @functools.cached_property
     def slow_faces(self) -> np.ndarray:
-        if self._is_discrete:
+        if self.is_discrete:
             return super().slow_faces
         return marginals.slow_tails(self.from_unit, self.dimension)
 
     @functools.cached_property
     def _atoms(self) -> dict[int, Floats]:
-        return marginals.atom_probabilities(self._distribution, self._medians) if self._is_discrete else {}
+        return marginals.atom_probabilities(self._distribution, self._medians) if self.is_discrete else {}
 
     def atoms(self) -> dict[int, Floats]:
         return self._atoms
@@ -129,9 +127,17 @@ class Marginals(Measure):
             x[rows] = np.where(is_far[rows], from_above, x[rows])
         return x
 
+    def score_cells(self, x: Floats) -> Floats:
+        """The least and the greatest normal score that give each value: the same one, unless the value is discrete."""
+        below, above = self._distribution.cdf(x), marginals.method(self._distribution, "sf", "ccdf")(x)
+        mass = self._distribution.pmf(x) if self.is_discrete else np.zeros_like(x)
+        lower_areas, upper_areas = np.array([below - mass, below]), np.array([above + mass, above])
+        nearer = quantiles(np.minimum(lower_areas, upper_areas).clip(2.0**-100))
+        return np.where(lower_areas < upper_areas, nearer, -nearer)
+
     def log_pdf(self, x: Floats) -> Floats:
         log_pdf = getattr(self._distribution, "logpdf", None)
-        if log_pdf is None or self._is_discrete:
+        if log_pdf is None or self.is_discrete:
             raise ValueError(_NO_DENSITY)
         return np.reshape(log_pdf(x), x.shape).sum(axis=1)
 

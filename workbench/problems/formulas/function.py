@@ -1,13 +1,13 @@
 """Typed formulas as vectorized functions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.errors import FormulaError, LimitError
-from workbench.problems.formulas.parsing import GREATEST_LENGTH, Parser
+from workbench.problems.formulas.parsing import GREATEST_LENGTH, NamedParser, Parser
 
 GREATEST_WORK = 100_000
 
@@ -91,11 +91,36 @@ class Formula:
         return Formula, (self.text, self.variables)
 
 
+class NamedFormula(Formula):
+    """A formula in the names of a model's inputs, which are `known` once it belongs to a model."""
+
+    def __init__(self, text: str, known: Sequence[str] | None = None) -> None:
+        self.text, self.variables, self._known = text, None, known
+        self._steps = NamedParser(text, known).steps
+        self.names = tuple(dict.fromkeys(step.value for step in self._steps if step.kind == "variable"))
+        self.least_dimension, self.on_a_line = 1, True
+
+    def check_dimension(self, dimension: int) -> None:
+        """Points have only coordinates, so this raises the error about the first name that is none."""
+        try:
+            Formula(self.text)
+        except FormulaError as error:
+            error.add_note("A formula in names of your own goes into wb.Model, with its inputs.")
+            raise
+
+    def at(self, values: Mapping[str, Any], shape: tuple[int, ...]) -> Floats:
+        return self._run({name: np.asarray(values[name], np.float64) for name in self.names}, shape)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return NamedFormula, (self.text, self._known)
+
+
 def formula(text: str, variables: Sequence[str] | None = None) -> Formula:
     """An integrand from text, which is parsed against a list of what is allowed and never run as Python.
 
     Coordinates are x1, x2, …; inside sum, prod, mean, min, max and norm, x is each coordinate and i its
     number; d is the dimension. A comparison is 1 or 0. With `variables`, it is a function of those names.
+    A formula in any other names serves a `Model` that has such inputs, and is refused when it is used elsewhere.
 
     Parameters
     ----------
@@ -111,7 +136,16 @@ def formula(text: str, variables: Sequence[str] | None = None) -> Formula:
     >>> formula("-x^2 / (1 + t)", variables=("x", "t"))([1.0, 2.0], 1.0)
     array([-0.5, -2. ])
     """
-    return Formula(text, variables)
+    try:
+        return Formula(text, variables)
+    except FormulaError as as_coordinates:
+        if variables is not None:
+            raise
+        try:
+            return NamedFormula(text)
+        except FormulaError as as_names:
+            # The reading that got further is the one that was meant.
+            raise max(as_coordinates, as_names, key=lambda error: vars(error).get("position", 0)) from None
 
 
 def between_commas(text: str) -> list[str]:

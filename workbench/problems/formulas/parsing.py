@@ -28,9 +28,11 @@ _PLAIN = str.maketrans("−–—‐‑×·⋅∗÷₀₁₂₃₄₅₆₇₈�
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "π": "pi", "√": "sqrt", "Σ": "sum", "∑": "sum", "Π": "prod"}
 _SPELLINGS |= {"∏": "prod", "&": "and", "&&": "and", "where": "if"}
+# Latin and Greek, without the signs for products and sums.
+_LETTERS = "A-Za-z_µÀ-ÖØ-öø-ſΑ-ΟΡΤ-Ωα-ορ-ω"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?:np\.|numpy\.|math\.)?(?P<name>[A-Za-z_][A-Za-z0-9_]*|[π√Σ∑Π∏])"
+    rf"|(?:np\.|numpy\.|math\.)?(?P<name>[{_LETTERS}][{_LETTERS}0-9]*|[π√Σ∑Π∏])"
     r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
     r"|(?P<symbol>\*\*|[<>=!]=|&&|\S)"
 )
@@ -57,13 +59,16 @@ class _Token(NamedTuple):
     kind: str
     text: str
     position: int
+    typed: str = ""
 
 
 def refusal(text: str, position: int, reason: str) -> FormulaError:
     """The reason, then the text with a caret under the place."""
     first = max(0, position - 30)
     shown = "".join(c if c.isprintable() else " " for c in text[first : position + 30])
-    return FormulaError(f"{reason}, at character {position + 1}:\n{shown}\n{' ' * (position - first)}^")
+    error = FormulaError(f"{reason}, at character {position + 1}:\n{shown}\n{' ' * (position - first)}^")
+    vars(error)["position"] = position
+    return error
 
 
 def _tokens(text: str) -> list[_Token]:
@@ -74,7 +79,7 @@ def _tokens(text: str) -> list[_Token]:
         if kind == "raised":
             found += [_Token("symbol", "^", match.start()), _Token("number", word.translate(_RAISED), match.start())]
         else:
-            found.append(_Token(kind, _SPELLINGS.get(word, word), match.start()))
+            found.append(_Token(kind, _SPELLINGS.get(word, word), match.start(), match[kind]))
     return [*found, _Token("end", "", len(text))]
 
 
@@ -179,7 +184,11 @@ class Parser:
                 self._emit("apply", np.abs, 1)
         elif token.kind != "name":
             raise self._unexpected(token)
-        elif token.text in FUNCTIONS or (token.text in REDUCTIONS and self._variables is None):
+        else:
+            self._word(token)
+
+    def _word(self, token: _Token) -> None:
+        if token.text in FUNCTIONS or (token.text in REDUCTIONS and self._variables is None):
             self._call(token)
         else:
             self._name(token)
@@ -225,6 +234,34 @@ class Parser:
             names = "x1, x2, …" if of_points else " and ".join(self._variables or ["not allowed here"])
             hint = f"did you mean {close[0]}?" if close and close[0] != name else f"the variables are {names}"
             raise self._fail(f"{name[:20]!r} is not a known name ({hint})", token)
+
+
+class NamedParser(Parser):
+    """Reads a formula in a model's own names, or in any names if `known` is None.
+
+    Those keep their case, and come before the names of constants and functions: E may be a modulus, and gamma a weight.
+    """
+
+    def __init__(self, text: str, known: Sequence[str] | None) -> None:
+        self._known = None if known is None else {name.translate(_PLAIN): name for name in known}
+        super().__init__(text, ())
+
+    def _word(self, token: _Token) -> None:
+        if self._tokens[self._next].text == "(" and token.text in FUNCTIONS:
+            self._call(token)
+        elif self._known is None and self._tokens[self._next].text == "(":
+            self._name(token)
+        elif self._known is None:
+            self._emit("variable", token.typed)
+        elif token.typed in self._known:
+            self._emit("variable", self._known[token.typed])
+        elif token.text in FUNCTIONS or (token.text in CONSTANTS and token.typed != "E"):
+            super()._word(token)
+        else:
+            same_letters = [name for name in self._known if name.lower() == token.text]
+            close = same_letters or difflib.get_close_matches(token.typed[:40], [*self._known, *FUNCTIONS], 1)
+            hint = f"did you mean {close[0]}?" if close else f"the names are {', '.join(self._known):.200}"
+            raise self._fail(f"{token.typed[:40]!r} is not the name of an input ({hint})", token)
 
 
 def _chained(tests: list[Operation]) -> Operation:
