@@ -75,6 +75,7 @@ from .studies.samplers.call import gibbs as gibbs
 from .studies.samplers.call import metropolis as metropolis
 from .studies.samplers.result import ChainResult as ChainResult
 from .studies.sensitivity.call import sobol_indices as sobol_indices
+from .studies.sensitivity.result import Estimate as Estimate
 from .studies.sensitivity.result import SobolIndices as SobolIndices
 from .studies.shared.result import Diagnostics as Diagnostics
 from .studies.shared.result import Result as Result

@@ -28,6 +28,8 @@ class Axis(NamedTuple):
     integer_ticks: bool = False
     """Whether only whole numbers are worth a tick."""
     ticks: bool = True
+    names: tuple[str, ...] = ()
+    """Words that stand at 1, 2, … in place of numbers."""
 
     @classmethod
     def around(cls, label: str, *values: ArrayLike, log: bool = False) -> "Axis":

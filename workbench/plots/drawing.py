@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import holoviews as hv
 from bokeh.models import CustomJSTickFormatter, FixedTicker, Plot
 
 from workbench.plots.chart import Chart
-from workbench.plots.elements import HEIGHT, element, frame_options, load_bokeh
+from workbench.plots.elements import HEIGHT, element, frame_options, load_bokeh, plain_text
 
 SQUARE_WIDTH = 440
 # Lets the legend know how wide its figure is.
@@ -49,6 +50,9 @@ def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: 
     for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
         if axis.log:
             drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=_LOG_LABEL))
+        elif axis.names:
+            names: dict[float | str, Any] = dict(enumerate(map(plain_text, axis.names), 1))
+            drawn.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
         elif axis.integer_ticks:
             drawn.ticker.update(min_interval=1, num_minor_ticks=0)
     for grid in figure.grid:

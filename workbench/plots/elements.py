@@ -12,6 +12,8 @@ import holoviews as hv
 from workbench.plots.chart import Axis, Chart, Layer
 
 HEIGHT = 420
+# Names on an axis that need more room than this are slanted.
+_LETTERS_ACROSS = 60
 # Matplotlib's names for Bokeh's markers, and for the options of each kind of layer.
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "d", "inverted_triangle": "v", "hex": "H"}
 _MARKERS |= {"star": "*", "plus": "P", "square_pin": "X", "triangle_pin": "<"}
@@ -76,8 +78,10 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
     return style
 
 
-def _ticks(axis: Axis) -> list[float] | None:
+def _ticks(axis: Axis) -> list[float] | list[tuple[int, str]] | None:
     """None leaves them to Bokeh."""
+    if axis.names:
+        return list(enumerate(map(plain_text, axis.names), 1))
     if axis.log and axis.high < 100 * axis.low:
         return axis.log_ticks()
     if axis.integer_ticks and axis.high - axis.low < 16:
@@ -110,6 +114,8 @@ def overlay(chart: Chart, width: int = 800, height: int = HEIGHT) -> hv.Overlay:
     # `*` discards an Overlay's own options, and inherits these from its elements. Matplotlib would apply those of the
     # first element even against the Overlay's, so they go on the last.
     frame, last = frame_options(chart) | {"padding": 0}, elements[-1]
+    if len(chart.x.names) * max(map(len, chart.x.names), default=0) > _LETTERS_ACROSS:
+        frame["xrotation"] = 60
     xticks, yticks = _ticks(chart.x), _ticks(chart.y)
     last.opts(**frame, xticks=xticks, yticks=yticks, width=width, height=height, show_grid=True, backend="bokeh")
     if all(math.isnan(each.range("x", dimension_range=False)[0]) for each in elements):

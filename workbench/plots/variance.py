@@ -42,8 +42,10 @@ def indices_chart(indices: SobolIndices) -> Chart:
     ]
     top = float(np.max(indices.total.value + indices.total.error))
     x = Axis("group" if indices.groups else "coordinate", 0.4, len(j) + 0.6, integer_ticks=True)
+    if indices.names:
+        x = x._replace(label="group" if indices.groups else "input", names=indices.labels)
     y = Axis("share of the variance", -0.02 * top, 1.05 * top)
-    return Chart("Sobol' indices, with 95% intervals", x, y, layers)
+    return Chart(f"{indices.title}, with 95% intervals", x, y, layers)
 
 
 def ranking_chart(ranking: Ranking) -> Chart:

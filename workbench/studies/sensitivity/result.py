@@ -1,13 +1,14 @@
 """What `sobol_indices` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.common.records import Summary, Tabular, same_items
-from workbench.studies.shared.result import with_error
+from workbench.common.streams import printable
+from workbench.studies.shared.result import listed, with_error
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -16,11 +17,29 @@ _KINDS = ("first_order", "total", "cumulative")
 
 
 class Estimate(NamedTuple):
+    """A number, or an array of them, and how far it may be off.
+
+    Attributes
+    ----------
+    value : float or array
+    error : float or array
+        The half-width of a 95% interval.
+
+    Examples
+    --------
+    >>> print(Estimate(3.14159, 0.012))
+    3.142 ± 0.012
+    """
+
     value: Any
     error: Any
-    """The half-width of a 95% interval."""
 
     __eq__, __ne__, __hash__ = same_items, object.__ne__, tuple.__hash__  # type: ignore[misc]
+
+    def __str__(self) -> str:
+        values, errors = np.broadcast_arrays(*map(np.atleast_1d, self))
+        rows = zip(np.atleast_2d(values), np.atleast_2d(errors), strict=True)
+        return printable("\n".join(", ".join(map(with_error, *row)) for row in rows))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +64,10 @@ class SobolIndices(Tabular):
         Those of each output alone.
     notes : tuple of str
         What to know before trusting the result.
+    output_names : tuple of str or None
+        For a `Model`, the outputs whose variance is shared out.
+    names : tuple of str or None
+        For a `Model`, the inputs that vary, in the order of the columns.
 
     Examples
     --------
@@ -64,6 +87,22 @@ class SobolIndices(Tabular):
     groups: tuple[tuple[int, ...], ...] | None = None
     outputs: tuple["SobolIndices", ...] = ()
     notes: tuple[str, ...] = ()
+    output_names: tuple[str, ...] | None = field(default=None, kw_only=True)
+    names: tuple[str, ...] | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What each index is of: a variable, or the members of a group."""
+        if self.groups is None:
+            return self.names or tuple(f"x{j + 1}" for j in range(len(self.total.value)))
+        if self.names:
+            return tuple(", ".join(self.names[j] for j in group) for group in self.groups)
+        return tuple(" ".join(f"x{j + 1}" for j in group) for group in self.groups)
+
+    @property
+    def title(self) -> str:
+        """What tables and plots are headed with."""
+        return f"Sobol' indices of {listed(self.output_names)}" if self.output_names else "Sobol' indices"
 
     def truncation_range(self, share: float = 0.99) -> tuple[int, int, int]:
         """The fewest leading variables that explain `share` of the variance: (low, estimate, high)."""
@@ -83,8 +122,8 @@ class SobolIndices(Tabular):
 
     def columns(self) -> dict[str, Floats]:
         found = {"coordinate": np.arange(1, len(self.total.value) + 1)}
-        if self.groups is not None:
-            found = {"group": np.array([" ".join(f"x{j + 1}" for j in group) for group in self.groups])}
+        if self.groups or self.names:
+            found = {"group" if self.groups else "input": np.array(self.labels)}
         for name in _KINDS:
             found[name], found[f"{name}_error"] = getattr(self, name)
         return found
@@ -92,12 +131,11 @@ class SobolIndices(Tabular):
     table = property(Tabular.to_frame)
 
     def summary(self) -> Summary:
-        columns = self.columns()
-        names = columns["group"] if self.groups else [f"x{j}" for j in columns["coordinate"]]
-        rows = zip(names, *(map(with_error, *getattr(self, kind)) for kind in _KINDS), strict=True)
-        headline = f"Sobol' indices (95% confidence; {self.evaluations:,} evaluations)"
+        rows = zip(self.labels, *(map(with_error, *getattr(self, kind)) for kind in _KINDS), strict=True)
+        headline = f"{self.title} (95% confidence; {self.evaluations:,} evaluations)"
         overall = f"variance {with_error(*self.variance)}; mean dimension {with_error(*self.mean_dimension)}"
-        return Summary(headline, [("variables", "first order", "total", "cumulative"), *rows], [overall, *self.notes])
+        header = ("inputs" if self.names else "variables", "first order", "total", "cumulative")
+        return Summary(headline, [header, *rows], [overall, *self.notes])
 
     def plot(self) -> "hv.Overlay":
         """Bars of the first-order and total indices, with their intervals."""
