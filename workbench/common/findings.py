@@ -20,6 +20,8 @@ class Findings(NamedTuple):
     """Whether it gave two values at one point."""
     fails_far_out: bool = False
     """Whether it was NaN or infinite far out on an infinite range, where it had already fallen to nothing."""
+    output_names: tuple[str, ...] = ()
+    """What a model called its outputs."""
 
     @property
     def epsilon(self) -> float:
@@ -28,7 +30,9 @@ class Findings(NamedTuple):
 
     def joined(self, other: "Findings") -> "Findings":
         bits = min(self.float_bits, other.float_bits)
-        return Findings(bits, self.is_noisy or other.is_noisy, self.fails_far_out or other.fails_far_out)
+        is_noisy, fails_far_out = self.is_noisy or other.is_noisy, self.fails_far_out or other.fails_far_out
+        # A model that calls another model reports after it.
+        return Findings(bits, is_noisy, fails_far_out, other.output_names or self.output_names)
 
 
 class TooManyOutputsError(LimitError):

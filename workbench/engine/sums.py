@@ -103,7 +103,8 @@ class Totals(NamedTuple):
             "complex": is_complex,
             "log_scale": None if log_scale is None else log_scale.tolist(),
             "tails": self.tails and self.tails.as_json(),
-            "findings": self.findings._asdict(),
+            # Opening a checkpoint calls the function, which then shows its names afresh.
+            "findings": {name: each for name, each in self.findings._asdict().items() if name != "output_names"},
         }
 
     @classmethod
@@ -186,6 +187,12 @@ class Accumulator:
             raise IntegrandError(
                 f"the integrand returned {totals.columns} outputs and then {part.columns}; "
                 "it must return (n,) or (n, k) with the same k for every n"
+            )
+        earlier, later = totals.findings.output_names, part.findings.output_names
+        if earlier and later and earlier != later:
+            raise IntegrandError(
+                f"the model returned {', '.join(earlier)} in one process and {', '.join(later)} in another; "
+                "fix their order with outputs="
             )
         sizes, sums = totals.sizes.copy(), totals.sums.copy()
         sizes[streams] = part.sizes

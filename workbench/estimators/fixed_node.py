@@ -6,6 +6,7 @@ from workbench.common.arrays import Floats, show_point
 from workbench.errors import IntegrandError, LimitError
 from workbench.estimators.base import Context, Estimator, Rule, Terms, box_of
 from workbench.problems.base import Problem
+from workbench.problems.named.model import Model
 
 GREATEST_DIMENSION = 4096
 
@@ -44,7 +45,10 @@ class FixedNodeRule(Estimator):
         return np.concatenate([self.free_nodes(u)[:, None], corners], axis=1)
 
     def rule(self, problem: Problem) -> Rule:
-        box_of(problem, self.title)
+        if not isinstance(problem, Model):
+            box_of(problem, self.title)
+        elif not all(np.isfinite(each.support).all() for each in problem.named_inputs.varying) or problem.correlation:
+            raise ValueError(f"the {self.title} needs bounded, independent inputs; Crude() and Antithetic() take any")
         if problem.dimension > GREATEST_DIMENSION:
             raise LimitError(f"the {self.title} reaches {GREATEST_DIMENSION:,} dimensions; Antithetic() has no limit")
         corners = self.corners(problem.dimension)

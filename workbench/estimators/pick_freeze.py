@@ -15,7 +15,7 @@ from workbench.errors import IntegrandError
 from workbench.estimators.base import Rule, Terms
 from workbench.problems.base import Problem
 from workbench.problems.domains.base import Domain
-from workbench.problems.models import model_of
+from workbench.problems.models import response_of
 
 
 class Standardized:
@@ -97,7 +97,7 @@ def pick_and_freeze(
     Noise is measured at no cost if the groups hold all variables, and otherwise only if `is_noisy`.
     """
     count, d = groups.shape
-    independent, splices = model_of(problem).variables.has_independent_variables(), _Splices()
+    independent, splices = response_of(problem).variables.has_independent_variables(), _Splices()
     left, right = np.triu_indices(count if second_order else 0, 1)
     leading = splices.add(True, np.vstack([np.zeros(d, bool), np.logical_or.accumulate(groups)]))
     holds_all = groups.any(axis=0).all()
@@ -113,7 +113,7 @@ def pick_and_freeze(
         twins = a, splices.add(True, np.ones((1, d), bool)).start if is_noisy else a
 
     def terms(u: Floats, _: object) -> Terms:
-        variables, evaluate = model_of(problem)
+        variables, evaluate = response_of(problem)
         values = standardized(evaluate(splices.points(variables, u).reshape(-1, d))).reshape(len(u), len(splices), -1)
         at_b, change = values[:, :1], values - values[:, a, None]
         first_order = _product(at_b, change[:, group_of_b])

@@ -10,6 +10,7 @@ from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer, curve
 from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
+from workbench.problems.naming import with_unit
 from workbench.studies.convergence.result import Study
 
 MEASURES = {"rmse": "typical error (RMSE)", "sd": "spread of the runs (standard deviation)"}
@@ -77,7 +78,7 @@ def study_chart(
     name = "N" if against == "n" else "evaluations"
     x = Axis.around(name, reach or [], *(each[0] for each in curves), log=True)
     title = f"{study.problem}, {study.runs} runs"
-    drawn = log_log_chart(title, x, MEASURES[measure], curves, (name, measure))
+    drawn = log_log_chart(title, x, with_unit(MEASURES[measure], study.unit), curves, (name, measure))
     if floor is None:
         return drawn
     level = chart.line([x.low, x.high], floor, f"bias of the time steps: {floor:.1e}", color=PINK, line_dash="dotdash")

@@ -52,7 +52,7 @@ def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: 
             drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=_LOG_LABEL))
         elif axis.names:
             names: dict[float | str, Any] = dict(enumerate(map(plain_text, axis.names), 1))
-            drawn.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
+            drawn.update(ticker=FixedTicker(ticks=list(range(1, len(names) + 1))), major_label_overrides=names)
         elif axis.integer_ticks:
             drawn.ticker.update(min_interval=1, num_minor_ticks=0)
     for grid in figure.grid:

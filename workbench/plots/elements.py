@@ -78,7 +78,7 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
     return style
 
 
-def _ticks(axis: Axis) -> list[float] | list[tuple[int, str]] | None:
+def _ticks(axis: Axis) -> Sequence[float | tuple[int, str]] | None:
     """None leaves them to Bokeh."""
     if axis.names:
         return list(enumerate(map(plain_text, axis.names), 1))

@@ -28,7 +28,7 @@ def interval_chart(result: Result, truth: float | None = None) -> Chart:
     if truth is not None:
         layers.append(chart.line([x.low, x.high], truth, f"true value: {truth:.6g}", **TRUTH.line))
     title = f"The estimate and its {100 * result.confidence:g}% interval"
-    y = Axis.around("value", ends, [] if truth is None else truth)
+    y = Axis.around(result.labels[0] if result.names else "value", ends, [] if truth is None else truth)
     return Chart(title, x, y, layers, hover=("evaluations", "value"))
 
 

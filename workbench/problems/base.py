@@ -11,6 +11,7 @@ from workbench.common.arrays import Floats, show_point
 from workbench.common.findings import report_precision
 from workbench.common.settings import Settings, Whole
 from workbench.errors import IntegrandError
+from workbench.problems.naming import Naming
 from workbench.problems.normals import CUBE_SCORE_LIMITS, from_scores, same_score_limits
 
 
@@ -73,6 +74,11 @@ class Problem(Settings):
         """No error is believed to fall faster than N to minus this, unless the points promise more."""
         return 1.5
 
+    @property
+    def naming(self) -> Naming:
+        """The names of its variables and outputs, if it has any."""
+        return Naming()
+
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         if "_values" in vars(cls) and cls.integrand is Problem.integrand:
@@ -89,6 +95,14 @@ class Problem(Settings):
     def variables_at(self, u: Floats) -> Floats:
         """The points that the user's function sees for the unit points `u`, which messages and checkpoints name."""
         return u
+
+    def describe_point(self, x: Floats) -> str:
+        """One of those points, for a message."""
+        return show_point(x)
+
+    def unusable_value(self, value: Any, outputs: Floats, u: Floats, x: Floats) -> IntegrandError:
+        """The error for a `value` among the `outputs` at `x`, which comes from the unit point `u`."""
+        return IntegrandError(f"the integrand is {value} at {show_point(x)}{advice_on_value(u, x, value, self.naming)}")
 
     def evaluate(self, u: Floats) -> Floats:
         """Values at points of the unit cube, shaped (n,) or (n, outputs). Their mean estimates the answer."""
@@ -120,7 +134,7 @@ class Problem(Settings):
     def _usable(self, values: Floats, u: Floats) -> Floats:
         if found := first_unusable(values, self.is_logarithm):
             row, value = found
-            raise unusable_value(value, u[row], self.variables_at(u[row : row + 1])[0])
+            raise self.unusable_value(value, values[row], u[row], self.variables_at(u[row : row + 1])[0])
         return values
 
 
@@ -137,12 +151,8 @@ def first_unusable(values: Floats, is_logarithm: bool) -> tuple[int, Any] | None
     return int(place[0]), values[place]
 
 
-def unusable_value(value: object, u: Floats, x: Floats) -> IntegrandError:
-    """The error for a value at `x`, which comes from the unit point `u`."""
-    return IntegrandError(f"the integrand is {value} at {show_point(x)}{_advice(u, x, value)}")
-
-
-def _advice(u: Floats, x: Floats, value: Any) -> str:
+def advice_on_value(u: Floats, x: Floats, value: Any, naming: Naming) -> str:
+    """The end of a sentence about a value that cannot be averaged."""
     if not u.any():
         return (
             ", which comes from the origin, index 0 of every unrandomized sequence; "
@@ -156,9 +166,11 @@ def _advice(u: Floats, x: Floats, value: Any) -> str:
     if not np.isfinite(x).all():
         j = int(np.argmin(np.isfinite(x)))
         return (
-            f"; the cause is the distribution of coordinate {j + 1}, which gave {x[j]} as a quantile. Its tail is too "
-            "long for a float, or SciPy cannot compute it there: try another form of it, or a bounded one"
+            f"; the cause is the distribution of {naming.coordinates([j])}, which gave {x[j]} as a quantile. Its tail "
+            "is too long for a float, or SciPy cannot compute it there: try another form of it, or a bounded one"
         )
+    if naming.variables:
+        return "; make it finite there, or use wb.analyze, which goes on past failed runs"
     if (rounded := (np.float32(u) == 1) & (u == x)).any():
         return (
             f", where coordinate {int(np.argmax(rounded)) + 1} rounds to exactly 1 in float32; if the function "

@@ -12,7 +12,7 @@ from workbench.common.settings import Real
 from workbench.common.types import Distributions, Function
 from workbench.errors import warn
 from workbench.points.base import dimension_up_to
-from workbench.problems.base import Problem, check_exact, first_unusable, unusable_value
+from workbench.problems.base import Problem, check_exact, first_unusable
 from workbench.problems.domains.base import Box, Domain, Region, distances_from_faces
 from workbench.problems.domains.far_out import zeroed_far_out
 from workbench.problems.domains.measures import measure_of
@@ -194,7 +194,8 @@ class Integral(Problem):
             values = self._mended(values, self.function, lambda: distances_from_faces(z), self.log)
             if found := first_unusable(values, self.log):
                 row = z[found[0], None]
-                raise unusable_value(found[1], from_scores(row)[0], self.domain.at_scores(row, self.log)[0][0])
+                x = self.domain.at_scores(row, self.log)[0][0]
+                raise self.unusable_value(found[1], values[found[0]], from_scores(row)[0], x)
         return values
 
     def on_unit_cube(self, function: UserFunction, u: Floats, log: bool = False) -> Floats:

@@ -5,30 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.common.arrays import Floats, show_point
+from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.problems.base import Problem, first_unusable
 from workbench.problems.domains.base import Box, Domain
 from workbench.problems.integral import Integral
 
 
-class Model(NamedTuple):
+class Response(NamedTuple):
     variables: Domain
     evaluate: Callable[[Floats], Floats]
 
 
-def model_of(problem: Problem) -> Model:
+def response_of(problem: Problem) -> Response:
     """The variables of any problem but a plain Integral are its uniforms."""
     if not (isinstance(problem, Integral) and problem.is_plain):
-        return Model(Box.between(np.zeros(problem.dimension), np.ones(problem.dimension)), problem.evaluate)
+        return Response(Box.between(np.zeros(problem.dimension), np.ones(problem.dimension)), problem.evaluate)
 
     def evaluate(x: Floats) -> Floats:
         with np.errstate(all="ignore"):
             values = problem.function(x.copy())
         if found := first_unusable(values, problem.is_logarithm):
-            raise IntegrandError(
-                f"{problem.function.role} is {found[1]} at {show_point(x[found[0]])}; make it finite there"
-            )
+            point = problem.describe_point(x[found[0]])
+            raise IntegrandError(f"{problem.function.role} is {found[1]} at {point}; make it finite there")
         return values
 
-    return Model(problem.domain, evaluate)
+    return Response(problem.domain, evaluate)

@@ -8,6 +8,7 @@ import param
 
 from workbench.common.arrays import Floats, weighted_sum
 from workbench.problems.base import Problem
+from workbench.problems.naming import Naming
 
 
 class Transform(Problem):
@@ -91,6 +92,10 @@ class Transform(Problem):
     @property
     def fastest_rate(self) -> float:
         return float(self.problem.fastest_rate)
+
+    @property
+    def naming(self) -> Naming:
+        return self.problem.naming
 
     def integrand(self, u: Floats) -> Floats:
         images, weights = self.images(u)

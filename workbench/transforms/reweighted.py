@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import param
 
-from workbench.common.arrays import Floats, show_point
+from workbench.common.arrays import Floats
 from workbench.common.types import Distributions
 from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.domains.measures import measure_of
-from workbench.problems.models import model_of
+from workbench.problems.models import response_of
 from workbench.transforms.base import Transform, rebuilt
 
 _POINTS_SURVEYED, _POINTS_EVALUATED = 4096, 256
@@ -55,7 +55,7 @@ class Reweighted(Transform):
         self._check_cover()
 
     def _check_cover(self) -> None:
-        variables, evaluate = model_of(self.problem)
+        variables, evaluate = response_of(self.problem)
         x = variables.from_unit(Sobol(self.dimension, randomize="owen", seed=0).points(_POINTS_SURVEYED))
         with np.errstate(all="ignore"):
             is_missed = np.isneginf(self._proposal.log_density(x)[1]) & ~np.isneginf(variables.log_density(x)[1])
@@ -63,8 +63,9 @@ class Reweighted(Transform):
         if len(missed):
             counts = (evaluate(missed) != (-np.inf if self.is_logarithm else 0)).reshape(len(missed), -1).any(axis=1)
             if counts.any():
+                point = self.problem.describe_point(missed[np.argmax(counts)])
                 raise IntegrandError(
-                    f"the proposal never reaches {show_point(missed[np.argmax(counts)])}, where the integrand is not "
+                    f"the proposal never reaches {point}, where the integrand is not "
                     "0, so that part would be lost; widen it, with loc= and scale=, to cover the whole region"
                 )
 
@@ -75,7 +76,7 @@ class Reweighted(Transform):
     def integrand(self, u: Floats) -> Floats:
         if self._nest is not None:
             return self._nest.evaluate(u)
-        (variables, evaluate), x = model_of(self.problem), self._proposal.from_unit(u)
+        (variables, evaluate), x = response_of(self.problem), self._proposal.from_unit(u)
         sign, log_density = variables.log_density(x)
         is_finite = np.isfinite(x).all(axis=1)
         inside = is_finite & (log_density > -np.inf)

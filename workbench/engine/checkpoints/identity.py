@@ -15,6 +15,8 @@ from workbench.errors import IntegrandError
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.integral import Integral
+from workbench.problems.named.inputs import Inputs
+from workbench.problems.named.model import Model
 
 _PROBES, _PROBES_IF_TIED = 16, 1024
 # These do not change what is summed, or are compared on their own.
@@ -56,7 +58,9 @@ def agree(stored: Any, fresh: list[float]) -> bool:
 
 def _leaves(value: object) -> Iterator[object]:
     """All that `value` is made of, in a fixed order."""
-    if isinstance(value, Settings):
+    if isinstance(value, Model):
+        yield from _leaves([value.block, value.named_inputs, value.stated_terms()])
+    elif isinstance(value, Settings):
         yield type(value).__name__
         declared = type(value).param.objects(False)
         for name, setting in sorted(value.settings().items()):
@@ -86,6 +90,8 @@ def settings_identity(problem: Problem, *method: Settings) -> Json:
             )
         elif isinstance(leaf, str | int | float | complex | np.generic):
             digest.update(f"{leaf};".encode())
+        elif isinstance(leaf, Inputs):
+            values += _as_list(np.concatenate([each.landmarks() for each in leaf.varying]))
     density = problem.density if isinstance(problem, Integral) else None
     functions = [density, *(leaf for leaf in _leaves(method) if callable(leaf))]
     for function in filter(None, functions):

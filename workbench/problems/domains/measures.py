@@ -66,7 +66,7 @@ class Marginals(Measure):
     def __init__(self, distribution: Distribution, role: str) -> None:
         self._distribution = distribution
         self._quantiles: Any = marginals.quantile_function(distribution)
-        name = _name_of(distribution)
+        name = name_of(distribution)
         if not callable(self._quantiles):
             raise TypeError(f"{role} {_KINDS}; got {name}")
         try:
@@ -310,7 +310,7 @@ def _root(matrix: Floats) -> Floats:
     return (axes * np.sqrt(variances.clip(0)))[:, ::-1].copy()
 
 
-def _name_of(distribution: Distribution) -> str:
+def name_of(distribution: Distribution) -> str:
     """The distribution as the user wrote it, as far as SciPy lets that be seen."""
     if hasattr(distribution, "dist") and hasattr(distribution, "kwds"):
         given = [*map(str, distribution.args), *(f"{name}={value}" for name, value in distribution.kwds.items())]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.problems.naming import Naming
 from workbench.problems.normals import quantiles
 
 MOST_VALUES = 512
@@ -32,10 +33,9 @@ class RareValue(NamedTuple):
     def probability(self) -> float:
         return math.prod(self.probabilities)
 
-    def __str__(self) -> str:
-        numbers = " and ".join(str(j + 1) for j in self.coordinates)
-        kind = "a coincidence of values of coordinates" if len(self.coordinates) > 1 else "a value of coordinate"
-        return f"{kind} {numbers} that has probability {self.probability:.2g}"
+    def in_words(self, naming: Naming) -> str:
+        kind = "a coincidence of values" if len(self.coordinates) > 1 else "a value"
+        return f"{kind} of {naming.coordinates(self.coordinates)} that has probability {self.probability:.2g}"
 
 
 def _uncommon_values(j: int, probabilities: Floats) -> list[RareValue]:

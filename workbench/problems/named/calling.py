@@ -2,11 +2,12 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.common.findings import Findings, report
 from workbench.common.types import Function
 from workbench.errors import FormulaError, IntegrandError
 from workbench.problems.formulas.function import Formula, NamedFormula
@@ -21,22 +22,35 @@ MANY_RUNS = (
     "It gets each input as an array with a value for each run, and must return as many values: use NumPy's "
     "functions rather than math's or `if`. For a function of one run, give vectorized=False"
 )
+RUN_ELSEWHERE = (
+    "this model has no function and no formulas, so it cannot be run here. Write its runs with "
+    "wb.design(model, n, path=…), make them elsewhere, and give the results to wb.analyze(runs, inputs=model)"
+)
+
+
+def run_elsewhere(**_: object) -> NoReturn:
+    """Stands for the function of a model that has none."""
+    raise IntegrandError(RUN_ELSEWHERE)
 
 
 class Formulas:
     """Outputs that are typed in the names of the inputs. A formula may also use the outputs before it."""
 
     def __init__(self, texts: Mapping[str, str | Formula], inputs: Inputs) -> None:
-        worded = {each.name for each in inputs.varying if each.categories}
-        worded |= {name for name, value in inputs.constants.items() if isinstance(value, str)}
+        self._input_names = inputs.names
+        self._worded = {each.name for each in inputs.varying if any(isinstance(c, str) for c in each.categories)}
+        self._worded |= {name for name, value in inputs.constants.items() if isinstance(value, str)}
         self.formulas: dict[str, NamedFormula] = {}
         for output, text in texts.items():
-            if not isinstance(text, str | Formula):
-                raise TypeError(f"the output {output!r} must be a formula, not {text!r:.80}")
-            found = NamedFormula(text if isinstance(text, str) else text.text, [*inputs.names, *self.formulas])
-            for name in worded.intersection(found.names):
-                raise FormulaError(f"a formula needs numbers, and the values of {name!r} are not; give it numbers")
-            self.formulas[output] = found
+            self.add(output, text)
+
+    def add(self, output: str, text: str | Formula) -> None:
+        if not isinstance(text, str | Formula):
+            raise TypeError(f"the output {output!r} must be a formula, not {text!r:.80}")
+        found = NamedFormula(text if isinstance(text, str) else text.text, [*self._input_names, *self.formulas])
+        for name in self._worded.intersection(found.names):
+            raise FormulaError(f"a formula needs numbers, and the values of {name!r} are text; give it numbers")
+        self.formulas[output] = found
 
     def __call__(self, /, **values: Any) -> Outputs:
         shape = np.shape(next(iter(values.values())))
@@ -105,6 +119,7 @@ class ByName:
 
     def __init__(self, inputs: Inputs, outputs: Sequence[str] | None) -> None:
         self._inputs, self._asked, self.outputs = inputs, outputs, outputs
+        self.reports_names = True
 
     def __call__(self, x: Floats, function: Function) -> Floats:
         if x.ndim == 1:
@@ -118,6 +133,8 @@ class ByName:
         self.outputs = self.outputs or tuple(found)
         if found.keys() != set(self.outputs):
             raise IntegrandError(f"the model returned {', '.join(found)}, but earlier {', '.join(self.outputs)}")
+        if self.reports_names:
+            report(Findings(output_names=tuple(self.outputs)))
         columns = np.column_stack([found[name] for name in self.outputs])
         return columns[0] if x.ndim == 1 else columns
 

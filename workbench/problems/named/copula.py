@@ -9,7 +9,18 @@ from workbench.common.arrays import Floats
 from workbench.problems.domains.measures import Marginals, Measure, Normal, Product
 from workbench.problems.normals import quantiles
 
-_GIBBS_SWEEPS = 32
+# Gibbs' sampler needs more sweeps the closer the scores are tied: this many times their greatest precision.
+_SWEEPS_BY_PRECISION, _MOST_SWEEPS = 12, 600
+
+
+def _normal_between(low: Floats, high: Floats, rng: np.random.Generator) -> Floats:
+    """Standard normal draws within these bounds, which are mirrored into the lower tail, where floats are dense."""
+    from scipy.special import ndtr
+
+    sign = np.where(low + high > 0, -1.0, 1.0)
+    first, last = ndtr(sign * low), ndtr(sign * high)
+    u = first + (last - first) * rng.random(len(low))
+    return (sign * quantiles(u.clip(1e-300, 1 - 1e-16))).clip(low, high)
 
 
 class Copula(Measure):
@@ -50,17 +61,18 @@ class Copula(Measure):
 
     def _scores_given(self, x: Floats, known: np.ndarray, rng: np.random.Generator) -> Floats:
         """Scores of the `known` linked variables. A discrete value only bounds its score, which is then drawn."""
-        from scipy.special import ndtr
-
         low, high = self._cells(x)
-        z = (low + high) / 2
+        z = low.copy()
         drawn = [j for j, each in enumerate(self._factors) if known[j] and each.is_discrete]
         precision = np.zeros_like(self._correlation)
         precision[np.ix_(known, known)] = np.linalg.inv(self._correlation[np.ix_(known, known)])
-        for j in drawn * (_GIBBS_SWEEPS if len(drawn) > 1 else 1):
+        for j in drawn:
+            z[:, j] = _normal_between(low[:, j], high[:, j], rng)
+        sweeps = min(int(_SWEEPS_BY_PRECISION * precision.max()), _MOST_SWEEPS) if len(drawn) > 1 else 1
+        for j in drawn * sweeps:
             centre, spread = z[:, j] - z @ precision[j] / precision[j, j], precision[j, j] ** -0.5
-            u = rng.uniform(*(ndtr((end[:, j] - centre) / spread) for end in (low, high)))
-            z[:, j] = (centre + spread * quantiles(u.clip(1e-300, 1 - 1e-16))).clip(low[:, j], high[:, j])
+            least, greatest = ((end[:, j] - centre) / spread for end in (low, high))
+            z[:, j] = centre + spread * _normal_between(least, greatest, rng)
         return z
 
     def splice(self, x: Floats, other: Floats, kept: np.ndarray) -> Floats:

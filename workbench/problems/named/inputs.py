@@ -4,6 +4,7 @@ import difflib
 import functools
 import math
 import numbers
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
@@ -13,8 +14,9 @@ from workbench.common.arguments import real_number
 from workbench.common.arrays import Floats
 from workbench.common.types import Distribution
 from workbench.problems.domains import marginals
-from workbench.problems.domains.measures import Marginals, Measure, Product
+from workbench.problems.domains.measures import Marginals, Measure, Product, name_of
 from workbench.problems.named.copula import Copula
+from workbench.problems.naming import with_unit
 
 Correlations: TypeAlias = Mapping[tuple[str, str], float]
 
@@ -24,6 +26,7 @@ _KINDS = (
 )
 # Probabilities that were typed to three decimals may miss a sum of 1 by this much.
 _TYPING_SLACK = 2e-3
+_MOST_SHOWN = 8
 
 
 def _is_number(value: object) -> bool:
@@ -43,6 +46,7 @@ class Input:
     def __init__(self, name: str, stated: Any) -> None:
         self.name = name
         self.categories: tuple[Any, ...] = ()
+        self._shares: dict[Any, float] = {}
         self.distribution = self._distribution_of(stated)
         self.measure = Marginals(self.distribution, f"input {name!r}:")
         if self.measure.dimension != 1:
@@ -74,13 +78,16 @@ class Input:
     def _listed(self, values: list[Any], probabilities: list[float]) -> Distribution:
         from scipy import stats
 
-        if not all(isinstance(each, str | numbers.Real) and each == each for each in values):
-            raise TypeError(f"the values of {self.name!r} must be numbers or text; got {values!r:.80}")
+        if not all(
+            isinstance(each, str | numbers.Real) and each not in (math.inf, -math.inf) and each == each
+            for each in values
+        ):
+            raise TypeError(f"the values of {self.name!r} must be finite numbers or text; got {values!r:.80}")
         if not (min(probabilities, default=0) > 0 and abs(sum(probabilities) - 1) <= _TYPING_SLACK):
             raise ValueError(
                 f"the values of {self.name!r} need positive probabilities that add up to 1; got {probabilities!r:.80}"
             )
-        shares = dict.fromkeys(values, 0.0)
+        self._shares = shares = dict.fromkeys(values, 0.0)
         for value, probability in zip(values, probabilities, strict=True):
             shares[value] += probability / sum(probabilities)
         if len(shares) < 2:
@@ -111,11 +118,26 @@ class Input:
     def quantiles(self, probabilities: Floats) -> Floats:
         return self.measure.from_unit(probabilities[:, None])[:, 0]
 
+    def landmarks(self) -> Floats:
+        """Numbers that change if the distribution does, even in a tail or in the chance of a rare value."""
+        areas, masses = 2.0 ** -np.arange(1.25, 24, 1.5), self.measure.atoms().get(0, np.empty(0))
+        middles = (np.cumsum(masses) - masses / 2).clip(2.0**-40, 1 - 2.0**-40)
+        return np.r_[self.quantiles(np.r_[areas, 1 - areas, middles]), masses]
+
+    def __str__(self) -> str:
+        if self._shares:
+            shown = [f"{value!r} ({100 * share:.3g}%)" for value, share in self._shares.items()]
+            return ", ".join(shown if len(shown) <= _MOST_SHOWN else [*shown[:_MOST_SHOWN], "…"])
+        if getattr(getattr(self.distribution, "dist", None), "name", "") == "uniform":
+            return "uniform from {:.6g} to {:.6g}".format(*self.support)
+        name = re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda number: f"{float(number[0]):.6g}", name_of(self.distribution))
+        return "{}, with 90% from {:.4g} to {:.4g}".format(name, *self.quantiles(np.array([0.05, 0.95])))
+
     def values(self, x: Floats) -> np.ndarray:
         """What the model and the tables get for the variable's values `x`."""
         if self.categories:
             is_uniform = len(set(map(type, self.categories))) == 1
-            return np.array(self.categories, None if is_uniform else object)[x.astype(int)]
+            return np.array(self.categories, None if is_uniform else object)[np.nan_to_num(x).astype(int)]
         return x.astype(np.int64) if self.is_whole and np.isfinite(x).all() else x.copy()
 
 
@@ -148,15 +170,9 @@ class Inputs:
             raise TypeError(f"correlation must be a dict such as {{('load', 'depth'): 0.3}}, not {pairs!r:.80}")
         matrix = np.eye(len(self.varying))
         for (first, second), value in pairs.items():
-            i, j = self._place_for_correlation(first), self._place_for_correlation(second)
-            about = f"the correlation of {first!r} and {second!r}"
-            if i == j or not abs(real_number(value, about)) < 1:
-                raise ValueError(
-                    f"{about} must be between two inputs, and strictly between −1 and 1; "
-                    "an input that follows from another is best computed inside the model"
-                )
-            if pairs.get((second, first), value) != value:
-                raise ValueError(f"{about} is given twice, as {value} and as {pairs[second, first]}")
+            i, j = self.correlated_columns(first, second, value)
+            if (other := pairs.get((second, first), value)) != value:
+                raise ValueError(f"the correlation of {first!r} and {second!r} is given twice, as {value} and {other}")
             matrix[i, j] = matrix[j, i] = value
         if np.linalg.eigvalsh(matrix)[0] <= 1e-12:
             raise ValueError(
@@ -165,11 +181,22 @@ class Inputs:
             )
         return matrix
 
+    def correlated_columns(self, first: str, second: str, value: float) -> tuple[int, int]:
+        """The columns of two inputs, if they can have this correlation."""
+        i, j = self._place_for_correlation(first), self._place_for_correlation(second)
+        about = f"the correlation of {first!r} and {second!r}"
+        if i == j or not abs(real_number(value, about)) < 1:
+            raise ValueError(
+                f"{about} must be between two inputs, and strictly between −1 and 1; "
+                "an input that follows from another is best computed inside the model"
+            )
+        return i, j
+
     def _place_for_correlation(self, name: str) -> int:
         if name in self.constants:
             raise ValueError(f"{name!r} is a constant, so it has no correlation")
         if name not in self.names:
-            raise ValueError(f"in correlation=, {unknown_name(name, self.varying_names, 'input')}")
+            raise ValueError(f"for a correlation, {unknown_name(name, self.varying_names, 'input')}")
         place = self.varying_names.index(name)
         if len(self.varying[place].categories) > 2:
             raise ValueError(f"the categories of {name!r} have no order, so no correlation; give them as numbers")
@@ -196,7 +223,7 @@ class Inputs:
 
     def label(self, name: str) -> str:
         """The name of an input or an output, with its unit if it has one."""
-        return f"{name} [{self.units[name]}]" if self.units.get(name) else name
+        return with_unit(name, self.units.get(name, ""))
 
 
 def joint_measure(factors: list[Marginals], correlation: Floats) -> Measure:

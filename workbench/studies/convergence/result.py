@@ -13,6 +13,7 @@ from workbench.common.arrays import Floats, Ints
 from workbench.common.output import csv_text, write_atomically
 from workbench.common.records import Record, Summary, Tabular
 from workbench.engine.checkpoints.documents import write_document
+from workbench.problems.naming import with_unit
 from workbench.studies.shared.result import with_error
 
 if TYPE_CHECKING:
@@ -105,6 +106,8 @@ class Study(Tabular):
         False for a study that was stopped.
     work : dict or None
         What a checkpoint goes on from.
+    unit : str
+        That of a `Model`'s outputs, if they share one.
 
     Examples
     --------
@@ -121,6 +124,7 @@ class Study(Tabular):
     curves: dict[str, Curve] = field(repr=False)
     complete: bool = True
     work: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    unit: str = ""
 
     @property
     def measure(self) -> str:
@@ -184,7 +188,7 @@ class Study(Tabular):
     table = property(Tabular.to_frame)
 
     def summary(self) -> Summary:
-        rows = [("method", "greatest N", f"{self.measure} there", "rate α ± 2 standard errors")]
+        rows = [("method", "greatest N", f"{with_unit(self.measure, self.unit)} there", "rate α ± 2 standard errors")]
         for label, curve in self.curves.items():
             if len(curve.sizes):
                 rate = with_error(alpha, 2 * self.rate_error(label)) if np.isfinite(alpha := self.rate(label)) else "–"
@@ -216,7 +220,7 @@ class Study(Tabular):
             "methods": methods,
             "work": self.work,
         }
-        write_document(path, "study", FORMAT_VERSION, document)
+        write_document(path, "study", FORMAT_VERSION, document | ({"unit": self.unit} if self.unit else {}))
 
     def to_csv(self, path: str | Path) -> None:
         """Write `table` for a spreadsheet."""

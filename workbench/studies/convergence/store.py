@@ -51,4 +51,5 @@ def load_study(path: str | Path) -> Study:
         curves = {field(m, "label", str): _curve(m, runs, exact) for m in field(document, "methods", list)}
         work = None if document.get("work") is None else field(document, "work", dict)
         problem, seed = field(document, "problem", str), field(document, "seed", int)
-        return Study(problem, exact, runs, seed, curves, field(document, "complete", bool), work)
+        unit = field(document, "unit", str) if "unit" in document else ""
+        return Study(problem, exact, runs, seed, curves, field(document, "complete", bool), work, unit)

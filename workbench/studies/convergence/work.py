@@ -1,5 +1,6 @@
 """The work of `convergence`: a series of jobs for each method."""
 
+import functools
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -12,9 +13,11 @@ from workbench.engine.runner import Runner
 from workbench.engine.running import advance
 from workbench.errors import LimitError
 from workbench.problems.base import Problem
+from workbench.problems.naming import Naming
 from workbench.studies.convergence.result import Study
 from workbench.studies.convergence.series import Series
 from workbench.studies.shared.arguments import Method, as_method
+from workbench.studies.shared.result import listed
 
 GREATEST_ESTIMATES = 10**6
 
@@ -95,5 +98,11 @@ class Convergence:
         for curve in curves.values():
             if exact is not None and len(curve.sizes) and len(exact) not in (1, curve.estimates.shape[2]):
                 raise ValueError(f"exact has {len(exact)} values for {curve.estimates.shape[2]} outputs")
-        title = self.problem.title or f"{type(self.problem).__name__} in {self.problem.dimension} dimensions"
-        return Study(title, exact, self.runs, self.seed, curves, all(job.finished for job in self.jobs), work)
+        naming = functools.reduce(Naming.after, (job.totals.findings for job in self.jobs), self.problem.naming)
+        title = f"{type(self.problem).__name__} in {self.problem.dimension} dimensions"
+        if naming.outputs:
+            title = f"The mean of {listed(naming.outputs)}"
+        is_complete = all(job.finished for job in self.jobs)
+        return Study(
+            self.problem.title or title, exact, self.runs, self.seed, curves, is_complete, work, naming.common_unit
+        )

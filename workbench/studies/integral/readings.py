@@ -11,6 +11,7 @@ from workbench.inference.intervals import HEAVY_SHAPE, Interval
 from workbench.inference.stopping import Evidence, Tolerance
 from workbench.inference.unseen import MARGIN, Unseen
 from workbench.kernels.sums import TOTALS, WEIGHT
+from workbench.problems.naming import Naming
 from workbench.studies.shared.result import Diagnostics
 
 # A function that computes in coarse floats rounds its constants and several steps, and is biased by a few such errors.
@@ -33,9 +34,10 @@ class Reading:
     """`interval` is None where the method allows none. `value` has an entry for each column of the totals."""
 
     def __init__(
-        self, totals: Totals, value: Floats, interval: Interval | None, beyond: OutOfReach | None = None
+        self, totals: Totals, naming: Naming, value: Floats, interval: Interval | None, beyond: OutOfReach | None = None
     ) -> None:
         self._totals, self._outputs, self._value, self._interval = totals, totals.outputs, value, interval
+        self.naming = naming.after(totals.findings)
         low, high = totals.extremes
         self.is_constant = self._outputs.magnitudes(high - low) == 0
         self.is_zero = self._outputs.magnitudes(np.maximum(-low, high)) == 0
@@ -195,9 +197,10 @@ class Reading:
             )
 
     def _named(self, chosen: np.ndarray) -> str:
-        if not self._outputs.is_vector:
+        names = self.naming.outputs
+        if not (names or self._outputs.is_vector):
             return "the integrand"
-        numbers = [f"value[{k}]" for k in np.flatnonzero(chosen)[:6]]
+        numbers = [repr(names[k]) if names else f"value[{k}]" for k in np.flatnonzero(chosen)[:6]]
         listed = ", ".join([*numbers[:5], "…"] if len(numbers) > 5 else numbers)
         return f"the outputs {listed}" if len(numbers) > 1 else f"the output {listed}"
 

@@ -85,10 +85,10 @@ class Sampling(ABC):
     def _reading(self, totals: Totals, interval: Interval) -> Reading:
         blurred = self._learned.blurred if isinstance(self._learned, Defended) else 0.0
         if not (self._probe.evaluations or blurred):
-            return Reading(totals, interval.value, interval)
+            return Reading(totals, self.problem.naming, interval.value, interval)
         sizes = totals.evaluated * self.rule.nodes, max(self.request.budget, DEFAULT_BUDGET)
         now, ever = map(self._probe.unseen, (sizes[0], max(sizes)))
-        return Reading(totals, interval.value, interval, OutOfReach(now, ever, blurred))
+        return Reading(totals, self.problem.naming, interval.value, interval, OutOfReach(now, ever, blurred))
 
     def _new_job(self, segment_ends: Floats, sample_size: SampleSize = POINT_COUNT) -> Job:
         seeds = replicate_seeds(self.points.seed, self.request.replicates if self.points.is_random else 1)
@@ -132,6 +132,8 @@ class Sampling(ABC):
             self.points.seed,
             tuple(notes),
             diagnostics=None if reason == "running" else reading.diagnostics(self._probe.evaluations),
+            names=reading.naming.outputs or None,
+            units=reading.naming.output_units or None,
         )
 
 
@@ -174,7 +176,7 @@ class FixedSize(Sampling):
             sums = totals.sums.sum(axis=1)
             if is_done:
                 sums[:, WEIGHT] = self.job.sample_size.denominator(self.n, sums[:, WEIGHT])
-            reading = Reading(totals, pooled(sums).value, None)
+            reading = Reading(totals, self.problem.naming, pooled(sums).value, None)
         else:
             reading = self._reading(totals, self._interval)
         warnings = [*self._cautions, *reading.reach_advice(), *reading.doubts(self.job.evaluations)]

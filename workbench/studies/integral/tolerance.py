@@ -182,7 +182,8 @@ class ToTolerance(Sampling):
             notes.append(self._why_not_converged())
         if self._assessed is None or not self._history:
             totals = self.job.totals
-            return self._package(Reading(totals, pooled(totals.sums.sum(axis=1)).value, None), 0, reason, notes), notes
+            reading = Reading(totals, self.problem.naming, pooled(totals.sums.sum(axis=1)).value, None)
+            return self._package(reading, 0, reason, notes), notes
         reading, (*earlier, last) = self._guarded_reading(), self._history
         assert self.request.tolerance is not None
         if reason != "interrupted" and reading.is_beyond_precision(self.request.tolerance).any():

@@ -8,6 +8,7 @@ from workbench.common.records import Summary, Tabular, reduce_with_functions, sa
 from workbench.estimators.base import Estimator
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
+from workbench.problems.naming import with_unit
 
 _COLUMNS = ("method", "error", "low", "high", "value", "evaluations", "tied_with")
 
@@ -91,4 +92,5 @@ class Ranking(Tabular):
     def summary(self) -> Summary:
         rows = [(e.method, f"{e.error:.2g}", f"{e.low:.2g} to {e.high:.2g}") for e in self.entrants]
         notes = [f"{method} failed: {message}" for method, message in self.failures.items()]
-        return Summary(self.advice, [("method", "error", "95% interval"), *rows], notes)
+        error = with_unit("error", self.best.problem.naming.common_unit)
+        return Summary(self.advice, [("method", error, "95% interval"), *rows], notes)

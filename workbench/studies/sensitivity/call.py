@@ -31,7 +31,7 @@ def sobol_indices(
     log: bool | None = None,
     concurrent: bool | None = None,
     block: int | None = None,
-    groups: Iterable[Iterable[int]] | None = None,
+    groups: Iterable[Iterable[int | str]] | None = None,
     second_order: bool = False,
     seed: Seed = None,
     executor: Executor | None = None,
@@ -47,8 +47,8 @@ def sobol_indices(
         The samples in each replicate.
     dimension, bounds, ranges, measure, args, vectorized, log, concurrent, block : optional
         For a function, the settings of its `Integral`.
-    groups : list of lists of int, optional
-        Sets of columns, each of which gets one index.
+    groups : list of lists of int or str, optional
+        Sets of columns, or of the names of a model's inputs, each of which gets one index.
     second_order : bool
         Whether to estimate the share of every pair too.
     seed : int or Generator, optional

@@ -28,7 +28,8 @@ from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.problems.domains.base import Region
 from workbench.problems.integral import Integral
-from workbench.problems.models import Model, model_of
+from workbench.problems.models import Response, response_of
+from workbench.problems.named.inputs import unknown_name
 from workbench.studies.integral.sampling import equal_segments
 from workbench.studies.sensitivity.result import Estimate, SobolIndices
 from workbench.studies.sensitivity.rounding import Rounding
@@ -54,13 +55,20 @@ _UNCERTAIN_VARIANCE = 0.5
 _NOTABLE_SHARE = 0.01
 
 
-def _checked_groups(groups: Any, dimension: int) -> tuple[tuple[int, ...], ...]:
+def _column(member: object, dimension: int, names: tuple[str, ...]) -> int:
+    if not (names and isinstance(member, str)):
+        return whole_number(member, "each column in groups", 0, dimension - 1)
+    if member not in names:
+        raise ValueError(f"in groups=, {unknown_name(member, names, 'varying input')}")
+    return names.index(member)
+
+
+def _checked_groups(groups: Any, dimension: int, names: tuple[str, ...]) -> tuple[tuple[int, ...], ...]:
     groups = list(groups) if isinstance(groups, Iterable) else []
     if not groups or not all(isinstance(group, Iterable) and not isinstance(group, str) for group in groups):
-        raise TypeError("groups must be lists of columns, counted from 0, such as [[0, 3], [1], [2]]")
-    checked = tuple(
-        tuple(whole_number(j, "each column in groups", 0, dimension - 1) for j in group) for group in groups
-    )
+        by_name = f", or of names, such as {[[name] for name in names[:2]]}" if names else ""
+        raise TypeError(f"groups must be lists of columns, counted from 0, such as [[0, 3], [1], [2]]{by_name}")
+    checked = tuple(tuple(_column(member, dimension, names) for member in group) for group in groups)
     members = [j for group in checked for j in group]
     if not all(checked) or len(set(members)) < len(members):
         raise ValueError("each group needs at least one column, and a column may be in one group only")
@@ -78,7 +86,7 @@ def _check_limits(dimension: int, groups: int, second_order: bool, independent: 
         raise LimitError(f"second-order indices{kind} reach {most} variables, not {groups}; gather them in groups=")
 
 
-def _pilot(model: Model, u: Floats, terms: int) -> tuple[Floats, Findings]:
+def _pilot(model: Response, u: Floats, terms: int) -> tuple[Floats, Findings]:
     """The values at `u`, by point and output, and what those calls showed. Each output needs this many `terms`."""
     most = GREATEST_OUTPUTS // terms
     try:
@@ -93,11 +101,12 @@ def _pilot(model: Model, u: Floats, terms: int) -> tuple[Floats, Findings]:
     return values, listener.findings
 
 
-def _named(chosen: np.ndarray) -> str:
-    if len(chosen) == 1:
+def _named(chosen: np.ndarray, names: tuple[str, ...]) -> str:
+    if len(chosen) == 1 and not names:
         return "the function"
     first, *others = np.flatnonzero(chosen)
-    return f"outputs[{first}]" + (f", like {len(others):,} more," if others else "")
+    name = f"the output {names[first]!r}" if names else f"outputs[{first}]"
+    return name + (f", like {len(others):,} more," if others else "")
 
 
 def _symmetric(above_diagonal: Floats, size: int) -> Floats:
@@ -114,23 +123,24 @@ class Sensitivity:
         problem: Problem,
         n: int,
         seed: Seed,
-        groups: Iterable[Iterable[int]] | None = None,
+        groups: Iterable[Iterable[int | str]] | None = None,
         second_order: bool = False,
         guard: bool = True,
     ) -> None:
         self.problem, self.seed, self._second_order = problem, resolve_seed(seed), second_order
-        d, model, n = problem.dimension, model_of(problem), whole_number(n, "n", 2)
+        d, model, n = problem.dimension, response_of(problem), whole_number(n, "n", 2)
         if isinstance(model.variables, Region):
             raise ValueError(
                 "Sobol' indices share out a variance, which needs a distribution for the variables, and infinite or "
                 "variable limits give none; give finite ranges, or a measure= such as scipy.stats.expon()"
             )
-        self._groups = None if groups is None else _checked_groups(groups, d)
+        self._groups = None if groups is None else _checked_groups(groups, d, problem.naming.variables)
         self._count = d if self._groups is None else len(self._groups)
         _check_limits(d, self._count, second_order, model.variables.has_independent_variables())
         masks = np.array([np.isin(np.arange(d), group) for group in self._groups or range(d)])
         indices = 1 + 3 * self._count + second_order * math.comb(self._count, 2)
         pilot, findings = _pilot(model, Sobol(d, randomize="owen", seed=self.seed).points(_PILOT), indices + 1)
+        self._naming = problem.naming.after(findings)
         self._roundings = [Rounding(values, findings) for values in pilot.T]
         self._standardized = Standardized(pilot, problem.is_logarithm)
         rule = pick_and_freeze(problem, self._standardized, masks, second_order, findings.is_noisy)
@@ -207,6 +217,8 @@ class Sensitivity:
             Estimate(*(_symmetric(each, self._count) for each in pairs)) if self._second_order else None,
             self._groups,
             notes=tuple(notes),
+            output_names=self._naming.outputs or None,
+            names=self._naming.variables or None,
         )
 
     def _unseen(self) -> Unseen:
@@ -215,16 +227,17 @@ class Sensitivity:
 
     def _notes(self, is_constant: np.ndarray, noise_shares: Floats) -> Iterator[str]:
         """Each is given once, for all the outputs that it applies to."""
+        names = self._naming.outputs
         constant = "is constant up to rounding, so it has no variance and its indices are NaN"
         doubts = [constant if flat else each.doubt() for flat, each in zip(is_constant, self._roundings, strict=True)]
         for doubt in filter(None, dict.fromkeys(doubts)):
-            yield f"{_named(np.array([each == doubt for each in doubts]))} {doubt}"
+            yield f"{_named(np.array([each == doubt for each in doubts]), names)} {doubt}"
         if noise_shares.any():
             share = f"{'up to ' if np.count_nonzero(noise_shares) > 1 else ''}{100 * min(noise_shares.max(), 1):.3g}%"
             yield (
-                f"{_named(noise_shares > 0)} gave two values at one point: noise makes up {share} of the variance, "
-                "and every total index holds that share too, even that of an unused variable; make the random "
-                "numbers from further variables, or average several runs at each point"
+                f"{_named(noise_shares > 0, names)} gave two values at one point: noise makes up {share} of the "
+                "variance, and every total index holds that share too, even that of an unused variable; make the "
+                "random numbers from further variables, or average several runs at each point"
             )
 
     def result(self) -> SobolIndices:
@@ -257,6 +270,9 @@ class Sensitivity:
         missed = MARGIN * np.exp((self._unseen().log_mass - 2 * log_units).clip(max=_GREATEST_LOG)) * ~is_constant
         each_tails = [None] * len(shares) if tails is None else tails
         outputs = tuple(map(self._indices, by_output, each_tails, log_units, missed))
+        if self._naming.outputs:
+            named = zip(outputs, self._naming.outputs, strict=True)
+            outputs = tuple(dataclasses.replace(each, output_names=(name,)) for each, name in named)
         together = outputs[0]
         if len(outputs) > 1:
             # The tails of a sum are taken as if the extremes of all outputs fell on the same points.

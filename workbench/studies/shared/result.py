@@ -9,6 +9,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.common.records import MOST_ROWS_SHOWN, Summary, Tabular
 from workbench.common.streams import printable
+from workbench.problems.naming import with_unit
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -82,6 +83,8 @@ class Result(Tabular):
     diagnostics : Diagnostics or None
     method : str
         The points and the estimator, in words.
+    names, units : tuple of str or None
+        For a `Model`, those of its outputs.
 
     Examples
     --------
@@ -104,6 +107,8 @@ class Result(Tabular):
     work: Any = field(default=None, repr=False, compare=False)
     diagnostics: Diagnostics | None = field(default=None, repr=False, compare=False)
     method: str = field(default="", repr=False, compare=False)
+    names: tuple[str, ...] | None = field(default=None, repr=False, kw_only=True)
+    units: tuple[str, ...] | None = field(default=None, repr=False, kw_only=True)
 
     def __getstate__(self) -> dict[str, Any]:
         # The work holds the integrand, which is no part of the answer and may not survive pickling.
@@ -122,16 +127,24 @@ class Result(Tabular):
         with np.errstate(invalid="ignore"):
             return (self.interval[1] - self.interval[0]) / 2
 
+    @property
+    def labels(self) -> list[str]:
+        """Each output's name with its unit, or else its number."""
+        if self.names and self.units:
+            return list(map(with_unit, self.names, self.units))
+        return list(map(str, range(np.size(self.value))))
+
     def columns(self) -> dict[str, Floats]:
-        """A row for each output, counted from 0. Where there is no interval, its columns are NaN."""
+        """A row for each output, by name or counted from 0. Where there is no interval, its columns are NaN."""
         value = np.ravel(self.value)
         spread = [*self.interval, self.half_width] if self.interval else np.full((3, len(value)), np.nan)
         low, high, half_width = map(np.ravel, spread)
-        return {"output": np.arange(len(value)), "value": value, "low": low, "high": high, "half_width": half_width}
+        outputs = np.array(self.names) if self.names else np.arange(len(value))
+        return {"output": outputs, "value": value, "low": low, "high": high, "half_width": half_width}
 
     def summary(self) -> Summary:
-        outputs = zip(*self.columns().values(), strict=True)
-        rows = [(str(k), *(_rounded(x, error) for x in numbers)) for k, *numbers, error in outputs]
+        outputs = zip(*(self.columns() | {"output": self.labels}).values(), strict=True)
+        rows = [(label, *(_rounded(x, error) for x in numbers)) for label, *numbers, error in outputs]
         shown = [row if self.interval else row[:2] for row in [("output", "value", "low", "high"), *rows]]
         return Summary(str(self), shown, self.notes, self.details())
 
@@ -142,6 +155,10 @@ class Result(Tabular):
         else:
             parts = list(map(with_error, values, np.atleast_1d(self.half_width)))
             kind = f"{100 * self.confidence:g}% confidence"
+        if self.names and self.units:
+            parts = [
+                f"{n} = {part} {unit}".strip() for n, part, unit in zip(self.names, parts, self.units, strict=True)
+            ]
         if len(parts) > MOST_ROWS_SHOWN:
             parts[MOST_ROWS_SHOWN:] = [f"… of {len(parts):,} outputs"]
         state = "" if self.converged else "; not converged"

@@ -17,6 +17,7 @@ from workbench.problems.base import Problem
 from workbench.problems.domains.base import Domain, Region
 from workbench.problems.domains.measures import Measure
 from workbench.problems.domains.rare_values import rare_values, trial_points, trials_for
+from workbench.problems.naming import Naming
 from workbench.problems.normals import GREATEST_SCORE, quantiles, tail_areas
 from workbench.transforms.base import Transform
 from workbench.transforms.controlled import stated_domain
@@ -48,10 +49,10 @@ class Ray(NamedTuple):
         z[self.coordinates] = self.signs * depth
         return z
 
-    def __str__(self) -> str:
+    def in_words(self, naming: Naming) -> str:
         if len(self.coordinates) > 1:
             return "the corner in which several coordinates near their ends together"
-        return f"the {'upper' if self.signs[0] > 0 else 'lower'} end of coordinate {self.coordinates[0] + 1}"
+        return f"the {'upper' if self.signs[0] > 0 else 'lower'} end of {naming.coordinates(self.coordinates)}"
 
 
 def _values_where_it_works(problem: Problem, z: Floats) -> list[Floats | None]:
@@ -140,14 +141,15 @@ class TailProbe:
         if (found := self._evaluate(runner, np.concatenate(z))) is None:
             return
         for number, value in enumerate(values, 1):
+            place = value.in_words(self.problem.naming)
             pairs = zip(found, found[number * len(bases) : (number + 1) * len(bases)], strict=False)
             changes = [log_change(a, b, self.problem.is_logarithm) for a, b in pairs if a is not None and b is not None]
             if len(changes) < len(bases):
-                self._note_gap(f"the integrand fails at {value}")
+                self._note_gap(f"the integrand fails at {place}")
             if changes:
                 # How often points come there matters where the value changes most.
                 visits = self._log_visits(z[number])[np.max(changes, axis=1).argmax()]
-                yield rare_cell(str(value), math.log(value.probability * value.stands_for), visits, np.array(changes))
+                yield rare_cell(place, math.log(value.probability * value.stands_for), visits, np.array(changes))
 
     def _rays_to(self, faces: np.ndarray, is_stated: bool, count: int) -> list[Ray]:
         """`faces` has a row of booleans for the lower ones, and one for the upper."""
@@ -235,9 +237,10 @@ class TailProbe:
                 if row is not None:
                     values[number].append(row)
                 elif k < len(_AREAS) and rays[number].is_stated:
-                    self._note_gap(f"the integrand fails far out towards {rays[number]}, so that tail was not probed")
+                    place = rays[number].in_words(self.problem.naming)
+                    self._note_gap(f"the integrand fails far out towards {place}, so that tail was not probed")
         for number, ray in enumerate(rays):
             if len(values[number]) > 2:
                 log_probabilities, steps = trend(number)
                 visits = self._log_visits(np.array([ray.at(depth) for depth in depths[: len(values[number])]]))
-                yield from tail_cells(str(ray), log_probabilities, visits, steps)
+                yield from tail_cells(ray.in_words(self.problem.naming), log_probabilities, visits, steps)
