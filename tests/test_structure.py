@@ -22,9 +22,10 @@ RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator
     compile_kernels convergence discrepancy expected_discrepancy f_discrepancy formula integrate inverse_normal
     load_study min_distance pairwise_t_values read_generator read_points recommend resume sobol_indices
     star_discrepancy_bounds t_value variance_by_dimension worst_box worst_projections""".split()  # noqa: SIM905
-ADDED = """AdaptiveMap ArrayRQMC Automatic CUD ChainResult Context Controlled Diagnostics Estimate FittedProposal
-    MarkovChain Mirrored MultilevelResult Periodized Pilot RegressionControls Reweighted RidgeControl Rotation Rule Terms
-    Transform gibbs metropolis multilevel Model""".split()  # noqa: SIM905
+ADDED = """AdaptiveMap ArrayRQMC Automatic CUD ChainResult Context Controlled Diagnostics
+    Estimate FittedProposal MarkovChain Mirrored MultilevelResult Periodized Pilot
+    RegressionControls Reweighted RidgeControl Rotation Rule Terms Transform gibbs metropolis
+    multilevel Model design read_model""".split()  # noqa: SIM905
 
 
 def imports(node, skip):

@@ -27,6 +27,7 @@ from .estimators.rejection import WeightedUniform as WeightedUniform
 from .estimators.samples import Sample as Sample
 from .estimators.six_node import SixNodeRule as SixNodeRule
 from .files.generators import read_generator as read_generator
+from .files.models import read_model as read_model
 from .files.points import read_points as read_points
 from .kernels.jit import compile_kernels as compile_kernels
 from .points.base import PointSet as PointSet
@@ -62,6 +63,7 @@ from .quality.nets import t_value as t_value
 from .quality.projections import worst_projections as worst_projections
 from .quality.star import star_discrepancy_bounds as star_discrepancy_bounds
 from .quality.star import worst_box as worst_box
+from .studies.analysis.design import design as design
 from .studies.convergence.call import convergence as convergence
 from .studies.convergence.result import Study as Study
 from .studies.convergence.store import load_study as load_study
