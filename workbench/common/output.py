@@ -66,7 +66,7 @@ def write_atomically(path: str | Path) -> Iterator[BinaryIO]:
         raise _cannot_write(path, error.errno) from None
 
 
-def _cell(value: object) -> Any:
+def harmless_cell(value: object) -> Any:
     if isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in tuple("\t\r")):
         return "'" + value
     return "" if value != value else value
@@ -75,5 +75,5 @@ def _cell(value: object) -> Any:
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """CSV in which text that a spreadsheet would run as a formula has an apostrophe in front."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    csv.writer(text).writerows(map(harmless_cell, row) for row in rows)
     return text.getvalue()

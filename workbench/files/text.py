@@ -85,11 +85,11 @@ class Text:
     """A file's numbered lines. Each loop over them reads the file again, so loops must not be nested."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self._file, self._encoding = file, _encoding(file)
+        self._file, self.encoding = file, _encoding(file)
 
     def __iter__(self) -> Iterator[Line]:
         self._file.seek(0)
-        stream, number = io.TextIOWrapper(self._file, self._encoding, errors="replace"), 0
+        stream, number = io.TextIOWrapper(self._file, self.encoding, errors="replace"), 0
         try:
             while piece := stream.readline(_PIECE):
                 # A long line grows in place, where reading it whole would hold it twice.

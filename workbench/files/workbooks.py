@@ -4,6 +4,7 @@ import threading
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from workbench.errors import FileFormatError, LimitError
@@ -73,7 +74,7 @@ def _spelling(value: object, begins_row: bool) -> str:
     return f'"{text}"' if kind_of(text) == WORD and not (begins_row and text.startswith("# ")) else text
 
 
-class _Workbook:
+class Workbook:
     def __init__(self, file: BinaryIO, greatest: int) -> None:
         self._file, self._room = file, greatest
         self.book = _open(file, saved_values=False)
@@ -103,8 +104,9 @@ class _Workbook:
                 break
         return count
 
-    def lines(self, name: str, notes: Notes) -> list[Line]:
-        lines, saved_rows, formulas, zeros = [], None, 0, 0
+    def values(self, name: str, notes: Notes) -> Iterator[tuple[int, list[Any]]]:
+        """The rows of a sheet under their own numbers."""
+        saved_rows, formulas, zeros = None, 0, 0
         for number, cells in self._counted(self.book[name]):
             values = [cell.value for cell in cells]
             if places := [j for j, cell in enumerate(cells) if cell.data_type == "f"]:
@@ -114,17 +116,22 @@ class _Workbook:
                     is_lost = saved[j].value is None and saved[j].data_type == "n"
                     values[j] = NO_SAVED_VALUE if is_lost else saved[j].value
                 formulas, zeros = formulas + len(places), zeros + sum(values[j] == 0 for j in places)
-            if text := "\t".join(_spelling(value, j == 0) for j, value in enumerate(values)).rstrip("\t"):
-                self.spend(len(text))
-                lines.append((number, text))
+            yield number, values
         if formulas and formulas == zeros:
             # Programs that write formulas without computing them save 0 for each.
             advice = "if no spreadsheet program has computed them, open the workbook in one and save it"
             notes.add(f"the saved value of every formula is 0; {advice}", warn=True)
+
+    def lines(self, name: str, notes: Notes) -> list[Line]:
+        lines = []
+        for number, values in self.values(name, notes):
+            if text := "\t".join(_spelling(value, j == 0) for j, value in enumerate(values)).rstrip("\t"):
+                self.spend(len(text))
+                lines.append((number, text))
         return lines
 
 
-def _choose_sheet(workbook: _Workbook, asked: str | None, notes: Notes) -> str:
+def _choose_sheet(workbook: Workbook, asked: str | None, notes: Notes) -> str:
     names = [sheet.title for sheet in workbook.book.worksheets]
     if asked is not None:
         if asked not in names:
@@ -146,16 +153,22 @@ def _sheets(names: list[str]) -> str:
     return listed("sheet", (repr(name[:40]) for name in names), len(names))
 
 
-def sheet_lines(file: BinaryIO, sheet: str | None, greatest: int, notes: Notes) -> list[Line]:
-    """The rows of a sheet under their own numbers, with tabs between the cells. `greatest` limits what is unpacked."""
+@contextmanager
+def open_workbook(file: BinaryIO, greatest: int) -> Iterator[Workbook]:
+    """A workbook to read within the block. `greatest` limits what is unpacked."""
     try:
         _check_archive(file, greatest)
         with _READING, warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would lose in saving, which is never done here.
             warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
-            workbook = _Workbook(file, greatest)
-            return workbook.lines(_choose_sheet(workbook, sheet, notes), notes)
+            yield Workbook(file, greatest)
     except (FileFormatError, LimitError, ImportError):
         raise
     except Exception as error:  # The archive, the XML parser and openpyxl each have errors of their own.
         raise FileFormatError(f"it is a damaged workbook ({str(error)[:100]}); save it again, or as CSV") from None
+
+
+def sheet_lines(file: BinaryIO, sheet: str | None, greatest: int, notes: Notes) -> list[Line]:
+    """The rows of a sheet under their own numbers, with tabs between the cells."""
+    with open_workbook(file, greatest) as workbook:
+        return workbook.lines(_choose_sheet(workbook, sheet, notes), notes)
