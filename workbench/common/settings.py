@@ -87,10 +87,11 @@ class _SettingsType(ParameterizedABCMetaclass):
         _, *own = inspect.signature(cls.__init__).parameters.values()  # type: ignore[misc]
         named = {each.name: each for each in own if each.kind is not each.VAR_KEYWORD}
         # With no seed given, one is drawn.
-        defaults = {name: None if name == "seed" else each.default for name, each in cls.param.objects(False).items()}
+        declared = cls.param.objects(False)
+        defaults = {name: None if name == "seed" else declared[name].default for name in cls.setting_names()}  # type: ignore[attr-defined]
         for name, default in defaults.items() if len(named) < len(own) else ():
             named.setdefault(name, inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
-        return inspect.Signature([each for name, each in named.items() if name != "name"])
+        return inspect.Signature(list(named.values()))
 
 
 class Settings(param.Parameterized, metaclass=_SettingsType):

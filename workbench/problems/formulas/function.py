@@ -1,5 +1,6 @@
 """Typed formulas as vectorized functions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -142,10 +143,15 @@ def formula(text: str, variables: Sequence[str] | None = None) -> Formula:
         if variables is not None:
             raise
         try:
-            return NamedFormula(text)
+            named = NamedFormula(text)
         except FormulaError as as_names:
             # The reading that got further is the one that was meant.
             raise max(as_coordinates, as_names, key=lambda error: vars(error).get("position", 0)) from None
+        if all(re.fullmatch("[xX]_?[0-9]+", name) for name in named.names):
+            # Most likely these are coordinates that were counted from 0.
+            as_coordinates.add_note("If these are the names of a model's inputs, give wb.Model the text itself.")
+            raise
+        return named
 
 
 def between_commas(text: str) -> list[str]:

@@ -39,6 +39,8 @@ class Model(Integral):
         Names for what `f` returns, or which entries of its dict to keep. A lone output is "y" otherwise.
     vectorized : bool
         Whether `f` gets arrays with a value for each run, or the plain values of one run.
+    exact : float or array, optional
+        The true mean of each output, if it is known.
     **settings
         `title`, `concurrent` and `block`, as for every `Problem`.
 
