@@ -85,8 +85,12 @@ class _UpdatedTogether(param.parameterized.Parameters):
 
 
 class _Namespace:
-    def __get__(self, model: "PageModel | None", kind: "type[PageModel]") -> param.parameterized.Parameters:
-        return super(PageModel, kind).param if model is None else _UpdatedTogether(kind, model)
+    def __set_name__(self, owner: type, name: str) -> None:
+        # Under IPython, Param reads a class's parameters before the class has its name.
+        self._owner: Any = owner
+
+    def __get__(self, model: "PageModel | None", kind: Any) -> param.parameterized.Parameters:
+        return super(self._owner, kind).param if model is None else _UpdatedTogether(kind, model)
 
 
 class PageModel(Settings, param.ParameterizedABC):
