@@ -25,7 +25,7 @@ RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator
 ADDED = """AdaptiveMap ArrayRQMC Automatic CUD ChainResult Context Controlled Diagnostics
     Estimate FittedProposal MarkovChain Mirrored MultilevelResult Periodized Pilot
     RegressionControls Reweighted RidgeControl Rotation Rule Terms Transform gibbs metropolis
-    multilevel Model design read_model""".split()  # noqa: SIM905
+    multilevel Model Analysis analyze design read_model""".split()  # noqa: SIM905
 
 
 def imports(node, skip):
@@ -46,9 +46,14 @@ def modules():
     }
 
 
+def imports_when_called(module):
+    """Picks the methods that may import from any layer."""
+    return {"plot", "save"}.__contains__ if module == "studies.analysis.result" else "plot".__eq__
+
+
 def test_imports_run_one_way():
     for module, tree in modules().items():
-        for target in imports(tree, skip=lambda name: name == "plot"):
+        for target in imports(tree, imports_when_called(module)):
             assert LAYERS.index(target.split(".")[1]) <= LAYERS.index(module.split(".")[0]), (
                 f"{module} imports {target}"
             )
@@ -57,7 +62,9 @@ def test_imports_run_one_way():
 def test_no_modules_import_each_other_in_a_circle():
     graph = {
         f"workbench.{module}": {
-            name for target in imports(tree, "plot".__eq__) for name in (target, target.rpartition(".")[0])
+            name
+            for target in imports(tree, imports_when_called(module))
+            for name in (target, target.rpartition(".")[0])
         }
         for module, tree in modules().items()
     }
@@ -88,6 +95,6 @@ def test_every_public_name_documents_its_arguments_and_has_an_example(module, na
     if inspect.isfunction(public):
         arguments = set(inspect.signature(public).parameters)
     else:
-        arguments = set(public.param) - {"name"} if module is wb and hasattr(public, "param") else set()
+        arguments = set(public.setting_names()) if module is wb and hasattr(public, "param") else set()
     listed = {each for line in re.findall(r"^(\w[\w, ]*) :", text, re.MULTILINE) for each in line.split(", ")}
     assert arguments <= listed or (arguments - listed <= {"title", "concurrent", "block"} and "**settings" in text)

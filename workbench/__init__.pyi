@@ -63,7 +63,9 @@ from .quality.nets import t_value as t_value
 from .quality.projections import worst_projections as worst_projections
 from .quality.star import star_discrepancy_bounds as star_discrepancy_bounds
 from .quality.star import worst_box as worst_box
+from .studies.analysis.call import analyze as analyze
 from .studies.analysis.design import design as design
+from .studies.analysis.result import Analysis as Analysis
 from .studies.convergence.call import convergence as convergence
 from .studies.convergence.result import Study as Study
 from .studies.convergence.store import load_study as load_study

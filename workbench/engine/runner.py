@@ -34,6 +34,11 @@ class Runner:
         pass
 
     @property
+    def workers(self) -> int:
+        """How many calls `as_finished` makes at once."""
+        return 1
+
+    @property
     def least_calls(self) -> int:
         """How many calls at a time keep all workers busy."""
         return 2 * thread_count()
@@ -53,6 +58,10 @@ class Runner:
         finally:
             for i in itertools.takewhile(answers.__contains__, itertools.count()):
                 yield answers[i]
+
+    def as_finished(self, calls: Calls) -> Iterator[Any]:
+        """The answer of each call as soon as it is there. It is for calls so dear that none may wait to be stored."""
+        return (call() for call in calls)
 
 
 class Uninterrupted(Runner):

@@ -3,10 +3,12 @@
 import contextlib
 import itertools
 import pickle
+import queue
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent import futures
+from functools import partial
 from typing import Any
 
 from workbench.common.types import DaskClient, Executor
@@ -47,6 +49,10 @@ class _OnExecutor(Runner, ABC):
         """Begin `calls` elsewhere, and return what stands for them until they are done."""
 
     @abstractmethod
+    def _future(self, pending: Any) -> Any:
+        """The future of what `_submit` returned."""
+
+    @abstractmethod
     def _reply(self, pending: Any) -> Reply:
         """Wait for what `_submit` returned."""
 
@@ -73,6 +79,25 @@ class _OnExecutor(Runner, ABC):
             if under_way:
                 self._abandon(under_way)
 
+    def as_finished(self, calls: Calls) -> Iterator[Any]:
+        waiting, most, under_way = iter(calls), self._most_under_way, dict[int, Any]()
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        try:
+            while True:
+                for call in itertools.islice(waiting, most - len(under_way)):
+                    pending = self._submit([call])
+                    under_way[id(pending)] = pending
+                    self._future(pending).add_done_callback(partial(lambda key, _: finished.put(key), id(pending)))
+                if not under_way:
+                    return
+                reply = self._reply(under_way.pop(finished.get()))
+                yield from reply.answers
+                if reply.error:
+                    raise reply.error
+        finally:
+            if under_way:
+                self._abandon(list(under_way.values()))
+
 
 class _OnThreads(_OnExecutor):
     @property
@@ -81,6 +106,9 @@ class _OnThreads(_OnExecutor):
 
     def _submit(self, calls: Calls) -> futures.Future[Reply]:
         return self._executor.submit(call_in_turn, calls)
+
+    def _future(self, pending: futures.Future[Reply]) -> futures.Future[Reply]:
+        return pending
 
     def _reply(self, pending: futures.Future[Reply]) -> Reply:
         return pending.result()
@@ -114,6 +142,9 @@ class _OnProcesses(_OnExecutor):
     def _submit(self, calls: Calls) -> list[Any]:
         order = self._sender.order(calls)
         return [order, self._send(order, self._enclosures(order))]
+
+    def _future(self, pending: list[Any]) -> Any:
+        return pending[1]
 
     def _reply(self, pending: list[Any]) -> Reply:
         while (reply := pickle.loads(pending[1].result())).lacks_parcels:

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.common.arguments import explaining_keywords, whole_number
-from workbench.common.settings import GREATEST_SEED
+from workbench.common.settings import Seed
 from workbench.errors import LimitError
 from workbench.files.run_writing import append_runs, check_path, write_runs
 from workbench.files.runs import Table
@@ -25,14 +24,12 @@ from workbench.studies.analysis.runs import (
     MOST_RUNS,
     RUN_COLUMN,
     SEED_COLUMN,
+    design_seed,
     design_variables,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A spreadsheet shows a longer number in scientific notation, and saves it so.
-_DRAWN_SEEDS = 10**9
 
 
 def inputs_of(
@@ -64,7 +61,7 @@ def check_size(inputs: Inputs, n: object, name: str) -> int:
 def _new_runs(inputs: Inputs, seed: int | None, last: int, n: int) -> "pd.DataFrame":
     import pandas as pd
 
-    seed = secrets.randbelow(_DRAWN_SEEDS) if seed is None else seed
+    seed = design_seed(seed)
     numbers = np.arange(last + 1, last + n + 1)
     return pd.DataFrame(
         {RUN_COLUMN: numbers, SEED_COLUMN: seed} | inputs.by_name(design_variables(inputs, seed, numbers))
@@ -150,7 +147,7 @@ def design(
     *,
     correlation: Correlations | None = None,
     units: Mapping[str, str] | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     after: "pd.DataFrame | str | Path | None" = None,
     path: str | Path | None = None,
 ) -> "pd.DataFrame":
@@ -168,7 +165,7 @@ def design(
         By pair of names, the correlation of their normal scores.
     units : dict, optional
         By name. A file shows them in its header, as in `load [N]`.
-    seed : int, optional
+    seed : int or Generator, optional
         If none is given, one is drawn, and stands in the column `design_seed`.
     after : DataFrame, str or Path, optional
         Earlier runs, finished or not. They come first, with all their columns, and the new runs continue their design.
@@ -186,7 +183,7 @@ def design(
     """
     stated = inputs_of(inputs, correlation, units)
     outputs = (inputs.asked_outputs or ()) if isinstance(inputs, Model) else ()
-    seed = None if seed is None else whole_number(seed, "seed", 0, GREATEST_SEED)
+    seed = None if seed is None else design_seed(seed)
     if path is not None:
         check_path(path := Path(path))
     if after is None:

@@ -126,25 +126,19 @@ def _as_designed(runs: Runs, numbering: Numbering) -> Runs:
 
 
 def _as_undesigned(runs: Runs, as_written: Floats) -> Runs:
+    is_known, failures = np.isfinite(runs.x).all(axis=1, keepdims=True), list(runs.failures)
+    for row in np.flatnonzero(~is_known):
+        name = runs.inputs.varying_names[np.isnan(runs.x[row]).argmax()]
+        failures[row] = failures[row] or f"the input {name} has no value"
+    outputs = {name: np.where(is_known.ravel(), column, np.nan) for name, column in runs.outputs.items()}
+    runs = replace(runs, x=np.where(is_known, runs.x, np.nan), outputs=outputs, failures=tuple(failures))
     # Sorting forgets the order of the table. The shuffle keeps neighbours in the list from being alike.
     order = _order_by_content(runs)[np.random.default_rng(0).permutation(len(runs.x))]
-    runs, as_written = _taken(runs, order), as_written[order]
-    is_known, names = np.isfinite(runs.x).all(axis=1), runs.inputs.varying_names
-    failures = list(runs.failures)
-    for row in np.flatnonzero(~is_known):
-        failures[row] = failures[row] or f"the input {names[np.isnan(runs.x[row]).argmax()]} has no value"
-    notes = runs.notes
-    if doubts := sample_doubts(as_written[is_known], runs.inputs):
+    if doubts := sample_doubts(as_written[order[is_known.ravel()[order]]], runs.inputs):
         more = f"; and so on for {len(doubts) - 3} more" if len(doubts) > 3 else ""
-        notes += (f"the runs are no sample from the stated inputs: {'; '.join(doubts[:3])}{more}",)
-    return replace(
-        runs,
-        x=np.where(is_known[:, None], runs.x, np.nan),
-        outputs={name: np.where(is_known, column, np.nan) for name, column in runs.outputs.items()},
-        failures=tuple(failures),
-        is_sample=not doubts,
-        notes=notes,
-    )
+        note = f"the runs are no sample from the stated inputs: {'; '.join(doubts[:3])}{more}"
+        runs = replace(runs, is_sample=False, notes=(*runs.notes, note))
+    return _taken(runs, order)
 
 
 def _check_outputs(outputs: Sequence[str], inputs: Inputs) -> None:

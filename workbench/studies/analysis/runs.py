@@ -1,12 +1,15 @@
 """A set of runs: the inputs of each, and its outputs or the reason that it has none."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints
+from workbench.common.settings import Seed, resolve_seed
 from workbench.points.sobol import Sobol
 from workbench.problems.named.inputs import Inputs
 
@@ -17,6 +20,16 @@ REPLICATES = 8
 LEAST_RUNS, MOST_RUNS = 16, 2**17
 MOST_INPUTS, MOST_OUTPUTS = 512, 64
 RUN_COLUMN, SEED_COLUMN, FAILURE_COLUMN = "run", "design_seed", "failure"
+
+
+def design_seed(seed: Seed) -> int:
+    """One that is drawn has nine digits at most, since a spreadsheet would round a longer one."""
+    return resolve_seed(seed) if isinstance(seed, Integral) else resolve_seed(seed) % 10**9
+
+
+def derived_seed(seed: int, purpose: str) -> int:
+    """For points that must be independent of the design's."""
+    return int(np.random.default_rng([seed, zlib.crc32(purpose.encode())]).integers(2**52))
 
 
 def design_variables(inputs: Inputs, seed: int, numbers: Ints) -> Floats:
