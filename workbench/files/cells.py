@@ -24,7 +24,9 @@ _GROUPED = {
     for decimal, other in _OTHER_MARK.items()
 }
 _CURRENCY = re.compile(r" ?[$€£¥] ?")
-_IN_BRACKETS = re.compile(r"^\((\d.*)\)$")
+# Accountants write a negative number as (5) or 5-.
+_NEGATIVE = re.compile(r"^\((\d.*)\)$|^(\d.*)-$")
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def text_of(cell: Any) -> str:
@@ -48,10 +50,10 @@ def _readings(cell: Any) -> tuple[float | None, float | None]:
     if not isinstance(cell, str):
         number = float(cell) if isinstance(cell, numbers.Number | np.bool_) and cell.imag == 0 else None  # type: ignore[arg-type, union-attr]
         return number, number
-    text = plain_spelling(cell).strip().lstrip("'")
+    text = (cell if cell.isascii() else plain_spelling(cell).translate(_FROM_FULL_WIDTH)).strip().lstrip("'")
     if (truth := _TRUTH_VALUES.get(text.casefold())) is not None:
         return truth, truth
-    text = _IN_BRACKETS.sub(r"-\1", _CURRENCY.sub("", text))
+    text = _NEGATIVE.sub(r"-\1\2", _CURRENCY.sub("", text))
     return _reading(text, "."), _reading(text, ",")
 
 

@@ -48,7 +48,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.labels)
 
-    def where(self, row: int) -> str:
+    def where(self, row: int | np.integer) -> str:
         return f"{'line' if self.delimiter else 'row'} {self.labels[row]}"
 
     def rows(self, chosen: np.ndarray) -> "Table":
@@ -214,7 +214,7 @@ def _of_frame(columns: Any) -> Table:
     labels = frame.index.to_numpy()
     if indices := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(indices)
-    cells = [
+    cells: list[Any] = [
         column.to_numpy()
         if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf"
         else np.where(column.isna(), None, column.astype(object))

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,6 +21,8 @@ _CONVERSIONS = (
     *((1.0, 273.15), (1.0, -273.15), (1.8, 32.0), (1 / 1.8, -32 / 1.8)),
 )
 _NEVER_REACHED = 1e-12
+# Three levels that span an input lie about this far from its distribution.
+_DISTANCE_OF_A_GRID = 0.4
 _MOST_ROWS_FOR_A_CAUSE = 2048
 
 
@@ -44,33 +45,31 @@ def _distance(values: Floats, stated: Input) -> float:
 
 def _in_words(factor: float, offset: float) -> str:
     if not offset:
-        return f"its values are {factor:.4g} times the stated ones, a factor of {max(factor, 1 / factor):.4g}"
+        return f"its values are about {factor:.4g} times the stated ones, a factor of {max(factor, 1 / factor):.4g}"
     scaled = "" if factor == 1 else f"{factor:.4g} times "
     return f"its values are {scaled}the stated ones with an offset of {offset:+.5g}"
 
 
-def _guessed_conversions(values: Floats, stated: Input) -> Iterator[tuple[float, float]]:
+def _distance_before(conversion: tuple[float, float], values: Floats, stated: Input) -> float:
+    factor, offset = conversion
+    converted = (values - offset) / factor
+    # Converting hides how the values were rounded, so a little is forgiven at the edges.
+    inside = converted.clip(*stated.support)
+    return _distance(np.where(np.abs(converted - inside) < spread(stated) / 10, inside, converted), stated)
+
+
+def _conversion(values: Floats, stated: Input, may_guess: bool) -> str | None:
+    """A change of units that explains the values: a usual one, unless one that matches the medians is much better."""
     found, expected = float(np.median(values)), float(stated.quantiles(np.array([0.5]))[0])
-    if found * expected > 0:
-        yield found / expected, 0.0
-    yield 1.0, found - expected
-
-
-def _conversion(values: Floats, stated: Input, level: float) -> str | None:
-    """A change of units after which the values are a sample, or else spread over the input as a grid would."""
-    # Converting hides how the values were rounded, so a hundredth of the range is forgiven at its edges.
-    low, high = stated.support
-    slack = 0.02 * spread(stated)
-    for conversions, greatest in ((_CONVERSIONS, 0.35), (tuple(_guessed_conversions(values, stated)), 0.0)):
-        converted = [(values - offset) / factor for factor, offset in conversions]
-        converted = [
-            np.where((each > low - slack) & (each < high + slack), each.clip(low, high), each) for each in converted
-        ]
-        distances = [_distance(each, stated) for each in converted]
-        best = int(np.argmin(distances))
-        if distances[best] <= max(greatest, min(0.5, math.sqrt(-math.log(level) / (2 * len(values))) / 2)):
-            return _in_words(*conversions[best])
-    return None
+    guesses = [(found / expected, 0.0)] if found * expected > 0 else []
+    (by_usual, usual), (by_guess, guess) = (
+        min((_distance_before(each, values, stated), each) for each in conversions)
+        for conversions in (_CONVERSIONS, [*guesses, (1.0, found - expected)])
+    )
+    noise = 1.5 / math.sqrt(len(values))
+    if by_usual < min(_DISTANCE_OF_A_GRID, by_guess + noise / 2):
+        return _in_words(*usual)
+    return _in_words(*guess) if may_guess and by_guess < min(_DISTANCE_OF_A_GRID, noise) else None
 
 
 def _other_units(name: str, conversion: str) -> ValueError:
@@ -143,9 +142,9 @@ def check_against_inputs(returned: Returned, inputs: Inputs) -> None:
         stated = inputs.varying[j]
         low, high = probability_cells(values, stated)
         # Values within the range may just cover part of it, unless that part is a sliver and a usual unit explains it.
-        is_sliver = high.max() - low.min() < 0.05 and values[0] < values[-1]
-        is_mostly_outside = _is_outside(values, stated).mean() > 0.25
-        if (is_mostly_outside or is_sliver) and (conversion := _conversion(values, stated, level)):
+        is_sliver = np.quantile(high, 0.75) - np.quantile(low, 0.25) < 0.02 and values[0] < values[-1]
+        is_mostly_outside = bool(_is_outside(values, stated).mean() > 0.25)
+        if (is_mostly_outside or is_sliver) and (conversion := _conversion(values, stated, is_mostly_outside)):
             raise _other_units(stated.name, conversion)
         if j in outside:
             raise _outside_error(returned, j, stated)

@@ -113,6 +113,16 @@ def _normal_scores(values: Floats, stated: Input, rng: np.random.Generator) -> t
     return scores, max(0.0, 1 - float(np.mean((scores - others) ** 2)) / 2)
 
 
+def _is_of_halves_only(scores: Floats, found: Floats) -> np.ndarray:
+    """Whether a pair's correlation vanishes within the halves of its inputs, where a true one keeps 0.6 of its size.
+
+    Few Sobol' points in many dimensions have such pairs, and are a fair sample all the same.
+    """
+    within = scores - np.sign(scores) * math.sqrt(2 / math.pi)
+    crossed = np.corrcoef(scores, within)[: len(scores), len(scores) :]
+    return (crossed + crossed.T) / 2 * np.sign(found) < 0.35 * np.abs(found)
+
+
 def _correlation_doubt(x: Floats, inputs: Inputs, level: float) -> str | None:
     from scipy.special import stdtr
 
@@ -125,6 +135,7 @@ def _correlation_doubt(x: Floats, inputs: Inputs, level: float) -> str | None:
     ends = np.arctanh((inputs.correlation * np.array([kept, np.sqrt(kept)])).clip(-1 + 1e-12, 1 - 1e-12))
     z = np.arctanh(found.clip(-1 + 1e-12, 1 - 1e-12))
     excess = np.abs(z - z.clip(ends.min(axis=0), ends.max(axis=0))) - _CORRELATION_SLACK * (inputs.correlation != 0)
+    excess[(inputs.correlation == 0) & (kept > 0.9) & _is_of_halves_only(np.array(scores), found)] = 0
     i, j = divmod(int(np.triu(excess, 1).argmax()), d)
     if i >= j or d * (d - 1) * stdtr(n - 2, -math.sinh(excess[i, j]) * math.sqrt(n - 2)) >= level:
         return None
