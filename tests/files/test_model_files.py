@@ -143,9 +143,9 @@ def test_lines_are_found_in_any_layout():
 def test_a_file_without_formulas_is_run_elsewhere(read):
     model = read(BEAM.partition("[outputs]")[0] + '[outputs]\nsag = { unit = "mm" }\nstress = {}')
     assert model.asked_outputs == ("sag", "stress") and "run elsewhere" in str(model)
-    for run in (model.check_runnable, lambda: wb.integrate(model, 64), lambda: wb.sobol_indices(model)):
-        with pytest.raises(wb.IntegrandError, match=r"no formulas.*wb\.design"):
-            run()
+    for run in (wb.analyze, wb.integrate, wb.sobol_indices):
+        with pytest.raises(wb.IntegrandError, match=r"^this model has no function and no formulas.*wb\.design"):
+            run(model, 64)
 
 
 def test_other_files_are_refused(read):

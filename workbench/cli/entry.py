@@ -23,6 +23,8 @@ _COMMANDS = {
     "points": "stream a point set to CSV or .npy",
     "assess": "measure the points in a file",
     "integrate": "integrate a formula",
+    "design": "write the runs of a model to make elsewhere",
+    "analyze": "analyse a model, or its finished runs",
 }
 
 
@@ -43,6 +45,9 @@ def _run(words: list[str]) -> int:
     if words[:1] in (["integrate"], ["assess"]):
         # argparse would take a formula or a bound that begins with a minus for an option; a space hides it.
         words = [f" {word}" if re.match(r"-(?!-|[dnh][0-9]*$)", word) else word for word in words]
+    elif words[:1] == ["analyze"]:
+        # It would do the same to a threshold such as -1e-3.
+        words = [f" {word}" if re.fullmatch(r"-[0-9.]+[eE][-+]?[0-9]+", word) else word for word in words]
     options, unknown = parser.parse_known_args(words)
     if unknown and "lab" not in words[:1]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")

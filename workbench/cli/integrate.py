@@ -78,10 +78,10 @@ def _ranges(bounds: list[list[str]], dimension: int | None, integrand: Formula) 
     return ranges
 
 
-def _finite_or_null(value: object) -> object:
+def finite_or_null(value: object) -> object:
     """JSON has neither NaN nor infinity, which the logarithm of 0 is."""
     if isinstance(value, tuple | np.ndarray):
-        return list(map(_finite_or_null, value))
+        return list(map(finite_or_null, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -113,8 +113,8 @@ def run(options: argparse.Namespace) -> int:
         )
     if options.json:
         head = {"version": RESULT_VERSION, "formula": options.formula.strip()}
-        diagnostics = {name: _finite_or_null(value) for name, value in vars(result.diagnostics).items()}
-        body = {name: _finite_or_null(getattr(result, name)) for name in _ANSWER}
+        diagnostics = {name: finite_or_null(value) for name, value in vars(result.diagnostics).items()}
+        body = {name: finite_or_null(getattr(result, name)) for name in _ANSWER}
         print(json.dumps(head | body | {"method": result.method, "diagnostics": diagnostics}, indent=2))
     else:
         print(f"{result}\nseed: {result.seed}")

@@ -88,6 +88,7 @@ def analyze(
     names = output_names(outputs)
     if isinstance(model, Model):
         _refuse("belongs to the Model", inputs=inputs, correlation=correlation, units=units)
+        model.check_runnable()
         if model.named_function is run_elsewhere:
             raise ValueError(RUN_ELSEWHERE)
         budget = check_size(inputs_of(model, None, None), DEFAULT_BUDGET if budget is None else budget, "budget")
