@@ -12,7 +12,6 @@ from workbench.common.settings import Seed, resolve_seed
 from workbench.common.types import Executor
 from workbench.engine.progress import Progress
 from workbench.errors import IntegrandError, LimitError, warn
-from workbench.problems.named.calling import RUN_ELSEWHERE, run_elsewhere
 from workbench.problems.named.inputs import Correlations, unknown_name
 from workbench.problems.named.model import Model, output_names
 from workbench.studies.analysis.checkpoint import RunLog
@@ -89,8 +88,6 @@ def analyze(
     if isinstance(model, Model):
         _refuse("belongs to the Model", inputs=inputs, correlation=correlation, units=units)
         model.check_runnable()
-        if model.named_function is run_elsewhere:
-            raise ValueError(RUN_ELSEWHERE)
         budget = check_size(inputs_of(model, None, None), DEFAULT_BUDGET if budget is None else budget, "budget")
         runs = _made_runs(side_by_side(model, executor), names, budget, seed, executor, checkpoint, progress)
         return _analysis(runs, names, _FITS[fit], runs.seed, model.title)
