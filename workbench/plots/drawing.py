@@ -71,8 +71,8 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Plot], None] | None = None) 
     ]
     return hv.Overlay(elements).opts(
         **frame,
-        xlabel=chart.x.label,
-        ylabel=chart.y.label,
+        xlabel=plain_text(chart.x.label),
+        ylabel=plain_text(chart.y.label),
         xlim=chart.x[1:3],
         ylim=chart.y[1:3],
         responsive=True,

@@ -68,6 +68,24 @@ def element(layer: Layer, hover: tuple[str, str], axes: Sequence[str | hv.Dimens
     return drawn.opts(**style, show_legend=bool(label), backend="bokeh")
 
 
+def _keep_dollars(plot: "hv.plotting.Plot", _: object) -> None:
+    """Matplotlib would typeset what stands between two dollar signs, and fail on most of it."""
+    axes = plot.handles["axis"]
+    for text in axes.texts:
+        text.set_parse_math(False)
+
+
+def _without_tex(options: dict[str, Any]) -> dict[str, Any]:
+    """For Matplotlib, with the dollar signs of titles and ticks escaped."""
+
+    def escaped(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return type(value)(map(escaped, value))
+        return value.replace("$", r"\$") if isinstance(value, str) else value
+
+    return {name: escaped(value) for name, value in options.items()}
+
+
 def _matplotlib_style(layer: Layer) -> dict[str, Any]:
     style = {new: layer.style[old] for old, new in _MATPLOTLIB[layer.kind].items() if old in layer.style}
     if layer.kind == "points":
@@ -75,6 +93,8 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
         style |= {"marker": _MARKERS[layer.style.get("marker", "circle")], "s": (0.75 * layer.style["size"]) ** 2}
     elif layer.kind == "boxes":
         style["edgecolor"] = layer.style.get("line_color") or "none"
+    elif layer.kind == "text":
+        style |= {"size": 0.75 * float(layer.style["text_font_size"].removesuffix("px")), "hooks": [_keep_dollars]}
     return style
 
 
@@ -100,8 +120,8 @@ def overlay(chart: Chart, width: int = 800, height: int = HEIGHT) -> hv.Overlay:
     with contextlib.suppress(ImportError):
         importlib.import_module("holoviews.plotting.mpl")
     # Soft ranges grow to hold whatever is laid over the chart.
-    x = hv.Dimension("x", label=chart.x.label, soft_range=(chart.x.low, chart.x.high))
-    y = hv.Dimension("y", label=chart.y.label, soft_range=(chart.y.low, chart.y.high))
+    x = hv.Dimension("x", label=plain_text(chart.x.label), soft_range=(chart.x.low, chart.x.high))
+    y = hv.Dimension("y", label=plain_text(chart.y.label), soft_range=(chart.y.low, chart.y.high))
     elements = [element(layer, chart.hover, (x, y)) for layer in chart.layers]
     # Matplotlib's legend would leave out an empty element, such as that of a method that failed.
     elements = [each.clone([(math.nan, math.nan)]) if each.label and not len(each) else each for each in elements]
@@ -117,11 +137,16 @@ def overlay(chart: Chart, width: int = 800, height: int = HEIGHT) -> hv.Overlay:
     if len(chart.x.names) * max(map(len, chart.x.names), default=0) > _LETTERS_ACROSS:
         frame["xrotation"] = 60
     xticks, yticks = _ticks(chart.x), _ticks(chart.y)
-    last.opts(**frame, xticks=xticks, yticks=yticks, width=width, height=height, show_grid=True, backend="bokeh")
+    if is_bare := not (chart.x.ticks or chart.y.ticks):
+        frame |= {"xaxis": None, "yaxis": None, "show_frame": False}
+    size = {"width": width, "height": height}
+    last.opts(**frame, **size, xticks=xticks, yticks=yticks, show_grid=not is_bare, backend="bokeh")
     if all(math.isnan(each.range("x", dimension_range=False)[0]) for each in elements):
         frame |= {"logx": False, "logy": False}  # Matplotlib refuses a log axis with nothing on it.
+    frame |= {"xticks": None if chart.x.log else xticks, "yticks": yticks if chart.y.names else None}
+    frame |= {name: axis.label for name, axis in (("xlabel", x), ("ylabel", y)) if "$" in axis.label}
     # HoloViews distorts any other aspect when just one axis is logarithmic.
-    last.opts(**frame, xticks=None if chart.x.log else xticks, aspect="auto", fig_size=140, backend="matplotlib")
+    last.opts(**_without_tex(frame), aspect="auto", fig_size=140, backend="matplotlib")
     return hv.Overlay(elements).opts(hooks=[_apply_show_grid], backend="matplotlib")
 
 

@@ -31,7 +31,7 @@ _DRAWING, _CACHING = threading.Lock(), threading.Lock()
 
 def _update_axis(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
     if axis.label != before.label:
-        drawn.axis_label = axis.label
+        drawn.axis_label = plain_text(axis.label)
     # An unchanged range is left alone, which keeps the reader's zoom.
     if axis[1:3] != before[1:3]:
         span.update(start=axis.low, end=axis.high, reset_start=axis.low, reset_end=axis.high)

@@ -1,6 +1,7 @@
 """One HTML file with Bokeh inside, which draws with no server and no network."""
 
 import json
+from collections.abc import Callable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from bokeh.util.paths import static_path
 
 from workbench.common.output import write_atomically
 from workbench.errors import LimitError
+from workbench.plots.chart import Chart
 from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
 from workbench.plots.figures import new_figure
 from workbench.ui import markup
@@ -17,6 +19,7 @@ from workbench.ui.scene import Scene
 from workbench.ui.sketches import script_html
 
 GREATEST_SIZE = 8 * 10**6
+_SMALL_HEIGHT = 260
 
 _STYLE = f"""
 body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0 auto; max-width: 940px;
@@ -27,7 +30,13 @@ body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; ma
 .charts {{ display: flex; flex-wrap: wrap; }}
 .chart {{ flex: 1 1 380px; min-width: 0; height: {HEIGHT}px; break-inside: avoid; }}
 .chart.square {{ flex-basis: 280px; max-width: {SQUARE_WIDTH}px; }}
+.chart.small {{ flex: 0 1 max(33.3%, 300px); height: {_SMALL_HEIGHT}px; }}
 .chart > img {{ display: none; }}
+.beside {{ display: flex; flex-wrap: wrap; gap: 0 24px; margin-top: 10px; }}
+.beside > * {{ flex: 1 1 400px; min-width: 0; }}
+.beside > .charts {{ flex: 1 1 500px; }}
+.beside > .charts:empty {{ display: none; }}
+.beside table {{ width: 100%; max-width: 520px; }}
 .slider input {{ width: min(420px, 90%); vertical-align: middle; }}
 nav a, .buttons > * {{ display: inline-block; margin: 4px 8px 4px 0; }}
 .buttons > * {{ font: inherit; padding: 5px 14px; border: 1px solid #0f629b; border-radius: 4px; background: none;
@@ -44,6 +53,8 @@ nav a, .buttons > * {{ display: inline-block; margin: 4px 8px 4px 0; }}
   .wb pre {{ white-space: pre-wrap; }}
   .wb tr {{ break-inside: avoid; }}
   .chart {{ height: auto; flex-basis: 48%; }}
+  .chart.small {{ height: auto; flex-basis: 33%; }}
+  .beside > *, .beside > .charts {{ flex-basis: 40%; }}
   .chart > div {{ display: none; }}
   .chart > img {{ display: block; width: 100%; }}
 }}
@@ -91,16 +102,25 @@ class Document:
         self._title, self._bokeh_url = title, bokeh_url
         self._items: dict[str, Any] = {}
 
-    def scene_html(self, scene: Scene, folds: bool = True) -> str:
+    def charts_html(
+        self, charts: Sequence[Chart], on_figure: Callable[[Any], None] | None = None, is_small: bool = False
+    ) -> str:
+        """`on_figure` may restyle each Bokeh figure. Small charts go three to a row."""
         boxes = []
-        for chart in scene.charts:
-            name = f"chart-{len(self._items)}"
-            self._items[name] = json_item(new_figure(chart))
+        for chart in charts:
+            name, figure = f"chart-{len(self._items)}", new_figure(chart)
+            if is_small:
+                figure.update(height=_SMALL_HEIGHT, toolbar_location=None)
+            if on_figure:
+                on_figure(figure)
+            self._items[name] = json_item(figure)
             picture = f'<img alt="{escape(chart.title)}">'
-            classes = "chart square" if chart.square else "chart"
+            classes = "chart square" if chart.square else "chart small" if is_small else "chart"
             boxes.append(f'<div class="{classes}"><div id="{name}"></div>{picture}</div>')
-        charts = f'<div class="charts">{"".join(boxes)}</div>'
-        return f"{markup.above_charts(scene)}{charts}{markup.below_charts(scene, folds)}"
+        return f'<div class="charts">{"".join(boxes)}</div>'
+
+    def scene_html(self, scene: Scene, folds: bool = True) -> str:
+        return f"{markup.above_charts(scene)}{self.charts_html(scene.charts)}{markup.below_charts(scene, folds)}"
 
     def slider_html(self, label: str, frames: dict[str, Scene], current: str) -> str:
         """A slider that shows one of `frames`, by the text of its value."""

@@ -24,16 +24,16 @@ def error_text(share: float) -> str:
 
 
 def estimate_text(estimate: Estimate, typical: float = 0) -> str:
-    """`value ± error` to the same decimal place. Those near one `typical` size share a power of ten, if they need any."""
+    """`value ± error` to the same decimal place. Those near a `typical` size share their power of ten, if any."""
     value, error = map(float, estimate)
     if not math.isfinite(value):
         return "unknown"
     if not 0 < error < math.inf:
-        return f"{value:.6g} ± {'∞' if error else '0'}".replace("-", "−")
+        return (f"{value:.4g}, with no bound" if error else f"{value:,.10g} ± 0").replace("-", "−")
     size = math.floor(math.log10(max(abs(value), error)))
     common = math.log10(abs(typical)) if 0 < abs(typical) < math.inf else size
     common = common if abs(common - size) < 4 else size
-    power = 0 if -2 <= common < 6 else 3 * int((common + 1) // 3)
+    power = 0 if -2 <= common < 6 else 3 * int((common + (common < 0)) // 3)
     decimals = min(1 - math.floor(math.log10(error)), _MOST_DIGITS - 1 - size) + power
     # An error beyond the last digit must not read as none.
     scaled = value / 10.0**power, max(error / 10.0**power, 10.0**-decimals)
