@@ -60,7 +60,8 @@ def test_forms_of_outputs(f, outputs, names):
 @pytest.mark.parametrize("kind", ["threads", "processes", "dask"])
 def test_names_come_back_from_any_executor(kind):
     if kind == "dask":
-        pool = pytest.importorskip("distributed").Client(processes=False, n_workers=1, dashboard_address=None)
+        on_loopback = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        pool = pytest.importorskip("distributed").Client(processes=False, n_workers=1, **on_loopback)
     else:
         pool = ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(1, get_context("spawn"))
 

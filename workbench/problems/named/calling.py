@@ -17,7 +17,6 @@ from workbench.problems.named.inputs import Inputs
 
 Outputs = dict[str, Floats]
 
-ONE_OUTPUT = "y"
 MANY_RUNS = (
     "It gets each input as an array with a value for each run, and must return as many values: use NumPy's "
     "functions rather than math's or `if`. For a function of one run, give vectorized=False"
@@ -26,6 +25,13 @@ RUN_ELSEWHERE = (
     "this model has no function and no formulas, so it cannot be run here. Write its runs with "
     "wb.design(model, n, path=…), make them elsewhere, and give the results to wb.analyze(runs, inputs=model)"
 )
+
+
+def unnamed_outputs(count: int, inputs: Inputs) -> list[str]:
+    """Names for outputs that have none: y, or y1, y2 and so on, unless an input is called so."""
+    suffixes = [""] if count == 1 else range(1, count + 1)
+    stem = "output" if any(f"y{each}" in inputs.names for each in suffixes) else "y"
+    return [f"{stem}{each}" for each in suffixes]
 
 
 def run_elsewhere(**_: object) -> NoReturn:
@@ -78,7 +84,7 @@ def check_signature(function: Function, names: Sequence[str]) -> None:
         ) from None
 
 
-def _items_of(result: Any, names: Sequence[str] | None, count: int | None) -> list[tuple[str, Any]]:
+def _items_of(result: Any, inputs: Inputs, names: Sequence[str] | None, count: int | None) -> list[tuple[str, Any]]:
     """Each output's name and raw values. `count` is the number of runs, or None for one run that is no array."""
     if isinstance(result, tuple) and hasattr(result, "_fields"):
         result = dict(zip(result._fields, result, strict=True))
@@ -93,17 +99,16 @@ def _items_of(result: Any, names: Sequence[str] | None, count: int | None) -> li
     else:
         values = as_numbers(result, "the model")
         parts = list(values.T) if values.ndim == (1 if count is None else 2) else [values]
-    if names is None:
-        names = [ONE_OUTPUT] if len(parts) == 1 else [f"{ONE_OUTPUT}{k + 1}" for k in range(len(parts))]
+    names = names or unnamed_outputs(len(parts), inputs)
     if len(parts) != len(names):
         raise IntegrandError(f"the model returned {len(parts)} outputs, but outputs= names {len(names)}")
     return list(zip(names, parts, strict=True))
 
 
-def read_outputs(result: Any, names: Sequence[str] | None, count: int | None) -> Outputs:
+def read_outputs(result: Any, inputs: Inputs, names: Sequence[str] | None, count: int | None) -> Outputs:
     """What the model returned for `count` runs, or for one if that is None, as an array of floats for each output."""
     outputs = {}
-    for name, raw in _items_of(result, names, count):
+    for name, raw in _items_of(result, inputs, names, count):
         values = as_numbers(np.nan if raw is None else raw, f"for its output {name!r}, the model")
         if values.shape != (count,) and not (values.size == 1 and count in (None, 1)):
             advice = MANY_RUNS if count else "Each output is one number; give several in a dict, by name"
@@ -124,12 +129,12 @@ class ByName:
     def __call__(self, x: Floats, function: Function) -> Floats:
         if x.ndim == 1:
             with explaining_failure(f"the model failed at {self._inputs.in_words(x)}", lambda _: ""):
-                found = read_outputs(function(**self._inputs.of_one_run(x)), self._asked, None)
+                found = read_outputs(function(**self._inputs.of_one_run(x)), self._inputs, self._asked, None)
         else:
             with explaining_failure(
                 "the model failed", lambda _: MANY_RUNS if self._takes_one_run(function, x) else ""
             ):
-                found = read_outputs(function(**self._inputs.by_name(x)), self._asked, len(x))
+                found = read_outputs(function(**self._inputs.by_name(x)), self._inputs, self._asked, len(x))
         self.outputs = self.outputs or tuple(found)
         if found.keys() != set(self.outputs):
             raise IntegrandError(f"the model returned {', '.join(found)}, but earlier {', '.join(self.outputs)}")

@@ -15,7 +15,14 @@ from workbench.problems.domains.base import Domain
 from workbench.problems.formulas.function import Formula
 from workbench.problems.functions.calling import UserFunction
 from workbench.problems.integral import POINTS_FOR_A_LOOP, Integral
-from workbench.problems.named.calling import ONE_OUTPUT, RUN_ELSEWHERE, ByName, Formulas, check_signature, run_elsewhere
+from workbench.problems.named.calling import (
+    RUN_ELSEWHERE,
+    ByName,
+    Formulas,
+    check_signature,
+    run_elsewhere,
+    unnamed_outputs,
+)
 from workbench.problems.named.inputs import Correlations, Inputs, unknown_name
 from workbench.problems.naming import Naming
 
@@ -116,7 +123,8 @@ class Model(Integral):
         if self.f is None:
             return run_elsewhere
         if isinstance(self.f, Formula | str | Mapping):
-            texts = self.f if isinstance(self.f, Mapping) else {(self.asked_outputs or [ONE_OUTPUT])[0]: self.f}
+            lone = (self.asked_outputs or unnamed_outputs(1, self.named_inputs))[0]
+            texts = self.f if isinstance(self.f, Mapping) else {lone: self.f}
             self.asked_outputs = self.asked_outputs or output_names(list(texts))
             return Formulas(texts, self.named_inputs)
         if not callable(self.f):

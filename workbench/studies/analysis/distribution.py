@@ -57,7 +57,11 @@ def plain_band(y: Floats) -> Band:
     knots, n = np.unique(y), len(y)
     share = _counts(y, knots) / n
     centre, reach = n * share + _Z**2 / 2, _Z * np.sqrt(n * share * (1 - share) + _Z**2 / 4)
-    return Band(knots, share, (centre - reach) / (n + _Z**2), (centre + reach) / (n + _Z**2))
+    low, high = (centre - reach) / (n + _Z**2), (centre + reach) / (n + _Z**2)
+    # Beyond all runs, only one side is open.
+    low[-1] = (1 - CONFIDENCE) ** (1 / n)
+    high[0] = 1 - low[-1]
+    return Band(knots, share, low, high)
 
 
 def _expected_crossings(grid: Floats, cheap: Floats, y: Floats, predictions: Floats) -> Floats:
@@ -101,4 +105,9 @@ class Distribution(NamedTuple):
 
     def quantile(self, level: float) -> Estimate:
         value, error = min((band.quantile(level) for band in self.bands), key=lambda each: each.error)
+        of_runs = float(np.quantile(self.y, level, method="inverted_cdf"))
+        if np.count_nonzero(self.y == of_runs) >= FEW_RUNS and abs(of_runs - value) <= error:
+            # Several runs share this value, so the output is discrete here, and a fit only blurs it.
+            alone = self.bands[-1].quantile(level)
+            value, error = of_runs, min(error + abs(of_runs - value), alone.error + abs(of_runs - alone.value))
         return Estimate(value, max(error, value - float(self.y.max()), float(self.y.min()) - value))

@@ -48,7 +48,8 @@ def _cheap_terms(function: Predictor, space: Coordinates, a: Floats, b: Floats, 
     d, at_a, at_b = a.shape[1], function(a), function(b)
     spliced = np.transpose([function(space.measure.splice(a, b, kept)) for kept in _kept_sets(d)])
     alone = (at_a - mean)[:, None] * (spliced[:, :d] - at_b[:, None])
-    return np.column_stack([(at_a - at_b) ** 2 / 2, alone, (at_a[:, None] - spliced[:, d:]) ** 2 / 2])
+    about_the_mean = (at_a - at_b) ** 2 / 2 + (np.mean([at_a, at_b]) - mean) ** 2
+    return np.column_stack([about_the_mean, alone, (at_a[:, None] - spliced[:, d:]) ** 2 / 2])
 
 
 def _parts_at_runs(function: Predictor, space: Coordinates, at: Floats, fresh: Floats, mean: float) -> Floats:

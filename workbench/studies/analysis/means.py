@@ -16,6 +16,8 @@ from workbench.studies.integral.sampling import equal_segments
 
 CONFIDENCE = 0.95
 _TAIL_RANKS = 129
+# Where a fit is all but exact, its integration is the whole error. That is tiny, so a margin costs nothing.
+_CHEAP_MARGIN = 1.5
 
 
 class Means(NamedTuple):
@@ -25,6 +27,8 @@ class Means(NamedTuple):
     error: Floats
     is_heavy: np.ndarray
     """Whether a few extreme terms decide it."""
+    allowance: Floats
+    """The part of the error that is for what a jump or a long tail may hide."""
 
 
 def _guarded(terms: Floats, folds: Ints) -> tuple[Interval, Floats]:
@@ -48,7 +52,7 @@ def plain_means(terms: Floats, sample: Sample) -> Means:
     """From (runs, columns) `terms` alone. Only the replicates of a design can show an error below Monte Carlo's."""
     found, allowance = _guarded(terms, sample.folds)
     error = found.half_width if sample.is_design else _independent_error(terms) + allowance
-    return Means(found.value, error, found.is_unsupported)
+    return Means(found.value, error, found.is_unsupported, allowance)
 
 
 def controlled_means(cheap: Floats, residuals: Floats, folds: Ints) -> Means:
@@ -60,7 +64,8 @@ def controlled_means(cheap: Floats, residuals: Floats, folds: Ints) -> Means:
     of_fits, for_cheap_tails = _guarded(np.vstack(tuple(cheap)), np.arange(REPLICATES).repeat(cheap.shape[1]))
     _, for_tails = _guarded(residuals, folds)
     estimates = cheap.mean(axis=1) + [residuals[folds == k].mean(axis=0) for k in range(REPLICATES)]
-    error = np.maximum(_independent_error(estimates), _independent_error(residuals))
+    of_runs = np.maximum(_independent_error(estimates), _independent_error(residuals))
+    error = np.maximum(of_runs, _CHEAP_MARGIN * _independent_error(cheap.mean(axis=1)))
     # Terms that never vary are those of a fit that is constant or exact, and hide no jump.
     allowance = for_tails * (np.ptp(residuals, axis=0) > 0) + for_cheap_tails * (np.ptp(cheap, axis=(0, 1)) > 0)
-    return Means(np.bincount(folds) @ estimates / len(folds), error + allowance, of_fits.is_unsupported)
+    return Means(np.bincount(folds) @ estimates / len(folds), error + allowance, of_fits.is_unsupported, allowance)

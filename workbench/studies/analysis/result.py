@@ -40,7 +40,8 @@ class FitQuality(NamedTuple):
     def __repr__(self) -> str:
         if self.method not in self.tried:
             return "no fit, since none predicts held-out runs" if self.tried else "no fit"
-        return f"{self.method}, with a held-out error of {100 * self.error:.2g}% of the sd"
+        size = f"of {100 * self.error:.2g}%" if self.error >= 1e-5 else "below 0.001%"
+        return f"{self.method}, with a held-out error {size} of the sd"
 
 
 class Answers(NamedTuple):
@@ -162,7 +163,7 @@ class Analysis(Tabular):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.cautions, *self.answers[self.outputs[0]].indices.notes)
+        return (*self.cautions, *dict.fromkeys(note for each in self.answers.values() for note in each.indices.notes))
 
     @property
     def blind_spot(self) -> str:

@@ -62,7 +62,7 @@ def make_runs(model: Model, x: Floats) -> list[Outcome]:
     if result is None and len(x) == 1:
         return [Outcome({}, "the model returned None")]
     try:
-        outputs = read_outputs(result, model.asked_outputs, len(x) if model.vectorized else None)
+        outputs = read_outputs(result, inputs, model.asked_outputs, len(x) if model.vectorized else None)
     except IntegrandError as error:
         if model.vectorized:
             raise

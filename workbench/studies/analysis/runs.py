@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 REPLICATES = 8
 LEAST_RUNS, MOST_RUNS = 16, 2**17
 MOST_INPUTS, MOST_OUTPUTS = 512, 64
+_BEST_COORDINATES = 5
 RUN_COLUMN, SEED_COLUMN, FAILURE_COLUMN = "run", "design_seed", "failure"
 
 
@@ -42,8 +43,13 @@ def design_variables(inputs: Inputs, seed: int, numbers: Ints) -> Floats:
         return np.empty((0, len(inputs.varying)))
     places, replicates = np.divmod(numbers - 1, REPLICATES)
     points = Sobol(len(inputs.varying), randomize="owen", seed=seed)
-    u = np.stack([points.replicate(each).points(int(places.max()) + 1) for each in range(REPLICATES)])
-    return inputs.measure.from_unit(u[replicates, places])
+    u = []
+    for each in range(REPLICATES):
+        # Some pairs of later coordinates are poor in so few points. Shuffled, they are other pairs in each replicate.
+        keys = points.replicate(REPLICATES + each).points(1)[0]
+        order = np.r_[np.arange(len(keys))[:_BEST_COORDINATES], _BEST_COORDINATES + keys[_BEST_COORDINATES:].argsort()]
+        u.append(points.replicate(each).points(int(places.max()) + 1)[:, order])
+    return inputs.measure.from_unit(np.array(u)[replicates, places])
 
 
 @dataclass(frozen=True, eq=False)

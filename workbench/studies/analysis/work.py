@@ -20,10 +20,12 @@ from workbench.studies.sensitivity.result import Estimate, SobolIndices
 from workbench.studies.shared.result import listed
 
 _CHEAP_POINTS = 8192
-# The runs alone answer only if their interval is narrower by this factor, since a few replicates may agree by luck.
-_PLAIN_ADVANTAGE = 1.3
+# The runs alone may seem better than a fit because a few replicates agree by luck, so their interval is widened first.
+_CHOICE_MARGIN = 1.3
 # Above this held-out error, a fit cannot vouch for the tail of the output.
 _FAIR_FIT = 0.1
+# Above this one, the intervals of the indices are a quarter wide or more.
+_POOR_FIT = 0.5
 # Beyond the runs, a fit's relative error is taken to be this many times its held-out one.
 _EXTRAPOLATION = 5
 # A long tail is no reason to doubt a variance that is known to within this share of itself.
@@ -86,12 +88,14 @@ class OutputWork:
             return plain
         predicted = (fit.predictions[:, None] - centre) ** order
         fitted = controlled_means(cheap, terms - predicted, sample.folds)
-        # No run checks the part of the fit that reaches beyond them all.
+        # No run checks what lies beyond them all, which the fit shows or the tail of the runs foretells.
         unchecked = np.abs(cheap - cheap.clip(np.min([terms, predicted]), np.max([terms, predicted]))).mean()
-        fitted = fitted._replace(error=fitted.error + unchecked * min(_EXTRAPOLATION * fit.error, 1))
+        fitted = fitted._replace(
+            error=fitted.error + (unchecked + plain.allowance) * min(_EXTRAPOLATION * fit.error, 1)
+        )
         is_impossible = order == 2 and fitted.value[0] <= 0
-        if is_impossible or (self._trusts_runs_alone and _PLAIN_ADVANTAGE * plain.error[0] < fitted.error[0]):
-            return plain
+        if is_impossible or (self._trusts_runs_alone and _CHOICE_MARGIN * plain.error[0] < fitted.error[0]):
+            return plain._replace(error=_CHOICE_MARGIN * plain.error)
         return fitted._replace(is_heavy=fitted.is_heavy | (plain.is_heavy & (fit.error > _FAIR_FIT)))
 
     def _distribution(self) -> Distribution:
@@ -107,8 +111,15 @@ class OutputWork:
         shares = unknown, unknown, unknown, Estimate(math.nan, math.nan)
         if np.ptp(self._sample.y):
             shares = shares_of_variance(self._sample, self._fit, self._space, mean, derived_seed(self._seed, "pairs"))
-        notes = () if inputs.measure.has_independent_variables() else (_CORRELATED,)
-        return SobolIndices(*shares, variance, len(self._runs.x), self._seed, notes=notes, names=inputs.varying_names)
+        notes = [] if inputs.measure.has_independent_variables() else [_CORRELATED]
+        if self._fit.error > _POOR_FIT and np.ptp(self._sample.y):
+            notes.append(
+                f"no fit explains much of {self._name!r} on held-out runs, so its indices are known only roughly; it "
+                "may be noisy, or too rough or of too many inputs for so few runs"
+            )
+        return SobolIndices(
+            *shares, variance, len(self._runs.x), self._seed, notes=tuple(notes), names=inputs.varying_names
+        )
 
     def _cautions(self, mean: Means, variance: Means) -> list[str]:
         n, cautions = len(self._sample.y), [self._failures.text] if self._failures.text else []

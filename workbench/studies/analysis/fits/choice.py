@@ -21,6 +21,8 @@ MOST_FITTED = {"polynomial": 2048, "process": 768}
 _MOST_FOR_A_KERNEL, _PROBES = 256, 1024
 # No other fit is tried after one whose error is this small a share of the output's standard deviation.
 _EXACT = 1e-5
+# A fit with a greater error than this is no better than the mean.
+_USELESS = 0.95
 # A logarithm is tried if the values have one sign, and the greatest is this many times the least.
 _LEAST_RATIO = 1.1
 
@@ -110,7 +112,7 @@ def best_fit(sample: Sample, space: Coordinates, kinds: Sequence[str], seed: int
     A polynomial may swing wildly where no run lies. Its folds then disagree there, which counts as error too.
     """
     probes = space.measure.from_unit(Sobol(sample.coordinates.shape[1], randomize="owen", seed=seed).points(_PROBES))
-    best, least, errors = no_fit(sample), 1.0, {}
+    best, least, errors = no_fit(sample), _USELESS**2, {}
     for fit in _fits(sample, space, kinds) if np.ptp(sample.y) else ():
         disagreement = np.var([function(probes) for function in fit.without_fold], axis=0).mean() / sample.y.var()
         errors[fit.method] = fit.error
