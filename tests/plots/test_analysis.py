@@ -124,8 +124,21 @@ def test_main_effects_share_a_scale_and_name_their_values():
 
 def test_inputs_that_are_left_out_are_counted():
     effects = charts("many").effects()
-    assert [each.x.label for each in effects] == [f"x{j}" for j in range(13, 7, -1)]
+    assert [each.x.label for each in effects] == list(charts("many").indices()[0].y.names[:-7:-1])
     assert "8 more left out" in effects[-1].title and "2 lesser inputs" in charts("many").indices()[0].title
+
+
+def test_long_names_stay_apart():
+    inputs = {f"the temperature of the {side} wall of the furnace": (0, 1) for side in ("left", "right")}
+    a = wb.analyze(wb.Model(lambda **x: sum(x.values()), inputs), budget=32, seed=1, fit="polynomial")
+    names = OutputCharts(a, "y", Questions((), ())).indices()[0].y.names
+    assert len(set(names)) == 2 and max(map(len, names)) <= 25
+
+
+def test_each_output_keeps_its_own_scale():
+    figures = hv.render(analysis("beam").plot(), "bokeh").select({"type": Plot})
+    ends = {each.xaxis[0].axis_label: each.x_range.end for each in figures}
+    assert ends["mass"] < 9 < 25 < ends["sag [mm]"]
 
 
 def test_the_fit_is_shown_on_held_out_runs():

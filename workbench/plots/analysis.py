@@ -1,6 +1,8 @@
 """The charts of one output of an analysis: its distribution, its indices, its fit and each input's main effect."""
 
 import textwrap
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,10 +25,17 @@ _GRID, _BINS = 301, 24
 _LETTERS, _LINES = 70, 20
 
 
-def shortened(name: str, most: int) -> str:
+def _shortened(name: str, most: int) -> str:
     """The middle goes, since long names often differ only at their ends."""
     name = " ".join(name.split())
     return name if len(name) <= most else f"{name[: most - 1 - most // 3]}…{name[-(most // 3) :]}"
+
+
+def _short_names(names: Sequence[str], most: int) -> list[str]:
+    """Any that have become alike are told apart by their places."""
+    short = [_shortened(name, most) for name in names]
+    counts = Counter(short)
+    return [name if counts[name] == 1 else f"{name} #{place}" for place, name in enumerate(short, 1)]
 
 
 def _is_wide(values: Floats) -> bool:
@@ -94,13 +103,15 @@ class OutputCharts:
     def __init__(self, analysis: Analysis, output: str, questions: Questions) -> None:
         self._analysis, self._output, self._questions = analysis[output], output, questions
         self._answers, self._runs = analysis.answers[output], analysis.run_set
-        self._name, self._label = shortened(output, 24), self._label_of(output)
+        self._name = _short_names(analysis.outputs, 20)[analysis.outputs.index(output)]
+        self._label = with_unit(self._name, self._unit_of(output))
+        self._input_names = _short_names(self._runs.inputs.varying_names, 22)
         self._has_fit = self._answers.fit.method in self._answers.fit.tried
         is_lean = len(analysis.outputs) > _MANY_OUTPUTS
         self._most_effects, self._most_points = (2, _MOST_POINTS // 8) if is_lean else (_MOST_EFFECTS, _MOST_POINTS)
 
-    def _label_of(self, name: str) -> str:
-        return with_unit(shortened(name, 24), shortened(self._runs.inputs.units.get(name, ""), 12))
+    def _unit_of(self, name: str) -> str:
+        return _shortened(self._runs.inputs.units.get(name, ""), 12)
 
     def ranking(self) -> Ints:
         """The most important input first. With correlations, the first-order index may be the greater one."""
@@ -159,7 +170,7 @@ class OutputCharts:
             top += 0.08
         counts = {"failed": self._analysis.failed, "off the scale": np.count_nonzero((y < x.low) | (y > x.high))}
         remarks = "".join(f", {count:,} {words}" for words, count in counts.items() if count)
-        title = f"Distribution of {self._name} ({len(self._runs.x):,} runs{remarks})"
+        title = f"Distribution, from {len(self._runs.x):,} runs{remarks}"
         return Chart(title, x, Axis("probability", -0.02, top), layers, hover=("quantile", "level"))
 
     def indices(self) -> list[Chart]:
@@ -182,7 +193,7 @@ class OutputCharts:
         )
         # Few inputs do not make the bars thick.
         margin = max(0.6, (5 - len(rows)) / 2)
-        y = Axis("input", 1 - margin, len(rows) + margin, names=tuple(shortened(indices.labels[j], 20) for j in shown))
+        y = Axis("input", 1 - margin, len(rows) + margin, names=tuple(self._input_names[j] for j in shown))
         left_out = len(indices.labels) - len(shown)
         remark = f" ({left_out:,} lesser inputs left out)" if left_out else ", with 95% intervals"
         return [Chart(f"Sobol' indices{remark}", x, y, bars + whiskers)]
@@ -206,13 +217,14 @@ class OutputCharts:
         title = f"Held-out predictions: error {error_text(fit.error)} of the sd"
         return [Chart(title, x, x._replace(label=f"predicted {self._label}"), layers, hover=("run", "predicted"))]
 
-    def _effect(self, j: int, y: Axis, remark: str) -> Chart:
+    def _effect(self, j: int, y: Axis, left_out: int) -> Chart:
         stated, (at, mean) = self._runs.inputs.varying[j], self._answers.main_effects[j]
         failed = self._runs.x[np.isnan(self._runs.outputs[self._output]), j]
-        failed, label = np.unique(failed[np.isfinite(failed)][: self._most_points // 4]), self._label_of(stated.name)
+        failed = np.unique(failed[np.isfinite(failed)][: self._most_points // 4])
+        label = with_unit(self._input_names[j], self._unit_of(stated.name))
         if stated.categories or (stated.is_discrete and len(at) <= _MOST_NAMED_VALUES):
             names = map(str, stated.categories) if stated.categories else map("{:,.10g}".format, at)
-            x = Axis(label, 0.5, len(at) + 0.5, names=tuple(shortened(name, 14) for name in names))
+            x = Axis(label, 0.5, len(at) + 0.5, names=tuple(_short_names(list(names), 14)))
             layers = [chart.points(np.arange(1, len(at) + 1), mean, color=BLUE, size=10)]
         else:
             x = Axis.around(label, at, failed, log=_is_wide(np.r_[at, failed]))
@@ -223,19 +235,18 @@ class OutputCharts:
         if len(failed) and not x.names:
             layers.append(chart.line(failed[:, None], [y.low, _at(y, 0.05)], color=VERMILION, line_width=1))
             layers.append(_note(_at(x, 0.98), _at(y, 0.11), "failed runs", "right", ALARM))
-        return Chart(f"Main effect of {shortened(stated.name, 20)}{remark}", x, y, layers, hover=("place", "mean"))
+        title = f"Main effect ({left_out:,} more left out)" if left_out else f"Main effect of {self._input_names[j]}"
+        return Chart(title, x, y, layers, hover=("place", "mean"))
 
     def effects(self) -> list[Chart]:
         """Of the most important inputs, on one scale. The dashed line is the overall mean."""
-        shown = self.ranking()[: self._most_effects] if self._has_fit else []
+        shown = self.ranking()[: self._most_effects if self._has_fit else 0]
         means = [self._answers.main_effects[j].mean for j in shown]
         y = Axis.around(f"mean {self._label}", self._answers.mean.value, *means)
         if self._analysis.failed:
             y = y._replace(low=y.low - 0.15 * (y.high - y.low))
         left_out = len(self._answers.main_effects) - len(shown)
-        return [
-            self._effect(j, y, f" ({left_out:,} more left out)" if left_out and j == shown[-1] else "") for j in shown
-        ]
+        return [self._effect(j, y, left_out if j == shown[-1] else 0) for j in shown]
 
     def summary(self) -> Chart:
         """The warnings and the answers as text, so that the figure can travel without them being lost."""

@@ -59,7 +59,11 @@ def element(layer: Layer, hover: tuple[str, str], axes: Sequence[str | hv.Dimens
         drawn = hv.Curve(columns, *axes, label=label)
     elif layer.kind == "boxes":
         corners = dict(zip(("x", "y", "x1", "y1", "value"), columns.values(), strict=False))
-        drawn = hv.Rectangles(corners, [*axes, "x1", "y1"], values, label=label)
+        # In a Layout, dimensions with equal labels share a range.
+        far = [
+            hv.Dimension(f"{key}1", label=f"{hv.Dimension(axis).label}1") for key, axis in zip("xy", axes, strict=True)
+        ]
+        drawn = hv.Rectangles(corners, [*axes, *far], values, label=label)
     elif layer.kind == "text":
         drawn = hv.Labels(columns, list(axes), "text")
     else:

@@ -18,7 +18,7 @@ _CROWDED_LETTERS = 32
 _NUMBER = """
 const value = Number(tick.toPrecision(12)), size = Math.abs(value);
 if (size < 1e-9 * Math.abs(ticks[1] - ticks[0]) && ticks.some((each) => each <= 0)) return "0";
-const isPlain = size >= 1e-4 && size < 1e7;
+const isPlain = size >= 1e-4 && size < 1e6;
 const text = isPlain ? value.toLocaleString("en", {maximumSignificantDigits: 12}) : value.toExponential();
 return text.replace("e+", "e").replaceAll("-", "−");
 """
@@ -30,6 +30,8 @@ def tidy_axes(figure: Any) -> None:
         axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
         if type(axis.formatter).__name__ == "BasicTickFormatter":
             axis.formatter = CustomJSTickFormatter(code=_NUMBER)
+        if hasattr(axis.ticker, "base"):
+            axis.ticker.desired_num_ticks = 5
     for axis in figure.xaxis:
         names = list(map(str, axis.major_label_overrides.values()))
         # Bokeh leaves out names that would overlap.

@@ -140,4 +140,4 @@ def write_analysis(analysis: Analysis, path: str | Path, questions: Questions) -
         [_heading("Method"), _paragraph(f"{origin} {_METHOD}")],
         [_paragraph(f"Made by QMC Workbench {__version__}, with seed {analysis.seed}.")],
     )
-    document.write("".join(body), path)
+    document.write("".join(body), path, if_too_large="save one output at a time, as in a[name].save(path)")

@@ -36,7 +36,8 @@ body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; ma
 .beside > * {{ flex: 1 1 400px; min-width: 0; }}
 .beside > .charts {{ flex: 1 1 500px; }}
 .beside > .charts:empty {{ display: none; }}
-.beside table {{ width: 100%; max-width: 520px; }}
+.beside table {{ width: 100%; max-width: 520px; overflow-wrap: anywhere; }}
+.beside td + td {{ white-space: nowrap; }}
 .slider input {{ width: min(420px, 90%); vertical-align: middle; }}
 nav a, .buttons > * {{ display: inline-block; margin: 4px 8px 4px 0; }}
 .buttons > * {{ font: inherit; padding: 5px 14px; border: 1px solid #0f629b; border-radius: 4px; background: none;
@@ -137,7 +138,7 @@ class Document:
         )
         return f"<section>{control}{''.join(shown)}</section>"
 
-    def write(self, body: str, path: str | Path) -> None:
+    def write(self, body: str, path: str | Path, if_too_large: str = "lower N") -> None:
         # No "<" may be left in the data, or a user's text could close the script.
         charts = json.dumps(self._items, separators=(",", ":")).replace("<", "\\u003c")
         bokeh = (
@@ -152,6 +153,6 @@ class Document:
             f'<script type="application/json" id="charts">{charts}</script><script>{_SCRIPT}</script></body></html>\n'
         ).encode(errors="replace")
         if len(html) > GREATEST_SIZE:
-            raise LimitError(f"the report would take {len(html) / 1e6:.1f} MB, and may take 8; lower N")
+            raise LimitError(f"the report would take {len(html) / 1e6:.1f} MB, and may take 8; {if_too_large}")
         with write_atomically(path) as file:
             file.write(html)

@@ -94,7 +94,7 @@ class Questions(NamedTuple):
             for threshold in self.thresholds:
                 if (rarer := threshold.probability(answers)[1]) < FEW_RUNS:
                     found.append(
-                        f"the probability of {name} {threshold} is little more than a guess, since {rarer} of "
-                        f"{len(answers.distribution.y):,} runs lie in that tail"
+                        f"the probability of {name} {threshold} is little more than a guess, with {rarer} of "
+                        f"{len(answers.distribution.y):,} runs in that tail"
                     )
         return list(dict.fromkeys(found))
