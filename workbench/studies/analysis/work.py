@@ -90,9 +90,8 @@ class OutputWork:
         fitted = controlled_means(cheap, terms - predicted, sample.folds)
         # No run checks what lies beyond them all, which the fit shows or the tail of the runs foretells.
         unchecked = np.abs(cheap - cheap.clip(np.min([terms, predicted]), np.max([terms, predicted]))).mean()
-        fitted = fitted._replace(
-            error=fitted.error + (unchecked + plain.allowance) * min(_EXTRAPOLATION * fit.error, 1)
-        )
+        unchecked += plain.allowance / 2 if order == 2 else 0
+        fitted = fitted._replace(error=fitted.error + unchecked * min(_EXTRAPOLATION * fit.error, 1))
         is_impossible = order == 2 and fitted.value[0] <= 0
         if is_impossible or (self._trusts_runs_alone and _CHOICE_MARGIN * plain.error[0] < fitted.error[0]):
             return plain._replace(error=_CHOICE_MARGIN * plain.error)
