@@ -102,6 +102,8 @@ def shares_of_variance(sample: Sample, fit: Fit, space: Coordinates, mean: float
     of_fit = cheap.mean(axis=(0, 1))[1:] / max(cheap[..., 0].mean(), 1e-300)
     guessed = np.r_[_shares_of_residuals(sample, residuals), of_fit[d:].clip(0, 1)]
     values = (sizes[1:] / variance + unexplained * guessed).clip(0, 1)
+    if space.measure.has_independent_variables():
+        values[d : 2 * d] = np.maximum(values[:d], values[d : 2 * d])
     errors = np.maximum(values - ends[0], ends[1] - values)
     first, total, left = map(Estimate, np.split(values, 3), np.split(errors, 3))
     left.value[-1] = left.error[-1] = 0

@@ -18,6 +18,7 @@ CONFIDENCE = 0.95
 _TAIL_RANKS = 129
 # Where a fit is all but exact, its integration is the whole error. That is tiny, so a margin costs nothing.
 _CHEAP_MARGIN = 1.5
+_SKEW_ALLOWANCE = 2.5
 
 
 class Means(NamedTuple):
@@ -48,6 +49,13 @@ def _independent_error(terms: Floats) -> Floats:
     return student_factor(len(terms), CONFIDENCE) * terms.std(axis=0, ddof=1) / np.sqrt(len(terms))
 
 
+def _for_skew(terms: Floats) -> Floats:
+    """Terms that lean to one side have a mean that does so too."""
+    centred = terms - terms.mean(axis=0)
+    third, second = np.abs((centred**3).sum(axis=0)), np.square(centred).sum(axis=0)
+    return _SKEW_ALLOWANCE * third / second.clip(1e-300) / len(terms)
+
+
 def plain_means(terms: Floats, sample: Sample) -> Means:
     """From (runs, columns) `terms` alone. Only the replicates of a design can show an error below Monte Carlo's."""
     found, allowance = _guarded(terms, sample.folds)
@@ -62,10 +70,9 @@ def controlled_means(cheap: Floats, residuals: Floats, folds: Ints) -> Means:
     less than that of independent runs.
     """
     of_fits, for_cheap_tails = _guarded(np.vstack(tuple(cheap)), np.arange(REPLICATES).repeat(cheap.shape[1]))
-    _, for_tails = _guarded(residuals, folds)
     estimates = cheap.mean(axis=1) + [residuals[folds == k].mean(axis=0) for k in range(REPLICATES)]
     of_runs = np.maximum(_independent_error(estimates), _independent_error(residuals))
     error = np.maximum(of_runs, _CHEAP_MARGIN * _independent_error(cheap.mean(axis=1)))
-    # Terms that never vary are those of a fit that is constant or exact, and hide no jump.
-    allowance = for_tails * (np.ptp(residuals, axis=0) > 0) + for_cheap_tails * (np.ptp(cheap, axis=(0, 1)) > 0)
+    # Terms that never vary are those of a constant fit, and hide no jump.
+    allowance = _for_skew(residuals) + for_cheap_tails * (np.ptp(cheap, axis=(0, 1)) > 0)
     return Means(np.bincount(folds) @ estimates / len(folds), error + allowance, of_fits.is_unsupported, allowance)

@@ -83,16 +83,18 @@ class _Scale:
 
 
 def _fits(sample: Sample, space: Coordinates, kinds: Sequence[str]) -> Iterator[Fit]:
-    y, folds, features, basis = sample.y, sample.folds, space.features(sample.coordinates), Basis(space.nodes)
+    y, folds = sample.y, sample.folds
     has_log = (y.min() > 0 or y.max() < 0) and np.abs(y).max() > _LEAST_RATIO * np.abs(y).min()
     for kind in kinds:
         for takes_log in (False, True) if has_log else (False,):
-            scale = _Scale(y, takes_log)
+            # With the logarithms of its inputs, that of a power law is a plane.
+            scale, own_space = _Scale(y, takes_log), Coordinates(space.stated, prefers_logs=takes_log)
+            features = own_space.features(sample.coordinates)
             if kind == "process":
                 fitted = _processes(features, scale.values, folds)
             else:
-                fitted = _polynomials(features, scale.values, folds, basis)
-            functions, predictions = [scale.undone(each, space) for each in fitted], np.empty(len(y))
+                fitted = _polynomials(features, scale.values, folds, Basis(own_space.nodes))
+            functions, predictions = [scale.undone(each, own_space) for each in fitted], np.empty(len(y))
             for fold, function in enumerate(functions):
                 predictions[folds == fold] = function(sample.coordinates[folds == fold])
             method = f"{KINDS[kind]}{' of the logarithm' if takes_log else ''}"

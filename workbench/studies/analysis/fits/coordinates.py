@@ -8,12 +8,19 @@ from workbench.problems.named.inputs import Input, Inputs, joint_measure
 from workbench.problems.normals import from_scores
 
 # Normal scores and their weights, which stand for an input's distribution.
+_WIDEST_SIZES = 30
 _NODES = np.linspace(-6, 6, 1201)
 NODE_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 
 
 def _is_scored(each: Input) -> bool:
     return not each.is_discrete and not np.isfinite(each.support).all()
+
+
+def _is_a_size(each: Input) -> bool:
+    """Whether it is positive, and bounded away from 0."""
+    low, high = each.support
+    return 0 < low < high <= _WIDEST_SIZES * low
 
 
 def _spreads_by_factors(each: Input) -> bool:
@@ -30,12 +37,13 @@ class Coordinates:
     A fit sees *features*: those coordinates with mean 0 and variance 1, and an indicator for each category.
     """
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, prefers_logs: bool = False) -> None:
         from scipy import stats
 
+        self.stated = inputs
         self.inputs, normal = inputs.varying, Marginals(stats.norm(), "score")
         self._is_scored = list(map(_is_scored, self.inputs))
-        self._takes_log = list(map(_spreads_by_factors, self.inputs))
+        self._takes_log = [_spreads_by_factors(each) or (prefers_logs and _is_a_size(each)) for each in self.inputs]
         self.marginals = [normal if _is_scored(each) else each.measure for each in self.inputs]
         self.measure = joint_measure(self.marginals, inputs.correlation)
         raw = self._raw(np.hstack([each.from_unit(from_scores(_NODES)[:, None]) for each in self.marginals]))

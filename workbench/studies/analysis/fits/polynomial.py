@@ -18,7 +18,7 @@ Term = tuple[int, ...]
 
 _GREATEST_DEGREE, _FIRST_DEGREES = 14, 6
 _MOST_TERMS, _MOST_CANDIDATES, _PATIENCE = 160, 4000, 12
-# With more features than this, a term grows only by those that some chosen term has.
+# With more features than this, a term grows only by so many of those that were chosen first.
 _FEW_FEATURES = 16
 _ROUNDING = 1e-13
 
@@ -121,19 +121,39 @@ def _first_terms(count: int) -> Iterator[Term]:
         yield from itertools.combinations_with_replacement(range(count if count <= most_features else 0), order)
 
 
+def _neighbours(term: Term, chosen: Sequence[Term], count: int) -> Iterator[Term]:
+    """A step of two degrees passes over those that a symmetry rules out."""
+    active = range(count) if count <= _FEW_FEATURES else list(dict.fromkeys(itertools.chain(*chosen)))[:_FEW_FEATURES]
+    return (tuple(sorted(term + (j,) * step)) for j in active for step in (1, 2))
+
+
+def _plain_slopes(features: Floats, y: Floats) -> list[Term]:
+    """The linear terms that a plane shows to matter. Many small ones would each lose to some lucky higher term."""
+    n, count = features.shape
+    if count + 1 > 0.8 * n:
+        return []
+    inverse = np.linalg.pinv(plane := np.column_stack([np.ones(n), features]))
+    slopes = inverse @ y
+    errors = np.linalg.norm(inverse, axis=1) * np.linalg.norm(y - plane @ slopes) / math.sqrt(n - count - 1)
+    return [(j,) for j in range(count) if abs(slopes[j + 1]) > 3 * errors[j + 1]]
+
+
 def fit_polynomial(features: Floats, y: Floats, basis: Basis) -> Polynomial:
     """For values `y` of about unit size."""
     (n, count), table = features.shape, basis.table(features, basis.degrees)
     most_terms = min(_MOST_TERMS, 2 * n // 3)
     selection = _Selection(table, y, most_terms)
-    selection.offer([()])
-    selection.take_best()
+    chosen = selection.chosen
+    for terms in ([()], _plain_slopes(features, y)[: most_terms - 1]):
+        selection.offer(terms)
+        for _ in terms:
+            selection.take_best()
     selection.offer(_first_terms(count))
-    costs, chosen = [selection.cost()], selection.chosen
-    while len(chosen) < min(most_terms, np.argmin(costs) + 1 + _PATIENCE) and selection.take_best():
-        costs.append(selection.cost())
-        active = range(count) if count <= _FEW_FEATURES else sorted(set().union(*chosen))
-        # A step of two degrees passes over those that a symmetry rules out.
-        selection.offer(tuple(sorted(chosen[-1] + (j,) * step)) for j in active for step in (1, 2))
-    terms = chosen[: np.argmin(costs) + 1]
+    for term in chosen[1 : 1 + _FEW_FEATURES]:
+        selection.offer(_neighbours(term, chosen, count))
+    least, size = selection.cost(), len(chosen)
+    while len(chosen) < min(most_terms, size + _PATIENCE) and selection.take_best():
+        least, size = min((least, size), (selection.cost(), len(chosen)))
+        selection.offer(_neighbours(chosen[-1], chosen, count))
+    terms = chosen[:size]
     return Polynomial(basis, terms, np.linalg.lstsq(np.transpose([_values(each, table) for each in terms]), y)[0])
