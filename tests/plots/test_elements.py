@@ -1,6 +1,8 @@
 """`plot()` gives ordinary HoloViews objects, under Bokeh and under Matplotlib."""
 
+import dataclasses
 import functools
+import itertools
 import subprocess
 import sys
 
@@ -11,6 +13,7 @@ from bokeh.models import LogAxis, Plot
 from matplotlib.colors import to_hex
 
 import workbench as wb
+from workbench.plots.chart import Axis
 from workbench.plots.styles import CYCLE, GREY
 
 METHODS = {"random": wb.PseudoRandom(), "Owen": wb.Sobol(randomize="owen")}
@@ -154,5 +157,77 @@ sys.modules["matplotlib"] = None
 import holoviews as hv
 import workbench as wb
 assert hv.render(wb.sobol_indices(wb.formula("x1 + x2"), 64, seed=1).plot()).width == 800
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
+
+
+def shown_labels(axes):
+    axes.figure.draw_without_rendering()
+    low, high = axes.get_xlim()
+    labels = axes.get_xticklabels(which="both")
+    return [each for each in labels if each.get_text() and low <= each.get_position()[0] <= high]
+
+
+@pytest.mark.parametrize("ratio", [1.0001, 1.1, 2.4, 2.6, 5, 6, 40])
+def test_a_short_log_axis_has_a_few_ticks(ratio):
+    for low in np.geomspace(1e-9, 1e9, 101):
+        assert 2 <= sum(low <= tick <= low * ratio for tick in Axis("", low, low * ratio).log_ticks()) <= 6
+
+
+def test_a_short_log_axis_has_true_labels_that_stand_apart():
+    plot = wb.integrate(PRODUCT, n=1024, seed=1).plot() * hv.Curve([(16384, 0.86)])
+    assert "toExponential(11)" in hv.render(plot, "bokeh").xaxis[0].formatter.code
+    labels = shown_labels(hv.render(plot, "matplotlib").axes[0])
+    assert [each.get_text() for each in labels] == ["15,000", "20,000", "25,000"]
+    assert not any(a.get_window_extent().overlaps(b.get_window_extent()) for a, b in itertools.pairwise(labels))
+
+
+@pytest.mark.parametrize("ticks", [[64, 1024], [(64, "64"), (1024, "1,024")]])
+def test_matplotlib_labels_a_users_ticks_and_writes_nothing_beyond_the_limits(ticks):
+    plot = (result("study").plot() * hv.Curve([(20, 1)])).opts(xticks=ticks, xlim=(50, 2000), backend="matplotlib")
+    (axes,) = hv.render(plot, "matplotlib").axes
+    assert [each.get_text() for each in shown_labels(axes)] == ["64", "1,024"]
+    assert [each.get_clip_on() for each in axes.texts] == [True, True]
+
+
+def test_a_result_says_which_output_and_part_it_draws_and_whether_it_has_an_interval():
+    found = wb.integrate(lambda x: x * [1, 4j], 64, dimension=2, points=wb.Halton())
+    for options, name, value in [
+        ({}, "output 0, real", 0.5),
+        ({"output": 1, "part": "imag"}, "output 1, imaginary", 2),
+    ]:
+        (axes,) = hv.render(found.plot(**options), "matplotlib").axes
+        assert (axes.get_title(), axes.get_ylabel()) == ("The estimate (no interval)", f"{name} part")
+        assert axes.collections[0].get_offsets()[0, 1] == pytest.approx(value, rel=0.1)
+    named = dataclasses.replace(found, value=np.array([1.0, 2.0]), names=("a", "b"), units=("", ""))
+    assert hv.render(named.plot("b"), "bokeh").yaxis[0].axis_label == "b"
+    for wrong in ({"output": 2}, {"output": "c"}, {"part": "imag"}):
+        with pytest.raises(ValueError, match="must be"):
+            named.plot(**wrong)
+
+
+def test_other_plots_say_what_they_make_of_several_outputs():
+    study = wb.convergence(lambda x: x**2, METHODS, [16, 64], runs=3, seed=1, dimension=2)
+    assert hv.render(study.plot(), "bokeh").title.text.endswith("RMS over 2 real outputs")
+    indices = wb.sobol_indices(lambda x: x**2, 64, dimension=2, seed=1)
+    assert "2 outputs together" in hv.render(indices.plot(), "bokeh").title.text
+
+    def level(k):
+        return wb.Integral(lambda x: x**2 * [0.01 + 0.01j, 0.01 + 1j] / 4**k, 2)
+
+    levels = wb.multilevel(level, abs_tol=0.01, seed=1)
+    assert hv.render(levels.plot(), "matplotlib").axes[0].get_xlabel() == "level (for output 1, imaginary part)"
+
+
+@pytest.mark.parametrize(("before", "backend"), [("hv.extension('matplotlib')", "matplotlib"), ("", "bokeh")])
+def test_the_pages_keep_the_backend_and_draw(before, backend):
+    script = f"""
+import holoviews as hv
+from bokeh.models import Plot
+from workbench import pages
+{before}
+pages.extension()
+assert list(pages.figure("points", "n").__panel__().get_root().select({{"type": Plot}}))[0].renderers
+assert hv.Store.current_backend == {backend!r}
 """
     subprocess.run([sys.executable, "-c", script], check=True, timeout=120)

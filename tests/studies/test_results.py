@@ -95,6 +95,15 @@ def test_summaries_give_names_and_intervals():
     assert cells(ranking)[1][2] == f"{best.low:.2g} to {best.high:.2g}"
 
 
+def test_second_order_indices_are_printed_shown_and_in_the_frame():
+    found = wb.sobol_indices(wb.formula("x1 + 9*x2*x6"), 64, second_order=True, seed=1)
+    (value, error), frame = found.second_order, found.to_frame()
+    for text in (str(found), found._repr_html_()):
+        assert f"x2 with x6: {with_error(value[1, 5], error[1, 5])}" in text and "5 smaller pairs" in text
+    assert np.array_equal(frame.filter(like="second_order["), value)
+    assert np.array_equal(frame.filter(like="second_order_error["), error)
+
+
 def test_without_an_interval_the_frame_has_nan_and_the_table_no_ends():
     result = wb.integrate(both, 64, dimension=2, points=wb.Halton())
     assert result.to_frame()[["low", "high", "half_width"]].isna().all(axis=None)

@@ -17,7 +17,7 @@ from workbench.plots.styles import GREY, Style
 # Styles that a drawn figure can take on, and the glyph properties that each sets.
 CHANGEABLE = {"size": ["size"], "marker": ["marker"], "color": ["fill_color", "line_color"], "line_dash": ["line_dash"]}
 # The leading digits that get a tick, on a log axis of more than so many decades.
-_LOG_LEADS = ((2.5, (1,)), (1.6, (1, 3)), (0.7, (1, 2, 5)))
+_LOG_LEADS = ((2.5, (1,)), (1.6, (1, 3)), (0.7, (1, 2, 5)), (0.4, (1, 1.5, 2, 3, 5, 7)))
 
 
 class Axis(NamedTuple):
@@ -49,7 +49,12 @@ class Axis(NamedTuple):
     def log_ticks(self) -> list[float]:
         """Bokeh's own turn linear, and bunch up, on a range of under two decades."""
         low, high = np.log10([self.low, self.high])
-        leads = next((leads for decades, leads in _LOG_LEADS if high - low > decades), range(1, 10))
+        if not (leads := next((leads for decades, leads in _LOG_LEADS if high - low > decades), ())):
+            half = (self.high - self.low) / 2
+            power = int(np.floor(np.log10(half)))
+            step = max(lead for lead in (1, 2, 3, 5) if lead == 1 or lead * 10.0**power <= half)
+            first = int(self.low / 10.0**power / step)
+            return [float(f"{k * step}e{power}") for k in range(max(first, 1), first + 7)]
         powers = range(int(np.floor(low)), int(np.ceil(high)) + 1, 1 + int((high - low) / 10))
         return [float(f"{lead}e{power}") for power in powers for lead in leads]
 

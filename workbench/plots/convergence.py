@@ -78,6 +78,8 @@ def study_chart(
     name = "N" if against == "n" else "evaluations"
     x = Axis.around(name, reach or [], *(each[0] for each in curves), log=True)
     title = f"{study.problem}, {study.runs} runs"
+    if (outputs := max((each.estimates.shape[-1] for each in study.curves.values() if len(each.sizes)), default=1)) > 1:
+        title += f", RMS over {outputs} real outputs"
     drawn = log_log_chart(title, x, with_unit(MEASURES[measure], study.unit), curves, (name, measure))
     if floor is None:
         return drawn

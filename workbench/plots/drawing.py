@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
-from bokeh.models import CustomJSTickFormatter, FixedTicker, Plot
+from bokeh.models import FixedTicker, Plot
 
 from workbench.plots.chart import Chart
-from workbench.plots.elements import HEIGHT, element, frame_options, load_bokeh, plain_text
+from workbench.plots.elements import HEIGHT, element, frame_options, label_log_axes, load_bokeh, plain_text
 
 SQUARE_WIDTH = 440
 # Lets the legend know how wide its figure is.
@@ -19,12 +19,6 @@ _LEGEND_STYLE = """
 .bk-grid { display: flex !important; flex-wrap: wrap; gap: 0 14px !important; max-width: calc(100cqw - 100px); }
 .bk-item, .bk-label { font-size: 13px !important; color: var(--bk-text-color, #444) !important; }
 """
-_LOG_LABEL = """
-const [lead, power] = tick.toExponential(0).split("e").map(Number);
-if (power >= -2 && power <= 4) return tick.toLocaleString("en");
-const raised = [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("");
-return `${lead == 1 ? "" : lead + "×"}10${raised}`;
-"""
 
 
 def _tag_renderer(number: int, plot: "hv.plotting.Plot", _: object) -> None:
@@ -33,6 +27,7 @@ def _tag_renderer(number: int, plot: "hv.plotting.Plot", _: object) -> None:
 
 def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: "hv.plotting.Plot", _: object) -> None:
     figure = plot.state
+    label_log_axes(plot, _)
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
     figure.min_border_bottom = 62 if chart.x.ticks else 5
@@ -49,7 +44,7 @@ def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: 
         figure.add_layout(legend, "below")
     for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
         if axis.log:
-            drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=_LOG_LABEL))
+            drawn.ticker = FixedTicker(ticks=axis.log_ticks())
         elif axis.names:
             names: dict[float | str, Any] = dict(enumerate(map(plain_text, axis.names), 1))
             drawn.update(ticker=FixedTicker(ticks=list(range(1, len(names) + 1))), major_label_overrides=names)

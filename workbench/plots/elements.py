@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
+from bokeh.models import CustomJSTickFormatter, LogTickFormatter
 
 from workbench.plots.chart import Axis, Chart, Layer
 
@@ -23,6 +24,12 @@ _MATPLOTLIB = {
     "boxes": {"color": "facecolor", "alpha": "alpha", "fill_alpha": "alpha"},
     "text": {"text_color": "color", "text_align": "horizontalalignment"},
 }
+_LOG_LABEL = """
+const [lead, power] = tick.toExponential(11).split("e").map(Number);
+if (power >= -2 && power <= 4) return tick.toLocaleString("en", {maximumSignificantDigits: 12});
+const raised = [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("");
+return `${lead == 1 ? "" : lead + "×"}10${raised}`;
+"""
 
 
 def load_bokeh() -> None:
@@ -72,11 +79,44 @@ def element(layer: Layer, hover: tuple[str, str], axes: Sequence[str | hv.Dimens
     return drawn.opts(**style, show_legend=bool(label), backend="bokeh")
 
 
-def _keep_dollars(plot: "hv.plotting.Plot", _: object) -> None:
-    """Matplotlib would typeset what stands between two dollar signs, and fail on most of it."""
+def label_log_axes(plot: "hv.plotting.Plot", _: object) -> None:
+    """Bokeh would round a label to a power of ten."""
+    for axis in plot.state.axis:
+        if isinstance(axis.formatter, LogTickFormatter):
+            axis.formatter = CustomJSTickFormatter(code=_LOG_LABEL)
+
+
+def _log_label(tick: float, _: object) -> str:
+    lead, power = map(float, f"{tick:.11e}".split("e"))
+    raised = f"{lead:.12g}×10$^{{{power:.0f}}}$".removeprefix("1×")
+    return f"{tick:,.12g}" if -2 <= power <= 4 else raised
+
+
+def _tick_log_axis(axis: Any) -> None:
+    """Matplotlib would crowd a short axis with minor labels, and label a user's ticks only at powers of ten."""
+    from matplotlib import ticker
+
+    class Short(ticker.LogLocator):
+        def tick_values(self, vmin: float, vmax: float) -> Any:
+            low, high = sorted((vmin, vmax))
+            return Axis("", low, high).log_ticks() if 0 < low < high < 100 * low else super().tick_values(low, high)
+
+    if axis.get_scale() == "log":
+        axis.set_minor_formatter(ticker.NullFormatter())
+        if axis.isDefault_majloc:
+            axis.set_major_locator(Short())
+        if isinstance(axis.get_major_formatter(), ticker.LogFormatter):
+            axis.set_major_formatter(_log_label)
+
+
+def _tidy_matplotlib(plot: "hv.plotting.Plot", _: object) -> None:
     axes = plot.handles["axis"]
     for text in axes.texts:
-        text.set_parse_math(False)
+        # Matplotlib would typeset what stands between two dollar signs, and write beyond the limits.
+        text.set(parse_math=False, clip_on=bool(plot.xaxis))
+    # An Overlay resets the scales after its elements' hooks, and then sets the limits.
+    axes.callbacks.connect("xlim_changed", lambda axes: _tick_log_axis(axes.xaxis))
+    axes.callbacks.connect("ylim_changed", lambda axes: _tick_log_axis(axes.yaxis))
 
 
 def _without_tex(options: dict[str, Any]) -> dict[str, Any]:
@@ -98,7 +138,7 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
     elif layer.kind == "boxes":
         style["edgecolor"] = layer.style.get("line_color") or "none"
     elif layer.kind == "text":
-        style |= {"size": 0.75 * float(layer.style["text_font_size"].removesuffix("px")), "hooks": [_keep_dollars]}
+        style["size"] = 0.75 * float(layer.style["text_font_size"].removesuffix("px"))
     return style
 
 
@@ -143,14 +183,14 @@ def overlay(chart: Chart, width: int = 800, height: int = HEIGHT) -> hv.Overlay:
     xticks, yticks = _ticks(chart.x), _ticks(chart.y)
     if is_bare := not (chart.x.ticks or chart.y.ticks):
         frame |= {"xaxis": None, "yaxis": None, "show_frame": False}
-    size = {"width": width, "height": height}
-    last.opts(**frame, **size, xticks=xticks, yticks=yticks, show_grid=not is_bare, backend="bokeh")
+    own = {"width": width, "height": height, "hooks": [label_log_axes]}
+    last.opts(**frame, **own, xticks=xticks, yticks=yticks, show_grid=not is_bare, backend="bokeh")
     if all(math.isnan(each.range("x", dimension_range=False)[0]) for each in elements):
         frame |= {"logx": False, "logy": False}  # Matplotlib refuses a log axis with nothing on it.
     frame |= {"xticks": None if chart.x.log else xticks, "yticks": yticks if chart.y.names else None}
     frame |= {name: axis.label for name, axis in (("xlabel", x), ("ylabel", y)) if "$" in axis.label}
     # HoloViews distorts any other aspect when just one axis is logarithmic.
-    last.opts(**_without_tex(frame), aspect="auto", fig_size=140, backend="matplotlib")
+    last.opts(**_without_tex(frame), aspect="auto", fig_size=140, hooks=[_tidy_matplotlib], backend="matplotlib")
     return hv.Overlay(elements).opts(hooks=[_apply_show_grid], backend="matplotlib")
 
 

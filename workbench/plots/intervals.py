@@ -2,23 +2,35 @@
 
 import numpy as np
 
+from workbench.common.arguments import check_option, whole_number
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, curve
 from workbench.plots.styles import BLUE, GREEN, MONTE_CARLO, TRUTH, Style
 from workbench.studies.shared.result import Result
 
 
-def _steps(result: Result) -> np.ndarray:
-    """Evaluations, value and half-width of the first output, or of its real part, at each doubling."""
-    rows = [
-        (step.evaluations, np.ravel(step.value)[0].real, np.ravel(step.half_width)[0].real if step.interval else 0.0)
-        for step in (*result.history, result)
-    ]
-    return np.array(rows).T
+def _steps(result: Result, output: int = 0, part: str = "real") -> np.ndarray:
+    """Evaluations, value and half-width at each doubling."""
+    steps = (*result.history, result)
+    found = np.array([[step.columns()[name][output] for step in steps] for name in ("value", "half_width")])
+    value, width = getattr(found, part)
+    return np.array([[step.evaluations for step in steps], value, np.where(np.isnan(width), 0, width)])
 
 
-def interval_chart(result: Result, truth: float | None = None) -> Chart:
-    work, value, width = _steps(result)
+def output_in_words(result: Result, output: int = 0, part: str = "real") -> str:
+    """Empty for a lone real number with no name."""
+    name = result.labels[output] if result.names else f"output {output}" if np.size(result.value) > 1 else ""
+    side = "real part" if part == "real" else "imaginary part"
+    return f"{name}, {side}".removeprefix(", ") if np.iscomplexobj(result.value) else name
+
+
+def interval_chart(result: Result, truth: float | None = None, output: int | str = 0, part: str = "real") -> Chart:
+    if isinstance(output, str) and result.names:
+        check_option(output, "output", result.names)
+        output = result.names.index(output)
+    output = whole_number(output, "output", 0, np.size(result.value) - 1)
+    check_option(part, "part", ("real", "imag") if np.iscomplexobj(result.value) else ("real",))
+    work, value, width = _steps(result, output, part)
     ends = np.column_stack([value - width, value + width])
     x = Axis.around("evaluations", work, work[0] / 1.5, work[-1] * 1.5, log=True)
     layers = [
@@ -27,9 +39,9 @@ def interval_chart(result: Result, truth: float | None = None) -> Chart:
     ]
     if truth is not None:
         layers.append(chart.line([x.low, x.high], truth, f"true value: {truth:.6g}", **TRUTH.line))
-    title = f"The estimate and its {100 * result.confidence:g}% interval"
-    y = Axis.around(result.labels[0] if result.names else "value", ends, [] if truth is None else truth)
-    return Chart(title, x, y, layers, hover=("evaluations", "value"))
+    title = f"and its {100 * result.confidence:g}% interval" if result.interval else "(no interval)"
+    y = Axis.around(output_in_words(result, output, part) or "value", ends, [] if truth is None else truth)
+    return Chart(f"The estimate {title}", x, y, layers, hover=("evaluations", "value"))
 
 
 def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, tolerance: float) -> Chart:
@@ -40,5 +52,6 @@ def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, t
         *curve(work, width, label, style),
         chart.line([x.low, x.high], tolerance, "tolerance", color=GREEN, line_dash="dashed"),
     ]
-    y = Axis.around("half-width", width, random_width, tolerance, log=True)
+    name = f"half-width, {output_in_words(result)}".removesuffix(", ")
+    y = Axis.around(name, width, random_width, tolerance, log=True)
     return Chart("The half-width against the tolerance", x, y, layers, hover=("evaluations", "half-width"))

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots.chart import Axis, Chart, Layer, curve
+from workbench.plots.intervals import output_in_words
 from workbench.plots.styles import BLUE, ORANGE, Style
 from workbench.studies.multilevel.result import MultilevelResult
 
@@ -31,13 +32,13 @@ def pair_chart(fine: Floats, coarse: Floats, reach: Floats) -> Chart:
     return Chart("One price, at two levels of detail", Axis("time, in years"), y, layers, hover=("time", "price"))
 
 
-def level_chart(results: Mapping[str, tuple[MultilevelResult, Style]], quantity: str) -> Chart:
+def level_chart(results: Mapping[str, tuple[MultilevelResult, Style]], quantity: str, x_label: str = "level") -> Chart:
     """One column of the results' tables against the level. A zero cannot be drawn, and is left out."""
     (title, label), layers = _QUANTITIES[quantity], []
     for name, (result, style) in results.items():
         sizes = np.abs([getattr(row, quantity) for row in result.levels])
         layers += curve(np.flatnonzero(sizes), sizes[sizes > 0], name, style)
-    x = Axis("level", -0.4, max(len(result.levels) for result, _ in results.values()) - 0.6, integer_ticks=True)
+    x = Axis(x_label, -0.4, max(len(result.levels) for result, _ in results.values()) - 0.6, integer_ticks=True)
     y = Axis.of_heights(label, layers, log=True)
     return Chart(title, x, y, layers, square=True, hover=("level", label))
 
@@ -53,4 +54,6 @@ def cost_chart(tolerances: Floats, costs: Mapping[str, tuple[Floats, Style]]) ->
 
 
 def level_charts(result: MultilevelResult) -> list[Chart]:
-    return [level_chart({"": (result, Style(BLUE, "square"))}, each) for each in ("variance", "mean", "cost")]
+    name = output_in_words(result, *result.hardest) if result.hardest else ""
+    label = f"level (for {name})" if name else "level"
+    return [level_chart({"": (result, Style(BLUE, "square"))}, each, label) for each in ("variance", "mean", "cost")]

@@ -34,6 +34,8 @@ class MultilevelResult(Result):
         The sum over the levels of their evaluations times their dimension.
     levels : tuple
         A row for each level, as in `table`. With several outputs, it is about the one that was hardest.
+    hardest : (int, str) or None
+        That output's number, and its part: "real" or "imag".
 
     Examples
     --------
@@ -46,6 +48,7 @@ class MultilevelResult(Result):
     bias: Any = None
     cost: int = 0
     levels: tuple[LevelRow, ...] = field(default=(), repr=False)
+    hardest: tuple[int, str] | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -63,7 +66,7 @@ class MultilevelResult(Result):
             ("bias, at most about", "unknown" if self.bias is None else listed(np.atleast_1d(self.bias), "{:.2g}")),
         ]
 
-    def plot(self) -> "hv.Layout":
+    def plot(self) -> "hv.Layout":  # type: ignore[override]
         """The variance, the mean and the cost, by level."""
         from workbench.plots import elements, levels
 

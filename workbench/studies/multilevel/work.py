@@ -243,7 +243,7 @@ class Multilevel(Work[MultilevelResult]):
             notes.append("no interval: the levels that were done do not bound the bias")
         if survey.corrections_vanish:
             notes.append(f"the corrections vanish up to level {len(survey.means) - 1}, so level 0 is taken to be exact")
-        rows = tuple(survey.rows(self._levels, worst))
+        marked = np.ravel(restore(1.0 * (np.arange(len(value)) == worst)))
         return MultilevelResult(
             restore(value),
             (restore(value - width), restore(value + width)) if is_bounded else None,
@@ -258,5 +258,6 @@ class Multilevel(Work[MultilevelResult]):
             method=f"Multilevel. {method_in_words(self._points, Crude(), first.rule)}",
             bias=restore(bias) if is_bounded else None,
             cost=sum(level.job.evaluations * level.problem.dimension for level in self._levels),
-            levels=rows,
+            levels=tuple(survey.rows(self._levels, worst)),
+            hardest=(int(np.abs(marked).argmax()), "imag" if marked.imag.any() else "real"),
         ), warnings

@@ -53,7 +53,7 @@ class ChainResult(Result):
             ("estimated bias", "none" if self.bias is None else listed(np.atleast_1d(self.bias), "{:.2g}")),
         ]
 
-    def plot(self, coordinate: int = 0) -> "hv.Layout":
+    def plot(self, coordinate: int = 0) -> "hv.Layout":  # type: ignore[override]
         """The path of the first chains in one coordinate, and a histogram of all draws."""
         from workbench.plots import chains, elements
 

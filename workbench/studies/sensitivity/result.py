@@ -102,7 +102,8 @@ class SobolIndices(Tabular):
     @property
     def title(self) -> str:
         """What tables and plots are headed with."""
-        return f"Sobol' indices of {listed(self.output_names)}" if self.output_names else "Sobol' indices"
+        several = f"{len(self.outputs)} outputs together" if len(self.outputs) > 1 else ""
+        return f"Sobol' indices of {listed(self.output_names or [several])}".removesuffix(" of ")
 
     def truncation_range(self, share: float = 0.99) -> tuple[int, int, int]:
         """The fewest leading variables that explain `share` of the variance: (low, estimate, high)."""
@@ -126,6 +127,9 @@ class SobolIndices(Tabular):
             found = {"group" if self.groups else "input": np.array(self.labels)}
         for name in _KINDS:
             found[name], found[f"{name}_error"] = getattr(self, name)
+        if self.second_order:
+            for label, value, error in zip(self.labels, *self.second_order, strict=True):
+                found[f"second_order[{label}]"], found[f"second_order_error[{label}]"] = value, error
         return found
 
     table = property(Tabular.to_frame)
@@ -135,7 +139,17 @@ class SobolIndices(Tabular):
         headline = f"{self.title} (95% confidence; {self.evaluations:,} evaluations)"
         overall = f"variance {with_error(*self.variance)}; mean dimension {with_error(*self.mean_dimension)}"
         header = ("inputs" if self.names else "variables", "first order", "total", "cumulative")
-        return Summary(headline, [header, *rows], [overall, *self.notes])
+        return Summary(headline, [header, *rows], [*self._pairs(), overall, *self.notes])
+
+    def _pairs(self) -> list[str]:
+        if not self.second_order:
+            return []
+        (value, error), labels = self.second_order, self.labels
+        pairs = sorted(zip(*np.triu_indices(len(labels), 1), strict=True), key=lambda pair: -abs(value[pair]))
+        lines = [
+            f"second order, {labels[i]} with {labels[j]}: {with_error(value[i, j], error[i, j])}" for i, j in pairs[:10]
+        ]
+        return lines + [f"… and {len(pairs) - 10:,} smaller pairs in to_frame()"] * (len(pairs) > 10)
 
     def plot(self) -> "hv.Overlay":
         """Bars of the first-order and total indices, with their intervals."""

@@ -179,11 +179,11 @@ class Result(Tabular):
             ]
         return rows
 
-    def plot(self) -> "hv.Overlay":
-        """The interval closing as n doubles."""
+    def plot(self, output: int | str = 0, part: str = "real") -> "hv.Overlay":
+        """The interval closing as n doubles, for one output by number or name, and its "real" or "imag" part."""
         from workbench.plots import elements, intervals
 
-        return elements.overlay(intervals.interval_chart(self))
+        return elements.overlay(intervals.interval_chart(self, None, output, part))
 
 
 def listed(values: Iterable[object], form: str = "{}", most: int = 8) -> str:

@@ -80,4 +80,5 @@ def extension() -> None:
     check_private_names()
     _keep_stylesheets_local()
     pn.config.inline = True  # type: ignore[misc]
-    hv.extension("bokeh", inline=True, logo=False)
+    current = [hv.Store.current_backend] if hv.Store.current_backend in hv.Store.renderers else []
+    hv.extension(*dict.fromkeys([*current, "bokeh"]), inline=True, logo=False)
