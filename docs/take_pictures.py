@@ -1,11 +1,18 @@
-"""`make pictures`: the README's screenshot and the home page's pictures, from the served pages."""
+"""`make pictures`: the README's screenshot and the home page's pictures, from the served pages, and an analysis."""
 
+import re
+
+import holoviews as hv
 from playwright.sync_api import sync_playwright
 
 from tests import ROOT
 from tests.browsing import Visitor, serving
 from tests.chromium import launch
 from workbench.pages import PAGES
+
+examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/models.md").read_text(), re.DOTALL)
+exec("\n".join(examples[:2]), borehole := {})
+hv.save(borehole["a"].plot(above=120), ROOT / "docs/analysis.png", backend="matplotlib", dpi=75)
 
 with sync_playwright() as playwright, serving() as server:
     browser = launch(playwright)

@@ -77,6 +77,12 @@ def many_inputs(rng):
     return Drawn(lambda x: x @ w + np.tanh(3 * (x[:, 0] - 1) * x[:, 5]), _mixed_inputs(rng, d))
 
 
+def steep_corner(rng):
+    w = np.abs(_weights(rng, d := rng.integers(2, 5)))
+    gap, power = 10 ** rng.uniform(-1.7, -0.7), rng.choice([0.5, 1, 2])
+    return Drawn(lambda x: (1 + x[:, 0]) / (gap + x @ w / w.sum()) ** power, _cube(d))
+
+
 def power_law(rng):
     a, b = 2 * _weights(rng, d := rng.integers(3, 9)), _weights(rng, d)
     inputs = [stats.lognorm(rng.uniform(0.05, 0.2)) if j % 2 else stats.uniform(0.7, 0.6) for j in range(d)]
@@ -110,7 +116,7 @@ def heavy_losses(rng):
     return Drawn(lambda x: x[:, 0] * (2 + np.sin(x[:, 1:] @ w)), [tail, *_mixed_inputs(rng, d)])
 
 
-TUNING = (smooth_ratio, waves, slanted_jump, payoff, noisy_bowl, lognormal_sum, peak, many_inputs)
+TUNING = (smooth_ratio, waves, slanted_jump, payoff, noisy_bowl, lognormal_sum, peak, many_inputs, steep_corner)
 HELD_OUT = (power_law, weakest_link, switch, counted_parts, noisy_decay, heavy_losses)
 
 

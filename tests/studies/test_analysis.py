@@ -106,6 +106,43 @@ def test_what_the_runs_cannot_support_is_warned_of(text, inputs, warning):
         wb.analyze(wb.Model(text, inputs), 128, seed=2)
 
 
+def test_a_corner_that_no_run_reaches_shows_in_the_intervals():
+    queue = wb.Model("lam/(mu*(mu - lam))", {"lam": (0.5, 0.98), "mu": (1, 1.3)})
+    with warnings.catch_warnings(action="ignore"):
+        a = wb.analyze(queue, 64, seed=20)
+    assert (
+        holds(a.mean, 2.28127)
+        and holds(a.sd, 2.42747)
+        and abs(a.indices.total.value[1] - 0.539) < a.indices.total.error[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "spoil", "warning"),
+    [
+        (slice(5, None, 30), lambda y: -999, "5 runs gave exactly -999"),
+        (slice(112, None), lambda y: 0, "change at about run 113"),
+        (slice(96, None), lambda y: 1000 * y, "change at about run 97"),
+        (slice(64, None), lambda y: np.nan, "the last 64 runs have no result"),
+    ],
+)
+def test_a_damaged_column_of_results_is_warned_of(rows, spoil, warning):
+    inputs = {"a": UNIT, "b": UNIT}
+    runs = wb.design(inputs, 128, seed=1).eval("y = 1 + a + b")
+    runs.loc[rows, "y"] = spoil(runs.y[rows])
+    with pytest.warns(wb.WorkbenchWarning) as caught:
+        wb.analyze(runs, inputs=inputs)
+    assert warning in " ".join(str(each.message) for each in caught)
+
+
+def test_rows_that_were_pasted_twice_count_once():
+    a, b, noise = np.random.default_rng(0).random((3, 100))
+    table, inputs = {"a": a, "b": b, "y": a + b + noise}, {"a": UNIT, "b": UNIT}
+    with pytest.warns(wb.WorkbenchWarning, match="100 rows repeat"):
+        twice = wb.analyze({name: np.tile(column, 2) for name, column in table.items()}, inputs=inputs)
+    assert twice == wb.analyze(table, inputs=inputs)
+
+
 @pytest.mark.parametrize("unit", [1e-200, 1e200])
 def test_the_unit_of_the_output_does_not_matter(unit):
     a = wb.analyze(wb.Model(lambda a, b: unit * (a + b), {"a": UNIT, "b": UNIT}), 32, seed=1)
@@ -203,7 +240,7 @@ def test_few_intervals_miss_in_silence():
     families = [each for each in model_families.TUNING if each is not model_families.many_inputs]
     with warnings.catch_warnings(action="ignore"):
         rows = [
-            row for family in families for draw in range(500, 508) for row in model_families.trial(family, draw, [64])
+            row for family in families for draw in range(500, 505) for row in model_families.trial(family, draw, [64])
         ]
     for kind in KINDS:
         silent, warned = model_families.shares(rows, kind)

@@ -211,7 +211,9 @@ def test_an_edit_that_cures_failures_makes_those_runs_again(tmp_path):
     with pytest.warns(wb.WorkbenchWarning):
         failed = wb.analyze(wb.Model(crashing, INPUTS, vectorized=False), 64, seed=1, checkpoint=path).failed
     model, calls = counted(np.add, vectorized=False)
-    assert wb.analyze(model, 64, checkpoint=path).failed == 0 and len(calls) == failed + 3
+    for _ in range(2):
+        with pytest.warns(wb.WorkbenchWarning, match=f"{64 - failed} runs in .* before the model's code was edited"):
+            assert wb.analyze(model, 64, checkpoint=path).failed == 0 and len(calls) == failed + 3
 
 
 @pytest.mark.parametrize(
@@ -226,5 +228,6 @@ def test_another_file_is_left_alone(tmp_path, content):
 
 def test_a_stored_checkpoint_of_format_1_opens(tmp_path):
     model, calls = counted(np.multiply)
-    a = wb.analyze(model, 16, checkpoint=shutil.copy(STORED / "runs-1.jsonl", tmp_path))
+    with pytest.warns(wb.WorkbenchWarning, match="was edited"):
+        a = wb.analyze(model, 16, checkpoint=shutil.copy(STORED / "runs-1.jsonl", tmp_path))
     assert len(calls) == 3 and a.runs.y.tolist() == pytest.approx(a.runs.a * a.runs.b)

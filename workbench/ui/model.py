@@ -90,7 +90,8 @@ class _Namespace:
         self._owner: Any = owner
 
     def __get__(self, model: "PageModel | None", kind: Any) -> param.parameterized.Parameters:
-        return super(self._owner, kind).param if model is None else _UpdatedTogether(kind, model)
+        inherited: Any = super(self._owner, kind)
+        return inherited.param if model is None else _UpdatedTogether(kind, model)
 
 
 class PageModel(Settings, param.ParameterizedABC):

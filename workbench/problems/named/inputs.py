@@ -162,6 +162,11 @@ class Inputs:
         self.measure = joint_measure([each.measure for each in self.varying], self.correlation)
 
     @property
+    def is_continuous(self) -> bool:
+        """Whether some input is, so that no two runs have the same inputs by chance."""
+        return not all(each.is_discrete for each in self.varying)
+
+    @property
     def varying_names(self) -> tuple[str, ...]:
         return tuple(each.name for each in self.varying)
 

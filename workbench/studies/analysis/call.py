@@ -121,6 +121,8 @@ def _made_runs(
     with runner_for_runs(model, executor) as runner:
         running = Running(model, budget, seed, log.open_for(model, seed, runner) if log else {})
 
+        notes = log.notes if log else ()
+
         def steps() -> Iterator[float]:
             for batch in running.batches(runner):
                 if log:
@@ -134,14 +136,13 @@ def _made_runs(
         except KeyboardInterrupt:
             if len(running.outcomes) < LEAST_RUNS:
                 raise
-            note = f"interrupted: these are the answers of the {len(running.outcomes):,} runs that had finished"
-            return dataclasses.replace(running.runs(), notes=(note,))
+            notes += (f"interrupted: these are the answers of the {len(running.outcomes):,} runs that had finished",)
         except Exception as error:
             raise _keeping(error, running.runs()) from error.__cause__
         finally:
             if log:
                 log.vouch_for(model)
-    return running.runs()
+    return dataclasses.replace(running.runs(), notes=notes)
 
 
 def _check_outputs(model: Model, given: Collection[str], wanted: Collection[str]) -> None:

@@ -14,7 +14,7 @@ from workbench.engine.checkpoints.documents import GREATEST_FILE, field, has_con
 from workbench.engine.checkpoints.fingerprint import Fingerprint, fingerprint
 from workbench.engine.checkpoints.identity import agree
 from workbench.engine.runner import Runner
-from workbench.errors import LimitError, warn
+from workbench.errors import LimitError
 from workbench.problems.named.model import Model
 from workbench.studies.analysis.running import Outcome, Running
 from workbench.studies.analysis.runs import design_variables
@@ -49,6 +49,8 @@ class RunLog:
         self._path, self._head = Path(path), Json()
         self.outcomes: dict[int, Outcome] = {}
         self._fingerprints: list[Fingerprint] = []
+        self._codes: dict[int, str] = {}
+        self.notes: tuple[str, ...] = ()
         if has_content(path):
             try:
                 self._read()
@@ -85,7 +87,8 @@ class RunLog:
                 self._fingerprints.append(Fingerprint(*field(record, "fingerprint", list)))
             else:
                 outputs = {name: float(value) for name, value in field(record, "outputs", dict).items()}
-                self.outcomes[field(record, "run", int)] = Outcome(outputs, field(record, "failure", str))
+                self.outcomes[run := field(record, "run", int)] = Outcome(outputs, field(record, "failure", str))
+                self._codes[run] = self._fingerprints[-1].code if self._fingerprints else ""
 
     def _append(self, records: Iterable[Json]) -> None:
         # A line begins with its own line break, so that one which a kill cut short cannot spoil the next.
@@ -120,6 +123,11 @@ class RunLog:
         # An edit may have cured what failed, and a model that never worked has nothing to keep.
         if is_edited or all(each.is_void for each in self.outcomes.values()):
             self.outcomes = {k: each for k, each in self.outcomes.items() if not each.reason}
+        if older := sum(self._codes[k] != now.code for k in self.outcomes):
+            self.notes += (
+                f"{older:,} runs in {self._path} were made before the model's code was edited. A few were repeated and "
+                "agree, which cannot show a change that affects only some inputs; after such an edit, start a new file",
+            )
         self._append([{"fingerprint": now}])
         return self.outcomes
 
@@ -145,9 +153,9 @@ class RunLog:
             if _agree(fresh, again(number)):
                 found = fresh.failure or fresh.outputs
                 raise self._refusal(f"run {number} gave {whole[number].outputs} then, and gives {found} now")
-            warn(
+            self.notes += (
                 f"the model gives different values each time, so it cannot be checked against {self._path}; those runs "
-                "are used, and if the model has changed since, start a new checkpoint"
+                "are used, and if the model has changed since, start a new checkpoint",
             )
             return
 

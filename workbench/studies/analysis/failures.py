@@ -111,6 +111,8 @@ def failure_note(runs: Runs, output: str) -> FailureNote:
     reason, times = Counter(runs.failures[k] for k in np.flatnonzero(failed)).most_common(1)[0]
     example = f"{reason:.160}" if times == failed.sum() else f"such as: {reason:.160}"
     head = f"{failed.sum():,} of {len(failed):,} runs failed ({example}) and are kept in the table of runs"
+    if runs.numbers is not None and failed.sum() >= _LEAST_TO_TELL and failed[-failed.sum() :].all():
+        return FailureNote(f"the last {failed.sum():,} runs have no result ({example}); the others give the answers")
     is_known = np.isfinite(runs.x).all(axis=1)
     x, failed = runs.x[is_known], failed[is_known]
     if failed.any() and _do_gather(x, failed):

@@ -84,7 +84,10 @@ def _terms(sample: Sample, fit: Fit, space: Coordinates, mean: float, seed: int)
     return np.array(cheap), 2 * (sample.y - fit.predictions)[:, None] * parts
 
 
-def shares_of_variance(sample: Sample, fit: Fit, space: Coordinates, mean: float, seed: int) -> Shares:
+def shares_of_variance(
+    sample: Sample, fit: Fit, space: Coordinates, mean: float, unchecked: float, seed: int
+) -> Shares:
+    """The variance that is `unchecked`, beyond all runs, may go to any input, as far as the fit depends on it."""
     d, residuals = len(space.marginals), sample.y - fit.predictions
     cheap, at_runs = _terms(sample, fit, space, mean, seed)
     at_runs[:, 0] += residuals**2
@@ -104,7 +107,7 @@ def shares_of_variance(sample: Sample, fit: Fit, space: Coordinates, mean: float
     values = (sizes[1:] / variance + unexplained * guessed).clip(0, 1)
     if space.measure.has_independent_variables():
         values[d : 2 * d] = np.maximum(values[:d], values[d : 2 * d])
-    errors = np.maximum(values - ends[0], ends[1] - values)
+    errors = np.maximum(values - ends[0], ends[1] - values) + np.sqrt(values) * unchecked / (variance + unchecked)
     first, total, left = map(Estimate, np.split(values, 3), np.split(errors, 3))
     left.value[-1] = left.error[-1] = 0
     dimension = Estimate(float(total.value.sum()), float(total.error.sum()))

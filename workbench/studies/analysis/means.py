@@ -19,6 +19,8 @@ _TAIL_RANKS = 129
 # Where a fit is all but exact, its integration is the whole error. That is tiny, so a margin costs nothing.
 _CHEAP_MARGIN = 1.5
 _SKEW_ALLOWANCE = 2.5
+# A fit errs most where runs are scarce, so few residuals understate its error: by half, for this many.
+_FEW_RESIDUALS = 32
 
 
 class Means(NamedTuple):
@@ -72,7 +74,9 @@ def controlled_means(cheap: Floats, residuals: Floats, folds: Ints) -> Means:
     of_fits, for_cheap_tails = _guarded(np.vstack(tuple(cheap)), np.arange(REPLICATES).repeat(cheap.shape[1]))
     estimates = cheap.mean(axis=1) + [residuals[folds == k].mean(axis=0) for k in range(REPLICATES)]
     of_runs = np.maximum(_independent_error(estimates), _independent_error(residuals))
-    error = np.maximum(of_runs, _CHEAP_MARGIN * _independent_error(cheap.mean(axis=1)))
+    error = np.maximum(
+        of_runs * (1 + _FEW_RESIDUALS / len(folds)), _CHEAP_MARGIN * _independent_error(cheap.mean(axis=1))
+    )
     # Terms that never vary are those of a constant fit, and hide no jump.
     allowance = _for_skew(residuals) + for_cheap_tails * (np.ptp(cheap, axis=(0, 1)) > 0)
     return Means(np.bincount(folds) @ estimates / len(folds), error + allowance, of_fits.is_unsupported, allowance)

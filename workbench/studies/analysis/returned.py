@@ -18,6 +18,7 @@ from workbench.studies.analysis.elsewhere.sampling import sample_doubts
 from workbench.studies.analysis.elsewhere.variables import Returned, read_variables
 from workbench.studies.analysis.runs import (
     FAILURE_COLUMN,
+    LEAST_RUNS,
     MOST_OUTPUTS,
     MOST_RUNS,
     RUN_COLUMN,
@@ -132,9 +133,22 @@ def _as_undesigned(runs: Runs, as_written: Floats) -> Runs:
         failures[row] = failures[row] or f"the input {name} has no value"
     outputs = {name: np.where(is_known.ravel(), column, np.nan) for name, column in runs.outputs.items()}
     runs = replace(runs, x=np.where(is_known, runs.x, np.nan), outputs=outputs, failures=tuple(failures))
-    # Sorting forgets the order of the table. The shuffle keeps neighbours in the list from being alike.
-    order = _order_by_content(runs)[np.random.default_rng(0).permutation(len(runs.x))]
-    if doubts := sample_doubts(as_written[order[is_known.ravel()[order]]], runs.inputs):
+
+    def shuffled(rows: Ints) -> Ints:
+        # Sorting forgets the order of the table. The shuffle keeps neighbours in the list from being alike.
+        return rows[np.random.default_rng(0).permutation(len(rows))]
+
+    def doubts_of(rows: Ints) -> list[str]:
+        return sample_doubts(as_written[rows[is_known.ravel()[rows]]], runs.inputs)
+
+    ordered = _order_by_content(runs)
+    numbers = np.column_stack([runs.x, *runs.outputs.values()])[ordered]
+    is_copy = np.r_[False, (numbers[1:] == numbers[:-1]).all(axis=1) & runs.inputs.is_continuous]
+    # A grid may repeat a run on purpose, and a sample only by a slip.
+    if is_copy.any() and len(once := shuffled(ordered[~is_copy])) >= LEAST_RUNS and not doubts_of(once):
+        note = f"{is_copy.sum():,} rows repeat the inputs and outputs of another, and each such run counts once"
+        return _taken(replace(runs, notes=(*runs.notes, note)), once)
+    if doubts := doubts_of(order := shuffled(ordered)):
         more = f"; and so on for {len(doubts) - 3} more" if len(doubts) > 3 else ""
         note = f"the runs are no sample from the stated inputs: {'; '.join(doubts[:3])}{more}"
         runs = replace(runs, is_sample=False, notes=(*runs.notes, note))

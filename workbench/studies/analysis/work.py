@@ -1,23 +1,23 @@
 """From the runs of one output to its answers: fit, integrate the fit, and correct it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.points.sobol import Sobol
-from workbench.problems.named.inputs import Inputs
 from workbench.studies.analysis.distribution import FEW_RUNS, Distribution, fitted_band, plain_band
+from workbench.studies.analysis.extrapolation import pushed_outward
 from workbench.studies.analysis.failures import failure_note
 from workbench.studies.analysis.fits.choice import Fit, Sample, best_fit
 from workbench.studies.analysis.fits.coordinates import Coordinates
 from workbench.studies.analysis.indices import MainEffect, main_effects, shares_of_variance
 from workbench.studies.analysis.means import Means, controlled_means, plain_means
+from workbench.studies.analysis.oddities import oddities
 from workbench.studies.analysis.result import Answers, FitQuality
-from workbench.studies.analysis.runs import REPLICATES, Runs, derived_seed
+from workbench.studies.analysis.runs import LEAST_RUNS, REPLICATES, Runs, derived_seed
 from workbench.studies.sensitivity.result import Estimate, SobolIndices
-from workbench.studies.shared.result import listed
 
 _CHEAP_POINTS = 8192
 # The runs alone may seem better than a fit because a few replicates agree by luck, so their interval is widened first.
@@ -26,11 +26,10 @@ _CHOICE_MARGIN = 1.3
 _FAIR_FIT = 0.1
 # Above this one, the intervals of the indices are a quarter wide or more.
 _POOR_FIT = 0.5
-# Beyond the runs, a fit's relative error is taken to be this many times its held-out one.
-_EXTRAPOLATION = 5
+# A long tail of the runs foretells more variance beyond them, of which a fit may miss this many times its own error.
+_MISSED_TAIL = 2.5
 # A long tail is no reason to doubt a variance that is known to within this share of itself.
 _WELL_KNOWN = 0.5
-_RAREST, _FAR_BEYOND = 1e-7, 4
 _CORRELATED = (
     "some inputs are correlated, so a first-order index is the share of the variance that knowing the input would "
     "remove, through its correlations too; a total index is the share that is left when all other inputs are known, "
@@ -46,18 +45,11 @@ def _sample_of(runs: Runs, y: Floats, space: Coordinates) -> Sample:
         if np.bincount(folds, minlength=REPLICATES).min() >= max(2, len(rows) / REPLICATES / 2):
             return Sample(space.of(runs.x[rows]), y[rows], folds, is_design=True)
     rows = np.random.default_rng(0).permutation(rows)
-    return Sample(space.of(runs.x[rows]), y[rows], np.arange(len(rows)) % REPLICATES, is_design=False)
-
-
-def _unseen_values(inputs: Inputs, x: Floats) -> Iterator[str]:
-    """Categories that no run has, and values of discrete inputs that lie far beyond those of the runs."""
-    for each, seen in zip(inputs.varying, x.T, strict=True):
-        if each.categories:
-            yield from (f"{each.name} = {value!r}" for code, value in enumerate(each.categories) if code not in seen)
-        elif each.is_discrete:
-            ends = each.quantiles(np.array([_RAREST, 1 - _RAREST]))
-            gaps = np.array([seen.min() - ends[0], ends[1] - seen.max()])
-            yield from (f"{each.name} = {value:g}" for value in ends[gaps > _FAR_BEYOND * np.ptp(seen)])
+    # Runs that repeat the same inputs share a fold, or each would be predicted from its twin.
+    _, first, twins = np.unique(runs.x[rows], axis=0, return_index=True, return_inverse=True)
+    has_twins = runs.inputs.is_continuous and len(first) >= LEAST_RUNS
+    places = first.argsort().argsort()[twins] if has_twins else np.arange(len(rows))
+    return Sample(space.of(runs.x[rows]), y[rows], places % REPLICATES, is_design=False)
 
 
 class OutputWork:
@@ -80,6 +72,11 @@ class OutputWork:
         draws = (self._space.measure.from_unit(points.replicate(k).points(_CHEAP_POINTS)) for k in range(REPLICATES))
         return np.array([function(at) for function, at in zip(fit.without_fold, draws, strict=True)])
 
+    def _unchecked(self, order: int, centre: float) -> float:
+        """By how much a moment may change if the model is steeper than the fit beyond the runs."""
+        pushed = pushed_outward(self._cheap, self._sample.y, self._fit.predictions)
+        return float(np.abs((pushed - centre) ** order - (self._cheap - centre) ** order).mean())
+
     def _moment(self, order: int, centre: float) -> Means:
         sample, fit = self._sample, self._fit
         terms, cheap = (sample.y[:, None] - centre) ** order, (self._cheap[..., None] - centre) ** order
@@ -88,14 +85,14 @@ class OutputWork:
             return plain
         predicted = (fit.predictions[:, None] - centre) ** order
         fitted = controlled_means(cheap, terms - predicted, sample.folds)
-        # No run checks what lies beyond them all, which the fit shows or the tail of the runs foretells.
-        unchecked = np.abs(cheap - cheap.clip(np.min([terms, predicted]), np.max([terms, predicted]))).mean()
-        unchecked += plain.allowance / 2 if order == 2 else 0
-        fitted = fitted._replace(error=fitted.error + unchecked * min(_EXTRAPOLATION * fit.error, 1))
+        error = fitted.error + (plain.allowance * min(_MISSED_TAIL * fit.error, 0.5) if order == 2 else 0)
         is_impossible = order == 2 and fitted.value[0] <= 0
-        if is_impossible or (self._trusts_runs_alone and _CHOICE_MARGIN * plain.error[0] < fitted.error[0]):
-            return plain._replace(error=_CHOICE_MARGIN * plain.error)
-        return fitted._replace(is_heavy=fitted.is_heavy | (plain.is_heavy & (fit.error > _FAIR_FIT)))
+        alone = _CHOICE_MARGIN * plain.error if self._trusts_runs_alone or is_impossible else np.inf
+        fitted = fitted._replace(is_heavy=fitted.is_heavy | (plain.is_heavy & (fit.error > _FAIR_FIT)))
+        # What lies beyond all runs is unknown to either estimate.
+        chosen, unchecked = plain if is_impossible or alone < error else fitted, self._unchecked(order, centre)
+        narrower = alone if is_impossible else np.minimum(error + unchecked, alone)
+        return chosen._replace(error=np.maximum(narrower, unchecked))
 
     def _distribution(self) -> Distribution:
         y, predictions, cheap = (self._unit * each for each in (self._sample.y, self._fit.predictions, self._cheap))
@@ -109,7 +106,8 @@ class OutputWork:
         unknown = Estimate(np.full(d, np.nan), np.full(d, np.nan))
         shares = unknown, unknown, unknown, Estimate(math.nan, math.nan)
         if np.ptp(self._sample.y):
-            shares = shares_of_variance(self._sample, self._fit, self._space, mean, derived_seed(self._seed, "pairs"))
+            seed, unchecked = derived_seed(self._seed, "pairs"), self._unchecked(2, mean)
+            shares = shares_of_variance(self._sample, self._fit, self._space, mean, unchecked, seed)
         notes = [] if inputs.measure.has_independent_variables() else [_CORRELATED]
         if self._fit.error > _POOR_FIT and np.ptp(self._sample.y):
             notes.append(
@@ -122,11 +120,7 @@ class OutputWork:
 
     def _cautions(self, mean: Means, variance: Means) -> list[str]:
         n, cautions = len(self._sample.y), [self._failures.text] if self._failures.text else []
-        if unseen := list(_unseen_values(self._runs.inputs, self._runs.x[np.isfinite(self._runs.outputs[self._name])])):
-            cautions.append(
-                f"no finished run has {listed(unseen)}, so whatever the model does there is in neither the answers nor "
-                "their intervals; make more runs, or analyse that case with the input as a constant"
-            )
+        cautions += oddities(self._runs, self._name)
         if not np.ptp(self._sample.y):
             cautions.append(
                 f"all {n:,} runs gave the same value, so there is no variance to share out; the output may still "

@@ -1,0 +1,68 @@
+"""Signs that a set of runs is not what it seems. Each function yields sentences that are worth a warning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.studies.analysis.runs import Runs
+from workbench.studies.shared.result import listed
+
+_RAREST, _FAR_BEYOND = 1e-7, 4
+# A break in the order of the runs counts from this many standard errors on.
+_BREAK = 5.0
+
+
+def _unseen_values(runs: Runs, x: Floats) -> Iterator[str]:
+    """Categories that no run has, and values of discrete inputs that lie far beyond those of the runs."""
+    unseen = []
+    for each, seen in zip(runs.inputs.varying, x.T, strict=True):
+        if each.categories:
+            unseen += [f"{each.name} = {value!r}" for code, value in enumerate(each.categories) if code not in seen]
+        elif each.is_discrete:
+            ends = each.quantiles(np.array([_RAREST, 1 - _RAREST]))
+            gaps = np.array([seen.min() - ends[0], ends[1] - seen.max()])
+            unseen += [f"{each.name} = {value:g}" for value in ends[gaps > _FAR_BEYOND * np.ptp(seen)]]
+    if unseen:
+        yield (
+            f"no finished run has {listed(unseen)}, so whatever the model does there is in neither the answers nor "
+            "their intervals; make more runs, or analyse that case with the input as a constant"
+        )
+
+
+def _markers(y: Floats) -> Iterator[str]:
+    """A value such as −999, which some simulators give for a failure."""
+    values, counts = np.unique(y, return_counts=True)
+    if len(values) > len(y) / 2:
+        for end, rest in ((0, values[1:]), (-1, values[:-1])):
+            if counts[end] > 1 and np.abs(rest - values[end]).min() > np.ptp(rest):
+                yield (
+                    f"{counts[end]:,} runs gave exactly {values[end]:g}, far from all others, and count as results; if "
+                    "that value marks a failure, give NaN or an empty cell in its place"
+                )
+
+
+def _breaks(numbers: np.ndarray, y: Floats) -> Iterator[str]:
+    """A design's order has nothing to do with its results, so a rank test finds runs that were treated otherwise."""
+    from scipy.stats import rankdata
+
+    ranks, n, before = rankdata(y), len(y), np.arange(1, len(y))
+    if ranks.std():
+        scores = np.abs(np.cumsum(ranks - ranks.mean())[:-1]) / ranks.std() / np.sqrt(before * (n - before) / (n - 1))
+        # A rare value among the first or the last few runs is no break.
+        cut = 1 + int(np.argmax(scores := scores * (np.minimum(before, n - before) >= 8)))
+        earlier, later = np.median(y[:cut]), np.median(y[cut:])
+        if scores.max() > _BREAK and earlier != later:
+            yield (
+                f"the results change at about run {numbers[cut]:,}, from a median of {earlier:.4g} to one of "
+                f"{later:.4g}, which the inputs cannot explain; no answer can be trusted if the later runs are of "
+                "another model, in another unit, or not yet made"
+            )
+
+
+def oddities(runs: Runs, output: str) -> Iterator[str]:
+    is_finished = np.isfinite(y := runs.outputs[output])
+    yield from _unseen_values(runs, runs.x[is_finished])
+    yield from _markers(y[is_finished])
+    if runs.numbers is not None:
+        yield from _breaks(runs.numbers[is_finished], y[is_finished])
