@@ -118,6 +118,16 @@ def test_an_interruption_gives_the_answers_so_far():
         assert len(wb.analyze(model, 256, seed=1).runs) == 40
 
 
+def test_an_interruption_of_the_fit_keeps_the_runs(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("workbench.studies.analysis.work.best_fit", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        wb.analyze(wb.Model("a + b", INPUTS), 32, seed=1)
+    assert caught.value.runs.eval("y == a + b").sum() == 32
+
+
 def test_threads_run_side_by_side_and_a_slow_run_holds_up_no_other():
     others_are_done = threading.Event()
 

@@ -1,7 +1,8 @@
 """The answers of a costly model from one set of runs, made here or elsewhere."""
 
+import contextlib
 import dataclasses
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from workbench.common.arguments import check_option, explaining_keywords
 from workbench.common.settings import Seed, resolve_seed
 from workbench.common.types import Executor
 from workbench.engine.progress import Progress
+from workbench.engine.runner import Runner
 from workbench.errors import IntegrandError, LimitError, warn
 from workbench.problems.named.inputs import Correlations, unknown_name
 from workbench.problems.named.model import Model, output_names
@@ -90,7 +92,8 @@ def analyze(
         model.check_runnable()
         budget = check_size(inputs_of(model, None, None), DEFAULT_BUDGET if budget is None else budget, "budget")
         runs = _made_runs(side_by_side(model, executor), names, budget, seed, executor, checkpoint, progress)
-        return _analysis(runs, names, _FITS[fit], runs.seed, model.title)
+        with _keeping(lambda: runs):
+            return _analysis(runs, names, _FITS[fit], runs.seed, model.title)
     if callable(model) or not (isinstance(model, str | Path | Mapping) or hasattr(model, "columns")):
         raise TypeError(f"analyze takes a wb.Model(function, inputs) or a table of finished runs, not {model!r:.80}")
     _refuse("is for a Model; these runs are finished", budget=budget, executor=executor, checkpoint=checkpoint)
@@ -120,29 +123,28 @@ def _made_runs(
     seed = design_seed(log.seed if log and seed is None else seed)
     with runner_for_runs(model, executor) as runner:
         running = Running(model, budget, seed, log.open_for(model, seed, runner) if log else {})
-
-        notes = log.notes if log else ()
-
-        def steps() -> Iterator[float]:
-            for batch in running.batches(runner):
+        notes, finished = log.notes if log else (), running.outcomes
+        with _keeping(running.runs):
+            try:
+                steps = _steps(running, runner, log, wanted)
+                Progress("Runs", progress).follow(steps, lambda: f"{len(finished):,} of {budget:,}")
+            except KeyboardInterrupt:
+                if len(finished) < LEAST_RUNS:
+                    raise
+                notes += (f"interrupted: these are the answers of the {len(finished):,} runs that had finished",)
+            finally:
                 if log:
-                    log.add(batch)
-                if given := max((each.outputs for each in batch.values() if not each.reason), key=len, default=None):
-                    _check_outputs(model, given, wanted or given)
-                yield len(running.outcomes) / budget
-
-        try:
-            Progress("Runs", progress).follow(steps(), lambda: f"{len(running.outcomes):,} of {budget:,}")
-        except KeyboardInterrupt:
-            if len(running.outcomes) < LEAST_RUNS:
-                raise
-            notes += (f"interrupted: these are the answers of the {len(running.outcomes):,} runs that had finished",)
-        except Exception as error:
-            raise _keeping(error, running.runs()) from error.__cause__
-        finally:
-            if log:
-                log.vouch_for(model)
+                    log.vouch_for(model)
     return dataclasses.replace(running.runs(), notes=notes)
+
+
+def _steps(running: Running, runner: Runner, log: RunLog | None, wanted: Sequence[str] | None) -> Iterator[float]:
+    for batch in running.batches(runner):
+        if log:
+            log.add(batch)
+        if given := max((each.outputs for each in batch.values() if not each.reason), key=len, default=None):
+            _check_outputs(running.model, given, wanted or given)
+        yield len(running.outcomes) / len(running.x)
 
 
 def _check_outputs(model: Model, given: Collection[str], wanted: Collection[str]) -> None:
@@ -156,12 +158,16 @@ def _check_outputs(model: Model, given: Collection[str], wanted: Collection[str]
         raise LimitError(f"analyze takes up to {MOST_OUTPUTS} outputs, not {len(wanted):,}; choose some in outputs=")
 
 
-def _keeping(error: Exception, runs: Runs) -> Exception:
-    """Runs are dear, so no error takes them along."""
-    if len(runs.x):
-        vars(error)["runs"] = runs.to_frame()
-        error.add_note(f"The {len(runs.x):,} runs are kept, as the DataFrame error.runs.")
-    return error
+@contextlib.contextmanager
+def _keeping(runs_so_far: Callable[[], Runs]) -> Iterator[None]:
+    """Runs are dear, so no error or interruption takes them along."""
+    try:
+        yield
+    except BaseException as error:
+        if len((runs := runs_so_far()).x):
+            vars(error)["runs"] = runs.to_frame()
+            error.add_note(f"The {len(runs.x):,} runs are kept, as the DataFrame error.runs.")
+        raise
 
 
 def _analysis(runs: Runs, wanted: Sequence[str] | None, kinds: Sequence[str], seed: Seed, title: str) -> Analysis:
@@ -174,7 +180,7 @@ def _analysis(runs: Runs, wanted: Sequence[str] | None, kinds: Sequence[str], se
         if name not in usable
     ]
     if not usable:
-        raise _keeping(IntegrandError(shortages[0] if shortages else f"no run gave an output{reason}"), runs)
+        raise IntegrandError(shortages[0] if shortages else f"no run gave an output{reason}")
     seed, space = resolve_seed(0 if seed is None else seed), Coordinates(runs.inputs)
     answers = {name: OutputWork(runs, name, space, kinds, seed).answers() for name in usable}
     analysis = Analysis(answers, dataclasses.replace(runs, notes=(*runs.notes, *shortages)), seed, title)
