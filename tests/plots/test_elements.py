@@ -72,12 +72,16 @@ def test_an_overlay_keeps_the_title_size_and_axes_and_makes_room():
     figure, before = hv.render(both, "bokeh"), hv.render(alone, "bokeh")
     assert (figure.title.text, figure.width, figure.height) == (TITLE, before.width, before.height) == (TITLE, 800, 420)
     assert bokeh_axes(figure) == AXES["study"][0] and figure.legend[0].items[-1].label.value == "mine"
-    assert (figure.x_range.start, figure.x_range.end, figure.y_range.end) == pytest.approx((2, 10**5, 10))
+    # Each axis has a margin of 4%, which Bokeh scales down along the wider one.
+    margin = 5e4 ** (0.04 * 420 / 800)
+    ends = figure.x_range.start, figure.x_range.end, figure.y_range.end
+    assert ends == pytest.approx((2 / margin, 10**5 * margin, 10 * 1e10**0.04))
     drawn = hv.render(both, "matplotlib")
     (axes,) = drawn.axes
     assert drawn.get_figwidth() == hv.render(alone, "matplotlib").get_figwidth()
     assert (axes.get_title(), matplotlib_axes(axes)) == (TITLE, AXES["study"][0])
-    assert legend(axes) == ["guides", "random", "Owen", "mine"] and axes.get_xlim() == pytest.approx((2, 10**5))
+    assert legend(axes) == ["guides", "random", "Owen", "mine"]
+    assert axes.get_xlim() == pytest.approx((2 / 5e4**0.04, 10**5 * 5e4**0.04))
 
 
 def test_a_layout_leaves_the_neighbour_its_own_axes():

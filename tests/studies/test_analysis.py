@@ -123,13 +123,15 @@ def test_a_corner_that_no_run_reaches_shows_in_the_intervals():
         (slice(5, None, 30), lambda y: -999, "5 runs gave exactly -999"),
         (slice(112, None), lambda y: 0, "change at about run 113"),
         (slice(96, None), lambda y: 1000 * y, "change at about run 97"),
+        (slice(64, None), lambda y: 1.02 * y, "change at about run 65"),
+        (slice(40, 40), lambda y: 1000 * y, "in run 41"),
         (slice(64, None), lambda y: np.nan, "the last 64 runs have no result"),
     ],
 )
 def test_a_damaged_column_of_results_is_warned_of(rows, spoil, warning):
     inputs = {"a": UNIT, "b": UNIT}
     runs = wb.design(inputs, 128, seed=1).eval("y = 1 + a + b")
-    runs.loc[rows, "y"] = spoil(runs.y[rows])
+    runs.loc[rows, "y"] = spoil(runs.y.loc[rows])
     with pytest.warns(wb.WorkbenchWarning) as caught:
         wb.analyze(runs, inputs=inputs)
     assert warning in " ".join(str(each.message) for each in caught)

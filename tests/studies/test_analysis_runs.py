@@ -216,13 +216,34 @@ def test_a_checkpoint_never_answers_for_another_analysis(tmp_path):
     assert path.read_bytes() == kept
 
 
+def test_a_setting_that_changes_only_a_few_runs_is_warned_of(tmp_path):
+    settings = {"edge": 0.0}
+    model = wb.Model(lambda a, b: a + b + (np.abs(a - b) > 1 - settings["edge"]), INPUTS)
+    wb.analyze(model, 32, seed=1, checkpoint=tmp_path / "runs.log")
+    settings["edge"] = 1e-3
+    with pytest.warns(wb.WorkbenchWarning, match="32 runs in .* data was edited"):
+        wb.analyze(model, 32, checkpoint=tmp_path / "runs.log")
+
+
+def test_a_model_that_reads_a_file_is_checked_by_a_run(tmp_path):
+    (data := tmp_path / "factor").write_text("2")
+    model = wb.Model(lambda a, b: float(data.read_text()) * a + b, INPUTS)
+    wb.analyze(model, 16, seed=1, checkpoint=tmp_path / "runs.log")
+    assert "may read files" in wb.analyze(model, 16, checkpoint=tmp_path / "runs.log").notes[0]
+    data.write_text("3")
+    with pytest.raises(ValueError, match="another analysis"):
+        wb.analyze(model, 16, checkpoint=tmp_path / "runs.log")
+
+
 def test_an_edit_that_cures_failures_makes_those_runs_again(tmp_path):
     path = tmp_path / "runs.log"
     with pytest.warns(wb.WorkbenchWarning):
         failed = wb.analyze(wb.Model(crashing, INPUTS, vectorized=False), 64, seed=1, checkpoint=path).failed
     model, calls = counted(np.add, vectorized=False)
     for _ in range(2):
-        with pytest.warns(wb.WorkbenchWarning, match=f"{64 - failed} runs in .* before the model's code was edited"):
+        with pytest.warns(
+            wb.WorkbenchWarning, match=f"{64 - failed} runs in .* before the model's code or data was edited"
+        ):
             assert wb.analyze(model, 64, checkpoint=path).failed == 0 and len(calls) == failed + 3
 
 

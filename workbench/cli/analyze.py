@@ -29,15 +29,16 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--seed", type=int)
     command.add_argument("--output", action="append", dest="outputs", metavar="NAME", help="only these outputs")
     command.add_argument("--quantile", action="append", type=float, default=[], metavar="P", help="such as 0.99")
-    command.add_argument("--above", type=float, metavar="X", help="the probability that an output is above X")
-    command.add_argument("--below", type=float, metavar="X", help="the probability that an output is below X")
+    for side in ("above", "below"):
+        about = f"the probability that an output is {side} X"
+        command.add_argument(f"--{side}", action="append", type=float, default=[], metavar="X", help=about)
     command.add_argument("--save-runs", metavar="FILE", help="every run and failure, as .csv or .xlsx")
     command.add_argument("-o", "--report", metavar="FILE", help="a report, as .html")
     command.add_argument("--json", action="store_true")
 
 
-def _thresholds(options: argparse.Namespace) -> dict[str, float]:
-    return {side: value for side in ("above", "below") if (value := getattr(options, side)) is not None}
+def _thresholds(options: argparse.Namespace) -> list[tuple[str, float]]:
+    return [(side, value) for side in ("above", "below") for value in getattr(options, side)]
 
 
 def _check(options: argparse.Namespace, model: Model) -> None:
@@ -54,12 +55,14 @@ def _check(options: argparse.Namespace, model: Model) -> None:
             raise ValueError(unknown_name(name, model.formulas, "output") + " (a report is written with -o)")
     for level in options.quantile:
         probability(level, "--quantile")
-    for side, threshold in _thresholds(options).items():
+    for side, threshold in _thresholds(options):
         if not math.isfinite(threshold):
             raise ValueError(f"--{side} must be a finite number, not {threshold}")
     if options.report is not None:
         if Path(options.report).suffix.lower() not in (".html", ".htm"):
             raise ValueError(f"-o names a report, such as report.html, not {options.report}; runs go to --save-runs")
+        if max(len(options.above), len(options.below)) > 1:
+            raise ValueError("a report marks one threshold on each side; give --above and --below at most once with -o")
         check_target(options.report)
     if options.save_runs is not None:
         check_path(target := Path(options.save_runs))
@@ -73,7 +76,7 @@ def _estimate(estimate: Estimate) -> Json:
 
 def _answers(one: Analysis, unit: str, options: argparse.Namespace) -> Json:
     """Those of one output."""
-    indices, thresholds = one.indices, _thresholds(options).items()
+    indices, thresholds = one.indices, _thresholds(options)
     by_input = zip(indices.labels, map(Estimate, *indices.first_order), map(Estimate, *indices.total), strict=True)
     return {
         "unit": unit,
@@ -94,7 +97,7 @@ def _asked_lines(analysis: Analysis, units: dict[str, str], options: argparse.Na
         unit = f" {units[name]}" if units.get(name) else ""
         for level in options.quantile:
             yield f"{100 * level:.10g}% quantile of {name}: {analysis[name].quantile(level)}{unit}"
-        for side, x in _thresholds(options).items():
+        for side, x in _thresholds(options):
             yield f"probability that {name} is {side} {x:.10g}{unit}: {analysis[name].probability(**{side: x})}"
 
 
@@ -117,7 +120,7 @@ def run(options: argparse.Namespace) -> int:
         if options.save_runs is not None:
             write_runs(options.save_runs, labelled_rows(analysis.runs, model))
         if options.report is not None:
-            analysis.save(options.report, quantiles=options.quantile or USUAL_LEVELS, **_thresholds(options))
+            analysis.save(options.report, quantiles=options.quantile or USUAL_LEVELS, **dict(_thresholds(options)))
     notes = list(map(as_flags, analysis.notes))
     further = [each for each in cautions if each not in notes]
     if options.json:

@@ -21,13 +21,14 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
     if anchor is None:
         ends, heights = np.empty(0), np.empty((2, 0))
     else:
-        ends = np.array([anchor[0], x.high / (x.high / x.low) ** 0.045])
+        # So many points keep the curves right on a linear axis too.
+        ends = np.geomspace(anchor[0], x.high / (x.high / x.low) ** 0.045, 32)
         heights = anchor[1] * (ends / ends[0]) ** -np.array([[0.5], [1.0]])
     words = ["½", "1"] if anchor else []
     return [
         chart.line(ends, heights, "guides: α = ½ and 1", color=GREY, line_width=1, line_dash="dotted"),
         # The labels go in the margin, where no curve runs through them.
-        chart.text([x.high] * len(words), heights[:, 1:].ravel(), words, text_align="right", text_baseline="middle"),
+        chart.text([x.high] * len(words), heights[:, -1:].ravel(), words, text_align="right", text_baseline="middle"),
     ]
 
 

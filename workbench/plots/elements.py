@@ -13,6 +13,8 @@ from bokeh.models import CustomJSTickFormatter, LogTickFormatter
 from workbench.plots.chart import Axis, Chart, Layer
 
 HEIGHT = 420
+# What a user lays beyond the chart's own range must not fall on the frame.
+_PADDING = 0.04
 # Names on an axis that need more room than this are slanted.
 _LETTERS_ACROSS = 60
 # Matplotlib's names for Bokeh's markers, and for the options of each kind of layer.
@@ -177,7 +179,7 @@ def overlay(chart: Chart, width: int = 800, height: int = HEIGHT) -> hv.Overlay:
             drawn.opts(legend_position="right", backend="bokeh")
     # `*` discards an Overlay's own options, and inherits these from its elements. Matplotlib would apply those of the
     # first element even against the Overlay's, so they go on the last.
-    frame, last = frame_options(chart) | {"padding": 0}, elements[-1]
+    frame, last = frame_options(chart) | {"padding": _PADDING}, elements[-1]
     if len(chart.x.names) * max(map(len, chart.x.names), default=0) > _LETTERS_ACROSS:
         frame["xrotation"] = 60
     xticks, yticks = _ticks(chart.x), _ticks(chart.y)

@@ -135,7 +135,7 @@ def _made_runs(
             finally:
                 if log:
                     log.vouch_for(model)
-    return dataclasses.replace(running.runs(), notes=notes)
+    return dataclasses.replace(running.runs(), notes=notes, remarks=log.remarks if log else ())
 
 
 def _steps(running: Running, runner: Runner, log: RunLog | None, wanted: Sequence[str] | None) -> Iterator[float]:

@@ -49,8 +49,9 @@ class RunLog:
         self._path, self._head = Path(path), Json()
         self.outcomes: dict[int, Outcome] = {}
         self._fingerprints: list[Fingerprint] = []
-        self._codes: dict[int, str] = {}
+        self._before_an_edit: set[int] = set()
         self.notes: tuple[str, ...] = ()
+        self.remarks: tuple[str, ...] = ()
         if has_content(path):
             try:
                 self._read()
@@ -85,10 +86,11 @@ class RunLog:
         for record in records:
             if "fingerprint" in record:
                 self._fingerprints.append(Fingerprint(*field(record, "fingerprint", list)))
+                self._before_an_edit |= set(self.outcomes if record.get("edited") else ())
             else:
                 outputs = {name: float(value) for name, value in field(record, "outputs", dict).items()}
                 self.outcomes[run := field(record, "run", int)] = Outcome(outputs, field(record, "failure", str))
-                self._codes[run] = self._fingerprints[-1].code if self._fingerprints else ""
+                self._before_an_edit.discard(run)
 
     def _append(self, records: Iterable[Json]) -> None:
         # A line begins with its own line break, so that one which a kill cut short cannot spoil the next.
@@ -117,18 +119,27 @@ class RunLog:
             raise self._refusal(f"its seed is {self.seed}, not {seed}")
         elif not self._has_inputs(identity):
             raise self._refusal("its inputs, constants or correlations are others")
-        is_edited = not self._fingerprints or now.code != self._fingerprints[-1].code
-        if now not in self._fingerprints[-2:]:
+        is_known = now in self._fingerprints[-2:]
+        # What a model reads from files cannot be seen, and gives another digest each time.
+        is_hidden = now != fingerprint(model) and [now.code] == [each.code for each in self._fingerprints[-1:]]
+        is_edited = not is_known and not is_hidden
+        if not is_known:
             self._recheck(model, seed, runner, 3 if is_edited else 1)
         # An edit may have cured what failed, and a model that never worked has nothing to keep.
         if is_edited or all(each.is_void for each in self.outcomes.values()):
             self.outcomes = {k: each for k, each in self.outcomes.items() if not each.reason}
-        if older := sum(self._codes[k] != now.code for k in self.outcomes):
+        if older := self.outcomes.keys() & (self.outcomes if is_edited else self._before_an_edit):
             self.notes += (
-                f"{older:,} runs in {self._path} were made before the model's code was edited. A few were repeated and "
-                "agree, which cannot show a change that affects only some inputs; after such an edit, start a new file",
+                f"{len(older):,} runs in {self._path} were made before the model's code or data was edited. A few were "
+                "repeated and agree, which cannot show a change that affects only some inputs; after such a change, "
+                "start a new file",
             )
-        self._append([{"fingerprint": now}])
+        elif is_hidden and self.outcomes:
+            self.remarks = (
+                f"the model may read files, which cannot be checked. One run of {self._path} was repeated and agrees; "
+                "if the files have changed, start a new checkpoint",
+            )
+        self._append([{"fingerprint": now, "edited": is_edited}])
         return self.outcomes
 
     def _has_inputs(self, identity: Json) -> bool:

@@ -109,5 +109,8 @@ class Distribution(NamedTuple):
         if np.count_nonzero(self.y == of_runs) >= FEW_RUNS and abs(of_runs - value) <= error:
             # Several runs share this value, so the output is discrete here, and a fit only blurs it.
             alone = self.bands[-1].quantile(level)
-            value, error = of_runs, min(error + abs(of_runs - value), alone.error + abs(of_runs - alone.value))
+            blur, step = error + abs(of_runs - value), min(np.abs(self.y[self.y != of_runs] - of_runs), default=0.0)
+            # Unless the fit is sharp, the next value may be the true one.
+            reach = blur if blur < step / 4 else max(blur, float(step))
+            value, error = of_runs, min(reach, alone.error + abs(of_runs - alone.value))
         return Estimate(value, max(error, value - float(self.y.max()), float(self.y.min()) - value))

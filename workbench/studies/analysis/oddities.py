@@ -1,4 +1,4 @@
-"""Signs that a set of runs is not what it seems. Each function yields sentences that are worth a warning."""
+"""Signs that a set of runs is not what it seems."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,8 @@ from workbench.studies.analysis.runs import Runs
 from workbench.studies.shared.result import listed
 
 _RAREST, _FAR_BEYOND = 1e-7, 4
-# A break in the order of the runs counts from this many standard errors on.
-_BREAK = 5.0
+# A break in the order of the runs counts from this many standard errors on, if it is more than rounding.
+_BREAK, _LEAST_STEP = 5.0, 1e-6
 
 
 def _unseen_values(runs: Runs, x: Floats) -> Iterator[str]:
@@ -42,27 +42,35 @@ def _markers(y: Floats) -> Iterator[str]:
                 )
 
 
-def _breaks(numbers: np.ndarray, y: Floats) -> Iterator[str]:
+def _breaks(numbers: np.ndarray, y: Floats, residuals: Floats) -> Iterator[str]:
     """A design's order has nothing to do with its results, so a rank test finds runs that were treated otherwise."""
     from scipy.stats import rankdata
 
-    ranks, n, before = rankdata(y), len(y), np.arange(1, len(y))
+    ranks, n, before = rankdata(residuals), len(y), np.arange(1, len(y))
     if ranks.std():
         scores = np.abs(np.cumsum(ranks - ranks.mean())[:-1]) / ranks.std() / np.sqrt(before * (n - before) / (n - 1))
         # A rare value among the first or the last few runs is no break.
         cut = 1 + int(np.argmax(scores := scores * (np.minimum(before, n - before) >= 8)))
-        earlier, later = np.median(y[:cut]), np.median(y[cut:])
-        if scores.max() > _BREAK and earlier != later:
+        step = np.median(residuals[cut:]) - np.median(residuals[:cut])
+        if scores.max() > _BREAK and abs(step) > _LEAST_STEP * np.ptp(y):
             yield (
-                f"the results change at about run {numbers[cut]:,}, from a median of {earlier:.4g} to one of "
-                f"{later:.4g}, which the inputs cannot explain; no answer can be trusted if the later runs are of "
-                "another model, in another unit, or not yet made"
+                f"the results change at about run {numbers[cut]:,}, by some {step:+.3g}, which the inputs cannot "
+                "explain; no answer can be trusted if the later runs are of another model, in another unit, or not "
+                "yet made"
             )
 
 
-def oddities(runs: Runs, output: str) -> Iterator[str]:
+def oddities(runs: Runs, output: str, residuals: Floats | None) -> Iterator[str]:
+    """`residuals` are the held-out ones of the finished runs, if those are in the order of a design."""
     is_finished = np.isfinite(y := runs.outputs[output])
     yield from _unseen_values(runs, runs.x[is_finished])
     yield from _markers(y[is_finished])
-    if runs.numbers is not None:
-        yield from _breaks(runs.numbers[is_finished], y[is_finished])
+    if runs.numbers is not None and residuals is not None:
+        yield from _breaks(runs.numbers[is_finished], y[is_finished], residuals)
+
+
+def most_extreme(runs: Runs, output: str) -> str:
+    y = runs.outputs[output]
+    row = int(np.nanargmax(np.abs(y - np.nanmedian(y))))
+    where = f"at {runs.inputs.in_words(runs.x[row]):.120}" if runs.numbers is None else f"in run {runs.numbers[row]:,}"
+    return f"{y[row]:.4g}, {where}"

@@ -163,7 +163,11 @@ class Analysis(Tabular):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.cautions, *dict.fromkeys(note for each in self.answers.values() for note in each.indices.notes))
+        return (
+            *self.cautions,
+            *self.run_set.remarks,
+            *dict.fromkeys(note for each in self.answers.values() for note in each.indices.notes),
+        )
 
     @property
     def blind_spot(self) -> str:

@@ -72,6 +72,8 @@ class Runs:
     """False if the runs were evidently not drawn from the stated inputs, so that only a fit can speak for those."""
     notes: tuple[str, ...] = ()
     """Each is worth a warning."""
+    remarks: tuple[str, ...] = ()
+    """Notes that are not."""
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

@@ -14,7 +14,7 @@ from workbench.studies.analysis.fits.choice import Fit, Sample, best_fit
 from workbench.studies.analysis.fits.coordinates import Coordinates
 from workbench.studies.analysis.indices import MainEffect, main_effects, shares_of_variance
 from workbench.studies.analysis.means import Means, controlled_means, plain_means
-from workbench.studies.analysis.oddities import oddities
+from workbench.studies.analysis.oddities import most_extreme, oddities
 from workbench.studies.analysis.result import Answers, FitQuality
 from workbench.studies.analysis.runs import LEAST_RUNS, REPLICATES, Runs, derived_seed
 from workbench.studies.sensitivity.result import Estimate, SobolIndices
@@ -120,7 +120,8 @@ class OutputWork:
 
     def _cautions(self, mean: Means, variance: Means) -> list[str]:
         n, cautions = len(self._sample.y), [self._failures.text] if self._failures.text else []
-        cautions += oddities(self._runs, self._name)
+        residuals = self._unit * (self._sample.y - self._fit.predictions)
+        cautions += oddities(self._runs, self._name, residuals if self._sample.is_design else None)
         if not np.ptp(self._sample.y):
             cautions.append(
                 f"all {n:,} runs gave the same value, so there is no variance to share out; the output may still "
@@ -130,8 +131,8 @@ class OutputWork:
             doubted = "the mean, the sd" if mean.is_heavy[0] else "the sd"
             cautions.append(
                 f"a few extreme values decide {doubted} and the indices, so those intervals cannot be trusted: the "
-                "output has a heavy tail, or a rare case that few runs reached. Quantiles are not affected; make more "
-                "runs, or analyse the output's logarithm"
+                "output has a heavy tail, a rare case that few runs reached, or a wrong value; the most extreme is "
+                f"{most_extreme(self._runs, self._name)}. Make more runs, or rely on the quantiles"
             )
         return cautions
 

@@ -152,7 +152,7 @@ class SobolIndices(Tabular):
         return lines + [f"… and {len(pairs) - 10:,} smaller pairs in to_frame()"] * (len(pairs) > 10)
 
     def plot(self) -> "hv.Overlay":
-        """Bars of the first-order and total indices, with their intervals."""
+        """Bars of the first-order and total indices, with their intervals. Inputs stand at x = 1, 2, 3 and so on."""
         from workbench.plots import elements, variance
 
-        return elements.overlay(variance.indices_chart(self)).opts(legend_position="right", backend="matplotlib")
+        return elements.overlay(variance.indices_chart(self))
