@@ -24,6 +24,7 @@ from workbench.quality.boxes import box_sides, other_reading
 
 # A function of one point is usually slow, and this many calls are what an interruption may lose.
 POINTS_FOR_A_LOOP = 256
+_NUMBERS_IN_ONE_CALL = 2**16
 
 
 class Integral(Problem):
@@ -174,7 +175,10 @@ class Integral(Problem):
         return self.domain.from_unit(u)
 
     def integrand(self, u: Floats) -> Floats:
-        return self.on_unit_cube(self.function, u, self.log)
+        if self.block or u.size <= _NUMBERS_IN_ONE_CALL or len(u) < 1024 or is_pure(self.f):
+            return self.on_unit_cube(self.function, u, self.log)
+        # A function's temporary arrays then stay small beside the points, so the allocator reuses their memory.
+        return self.function.joined([self.on_unit_cube(self.function, part, self.log) for part in np.array_split(u, 4)])
 
     @property
     def is_plain(self) -> bool:

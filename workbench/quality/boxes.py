@@ -21,7 +21,8 @@ class _Corners(NamedTuple):
 
 def _is_from_pandas(value: object, kind: str) -> bool:
     """Whoever has such a value has imported pandas, which is slow to load."""
-    return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
+    # Another thread may be halfway through importing it.
+    return isinstance(value, getattr(sys.modules.get("pandas"), kind, ()))
 
 
 def _pairs_in(table: Any, name: str) -> np.ndarray:

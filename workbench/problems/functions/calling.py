@@ -129,7 +129,7 @@ class UserFunction:
         n, d = x.shape
         if n == d > 1:
             # On a square batch, a function of one point would return the right shape by accident.
-            return self._joined([self.on_batch(part).copy() for part in (x[:1], x[1:])])
+            return self.joined([self.on_batch(part).copy() for part in (x[:1], x[1:])])
         advise = partial(advice_for_batch, self.function, self._args, x, self._is_probed)
         with explaining_failure(f"{self.role} failed on an array of shape {(n, d)}", advise):
             result = self.function(x, *self._args)
@@ -146,7 +146,7 @@ class UserFunction:
         self._ignores_points = self._ignores_points or ignores_its_points(self.function, self._args, value)
         return self._ignores_points
 
-    def _joined(self, parts: list[Floats]) -> Floats:
+    def joined(self, parts: list[Floats]) -> Floats:
         if len({part.shape[1:] for part in parts}) > 1:
             raise IntegrandError(f"{self.role} returned more outputs for some points than for others. {MANY_POINTS}")
         return np.concatenate(parts)
@@ -174,7 +174,7 @@ class UserFunction:
         return values[:, 0] if values.shape[1:] == (1,) else values
 
     def _row_by_row(self, x: Floats) -> Floats:
-        return self._joined([self.on_batch(row[None].copy()).copy() for row in x])
+        return self.joined([self.on_batch(row[None].copy()).copy() for row in x])
 
     def _untruncated(self, x: Floats) -> Floats:
         """A NumPy row loop gets each batch behind a row that gives a float, and single rows until one is known."""
@@ -186,8 +186,8 @@ class UserFunction:
         for row in x:
             parts.append(self._row_by_row(row[None]))
             if len(rest := x[len(parts) :]) > _ROWS_CHECKED and (parts[-1].real % 1).any():
-                return self._joined([*parts, self._behind(row, rest)])
-        return self._joined(parts)
+                return self.joined([*parts, self._behind(row, rest)])
+        return self.joined(parts)
 
     def _behind(self, row: Floats, x: Floats) -> Floats:
         """The fraction at `row` may have been added after the loop. A row that is then truncated is a sure float."""
