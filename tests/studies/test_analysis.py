@@ -121,6 +121,7 @@ def test_a_corner_that_no_run_reaches_shows_in_the_intervals():
     ("rows", "spoil", "warning"),
     [
         (slice(5, None, 30), lambda y: -999, "5 runs gave exactly -999"),
+        (slice(3, None, 13), lambda y: 0, "10 runs gave exactly 0"),
         (slice(112, None), lambda y: 0, "change at about run 113"),
         (slice(96, None), lambda y: 1000 * y, "change at about run 97"),
         (slice(64, None), lambda y: 1.02 * y, "change at about run 65"),

@@ -149,6 +149,12 @@ def test_other_runs_come_in_one_order_and_read_back():
         assert other.failures == runs.failures and (other.other_columns["run"] == runs.other_columns["run"]).all()
 
 
+def test_milli_is_not_mega():
+    table = {"power [mW]": np.linspace(1, 2, 32), "y": np.arange(32.0)}
+    with pytest.raises(ValueError, match="is in mW"):
+        returned_runs(table, Inputs({"power": (1, 2)}, units={"power": "MW"}), ["y"])
+
+
 def test_rows_of_units_and_totals_are_no_runs(tmp_path):
     header, *rows = finished().to_csv(index=False).splitlines()
     lines = [header, ",,N,m,K,,,,m,mm", *rows, "Mean,,1000,0.25,300,,3,,4,4000"]

@@ -43,7 +43,7 @@ def _orders(x: Floats) -> np.ndarray:
     return np.argsort(keys, axis=1, kind="stable")
 
 
-def _do_gather(x: Floats, failed: np.ndarray) -> bool:
+def do_gather(x: Floats, failed: np.ndarray) -> bool:
     """A permutation test on the sharpest cut of any order, and one on how often neighbouring runs fail together."""
     from scipy.spatial import KDTree
     from scipy.stats import rankdata
@@ -115,7 +115,7 @@ def failure_note(runs: Runs, output: str) -> FailureNote:
         return FailureNote(f"the last {failed.sum():,} runs have no result ({example}); the others give the answers")
     is_known = np.isfinite(runs.x).all(axis=1)
     x, failed = runs.x[is_known], failed[is_known]
-    if failed.any() and _do_gather(x, failed):
+    if failed.any() and do_gather(x, failed):
         return FailureNote(
             f"{head}. The failures gather in a region of the inputs, so the answers may be biased beyond their "
             f"intervals: {_where(runs, x, failed)}. For that region the answers rest on the fit alone",

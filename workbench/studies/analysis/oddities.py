@@ -5,10 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.studies.analysis.failures import do_gather
 from workbench.studies.analysis.runs import Runs
 from workbench.studies.shared.result import listed
 
 _RAREST, _FAR_BEYOND = 1e-7, 4
+# As a share of the range of the other values.
+_NOTABLE_GAP = 0.03
 # A break in the order of the runs counts from this many standard errors on, if it is more than rounding.
 _BREAK, _LEAST_STEP = 5.0, 1e-6
 
@@ -30,14 +33,18 @@ def _unseen_values(runs: Runs, x: Floats) -> Iterator[str]:
         )
 
 
-def _markers(y: Floats) -> Iterator[str]:
-    """A value such as −999, which some simulators give for a failure."""
+def _markers(x: Floats, y: Floats) -> Iterator[str]:
+    """A value such as −999 or 0, which some simulators give for a failure.
+
+    A true limit of the output is approached by other runs, or at least belongs to a region of the inputs.
+    """
     values, counts = np.unique(y, return_counts=True)
     if len(values) > len(y) / 2:
         for end, rest in ((0, values[1:]), (-1, values[:-1])):
-            if counts[end] > 1 and np.abs(rest - values[end]).min() > np.ptp(rest):
+            gap, is_marked = np.abs(rest - values[end]).min() / np.ptp(rest), y == values[end]
+            if counts[end] > 1 and (gap > 1 or (gap > _NOTABLE_GAP and not do_gather(x, is_marked))):
                 yield (
-                    f"{counts[end]:,} runs gave exactly {values[end]:g}, far from all others, and count as results; if "
+                    f"{counts[end]:,} runs gave exactly {values[end]:g}, apart from all others, and count as results; if "
                     "that value marks a failure, give NaN or an empty cell in its place"
                 )
 
@@ -64,7 +71,7 @@ def oddities(runs: Runs, output: str, residuals: Floats | None) -> Iterator[str]
     """`residuals` are the held-out ones of the finished runs, if those are in the order of a design."""
     is_finished = np.isfinite(y := runs.outputs[output])
     yield from _unseen_values(runs, runs.x[is_finished])
-    yield from _markers(y[is_finished])
+    yield from _markers(runs.x[is_finished], y[is_finished])
     if runs.numbers is not None and residuals is not None:
         yield from _breaks(runs.numbers[is_finished], y[is_finished], residuals)
 

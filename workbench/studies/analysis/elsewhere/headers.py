@@ -30,6 +30,8 @@ def is_unnamed(header: str) -> bool:
 
 
 def _loose_unit(unit: str) -> str:
+    # Case counts only where it tells mega from milli.
+    unit = re.sub(r"^\s*M(?=(?:W|Wh|Pa|N|J|V|Hz|Ω)\b)", "mega", unit)
     return re.sub(r"[*^·.°]|^deg(?=[cf]$)", "", loose(unit))
 
 
