@@ -24,7 +24,9 @@ def test_conda_gets_the_same_dependencies():
 
 def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    requirements = project["dependencies"] + project["optional-dependencies"]["dask"]
+    requirements = project["dependencies"] + [
+        each for extra in ("dask", "matplotlib") for each in project["optional-dependencies"][extra]
+    ]
     declared = {re.match(r"[\w-]+", each)[0] for each in requirements}
     nodes = [node for file in ROOT.glob("workbench/**/*.py") for node in ast.walk(ast.parse(file.read_bytes()))]
     modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import io
+import re
 from pathlib import Path
 
 import pytest
@@ -81,6 +82,6 @@ def test_every_text_file_is_opened_with_an_encoding():
         for call in (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)):
             name, text = ast.unparse(call.func), ast.unparse(call)
             is_binary = any(f"'{mode}b'" in text for mode in ("r", "w", "x", "a", "r+", "w+"))
-            is_text = name.endswith((".read_text", ".write_text", "TextIOWrapper")) or "text=True" in text
+            is_text = name.endswith((".read_text", ".write_text", "TextIOWrapper")) or re.search(r"\btext=True", text)
             if is_text or (name == "open" and not is_binary):
                 assert "encoding" in text or "utf-8" in text, f"{file.name}, line {call.lineno}"

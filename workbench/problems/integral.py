@@ -24,7 +24,8 @@ from workbench.quality.boxes import box_sides, other_reading
 
 # A function of one point is usually slow, and this many calls are what an interruption may lose.
 POINTS_FOR_A_LOOP = 256
-_NUMBERS_IN_ONE_CALL = 2**16
+# A block is divided if fresh memory for its arrays would cost each point much, and its parts still have many points.
+_NUMBERS_IN_ONE_CALL, _WIDE_POINTS, _LEAST_DIVIDED = 2**16, 8, 1024
 
 
 class Integral(Problem):
@@ -175,7 +176,8 @@ class Integral(Problem):
         return self.domain.from_unit(u)
 
     def integrand(self, u: Floats) -> Floats:
-        if self.block or u.size <= _NUMBERS_IN_ONE_CALL or len(u) < 1024 or is_pure(self.f):
+        is_large = u.size > _NUMBERS_IN_ONE_CALL and u.shape[1] >= _WIDE_POINTS and len(u) >= _LEAST_DIVIDED
+        if self.block or not is_large or is_pure(self.f):
             return self.on_unit_cube(self.function, u, self.log)
         # A function's temporary arrays then stay small beside the points, so the allocator reuses their memory.
         return self.function.joined([self.on_unit_cube(self.function, part, self.log) for part in np.array_split(u, 4)])

@@ -147,8 +147,12 @@ class UserFunction:
         return self._ignores_points
 
     def joined(self, parts: list[Floats]) -> Floats:
-        if len({part.shape[1:] for part in parts}) > 1:
-            raise IntegrandError(f"{self.role} returned more outputs for some points than for others. {MANY_POINTS}")
+        first, *others = dict.fromkeys(part[0].size for part in parts)
+        if others:
+            raise IntegrandError(
+                f"{self.role} returned {first} outputs and then {others[0]}: more outputs for some points than for "
+                f"others. {MANY_POINTS}"
+            )
         return np.concatenate(parts)
 
     def _point_by_point(self, x: Floats) -> Floats:

@@ -44,8 +44,8 @@ def _markers(x: Floats, y: Floats) -> Iterator[str]:
             gap, is_marked = np.abs(rest - values[end]).min() / np.ptp(rest), y == values[end]
             if counts[end] > 1 and (gap > 1 or (gap > _NOTABLE_GAP and not do_gather(x, is_marked))):
                 yield (
-                    f"{counts[end]:,} runs gave exactly {values[end]:g}, apart from all others, and count as results; if "
-                    "that value marks a failure, give NaN or an empty cell in its place"
+                    f"{counts[end]:,} runs gave exactly {values[end]:g}, apart from all others, and count as results; "
+                    "if that value marks a failure, give NaN or an empty cell in its place"
                 )
 
 
