@@ -98,12 +98,15 @@ def test_a_far_tail_is_warned_of():
         ("a * b", {"a": stats.pareto(1.8), "b": (1, 2)}, "decide the sd"),
         ("b / a", {"a": UNIT, "b": (1, 2)}, "decide the mean"),
         ("a + 1000*b", {"a": UNIT, "b": stats.bernoulli(1e-4)}, "no finished run has b = 1"),
+        ("if(a > 0.9, -1, a + 3*b)", {"a": UNIT, "b": UNIT}, "gave exactly -1"),
+        ("max(a - 0.98, 0)", {"a": UNIT}, "of the runs gave 0, which is too few"),
         ("3 + 0*a", {"a": UNIT}, "the same value"),
     ],
 )
 def test_what_the_runs_cannot_support_is_warned_of(text, inputs, warning):
-    with pytest.warns(wb.WorkbenchWarning, match=warning):
+    with pytest.warns(wb.WorkbenchWarning) as caught:
         wb.analyze(wb.Model(text, inputs), 128, seed=2)
+    assert warning in " ".join(str(each.message) for each in caught)
 
 
 def test_a_corner_that_no_run_reaches_shows_in_the_intervals():

@@ -12,6 +12,7 @@ from workbench.studies.shared.result import listed
 _RAREST, _FAR_BEYOND = 1e-7, 4
 # As a share of the range of the other values.
 _NOTABLE_GAP = 0.03
+_LEAST_EXCEPTIONS = 6
 # A break in the order of the runs counts from this many standard errors on, if it is more than rounding.
 _BREAK, _LEAST_STEP = 5.0, 1e-6
 
@@ -42,11 +43,21 @@ def _markers(x: Floats, y: Floats) -> Iterator[str]:
     if len(values) > len(y) / 2:
         for end, rest in ((0, values[1:]), (-1, values[:-1])):
             gap, is_marked = np.abs(rest - values[end]).min() / np.ptp(rest), y == values[end]
-            if counts[end] > 1 and (gap > 1 or (gap > _NOTABLE_GAP and not do_gather(x, is_marked))):
+            is_foreign = gap > 1 or values[end] < 0 <= rest.min()
+            if counts[end] > 1 and (is_foreign or (gap > _NOTABLE_GAP and not do_gather(x, is_marked))):
                 yield (
                     f"{counts[end]:,} runs gave exactly {values[end]:g}, apart from all others, and count as results; "
                     "if that value marks a failure, give NaN or an empty cell in its place"
                 )
+
+
+def _few_exceptions(y: Floats) -> Iterator[str]:
+    values, counts = np.unique(y, return_counts=True)
+    if 0 < (others := len(y) - counts.max()) < _LEAST_EXCEPTIONS:
+        yield (
+            f"all but {others} of the runs gave {values[counts.argmax()]:g}, which is too few to know the mean, the sd "
+            "and the indices, so those intervals cannot be trusted; make more runs"
+        )
 
 
 def _breaks(numbers: np.ndarray, y: Floats, residuals: Floats) -> Iterator[str]:
@@ -72,6 +83,7 @@ def oddities(runs: Runs, output: str, residuals: Floats | None) -> Iterator[str]
     is_finished = np.isfinite(y := runs.outputs[output])
     yield from _unseen_values(runs, runs.x[is_finished])
     yield from _markers(runs.x[is_finished], y[is_finished])
+    yield from _few_exceptions(y[is_finished])
     if runs.numbers is not None and residuals is not None:
         yield from _breaks(runs.numbers[is_finished], y[is_finished], residuals)
 
