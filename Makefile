@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
 
-.PHONY: serve lab lint check test test-browser bench pictures
+.PHONY: serve lab lint check test test-browser bench pictures signatures
 
 serve: $(VENV)/installed
 	$(BIN)/qmc-workbench serve --port $(PORT)
@@ -34,6 +34,10 @@ bench: $(VENV)/installed-bench
 pictures: $(VENV)/installed-test
 	$(BIN)/python -m tests.chromium
 	$(BIN)/python -m docs.take_pictures
+
+signatures: $(VENV)/installed-test
+	$(BIN)/python -m tests.signatures
+	$(BIN)/ruff format --quiet workbench/common/signatures.pyi
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12 …")'

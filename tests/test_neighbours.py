@@ -1,16 +1,17 @@
 """The package in a user's own program: it leaves the process as it was, and its settings are ordinary Param ones."""
 
+import ast
 import inspect
 import subprocess
 import sys
 
+import jedi
 import panel as pn
 import pytest
 
 import workbench as wb
-from workbench.common.settings import Settings
-
-CLASSES = [each for name in wb.__all__ if inspect.isclass(each := getattr(wb, name)) and issubclass(each, Settings)]
+from tests import ROOT
+from tests.signatures import CLASSES, STUB, stub
 
 
 @pytest.mark.parametrize("kind", CLASSES)
@@ -18,6 +19,21 @@ def test_a_signature_shows_every_setting(kind):
     shown = inspect.signature(kind).parameters
     assert set(kind.setting_names()) <= set(shown)
     assert all(each.kind is not each.VAR_KEYWORD for each in shown.values())
+
+
+def test_the_signatures_for_editors_are_up_to_date():
+    assert ast.dump(ast.parse(STUB.read_bytes())) == ast.dump(ast.parse(stub())), "run `make signatures`"
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_an_editor_shows_every_setting_and_the_docstring_without_running_the_code(kind):
+    text = f"import workbench as wb\nwb.{kind.__name__}("
+    script = jedi.Script(text, project=jedi.Project(ROOT), environment=jedi.InterpreterEnvironment())
+    (shown,) = script.get_signatures()
+    named = [(each.name, each.kind) for each in shown.params if each.kind is not inspect.Parameter.VAR_KEYWORD]
+    expected = [(each.name, each.kind) for each in inspect.signature(kind).parameters.values()]
+    assert named == expected, "workbench/common/signatures.py says what the class must do"
+    assert shown.docstring(raw=True) == inspect.getdoc(kind)
 
 
 def test_panel_makes_sensible_widgets_of_a_point_set():

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, weighted_sum
 from workbench.estimators.base import Context, Estimator, Rule, Terms
 from workbench.estimators.pilot import Pilot
@@ -24,7 +25,7 @@ class _MirroredContext(Context):
         by_point[means == 0] = 0
 
 
-class Antithetic(Estimator, Mirroring):
+class Antithetic(signatures.Antithetic, Estimator, Mirroring):
     """The mean of an estimator over each point and its mirror images.
 
     Parameters

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.settings import Choice
 from workbench.errors import IntegrandError, LimitError
@@ -16,7 +17,7 @@ from workbench.problems.processes.paths import PathProblem
 GREATEST_STATE_NUMBERS = 2**28
 
 
-class ArrayRQMC(Estimator):
+class ArrayRQMC(signatures.ArrayRQMC, Estimator):
     """Advances n copies of a `MarkovChain` together. Before each step they are sorted by the chain's `key`, and the
     one of rank i takes point i of a fresh randomization.
 

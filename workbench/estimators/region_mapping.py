@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.types import Corners
 from workbench.errors import IntegrandError, LimitError
@@ -61,6 +62,7 @@ class RegionMapping(Estimator):
     weight: Any = param.Parameter(doc="φ₁.")
     free_node: Any = param.Parameter(doc="Maps (n, d) uniforms to points of the box with density φ₁².")
 
+    @signatures.RegionMapping
     def __init__(self, maps: Sequence[_Function], **settings: Any) -> None:
         super().__init__(maps=maps, **settings)
 

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbench.common import signatures
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, show_point
 from workbench.common.settings import Choice, Real
@@ -146,7 +147,7 @@ class _Smoothed(_Weighting):
         return out
 
 
-class SmoothedRejection(_Smoothed):
+class SmoothedRejection(signatures.SmoothedRejection, _Smoothed):
     """The weight falls from 1 to 0 along a straight ramp of width δ. N counts the accepted weight.
 
     Parameters
@@ -169,7 +170,7 @@ class SmoothedRejection(_Smoothed):
         return self._smooth(q, y, self.delta, spline=False)
 
 
-class BSplineRejection(_Smoothed):
+class BSplineRejection(signatures.BSplineRejection, _Smoothed):
     """Lei's weight, which has a continuous slope and falls over a width of 3h. N counts the accepted weight.
 
     Parameters

@@ -6,6 +6,7 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
+from workbench.common import signatures
 from workbench.common.arrays import Words, read_only
 from workbench.common.settings import Whole
 from workbench.points.base import GREATEST_INDEX
@@ -42,6 +43,7 @@ class DigitalNet(Digital):
     matrices: Any = param.Parameter(constant=True, doc="Digits, indexed by coordinate, row and column.")
     base = Whole(default=2, bounds=(2, GREATEST_BASE), constant=True, doc="Digits add and multiply modulo this.")
 
+    @signatures.DigitalNet
     def __init__(self, dimension: int | None = None, *, matrices: ArrayLike, **settings: Any) -> None:
         try:
             digits = np.array(matrices)

@@ -5,12 +5,13 @@ import math
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import read_only
 from workbench.points.digital import Digital, digits_held
 from workbench.points.primes import next_prime
 
 
-class Faure(Digital):
+class Faure(signatures.Faure, Digital):
     """A (0, s)-sequence: coordinate k uses the (k − 1)-th power of Pascal's matrix.
 
     Parameters

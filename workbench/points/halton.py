@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, Ints, Words
 from workbench.kernels.digit_nets import fill_digit_net, fill_radical_inverses
 from workbench.kernels.randomizations import LINEAR, OWEN, shift_modulo_one
@@ -11,7 +12,7 @@ from workbench.points.randomized import KERNEL_MODES, Randomizable
 _IDENTITY = np.eye(54, dtype=np.int32)[None]
 
 
-class Halton(Randomizable):
+class Halton(signatures.Halton, Randomizable):
     """Coordinate j is the van der Corput sequence whose base is the j-th prime.
 
     Parameters

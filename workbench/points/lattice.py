@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Words, read_only
 from workbench.common.output import write_atomically
@@ -59,6 +60,7 @@ class Lattice(Randomizable):
     vector: Any = param.Parameter(constant=True, doc="Your own generating vector.")
     size = Whole(default=_PUBLISHED_SIZE, bounds=(1, GREATEST_INDEX + 1), doc="The points that it is built for.")
 
+    @signatures.Lattice
     def __init__(self, dimension: int | None = None, *, vector: Any = None, **settings: Any) -> None:
         if vector is not None:
             if np.ndim(vector) != 1 or not len(vector):

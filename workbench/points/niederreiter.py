@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Words, read_only
 from workbench.common.settings import Choice, Whole
 from workbench.kernels.generators import fill_niederreiter_matrices
@@ -12,7 +13,7 @@ from workbench.points.digital import Digital, digits_held, gray_columns, pack_co
 from workbench.points.primes import is_prime, next_prime
 
 
-class Niederreiter(Digital):
+class Niederreiter(signatures.Niederreiter, Digital):
     """Niederreiter's sequence in a prime base, as Bratley, Fox and Niederreiter (1992) build it.
 
     Their base-2 program runs in Gray order.

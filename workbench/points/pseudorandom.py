@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, Words
 from workbench.common.settings import Choice
 from workbench.kernels.lattices import RANDU_MODULUS, RANDU_MULTIPLIER, fill_randu
@@ -48,7 +49,7 @@ _GENERATORS: dict[str, Callable[[int, int, Floats], None]] = {
 }
 
 
-class PseudoRandom(PointSet):
+class PseudoRandom(signatures.PseudoRandom, PointSet):
     """Independent uniform points. RANDU is here as a warning: its triples lie on 15 planes.
 
     RANDU starts from the state 2·seed + 1 and repeats after 2²⁹ numbers.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, Words
 from workbench.common.settings import Choice, Real
 from workbench.kernels.bits import BELOW_ONE
@@ -54,6 +55,7 @@ class ShakenSobol(Randomizable):
     order = Choice(objects=["natural", "gray"], doc="The order of the centres; the paper's is Gray.")
     symmetric = param.Boolean(default=False, doc="Points 2i and 2i + 1 move opposite ways from centre i.")
 
+    @signatures.ShakenSobol
     def __init__(self, dimension: int | None = None, **settings: Any) -> None:
         if settings.get("kappa") is None and settings.get("rho") is None:
             settings["kappa"] = 0.03

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Ints, Words, read_only
 from workbench.common.settings import Choice, Whole
@@ -58,6 +59,7 @@ class Sobol(Digital):
     polynomials: Any = param.Parameter(doc="Primitive polynomials, one a coordinate from the second on.")
     initial_numbers: Any = param.Parameter(doc="For each polynomial of degree s, the odd m₁ … m_s, m_k < 2^k.")
 
+    @signatures.Sobol
     def __init__(self, dimension: int | None = None, **settings: Any) -> None:
         if dimension is None and settings.get("polynomials") is not None:
             dimension = (len(settings["polynomials"]) + 1) // (settings.get("interlace") or 1)

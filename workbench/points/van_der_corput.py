@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.settings import Whole
 from workbench.errors import LimitError
 from workbench.points.base import dimension_up_to
 from workbench.points.digital import GREATEST_BASE, Digital, digits_held
 
 
-class VanDerCorput(Digital):
+class VanDerCorput(signatures.VanDerCorput, Digital):
     """The digits of the index, mirrored about the radix point. One dimension, any base.
 
     Parameters

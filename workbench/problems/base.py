@@ -7,6 +7,7 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, show_point
 from workbench.common.findings import report_precision
 from workbench.common.settings import Settings, Whole
@@ -15,7 +16,7 @@ from workbench.problems.naming import Naming
 from workbench.problems.normals import CUBE_SCORE_LIMITS, from_scores, same_score_limits
 
 
-class Problem(Settings):
+class Problem(signatures.Problem, Settings):
     """The base of every problem: a function on the unit cube whose mean is wanted.
 
     A subclass has a `dimension`, implements `integrand`, and may have an `exact` value.

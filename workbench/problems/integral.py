@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.findings import Findings, report
 from workbench.common.settings import Real
@@ -83,6 +84,7 @@ class Integral(Problem):
 
     _positional: ClassVar[str | None] = "f"
 
+    @signatures.Integral
     def __init__(self, f: Function, dimension: int | None = None, **settings: Any) -> None:
         settings = with_plain_limits(settings)
         if dimension is None:

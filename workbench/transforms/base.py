@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, weighted_sum
 from workbench.problems.base import Problem
 from workbench.problems.naming import Naming
@@ -38,6 +39,7 @@ class Transform(Problem):
 
     _positional: ClassVar[str | None] = "problem"
 
+    @signatures.Transform
     def __init__(self, problem: Problem, **settings: Any) -> None:
         if not isinstance(problem, Problem):
             raise TypeError(

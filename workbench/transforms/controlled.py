@@ -6,6 +6,7 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.settings import Real
 from workbench.common.types import Function
@@ -51,6 +52,7 @@ class Controlled(Transform):
     mean: Any = param.Parameter(constant=True, doc="Its integral over the problem's region, or its mean.")
     coefficient = Real(default=1.0, doc="How much of the control is subtracted.")
 
+    @signatures.Controlled
     def __init__(self, problem: Problem, control: Function, mean: ArrayLike, **settings: Any) -> None:
         super().__init__(problem, control=control, mean=mean, **settings)
         if not callable(control):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, power_of_two_within, weighted_sum
 from workbench.common.settings import Choice, Settings, Whole
 from workbench.errors import LimitError
@@ -44,7 +45,7 @@ class Mirroring(Settings):
         return np.where(flipped.astype(bool), 1 - u[:, None], u[:, None])
 
 
-class Mirrored(Transform, Mirroring):
+class Mirrored(signatures.Mirrored, Transform, Mirroring):
     """The mean of a problem over each point and its mirror images, which cancels the odd part of the integrand.
 
     Parameters

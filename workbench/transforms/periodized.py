@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, inside_cube, weighted_sum
 from workbench.common.settings import Choice
 from workbench.problems.normals import quantiles, tail_areas
 from workbench.transforms.base import Transform
 
 
-class Periodized(Transform):
+class Periodized(signatures.Periodized, Transform):
     """A problem whose values agree on opposite faces of the cube.
 
     Parameters

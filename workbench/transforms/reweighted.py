@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.types import Distributions
 from workbench.errors import IntegrandError
@@ -45,6 +46,7 @@ class Reweighted(Transform):
 
     proposal: Any = param.Parameter(constant=True, doc="The distribution to draw the variables from.")
 
+    @signatures.Reweighted
     def __init__(self, problem: Problem, proposal: Distributions, **settings: Any) -> None:
         super().__init__(problem, proposal=proposal, **settings)
         self._nest = None

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, inside_cube
 from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation
@@ -76,7 +77,7 @@ def likeliest_terms(importance: Floats, count: int) -> list[tuple[int, int, int]
     return terms
 
 
-class RegressionControls(Adaptation):
+class RegressionControls(signatures.RegressionControls, Adaptation):
     """Subtracts the polynomial that fits the first 1,024 points, whose mean is known exactly.
 
     It suits a smooth function of few variables, or of few that matter.

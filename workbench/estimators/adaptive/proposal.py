@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
 from workbench.estimators.adaptive.components import Component, Mixture
@@ -56,7 +57,7 @@ def _points_to_see(component: Component) -> float:
     return _LEAST_HITS * float(np.exp(min(log_density, 100)))
 
 
-class FittedProposal(Adaptation):
+class FittedProposal(signatures.FittedProposal, Adaptation):
     """Importance sampling from a distribution that is fitted to each peak, tail or rare event that a pilot finds.
 
     From the highest of the first points, a mean and a covariance are fitted in normal scores, on a few passes of 512

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, inside_cube
 from workbench.common.settings import Whole
 from workbench.estimators.adaptive.base import Adaptation, defended
@@ -73,7 +74,7 @@ def passes(sample: PilotSample) -> Iterator[tuple[Grid, Floats]]:
         log_weights = sample.log_importance(sample.evaluate(x)) - grid.log_density(x)
 
 
-class AdaptiveMap(Adaptation):
+class AdaptiveMap(signatures.AdaptiveMap, Adaptation):
     """Gathers the points where the integrand is large, in each coordinate separately, as vegas does.
 
     It suits a peak that is nearly a product of functions of one coordinate. Every point is also used as it is, so a

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.streams import printable
 from workbench.common.types import Function
@@ -66,6 +67,7 @@ class Model(Integral):
     # Unless this says otherwise, `analyze` takes a pool of threads as leave to run the model side by side.
     concurrent: Any = param.Boolean(default=None, allow_None=True, doc="Whether several threads may call it at once.")
 
+    @signatures.Model
     def __init__(
         self,
         f: Function | str | Mapping[str, Formula | str] | None,
@@ -84,7 +86,7 @@ class Model(Integral):
         own = {"f": f, "inputs": inputs, "correlation": correlation, "units": units, "outputs": outputs}
         settings["vectorized"] = vectorized
         # The caller may go on to change these dicts for another model.
-        copied = {name: dict(each) if isinstance(each, Mapping) else each for name, each in own.items()}
+        copied: dict[str, Any] = {name: dict(each) if isinstance(each, Mapping) else each for name, each in own.items()}
         Problem.__init__(self, **copied, **settings)
 
     @classmethod

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.settings import Choice, Real, Whole
 from workbench.common.types import Json
@@ -16,7 +17,7 @@ from workbench.problems.processes.paths import GREATEST_STEPS, PathProblem
 _POSITIVE: Json = {"bounds": (0, None), "inclusive_bounds": (False, True)}
 
 
-class AsianOption(PathProblem):
+class AsianOption(signatures.AsianOption, PathProblem):
     """The discounted price of a call on the average of the asset at the times t/m, 2t/m, …, t.
 
     Parameters

@@ -41,7 +41,7 @@ class MilsteinCall(AsianOption):
     @property
     def exact(self) -> float | None:  # type: ignore[override]
         """Black and Scholes' price, which the steps approach."""
-        return AsianOption(**self.settings() | {"steps": 1, "average": "geometric"}).exact
+        return AsianOption(**self.settings()).replace(steps=1, average="geometric").exact
 
     def prices(self, paths: Floats) -> Floats:
         """Over the spot, after each step."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats
 from workbench.common.types import Function
 from workbench.problems.base import check_exact
@@ -57,6 +58,7 @@ class FeynmanKac(PathProblem):
     x: Any = param.Parameter(default=0.0, doc="One position, or a list of them.")
     exact: Any = param.Parameter(doc="The true u at each position, if it is known.")
 
+    @signatures.FeynmanKac
     def __init__(self, initial: Function, potential: Function | None = None, **settings: Any) -> None:
         super().__init__(initial=initial, potential=potential, **settings)
 

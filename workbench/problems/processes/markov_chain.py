@@ -6,6 +6,7 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
+from workbench.common import signatures
 from workbench.common.arrays import Floats, show_point
 from workbench.common.settings import Whole
 from workbench.common.types import Function
@@ -59,6 +60,7 @@ class MarkovChain(Problem):
     key: Any = param.Parameter(doc="key(state, t), what an array of chains is sorted by.")
     exact: Any = param.Parameter(doc="The true value, if it is known.")
 
+    @signatures.MarkovChain
     def __init__(
         self,
         start: ArrayLike,
