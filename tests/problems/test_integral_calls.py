@@ -24,3 +24,13 @@ def test_a_large_batch_goes_in_parts_unless_a_block_is_given():
 def test_an_integral_can_be_made_while_another_thread_imports_pandas(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", ModuleType("pandas"))
     assert wb.Integral(np.sin, 1, bounds=(0, 2)).domain.volume == 2
+
+
+def test_a_function_may_state_its_dimension_and_that_threads_can_share_it():
+    def total(x):
+        return x.sum(axis=1)
+
+    assert not wb.Integral(total, 2).concurrent
+    total.dimension, total.concurrent = 3, True
+    assert (wb.Integral(total).dimension, wb.Integral(total).concurrent) == (3, True)
+    assert wb.Integral(total, 2, concurrent=False).settings().items() >= {("dimension", 2), ("concurrent", False)}

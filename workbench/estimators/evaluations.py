@@ -6,7 +6,7 @@ from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.base import Context
 from workbench.kernels.weights import fill_terms, gather_accepted
 from workbench.problems.base import Problem
-from workbench.problems.functions.calling import is_pure
+from workbench.problems.functions.kinds import Pure
 from workbench.problems.integral import Integral
 
 
@@ -32,7 +32,7 @@ class Evaluations:
         n = len(weights)
         # A user's function may round differently in another batch, so sharing would make the bits depend on what
         # else was scheduled. The workbench's own functions are shared.
-        if self._some is None or not (isinstance(self._problem, Integral) and is_pure(self._problem.f)):
+        if self._some is None or not (isinstance(self._problem, Integral) and isinstance(self._problem.f, Pure)):
             self._some = np.zeros(n, bool), np.empty((n, 0))
         seen, values = self._some
         rows, x = np.empty(n, np.int64), np.empty((n, self._problem.dimension))

@@ -19,7 +19,8 @@ from workbench.problems.domains.far_out import zeroed_far_out
 from workbench.problems.domains.measures import measure_of
 from workbench.problems.domains.ranges import count_ranges, region_of, with_plain_limits
 from workbench.problems.formulas.function import Formula
-from workbench.problems.functions.calling import UserFunction, args_as_tuple, args_wanted_by, is_pure
+from workbench.problems.functions.calling import UserFunction, args_as_tuple, args_wanted_by
+from workbench.problems.functions.kinds import Pure, StatesConcurrency, StatesDimension
 from workbench.problems.normals import from_scores
 from workbench.quality.boxes import box_sides, other_reading
 
@@ -89,7 +90,7 @@ class Integral(Problem):
         settings = with_plain_limits(settings)
         if dimension is None:
             dimension = _implied_dimension(f, *(settings.get(name) for name in ("bounds", "ranges", "measure")))
-        settings.setdefault("concurrent", getattr(f, "concurrent", False))
+        settings.setdefault("concurrent", isinstance(f, StatesConcurrency) and f.concurrent)
         if not settings.get("vectorized", True) and settings.get("block") is None:
             settings["block"] = POINTS_FOR_A_LOOP
         super().__init__(f=f, dimension=dimension, **settings)
@@ -179,7 +180,7 @@ class Integral(Problem):
 
     def integrand(self, u: Floats) -> Floats:
         is_large = u.size > _NUMBERS_IN_ONE_CALL and u.shape[1] >= _WIDE_POINTS and len(u) >= _LEAST_DIVIDED
-        if self.block or not is_large or is_pure(self.f):
+        if self.block or not is_large or isinstance(self.f, Pure):
             return self.on_unit_cube(self.function, u, self.log)
         # A function's temporary arrays then stay small beside the points, so the allocator reuses their memory.
         return self.function.joined([self.on_unit_cube(self.function, part, self.log) for part in np.array_split(u, 4)])
@@ -209,7 +210,7 @@ class Integral(Problem):
     def on_unit_cube(self, function: UserFunction, u: Floats, log: bool = False) -> Floats:
         """A function of this integral's variables at the unit points `u`, times the Jacobian."""
         domain = self.domain
-        if isinstance(domain, Box) and domain.is_unit and is_pure(function.function):
+        if isinstance(domain, Box) and domain.is_unit and isinstance(function.function, Pure):
             return function(u)
         values = self._weighted(function, *domain.with_jacobian(u, log), log)
         return self._mended(values, function, lambda: (u, 1 - u), log)
@@ -239,16 +240,17 @@ class Integral(Problem):
 
 
 def _implied_dimension(f: Any, bounds: Any, ranges: Any, measure: Distributions) -> int:
-    """The dimension that the region, or else a formula, fixes."""
+    """The dimension that the region, or else the function, fixes."""
+    stated = f.dimension if isinstance(f, StatesDimension) else None
     if ranges is not None:
-        return count_ranges(ranges) or getattr(f, "dimension", None) or 1
+        return count_ranges(ranges) or stated or 1
     found = None
     if measure is not None:
         width = measure_of(measure).dimension
         found = width if width > 1 or isinstance(measure, list | tuple) or hasattr(measure, "cov") else None
     elif isinstance(bounds, list | tuple | np.ndarray):
         found = max((len(side) for side in bounds if np.ndim(side) == 1), default=None)
-    found = found or getattr(f, "dimension", None)
+    found = found or stated
     if found is None and callable(f):
         raise TypeError("give dimension=, the number of variables of the integrand")
     return found or 1

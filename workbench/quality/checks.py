@@ -1,5 +1,7 @@
 """What every measure asks of its points."""
 
+from typing import Protocol, runtime_checkable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,13 @@ from workbench.errors import warn
 from workbench.quality.boxes import box_sides, other_reading, plain_limits
 
 
+@runtime_checkable
+class GivesPoints(Protocol):
+    """A point set, as this layer below `points/` knows one."""
+
+    def points(self, n: int) -> Floats: ...
+
+
 def as_points(x: ArrayLike, least: int = 1) -> Floats:
     """`x` as a finite (n, d) array; a flat one is n points on a line."""
     try:
@@ -16,7 +25,7 @@ def as_points(x: ArrayLike, least: int = 1) -> Floats:
             raise TypeError
         points = np.asarray(x, np.float64, order="C")
     except (TypeError, ValueError):
-        hint = "; call its points(n)" if hasattr(x, "points") else ""
+        hint = "; call its points(n)" if isinstance(x, GivesPoints) else ""
         raise TypeError(
             f"the points must be an (n, d) array of real numbers, not this {type(x).__name__}{hint}"
         ) from None

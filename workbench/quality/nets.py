@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -18,6 +18,17 @@ from workbench.quality.checks import unit_points
 GREATEST_COUNTING = 2**32
 GREATEST_RANKS = 2**27
 GREATEST_PAIRS = 500
+
+
+@runtime_checkable
+class DigitalConstruction(Protocol):
+    """A point set whose t-value follows from its matrices."""
+
+    base: int
+    randomize: str
+
+    def generating_matrices(self) -> Ints:
+        """The unrandomized digits, indexed by coordinate, row and column."""
 
 
 def exponent_of(n: int, base: int) -> int:
@@ -85,7 +96,7 @@ class _FromMatrices:
 
 
 def _net(x: Any, base: int | None, m: int | None, bounds: Corners | None) -> _FromPoints | _FromMatrices:
-    if hasattr(x, "generating_matrices"):
+    if isinstance(x, DigitalConstruction):
         if x.randomize == "shift":
             raise ValueError("a shift modulo 1 does not keep a net, so matrices cannot tell its t; pass its points(n)")
         if base not in (None, x.base):

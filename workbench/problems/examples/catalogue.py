@@ -1,6 +1,7 @@
 """Named problems whose exact values are known. One line here puts a problem in every menu."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import update_wrapper
 from typing import NamedTuple
 
 from workbench.common.arguments import check_option, whole_number
@@ -8,6 +9,7 @@ from workbench.common.streams import printable
 from workbench.problems.base import Problem
 from workbench.problems.examples import chains as chain_examples
 from workbench.problems.examples import classics, genz, papers
+from workbench.problems.functions.kinds import PureFunction
 from workbench.problems.integral import Integral
 from workbench.problems.processes.asian_option import AsianOption
 
@@ -100,8 +102,8 @@ class Catalogue(Mapping[str, Problem]):
         problem.concurrent = True
         problem.title = entry.title
         if isinstance(problem, Integral):
-            for function in filter(None, (problem.f, problem.importance)):
-                function.is_pure = True
+            stated = {"f": problem.f, "importance": problem.importance}
+            problem.param.update({name: update_wrapper(PureFunction(f), f) for name, f in stated.items() if f})
         return problem
 
 

@@ -9,14 +9,15 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.errors import FormulaError, LimitError
 from workbench.problems.formulas.parsing import GREATEST_LENGTH, NamedParser, Parser
+from workbench.problems.functions.kinds import Pure
 
 GREATEST_WORK = 100_000
 
 
-class Formula:
+class Formula(Pure):
     """A function read from text; see `formula`."""
 
-    concurrent = is_pure = True
+    concurrent = True
 
     def __init__(self, text: str, variables: Sequence[str] | None = None) -> None:
         if not isinstance(text, str):

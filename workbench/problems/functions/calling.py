@@ -18,6 +18,7 @@ from workbench.problems.functions.failures import (
     explaining_failure,
     ignores_its_points,
 )
+from workbench.problems.functions.kinds import Pure
 from workbench.problems.functions.row_loops import may_loop_over_rows
 
 _ADVICE_BY_AXES = {
@@ -32,15 +33,6 @@ _ROWS_CHECKED = 8
 _ROUNDING, _COARSE_ROUNDING = 2.0**-42, 2.0**-19
 # A point's value may depend on its batch by this share, as that of a solver with one step size for all points does.
 _BATCH_SLACK = 1e-3
-
-
-def is_pure(function: Function) -> bool:
-    """Whether this is one of the workbench's own functions, which are marked so.
-
-    A pure function never overwrites its argument, and gives a point the same bits in any batch.
-    functools.wraps copies the mark to a wrapper, which is the user's.
-    """
-    return getattr(function, "is_pure", False) is True and not hasattr(function, "__wrapped__")
 
 
 def args_as_tuple(function: Function, args: Any) -> tuple[object, ...]:
@@ -108,7 +100,7 @@ class UserFunction:
     ) -> None:
         self.function, self.role, self._args = function, role, args
         self._vectorized, self._may_be_complex = vectorized, may_be_complex
-        self._is_probed = is_pure(function)
+        self._is_probed = isinstance(function, Pure)
         self._is_free_of_row_loops = self._is_probed or not (vectorized and may_loop_over_rows(function, *args))
 
     def __call__(self, x: Floats) -> Floats:
