@@ -7,6 +7,7 @@ from .errors import WorkbenchWarning as WorkbenchWarning
 from .estimators.adaptive.automatic import Automatic as Automatic
 from .estimators.adaptive.controls import RegressionControls as RegressionControls
 from .estimators.adaptive.controls import RidgeControl as RidgeControl
+from .estimators.adaptive.preintegration import Preintegration as Preintegration
 from .estimators.adaptive.proposal import FittedProposal as FittedProposal
 from .estimators.adaptive.rotation import Rotation as Rotation
 from .estimators.adaptive.separable import AdaptiveMap as AdaptiveMap
@@ -87,5 +88,6 @@ from .transforms.base import Transform as Transform
 from .transforms.controlled import Controlled as Controlled
 from .transforms.mirrored import Mirrored as Mirrored
 from .transforms.periodized import Periodized as Periodized
+from .transforms.preintegrated import Preintegrated as Preintegrated
 from .transforms.reweighted import Reweighted as Reweighted
 from .version import __version__ as __version__

@@ -198,6 +198,22 @@ class Periodized:
         kind: str = "tent",
     ) -> None: ...
 
+def _Preintegrated(
+    self: Any,
+    problem: base.Problem,
+    direction: Any = None,
+    *,
+    title: str = "",
+    concurrent: bool = False,
+    block: int | None = None,
+    crossings: int = 2,
+    steps: int = 6,
+    scan: Any = 9,
+    samples: int = 8,
+) -> None: ...
+
+Preintegrated = _like(_Preintegrated)
+
 class Problem:
     def __init__(
         self: Any, *, title: str = "", concurrent: bool = False, block: int | None = None, **settings: Any

@@ -18,6 +18,7 @@ from workbench.problems.functions.calling import args_wanted_by
 from workbench.problems.integral import Integral
 from workbench.problems.named.model import Model
 from workbench.transforms.base import Transform, rebuilt
+from workbench.transforms.preintegrated import Preintegrated
 
 _REPLICATES, _POINTS = 16, 512
 
@@ -108,6 +109,6 @@ class Controlled(Transform):
 
 def stated_domain(problem: Problem) -> Domain | None:
     """The ranges or the measure that the user gave, if the problem's points are still theirs."""
-    while isinstance(problem, Controlled):
+    while isinstance(problem, Controlled | Preintegrated):
         problem = problem.problem
     return problem.domain if isinstance(problem, Integral) and problem.is_plain else None
