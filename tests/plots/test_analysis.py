@@ -1,6 +1,7 @@
 """The figure and the report of an analysis."""
 
 import functools
+import itertools
 import math
 import warnings
 
@@ -12,6 +13,7 @@ from scipy import stats
 
 import workbench as wb
 from workbench.plots.analysis import OutputCharts
+from workbench.plots.figures import new_figure
 from workbench.studies.analysis.questions import Questions, estimate_text
 from workbench.version import __version__
 
@@ -107,11 +109,31 @@ def test_extreme_values_leave_room_for_the_rest():
 
 def test_the_indices_are_ranked_from_the_top():
     (chart,), indices = charts("beam").indices(), analysis("beam")["sag"].indices
-    order = [3, 2, 0, 1]
-    assert chart.y.names == ("bolts", "steel", "depth", "load")
+    order = [1, 0, 2, 3]
+    assert chart.y.names == ("load", "depth", "steel", "bolts")
     assert list(columns(chart, "alone (first order)")["right"]) == list(indices.first_order.value[order])
     assert list(columns(chart, "with others (total)")["right"]) == list(indices.total.value[order])
     assert list(chart.layers[-1].columns["x"][1::3]) == list(np.add(*indices.total)[order])
+
+
+def test_the_greatest_index_is_drawn_at_the_top_or_at_the_left():
+    panel, (chart,) = analysis("no fit").plot()[1, 0], charts("no fit").indices()
+    for figure in (hv.render(panel, "bokeh"), new_figure(chart)):
+        assert figure.y_range.start > figure.y_range.end
+    assert hv.render(panel, "matplotlib").axes[0].yaxis_inverted()
+    turned = hv.render(panel.opts(invert_axes=True, backend="bokeh"), "bokeh")
+    assert turned.x_range.start < turned.x_range.end and turned.y_range.start < turned.y_range.end
+    assert turned.xaxis[0].major_label_overrides == dict(enumerate(chart.y.names, 1))
+
+
+def test_words_stay_within_their_panels_after_a_users_plot_is_added():
+    figure = hv.render(analysis("beam")["sag"].plot() + hv.Curve([(0, 0), (1, 1)]), "matplotlib")
+    figure.draw_without_rendering()
+    for axes in figure.axes[:4]:
+        frame, entries = axes.get_window_extent(), axes.get_legend().get_texts() if axes.get_legend() else []
+        boxes = [each.get_window_extent() for each in (axes.title, *axes.texts, *entries)]
+        assert all(frame.x0 - 10 <= box.x0 and box.x1 <= frame.x1 + 10 for box in boxes)
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes[1 + len(axes.texts) :], 2))
 
 
 def test_main_effects_share_a_scale_and_name_their_values():
@@ -124,7 +146,7 @@ def test_main_effects_share_a_scale_and_name_their_values():
 
 def test_inputs_that_are_left_out_are_counted():
     effects = charts("many").effects()
-    assert [each.x.label for each in effects] == list(charts("many").indices()[0].y.names[:-7:-1])
+    assert [each.x.label for each in effects] == list(charts("many").indices()[0].y.names[:6])
     assert "8 more left out" in effects[-1].title and "2 lesser inputs" in charts("many").indices()[0].title
 
 

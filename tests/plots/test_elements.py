@@ -9,7 +9,9 @@ import sys
 import holoviews as hv
 import numpy as np
 import pytest
+from bokeh.embed import components
 from bokeh.models import LogAxis, Plot
+from bokeh.resources import Resources
 from matplotlib.colors import to_hex
 
 import workbench as wb
@@ -192,6 +194,47 @@ def test_matplotlib_labels_a_users_ticks_and_writes_nothing_beyond_the_limits(ti
     (axes,) = hv.render(plot, "matplotlib").axes
     assert [each.get_text() for each in shown_labels(axes)] == ["64", "1,024"]
     assert [each.get_clip_on() for each in axes.texts] == [True, True]
+
+
+def test_a_users_curve_takes_the_first_colour_whatever_we_have_drawn():
+    mine = hv.Curve([(20, 1), (30, 1)])
+    first = hv.render(mine, "bokeh").renderers[0].glyph.line_color
+    assert hv.render(result("study").plot() * mine, "bokeh").renderers[-1].glyph.line_color == first
+    assert to_hex(hv.render(result("study").plot() * mine, "matplotlib").axes[0].lines[-1].get_color()) == first
+
+
+@pytest.mark.parametrize("is_inverted", [False, True])
+def test_bars_keep_their_names_and_stand_on_a_log_axis(is_inverted):
+    plot = wb.sobol_indices(wb.Model("2*a + b", dict.fromkeys("ab", (0, 1))), 64, seed=1).plot()
+    names, heights = "yx" if is_inverted else "xy"
+    for backend in ("bokeh", "matplotlib"):
+        plot.opts(**{f"log{heights}": True}, ylim=(1e-3, 1), invert_axes=is_inverted, backend=backend)
+    figure, (axes,) = hv.render(plot, "bokeh"), hv.render(plot, "matplotlib").axes
+    assert getattr(figure, f"{names}axis")[0].major_label_overrides == {1: "a", 2: "b"}
+    assert not getattr(figure, f"{heights}axis")[0].major_label_overrides
+    assert [each.get_text() for each in getattr(axes, f"get_{names}ticklabels")()] == ["a", "b"]
+    assert all(0 < each < 1e-3 for each in figure.renderers[0].data_source.data["left" if is_inverted else "bottom"])
+    assert result("indices").plot().Rectangles.values()[0]["y"].tolist() == [0, 0]
+
+
+TICKS = """() => [...Bokeh.index.all_views()].filter((view) => view.model.type == "LogAxis")
+  .map((view) => view.tick_coords.major[0])"""
+
+
+@pytest.mark.browser
+def test_log_ticks_follow_the_range_that_the_browser_shows(visitor, tmp_path):
+    layout = wb.integrate(PRODUCT, n=64, seed=1).plot() + wb.integrate(PRODUCT, n=2**16, seed=1).plot()
+    script, place = components(hv.render(layout, "bokeh"))
+    bokeh = "".join(f"<script>{each}</script>" for each in Resources("inline", components=["bokeh", "bokeh-gl"]).js_raw)
+    page = f'<meta charset="utf-8">{bokeh}{place}{script}'
+    (path := tmp_path / "layout.html").write_text(page, encoding="utf-8")
+    visitor.open(path.as_uri())
+    assert visitor.page.evaluate(TICKS) == [[1e3, 1e4, 1e5, 1e6]] * 2
+    zoom = "([start, end]) => Bokeh.documents[0].roots()[0].children[0][0].x_range.setv({start, end})"
+    for low, high in [(1001, 1101), (130, 310), (11, 60), (3, 700), (0.002, 3e12)]:
+        visitor.page.evaluate(zoom, [low, high])
+        expected = pytest.approx([tick for tick in Axis("", low, high).log_ticks() if low <= tick <= high])
+        assert visitor.page.evaluate(TICKS) == [expected] * 2
 
 
 def test_a_result_says_which_output_and_part_it_draws_and_whether_it_has_an_interval():

@@ -174,13 +174,13 @@ class OutputCharts:
         return Chart(title, x, Axis("probability", -0.02, top), layers, hover=("quantile", "level"))
 
     def indices(self) -> list[Chart]:
-        indices, shown = self._answers.indices, self.ranking()[:_MOST_BARS][::-1]
+        indices, shown = self._answers.indices, self.ranking()[:_MOST_BARS]
         if np.isnan(indices.total.value).all():
             return []
         rows, bars, whiskers = np.arange(1.0, len(shown) + 1), [], []
         kinds = (
-            ("alone (first order)", indices.first_order, BLUE, 0.18),
-            ("with others (total)", indices.total, ORANGE, -0.18),
+            ("alone (first order)", indices.first_order, BLUE, -0.18),
+            ("with others (total)", indices.total, ORANGE, 0.18),
         )
         for label, (value, error), color, shift in kinds:
             middles, ends = rows + shift, np.column_stack([value - error, value + error])[shown].clip(0, 1)

@@ -17,7 +17,7 @@ from workbench.plots.styles import GREY, Style
 # Styles that a drawn figure can take on, and the glyph properties that each sets.
 CHANGEABLE = {"size": ["size"], "marker": ["marker"], "color": ["fill_color", "line_color"], "line_dash": ["line_dash"]}
 # The leading digits that get a tick, on a log axis of more than so many decades.
-_LOG_LEADS = ((2.5, (1,)), (1.6, (1, 3)), (0.7, (1, 2, 5)), (0.4, (1, 1.5, 2, 3, 5, 7)))
+LOG_LEADS = ((2.5, (1,)), (1.6, (1, 3)), (0.7, (1, 2, 5)), (0.4, (1, 1.5, 2, 3, 5, 7)))
 
 
 class Axis(NamedTuple):
@@ -29,7 +29,7 @@ class Axis(NamedTuple):
     """Whether only whole numbers are worth a tick."""
     ticks: bool = True
     names: tuple[str, ...] = ()
-    """Words that stand at 1, 2, … in place of numbers."""
+    """Words that stand at 1, 2, … in place of numbers. They read from the left, or from the top."""
 
     @classmethod
     def around(cls, label: str, *values: ArrayLike, log: bool = False) -> "Axis":
@@ -49,7 +49,7 @@ class Axis(NamedTuple):
     def log_ticks(self) -> list[float]:
         """Bokeh's own turn linear, and bunch up, on a range of under two decades."""
         low, high = np.log10([self.low, self.high])
-        if not (leads := next((leads for decades, leads in _LOG_LEADS if high - low > decades), ())):
+        if not (leads := next((leads for decades, leads in LOG_LEADS if high - low > decades), ())):
             half = (self.high - self.low) / 2
             power = int(np.floor(np.log10(half)))
             step = max(lead for lead in (1, 2, 3, 5) if lead == 1 or lead * 10.0**power <= half)

@@ -2,13 +2,13 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import holoviews as hv
-from bokeh.models import FixedTicker, Plot
+from bokeh.models import CustomJSTickFormatter, FixedTicker, Plot
 
+from workbench.plots.axes import LOG_LABEL, plain_text, tick_linear_axis
 from workbench.plots.chart import Chart
-from workbench.plots.elements import HEIGHT, element, frame_options, label_log_axes, load_bokeh, plain_text
+from workbench.plots.elements import HEIGHT, element, frame_options, load_bokeh
 
 SQUARE_WIDTH = 440
 # Lets the legend know how wide its figure is.
@@ -27,7 +27,6 @@ def _tag_renderer(number: int, plot: "hv.plotting.Plot", _: object) -> None:
 
 def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: "hv.plotting.Plot", _: object) -> None:
     figure = plot.state
-    label_log_axes(plot, _)
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
     figure.output_backend = "canvas"
     figure.min_border_bottom = 62 if chart.x.ticks else 5
@@ -44,12 +43,9 @@ def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: 
         figure.add_layout(legend, "below")
     for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
         if axis.log:
-            drawn.ticker = FixedTicker(ticks=axis.log_ticks())
-        elif axis.names:
-            names: dict[float | str, Any] = dict(enumerate(map(plain_text, axis.names), 1))
-            drawn.update(ticker=FixedTicker(ticks=list(range(1, len(names) + 1))), major_label_overrides=names)
-        elif axis.integer_ticks:
-            drawn.ticker.update(min_interval=1, num_minor_ticks=0)
+            drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=LOG_LABEL))
+        else:
+            tick_linear_axis(drawn, axis)
     for grid in figure.grid:
         grid.update(visible=not chart.square, ticker=None, axis=(figure.xaxis, figure.yaxis)[grid.dimension][0])
     if on_figure:
@@ -70,6 +66,7 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Plot], None] | None = None) 
         ylabel=plain_text(chart.y.label),
         xlim=chart.x[1:3],
         ylim=chart.y[1:3],
+        invert_yaxis=bool(chart.y.names),
         responsive=True,
         height=HEIGHT,
         max_width=SQUARE_WIDTH if chart.square else None,

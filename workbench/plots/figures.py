@@ -16,9 +16,9 @@ from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.util.serialization import make_id
 
+from workbench.plots.axes import plain_text
 from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
 from workbench.plots.drawing import to_holoviews
-from workbench.plots.elements import plain_text
 
 # A serialized figure, and the empty chart that it shows.
 Template = tuple[str, Chart]
@@ -34,7 +34,8 @@ def _update_axis(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
         drawn.axis_label = plain_text(axis.label)
     # An unchanged range is left alone, which keeps the reader's zoom.
     if axis[1:3] != before[1:3]:
-        span.update(start=axis.low, end=axis.high, reset_start=axis.low, reset_end=axis.high)
+        start, end = (axis.low, axis.high) if span.start < span.end else (axis.high, axis.low)
+        span.update(start=start, end=end, reset_start=start, reset_end=end)
         if axis.log:
             drawn.ticker.ticks = axis.log_ticks()
 

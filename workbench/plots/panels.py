@@ -1,13 +1,14 @@
 """The charts of an analysis as one HoloViews Layout, two to a row."""
 
+import textwrap
 from typing import Any
 
 import holoviews as hv
-from bokeh.models import CustomJSTickFormatter
+from bokeh.models import AdaptiveTicker, CustomJSTickFormatter
 
 from workbench.plots.analysis import OutputCharts
 from workbench.plots.chart import Chart
-from workbench.plots.elements import overlay
+from workbench.plots.elements import apply_show_grid, overlay
 from workbench.studies.analysis.questions import Questions
 from workbench.studies.analysis.result import Analysis
 
@@ -15,6 +16,8 @@ _WIDTH, _HEIGHT, _EFFECT_HEIGHT = 510, 410, 260
 # Between Matplotlib's rows, as a share of their height.
 _GAP = 0.5
 _CROWDED_LETTERS = 32
+# The inches that a panel's notes need in Matplotlib, and the letters of a title that fit in one inch.
+_FULL_INCHES, _TITLE_LETTERS = 4.2, 11
 _NUMBER = """
 const value = Number(tick.toPrecision(12)), size = Math.abs(value);
 if (size < 1e-9 * Math.abs(ticks[1] - ticks[0]) && ticks.some((each) => each <= 0)) return "0";
@@ -30,7 +33,7 @@ def tidy_axes(figure: Any) -> None:
         axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
         if type(axis.formatter).__name__ == "BasicTickFormatter":
             axis.formatter = CustomJSTickFormatter(code=_NUMBER)
-        if hasattr(axis.ticker, "base"):
+        if isinstance(axis.ticker, AdaptiveTicker):
             axis.ticker.desired_num_ticks = 5
     for axis in figure.xaxis:
         names = list(map(str, axis.major_label_overrides.values()))
@@ -44,6 +47,15 @@ def _tidy_bokeh(plot: "hv.plotting.Plot", _: object) -> None:
     plot.state.update(min_border_top=44, min_border_right=20)
 
 
+def _fit_matplotlib(plot: "hv.plotting.Plot", _: object) -> None:
+    """`+` discards the size of a Layout, so each panel fits its words to the room that it gets."""
+    axes = plot.handles["axis"]
+    inches = axes.get_position().width * axes.figure.get_figwidth()
+    axes.title.set_text(textwrap.fill(axes.get_title(), max(20, int(_TITLE_LETTERS * inches))))
+    for text in [*axes.texts, *(axes.get_legend().get_texts() if axes.get_legend() else ())]:
+        text.set_fontsize(9 * min(1, inches / _FULL_INCHES))
+
+
 def _panel(chart: Chart, height: int) -> hv.Overlay:
     panel = overlay(chart, _WIDTH, height)
     legend = {"legend_position": "bottom", "legend_opts": {"border_line_color": None, "margin": 0, "padding": 2}}
@@ -52,7 +64,8 @@ def _panel(chart: Chart, height: int) -> hv.Overlay:
         sizes = {"title": 11, "labels": 10, "ticks": 9, "legend": 9}
         panel.opts(
             legend_position="bottom",
-            legend_opts={"frameon": False},
+            legend_opts={"frameon": False, "columnspacing": 0.8, "handlelength": 1.2},
+            hooks=[apply_show_grid, _fit_matplotlib],
             show_frame=chart.x.ticks,
             fontsize=sizes,
             backend="matplotlib",
