@@ -339,3 +339,13 @@ def test_a_long_view_shows_early_pictures_of_the_final_shape(route, view):
         assert scene.progress < 1
         assert_draws(replace(scene, progress=1))
         assert [chart.shape for chart in scene.charts] == [chart.shape for chart in last.charts]
+
+
+@pytest.mark.parametrize("how", ["change", "update"])
+def test_a_change_that_is_refused_in_part_changes_nothing(how):
+    model, events = PAGES["points"].model_type(), []
+    before = model.settings()
+    model.param.watch(events.append, model.setting_names())
+    with pytest.raises(ValueError, match="seed"):
+        (model.change if how == "change" else model.param.update)(dimension=3, seed=-1)
+    assert model.settings() == before and not events

@@ -71,6 +71,10 @@ def powers_of_two(least: int, greatest: int) -> list[int]:
     return [2**k for k in range(least, greatest + 1)]
 
 
+def _raise(name: str, error: Exception) -> None:
+    raise error
+
+
 class _UpdatedTogether(param.parameterized.Parameters):
     """A model's `param`. Param would set the values one by one, each within the limits that the old ones leave."""
 
@@ -116,7 +120,7 @@ class PageModel(Settings, param.ParameterizedABC):
     def __init__(self, **settings: Any) -> None:
         self._changing = False
         super().__init__(**{name: value for name, value in settings.items() if name not in self.setting_names()})
-        self.change(**({} if settings.get("lesson") else {"view": next(iter(self.views))}) | settings)
+        self._change(({} if settings.get("lesson") else {"view": next(iter(self.views))}) | settings)
 
     @classmethod
     def declared(cls, name: str) -> Any:
@@ -218,7 +222,7 @@ class PageModel(Settings, param.ParameterizedABC):
             return [item for item in dict.fromkeys(value) if item in allowed]
         return value if not allowed or value in allowed else allowed[0]
 
-    def _change(self, values: Mapping[str, Any], refuse: Callable[[str, Exception], None]) -> None:
+    def _change(self, values: Mapping[str, Any], refuse: Callable[[str, Exception], None] = _raise) -> None:
         lesson = values.get("lesson", self.lesson)
         step = values.get("step", self.step if lesson == self.lesson else 1)
         # A new step brings its settings along. Those that are given beside it win.
@@ -245,12 +249,14 @@ class PageModel(Settings, param.ParameterizedABC):
             self._changing = False
 
     def change(self, **values: Any) -> None:
-        """Set several settings at once, and bring those that depend on them back into range."""
+        """Set several settings at once, and bring those that depend on them back into range.
 
-        def refuse(_: str, error: Exception) -> None:
-            raise error
-
-        self._change(values, refuse)
+        If any value is refused, nothing changes.
+        """
+        if len(values) > 1:
+            # What one allows depends on the others, so only a trial can tell.
+            self.snapshot()._change(values)
+        self._change(values)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self.setting_names() and not self._changing:
