@@ -178,15 +178,19 @@ class PageViewer(pn.viewable.Viewer):
         else:
             self._worker.show(self.model.snapshot())
 
-    def _receive(self, scene: Scene, request: int) -> None:
-        """From any thread. A first picture and a last are drawn at once; those between, now and then."""
+    def _receive(self, scene: Scene, request: int) -> bool:
+        """From any thread. A first picture and a last are drawn at once; those between, now and then.
+
+        Returns whether the scene is held back in the hope of the finished one.
+        """
         if scene.progress < 1 and self._may_end_soon(scene.progress):
-            return
+            return True
         first = request != self._drawn_request and not scene.is_blank
         if self._post and (first or scene.progress >= 1 or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
             self._drawn_at = time.monotonic()
             self._drawn_request = request if first else self._drawn_request
             self._post(partial(self._draw_if_current, scene, request))
+        return False
 
     def _may_end_soon(self, progress: float) -> bool:
         """If so, a picture of the work so far would only delay the finished one."""
