@@ -7,6 +7,7 @@ from .errors import WorkbenchWarning as WorkbenchWarning
 from .estimators.adaptive.automatic import Automatic as Automatic
 from .estimators.adaptive.controls import RegressionControls as RegressionControls
 from .estimators.adaptive.controls import RidgeControl as RidgeControl
+from .estimators.adaptive.fitted_control import FittedControl as FittedControl
 from .estimators.adaptive.preintegration import Preintegration as Preintegration
 from .estimators.adaptive.proposal import FittedProposal as FittedProposal
 from .estimators.adaptive.rotation import Rotation as Rotation
@@ -74,6 +75,8 @@ from .studies.integral.call import integrate as integrate
 from .studies.integral.call import resume as resume
 from .studies.multilevel.call import multilevel as multilevel
 from .studies.multilevel.result import MultilevelResult as MultilevelResult
+from .studies.probability.call import probability as probability
+from .studies.probability.result import ProbabilityResult as ProbabilityResult
 from .studies.recommend.call import recommend as recommend
 from .studies.recommend.result import Ranking as Ranking
 from .studies.samplers.call import gibbs as gibbs

@@ -1,0 +1,128 @@
+"""The estimate, from fresh randomizations: p = E w·π + E w·(1{g < 0} − π), where w = φ/q and π is the fits' chance.
+
+Each replicate draws many points of the mixture q for the first term, which costs no evaluation. For the second it
+evaluates a few of them, each with a known probability s that is greatest where w·√(π(1 − π)) is, and divides by s.
+That is unbiased however wrong the fits are, and no point has s = 0.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.common.arrays import Floats
+from workbench.estimators.pilot import Pilot
+from workbench.studies.probability.pieces import UNEXPLAINED, Draw, Mixture, least_gaps
+from workbench.studies.probability.scores import evenly_chosen
+
+# No fit is believed to put a point on the right side with more certainty than this.
+_DOUBTED = 0.4
+_MATTERS, _ROUNDS_KEPT = 0.03, 4
+_TRIAL_POINTS, _MOST_POINTS_AN_EVALUATION, _MOST_NUMBERS = 4096, 256, 2**22
+
+
+class Replicate(NamedTuple):
+    """One that waits for the margins of its `chosen` points."""
+
+    chosen: Draw
+    factors: Floats
+    """What a failure at each of them adds to the estimate."""
+    fitted: Floats
+    """The first term, by part."""
+    variance: float
+    """That of the second term, if the fits' chances are right."""
+
+
+def _joined(draws: Sequence[Draw]) -> Draw:
+    return Draw(*map(np.concatenate, zip(*draws, strict=True)))
+
+
+class Answer:
+    """Its sums are kept by *part*: a piece has two, one on each side along the axis where its normal is widest."""
+
+    def __init__(self, mixture: Mixture, pilot: Pilot, evaluations: int) -> None:
+        self.mixture, self._pilot, self.evaluations_a_replicate = mixture, pilot, evaluations
+        self.trial = trial = self._draw(_TRIAL_POINTS)
+        terms = trial.weights * trial.chances
+        self.fitted_value = float(terms.mean())
+        self._floor = _DOUBTED * max(self.fitted_value, 1e-3 * mixture.bound) / self._nearness(trial).mean()
+        needs = self._needs(trial)
+        # Enough cheap points that the first term has a small share of the variance.
+        second = needs.mean() * np.mean(np.square(trial.weights) * trial.chances * (1 - trial.chances) / needs)
+        ratio = np.clip(6 * terms.var() / max(second, 1e-300), 8, _MOST_POINTS_AN_EVALUATION)
+        self.points = 1 << int(
+            math.log2(min(ratio * evaluations, _MOST_NUMBERS / (mixture.dimension + len(mixture.pieces))))
+        )
+        self.estimates: list[float] = []
+        self.by_part, self.failures, self.misses = np.zeros(2 * len(mixture.pieces)), 0, 0
+        self._seen: list[tuple[Draw, Floats]] = []
+        self._variance = self._greatest_miss = 0.0
+        self._usual_miss = float(mixture.bound * needs.mean() / self._floor / evaluations)
+
+    def _draw(self, count: int) -> Draw:
+        return self.mixture.draw(self._pilot.points(count, self.mixture.dimension + 1))
+
+    def _needs(self, draw: Draw) -> Floats:
+        return np.maximum(draw.weights * np.sqrt(draw.chances * (1 - draw.chances)), self._floor * self._nearness(draw))
+
+    def _nearness(self, draw: Draw) -> Floats:
+        """1 on the limit surface. It falls as the weight does on the failing side, and slowly on the safe one."""
+        ratios = (draw.weights / self.mixture.bound).clip(1e-4, 1e3)
+        return np.minimum(ratios, ratios**-0.65)
+
+    def parts(self, draw: Draw) -> np.ndarray:
+        widest = np.array(
+            [
+                each.fit.margin.in_scores(np.eye(draw.z.shape[1])[np.argmax(each.normal.spreads)])
+                for each in self.mixture.pieces
+            ]
+        )
+        return 2 * draw.owners + (np.einsum("ij,ij->i", draw.z, widest[draw.owners]) > 0)
+
+    def plan(self) -> Replicate:
+        draw = self._draw(self.points)
+        # In this order the chosen points spread evenly over the pieces, and over both sides of the surface.
+        draw = draw.at(np.lexsort((draw.weights, draw.owners)))
+        shift = np.random.default_rng(self._pilot.new_seed()).random()
+        rows, included = evenly_chosen(self._needs(draw), self.evaluations_a_replicate, shift)
+        terms = draw.weights / self.points
+        fitted = np.bincount(self.parts(draw), terms * draw.chances, len(self.by_part))
+        variance = np.square(terms) * draw.chances * (1 - draw.chances) @ (1 / included)
+        return Replicate(draw.at(rows), (terms / included)[rows], fitted, float(variance))
+
+    def add(self, replicates: Sequence[Replicate], g: Floats) -> bool:
+        """Take the margins at their points, and say whether one is a failure that matters and that no piece foresaw."""
+        chosen = _joined([each.chosen for each in replicates])
+        corrections = np.concatenate([each.factors for each in replicates]) * ((g < 0) - chosen.chances)
+        numbers = np.repeat(np.arange(len(replicates)), [len(each.factors) for each in replicates])
+        self.estimates += (
+            np.bincount(numbers, corrections, len(replicates)) + [each.fitted.sum() for each in replicates]
+        ).tolist()
+        self.by_part += sum(each.fitted for each in replicates) + np.bincount(
+            self.parts(chosen), corrections, len(self.by_part)
+        )
+        self.failures += int(np.count_nonzero(g < 0))
+        self.misses += int(np.count_nonzero((g < 0) != (chosen.chances > 0.5)))
+        self._variance += sum(each.variance for each in replicates)
+        self._greatest_miss = max(self._greatest_miss, float(np.abs(corrections).max(initial=0)))
+        self._seen = [*self._seen[-_ROUNDS_KEPT:], (chosen, g)]
+        matters = corrections > _MATTERS * self.fitted_value * len(self.estimates)
+        return bool((least_gaps(self.mixture.pieces, chosen.z[matters]) > UNEXPLAINED).any())
+
+    def latest(self) -> tuple[Draw, Floats]:
+        """The points of the last few rounds, and their margins."""
+        return _joined([draw for draw, _ in self._seen]), np.concatenate([g for _, g in self._seen])
+
+    @property
+    def value(self) -> float:
+        return float(np.mean(self.estimates))
+
+    def half_width(self, confidence: float, has_allowance: bool = True) -> float:
+        """Student's, from the replicates' variance or else the fits' greater one, with two more misjudged points."""
+        from scipy.special import stdtrit
+
+        count = len(self.estimates)
+        variance = max(float(np.var(self.estimates, ddof=1)), self._variance / count)
+        variance += has_allowance * (self._usual_miss**2 + self._greatest_miss**2) / count
+        return float(stdtrit(count - 1, (1 + confidence) / 2)) * math.sqrt(variance / count)
