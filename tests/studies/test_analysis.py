@@ -11,8 +11,9 @@ import workbench as wb
 from tests import model_families
 from tests.engineering_models import MODELS
 from tests.model_families import KINDS, as_model, brute_force
+from workbench.estimators.polynomial_chaos import Basis
 from workbench.studies.analysis import work
-from workbench.studies.analysis.fits import choice, coordinates, polynomial, process
+from workbench.studies.analysis.fits import choice, coordinates, process
 
 UNIT = (0, 1)
 
@@ -223,7 +224,7 @@ def test_bad_input(call, kind, message):
 def test_the_polynomials_are_those_of_hermite_and_legendre():
     space = coordinates.Coordinates(wb.Model("a", {"a": stats.gamma(2), "b": (3, 5)}).named_inputs)
     z = np.linspace(-1.5, 1.5, 7)
-    hermite, legendre = polynomial.Basis(space.nodes).table(np.column_stack([z, z]), [3, 3])
+    hermite, legendre = Basis(space.nodes, coordinates.NODE_WEIGHTS[:, None]).table(np.column_stack([z, z]), [3, 3])
     assert hermite[3] == pytest.approx((z**3 - 3 * z) / 6**0.5, abs=1e-3)
     assert legendre[3] == pytest.approx(7**0.5 * np.polynomial.Legendre.basis(3)(z / 3**0.5), abs=1e-3)
 

@@ -21,7 +21,19 @@ from workbench.studies.integral.call import integrate
 
 RESULT_VERSION = 1
 NOT_CONVERGED, INTERRUPTED = 1, 130
-_ANSWER = ("value", "interval", "confidence", "evaluations", "converged", "reason", "n", "replicates", "seed", "notes")
+_ANSWER = (
+    "value",
+    "interval",
+    "confidence",
+    "evaluations",
+    "converged",
+    "reason",
+    "n",
+    "replicates",
+    "seed",
+    "notes",
+    "unseen",
+)
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -31,6 +43,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("--rel-tol", type=float)
     command.add_argument("-n", "--n", type=int, help="points in each replicate, in place of a tolerance")
     command.add_argument("--confidence", type=float, default=0.95)
+    command.add_argument("--min-evaluations", type=_count)
     command.add_argument("--max-evaluations", type=_count)
     command.add_argument("--sequence", default="sobol", choices=SEQUENCES, metavar="SEQUENCE")
     command.add_argument("--randomize", choices=RANDOMIZATIONS)
@@ -88,7 +101,7 @@ def finite_or_null(value: object) -> object:
 def run(options: argparse.Namespace) -> int:
     integrand = Formula(options.formula)
     ranges = _ranges(options.bounds or [["0", "1"]], options.dimension, integrand)
-    goal = {name: getattr(options, name) for name in ("n", "abs_tol", "rel_tol", "max_evaluations")}
+    goal = {name: getattr(options, name) for name in ("n", "abs_tol", "rel_tol", "min_evaluations", "max_evaluations")}
     if options.n is None and options.abs_tol is None and options.rel_tol is None:
         goal |= {"abs_tol": 1e-6, "rel_tol": 1e-4}
     usual = {"lattice": "shift"}.get(

@@ -167,6 +167,8 @@ class Estimator(Settings):
 
     title: ClassVar[str] = "your estimator"
     takes_logarithms = False
+    answers_early: ClassVar[bool] = False
+    """For the workbench's own: whether a tolerance may be met by the first points of its pilot."""
 
     @property
     def learns(self) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.common.findings import Listener, TooManyOutputsError
+from workbench.common.findings import Findings, Listener, TooManyOutputsError
 from workbench.errors import IntegrandError
 from workbench.points.base import PointSet, replicate_seeds
 from workbench.points.sobol import Sobol
@@ -18,7 +18,7 @@ from workbench.problems.base import Problem
 
 Calls = Sequence[Callable[[], Any]]
 
-Caller = Callable[[Calls], Iterable[Floats]]
+Caller = Callable[[Calls], Iterable[tuple[Floats, Findings]]]
 
 _POINTS_A_CALL = 512
 # Replicates are numbered from 0 and never come near this, so no pilot shares points with one.
@@ -34,6 +34,8 @@ class Goal(NamedTuple):
     budget: float = math.inf
     points: PointSet | None = None
     """The user's own choice, if they made one."""
+    floor: int | None = None
+    """The fewest evaluations at which the tolerance may be met, if not the usual number."""
 
 
 class PilotRecord:
@@ -41,6 +43,7 @@ class PilotRecord:
 
     def __init__(self) -> None:
         self.values: dict[str, Floats] = {}
+        self.findings = Findings()
         self.in_order: deque[Floats] = deque()
         """Values whose points are not known, for the next calls in turn. Those of a call that failed are empty."""
 
@@ -58,7 +61,7 @@ class PilotRecord:
         return [self.values.get(key) for key in keys]
 
 
-def _in_turn(calls: Calls) -> Iterable[Floats]:
+def _in_turn(calls: Calls) -> Iterable[tuple[Floats, Findings]]:
     return (call() for call in calls)
 
 
@@ -98,6 +101,8 @@ class Pilot:
         self.seed, self.evaluations = int(replicate_seeds(seed, 1, _FIRST_PILOT + run)[0]), 0
         self.goal, self.most_outputs, self._draws = Goal(), math.inf, 0
         self._run, self._record = caller, record
+        self.first_points: tuple[Floats, Floats] | None = None
+        """Replicates of plain points, one after the other, and their values, if the engine has evaluated some."""
 
     def points(self, n: int, dimension: int) -> Floats:
         """`n` scrambled Sobol' points, scrambled afresh at every call."""
@@ -117,25 +122,33 @@ class Pilot:
         return self._in_calls(problem, problem.evaluate_at_scores, z)
 
     def _in_calls(self, problem: Problem, function: Callable[[Floats], Floats], points: Floats) -> Floats:
-        rows = max(1, (problem.block or _POINTS_A_CALL) // problem.evaluations_per_point)
-        batches = [points[first : first + rows] for first in range(0, len(points), rows)]
+        return self.call(problem, function, batches_of(points, problem))
+
+    def call(self, problem: Problem, function: Callable[[Floats], Floats], batches: Sequence[Floats]) -> Floats:
+        """The values of a function that evaluates `problem` once for each point, from a call for each batch."""
         keys = [self._record.key(function, batch) for batch in batches] if self._record else []
         found: list[Floats | None] = self._record.recall(keys, batches) if self._record else [None] * len(batches)
         missing = [number for number, values in enumerate(found) if values is None]
         calls = [partial(_values_of, function, batches[number], self.most_outputs) for number in missing]
-        self.evaluations += len(points) * problem.evaluations_per_point
+        self.evaluations += (cost := sum(map(len, batches)) * problem.evaluations_per_point)
         try:
-            for number, values in zip(missing, self._run(calls), strict=True):
+            for number, (values, findings) in zip(missing, self._run(calls), strict=True):
                 found[number] = values
                 if self._record:
                     self._record.values[keys[number]] = values
+                    self._record.findings = self._record.findings.joined(findings)
         except TooManyOutputsError:
             # It stops a call before the points are evaluated.
-            self.evaluations -= len(points) * problem.evaluations_per_point
+            self.evaluations -= cost
             raise
         return np.concatenate(found)  # type: ignore[arg-type]
 
 
-def _values_of(function: Callable[[Floats], Floats], points: Floats, most_outputs: float) -> Floats:
-    with Listener(most_outputs):
-        return function(points).copy()
+def batches_of(points: Floats, problem: Problem) -> list[Floats]:
+    rows = max(1, (problem.block or _POINTS_A_CALL) // problem.evaluations_per_point)
+    return [points[first : first + rows] for first in range(0, len(points), rows)]
+
+
+def _values_of(function: Callable[[Floats], Floats], points: Floats, most_outputs: float) -> tuple[Floats, Findings]:
+    with Listener(most_outputs) as listener:
+        return function(points).copy(), listener.findings

@@ -26,20 +26,29 @@ class Tolerance:
     is_logarithm: bool = False
     """If so, `absolute` bounds the error of the logarithm, and `relative` still that of the integral."""
 
+    def allowed(self, magnitudes: Floats, widths: Floats | float = 0.0) -> Floats:
+        """The greatest half-width for each output, wherever within `widths` of its estimate it may be."""
+        absolute = -math.expm1(-self.absolute) * magnitudes if self.is_logarithm else self.absolute
+        return np.maximum(absolute, self.relative * (magnitudes - widths))
+
     def shortfalls(self, magnitudes: Floats, widths: Floats) -> Floats:
         """How many times too wide each output's interval is. At most 1 meets the tolerance."""
-        absolute = -math.expm1(-self.absolute) * magnitudes if self.is_logarithm else self.absolute
-        allowed = np.maximum(absolute, self.relative * (magnitudes - widths))
+        allowed = self.allowed(magnitudes, widths)
         with np.errstate(all="ignore"):
             return np.where(allowed > 0, widths / allowed, np.inf)
 
 
-def least_points(replicates: int, nodes: int, in_all: int) -> int:
+def unseen_probability(points: int, confidence: float) -> float:
+    """A likelier region than this would have been hit by one of so many independent points, with that confidence."""
+    return -math.expm1(math.log1p(-confidence) / points)
+
+
+def least_points(replicates: int, nodes: int, in_all: int, floor: int = LEAST_EVALUATIONS) -> int:
     """The least n at which to stop: a power of two that gives all replicates together at least `in_all` points.
 
-    The nodes of one point are alike, so at most 8 of them count towards the least evaluations.
+    The nodes of one point are alike, so at most 8 of them count towards the `floor` of evaluations.
     """
-    wanted = -(-max(LEAST_EVALUATIONS // min(nodes, 8), in_all) // replicates)
+    wanted = -(-max(floor // min(nodes, 8), in_all) // replicates)
     return 1 << (max(wanted, 2) - 1).bit_length()
 
 

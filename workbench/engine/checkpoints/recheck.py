@@ -14,7 +14,7 @@ from workbench.engine.sums import Accumulator
 from workbench.kernels.sums import TOTALS, WEIGHT
 
 # Another processor may round a function's values differently.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 # A noisy function's sums may differ from the stored ones by this many standard deviations.
 _NOISE = 5
 
@@ -106,7 +106,7 @@ def _agrees(job: Job, pieces: Sequence[_Piece], is_noisy: bool) -> bool:
             differences.append((fresh.sums[0, :, TOTALS:] - old) / np.abs(stored.extremes).max(axis=0).clip(1e-300))
             sizes.append(1 + np.abs(old) / np.abs(stored.extremes).max(axis=0).clip(1e-300))
     difference, size = np.concatenate(differences), np.concatenate(sizes)
-    slack = max(_ROUNDING, 8 * job.totals.findings.epsilon)
+    slack = max(ROUNDING, 8 * job.totals.findings.epsilon)
     if is_noisy:
         return bool((np.abs(difference.sum(axis=0)) <= _NOISE * np.hypot.reduce(difference) + slack).all())
     return bool((np.abs(difference) <= slack * size).all())

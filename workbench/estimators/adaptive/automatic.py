@@ -10,10 +10,10 @@ from workbench.common.arrays import Floats
 from workbench.common.findings import TooManyOutputsError
 from workbench.errors import IntegrandError
 from workbench.estimators.adaptive.base import defended, rule_of
-from workbench.estimators.adaptive.candidates import candidates
+from workbench.estimators.adaptive.candidates import Candidate, candidates, candidates_for_jumps
 from workbench.estimators.adaptive.pilot_sample import HARDLY_SEEN, POINTS, REPLICATES, PilotSample
 from workbench.estimators.adaptive.proposal import FittedProposal
-from workbench.estimators.adaptive.race import FIRST_POINTS, Contender, judge
+from workbench.estimators.adaptive.race import FIRST_POINTS, Contender, could_have_costly_jump, judge
 from workbench.estimators.adaptive.rare import rare_value_map
 from workbench.estimators.base import Estimator, Preferences, Rule
 from workbench.estimators.pilot import Pilot
@@ -58,9 +58,9 @@ class Selection:
         most = min(_MOST_EVALUATIONS, _MOST_VALUES // self.sample.outputs)
         return spent <= min(share * work, _SHARE_OF_BUDGET * goal.budget, most)
 
-    def _enter_candidates(self) -> Iterator[None]:
+    def _enter_candidates(self, offered: Iterator[Candidate]) -> Iterator[None]:
         per_point = self.sample.problem.evaluations_per_point
-        for name, build, cost, points in candidates(self.sample, self._proposal):
+        for name, build, cost, points in offered:
             if (points and self._pilot.goal.points) or not self._can_spend(
                 (cost + REPLICATES * FIRST_POINTS) * per_point
             ):
@@ -75,7 +75,12 @@ class Selection:
 
     def steps(self) -> Iterator[None]:
         """Enter the candidates, and then double those that could still win, until the race costs too much."""
-        yield from self._enter_candidates()
+        yield from self._enter_candidates(candidates(self.sample, self._proposal))
+        # Lines are the dearest to try, so they come last, when it is known how much work a jump would leave.
+        if could_have_costly_jump(self.sample, judge(self.contenders, self.sample)):
+            self.sample.look_for_jumps()
+            judge(self.contenders, self.sample)
+            yield from self._enter_candidates(candidates_for_jumps(self.sample))
         while len(hopeful := [e for e in self.contenders if e.least_cost < self.best.cost or e is self.best]) > 1:
             contender = min(hopeful, key=lambda each: (each.evaluations, each.least_cost))
             is_close = 2 * self.best.cost > self.contenders[0].cost
@@ -107,12 +112,9 @@ class Selection:
     def account(self) -> str:
         """What was chosen and why, in plain words."""
         best, plain, share, spent = self.best, self.contenders[0], self.sample.share, self._pilot.evaluations
-        seen = (
-            f"about {share:.2%} of its first {REPLICATES * POINTS:,} points carried the integral"
-            if share < 0.01
-            else f"about {share:.0%} of its first {REPLICATES * POINTS:,} points carried the integral"
-        )
-        seen = seen if share else f"its first {REPLICATES * POINTS:,} points all gave one value"
+        first = f"its first {len(self.sample.u):,} points"
+        seen = f"about {share:.{2 if share < 0.01 else 0}%} of {first} carried the integral"
+        seen = seen if share else f"{first} all gave one value"
         if len(self.contenders) == 1:
             return f"Automatic kept plain points: {seen}, and nothing else was worth the cost of trying."
         others = ", ".join(each.name for each in self.contenders[1:] if each is not best)
@@ -149,7 +151,7 @@ class Automatic(Estimator):
     """
 
     title = "automatic"
-    takes_logarithms = True
+    takes_logarithms = answers_early = True
     _sample_type, _proposal, _draws_rare_values = PilotSample, FittedProposal(), True
 
     def learn(self, problem: Problem, pilot: Pilot) -> Rule:

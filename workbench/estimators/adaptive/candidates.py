@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.controls import RegressionControls, RidgeControl
-from workbench.estimators.adaptive.pilot_sample import HARDLY_SEEN, PEAKED, PilotSample
+from workbench.estimators.adaptive.fitted_control import FittedControl
+from workbench.estimators.adaptive.pilot_sample import HARDLY_SEEN, PEAKED, REPLICATES, PilotSample
+from workbench.estimators.adaptive.preintegration import USUAL_EVALUATIONS, Preintegration, can_afford
 from workbench.estimators.adaptive.proposal import FittedProposal
+from workbench.estimators.adaptive.race import FIRST_LINES
 from workbench.estimators.adaptive.rotation import Rotation
 from workbench.estimators.adaptive.separable import AdaptiveMap
 from workbench.points.base import PointSet
@@ -55,7 +58,7 @@ def candidates(sample: PilotSample, proposal: FittedProposal | None = None) -> I
         yield from learned(AdaptiveMap())
     if sample.share > HARDLY_SEEN:
         yield from learned(Rotation())
-        yield from learned(RegressionControls())
+        yield from learned(FittedControl() if sample.suits_a_sparse_fit else RegressionControls())
     if sample.share > 0 and d <= 1024:
         yield Candidate("a lattice with the tent map", lambda: Periodized(problem), points=_lattice(d))
     # In more dimensions these need more points to begin to pay than anyone has, and Sidi's map hides narrow peaks.
@@ -65,3 +68,17 @@ def candidates(sample: PilotSample, proposal: FittedProposal | None = None) -> I
         yield Candidate(
             "interlaced Sobol' points", lambda: problem, points=Sobol(d, randomize="linear", interlace=2, seed=0)
         )
+
+
+def candidates_for_jumps(sample: PilotSample) -> Iterator[Candidate]:
+    """Those for a sample that has shown a jump. Their cost includes the lines that begin their race."""
+    adaptation, first_lines = Preintegration(), REPLICATES * FIRST_LINES
+
+    def build() -> Problem | None:
+        if (lines := adaptation.fit(sample)) is None:
+            return None
+        nodes = lines.evaluations_per_point // sample.problem.evaluations_per_point
+        return lines if can_afford(sample, first_lines * nodes) else None
+
+    if sample.jumps.any() and sample.dimension <= adaptation.greatest_dimension:
+        yield Candidate(adaptation.title, build, adaptation.cost(sample) + first_lines * USUAL_EVALUATIONS)

@@ -77,10 +77,10 @@ class _FirstProposal(FittedProposal):
 
 
 class _FirstSample(PilotSample):
-    """It took no special note of rare outputs, a baseline or penalties, and set no limit on the number of outputs."""
+    """It took no special note of rare outputs, a baseline, penalties or jumps, and set no limit on the outputs."""
 
-    rare_outputs = np.empty(0, int)
-    outputs, baseline, has_far_penalty = 1, 0.0, False
+    rare_outputs, suits_a_sparse_fit = np.empty(0, int), False
+    outputs, baseline, has_far_penalty, suits_lines = 1, 0.0, False, False
 
 
 class _FirstAutomatic(Automatic):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.common.arrays import Floats, real_columns
+from workbench.common.arrays import Floats, Ints, real_columns
 from workbench.errors import IntegrandError
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
@@ -15,9 +15,10 @@ from workbench.problems.domains.measures import Measure
 from workbench.problems.domains.rare_values import rare_values
 from workbench.problems.normals import from_scores, quantiles
 from workbench.transforms.controlled import stated_domain
+from workbench.transforms.lines import Lines
 
 REPLICATES, POINTS = 8, 128
-GRADIENTS = 16
+GRADIENTS, MOST_FITTED_OUTPUTS = 16, 8
 _STEP = 1e-6
 # Below this effective share of the points, plain points cannot be judged.
 HARDLY_SEEN = 0.01
@@ -29,6 +30,8 @@ _MOST_SEARCHES = 8
 _WIDE_POINTS, _WIDENING, _TOWERING = 256, 2.5, 1000
 # One of them matters if it stands for this share of the mean distance from the usual value.
 _NOTABLE_SHARE = 1e-3
+# A jump is looked for on so many segments, from so many nodes, by at most so many halvings.
+_SEGMENTS, _SEGMENT_NODES, _SEGMENT_HALVINGS = 8, 5, 10
 
 
 def effective_share(log_weights: Floats) -> float:
@@ -39,13 +42,17 @@ def effective_share(log_weights: Floats) -> float:
     return float(weights.sum() ** 2 / np.square(weights).sum() / len(weights))
 
 
+def can_fit(values: Floats) -> bool:
+    """Whether a sparse polynomial can be fitted to each output of these values in good time."""
+    return values[0].size <= MOST_FITTED_OUTPUTS and not np.iscomplexobj(values)
+
+
 class PilotSample:
-    """The integrand at 1,024 plain points, and at any others that are asked for, in the forms that learning needs."""
+    """The integrand at 1,024 or more plain points, and at any others asked for, in the forms that learning needs."""
 
     def __init__(self, problem: Problem, pilot: Pilot) -> None:
         self.problem, self.pilot, self.dimension = problem, pilot, problem.dimension
-        self.u = np.vstack([pilot.points(POINTS, self.dimension) for _ in range(REPLICATES)])
-        self.values = self.evaluate(self.u)
+        self.u, self.values = pilot.first_points or self._first_points()
         self._log_scale = self.values.reshape(len(self.u), -1).max(axis=0).clip(-1e300) if problem.is_logarithm else 0
         columns = self.columns(self.values)
         self._background = np.median(columns, axis=0)
@@ -58,10 +65,20 @@ class PilotSample:
         """The effective share of the points. A small one means a peak, a tail or a rare event."""
         self.points_to_see_all = 0.0
         """How many plain points it takes to hit every peak that has been found."""
+        self.jumps = np.zeros(1)
+        """By column, the height of the highest that has been found."""
+
+    def _first_points(self) -> tuple[Floats, Floats]:
+        u = np.vstack([self.pilot.points(POINTS, self.dimension) for _ in range(REPLICATES)])
+        return u, self.evaluate(u)
 
     @property
     def outputs(self) -> int:
         return int(self.values[0].size)
+
+    @property
+    def suits_a_sparse_fit(self) -> bool:
+        return self.share >= PEAKED and can_fit(self.values)
 
     @property
     def baseline(self) -> Floats | float:
@@ -128,6 +145,26 @@ class PilotSample:
                 distances = np.linalg.norm(z, axis=1) / min(math.sqrt(self.dimension), _WIDENING)
                 return bool((heights - np.square(distances) / 2 > math.log(_NOTABLE_SHARE)).any())
         return False
+
+    def look_for_jumps(self) -> None:
+        """Set `jumps`, from a few segments between the least and the greatest values."""
+        z = quantiles(self.u)[np.argsort(self.log_importance(self.values), kind="stable")]
+        starts, spans = z[:_SEGMENTS], z[-_SEGMENTS:] - z[:_SEGMENTS]
+
+        def along(numbers: Ints, scores: Floats) -> Floats:
+            points = starts[numbers, None] + from_scores(scores)[..., None] * spans[numbers, None]
+            return self.columns(self.evaluate_at_scores(points.reshape(-1, self.dimension))).reshape(*scores.shape, -1)
+
+        with contextlib.suppress(IntegrandError):
+            segments = Lines.scanned(along, _SEGMENTS, np.linspace(0, 1, _SEGMENT_NODES), in_scores=False)
+            searched = segments.searched(_SEGMENT_HALVINGS, crossings=1)
+            self.jumps = np.max([np.abs(done.jumps).max(axis=(0, 1)) for done, _ in searched], axis=0)
+
+    @property
+    def suits_lines(self) -> bool:
+        """Whether a jump could be preintegrated. Few lines pass by what is rare, and multiply the cost of a given n."""
+        is_plain = not self.problem.is_logarithm and self.pilot.goal.evaluations is None
+        return is_plain and self.share > HARDLY_SEEN and not self.hides_something
 
     @property
     def hides_something(self) -> bool:

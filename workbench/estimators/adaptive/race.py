@@ -7,15 +7,21 @@ import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
 from workbench.estimators.adaptive.pilot_sample import REPLICATES, PilotSample
+from workbench.estimators.adaptive.rotation import Rotated
 from workbench.estimators.adaptive.separable import Grid
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
 from workbench.transforms.defended import Defended
+from workbench.transforms.preintegrated import Preintegrated
 
-FIRST_POINTS = 64
+FIRST_POINTS, FIRST_LINES = 64, 32
 # Student's factor for the replicates, the stopping rule's margin, and what doubling overshoots on average.
 _WIDTH_OVER_ERROR, _OVERSHOOT = 2.365 * 1.1, 1.4
 _LEAST_EVALUATIONS = 2**13
+# With the interval's allowances, a jump takes about this many evaluations for each half-width in its height.
+_EVALUATIONS_FOR_A_JUMP = 20
+# Jumps are looked for if one as high as the values' range would take more evaluations than this.
+_COSTLY_JUMP = 2**15
 
 
 def missed_mass(values: Floats, errors: Floats) -> Floats:
@@ -38,6 +44,7 @@ class Contender:
         self._seeded = self.points.replace(seed=sample.pilot.new_seed())
         self._is_logarithm, self._is_extensible = problem.is_logarithm, values is None
         self._values = np.empty((REPLICATES, 0, 1)) if values is None else self._by_replicate(values)
+        self._crosses_jumps = isinstance(problem, Rotated) and isinstance(problem.problem, Preintegrated)
         self.estimate = self.error = np.zeros(1)
         self.rate, self.cost, self.least_cost = 1.0, math.inf, math.inf
 
@@ -62,7 +69,7 @@ class Contender:
     def advance(self) -> None:
         """Double the points. The pilot sample's belong to no stream that could go on, and are replaced."""
         have = self.n * self._is_extensible
-        count = max(2 * self.n, FIRST_POINTS) - have
+        count = max(2 * self.n, FIRST_LINES if self._crosses_jumps else FIRST_POINTS) - have
         u = np.vstack([self._seeded.replicate(r).points(count, have) for r in range(REPLICATES)])
         more = self._by_replicate(self._sample.pilot.evaluate(self.problem, u))
         self._values, self._is_extensible = np.concatenate([self._values, more], axis=1) if have else more, True
@@ -88,7 +95,12 @@ class Contender:
         fastest = max(self.problem.fastest_rate, self.points.fastest_rate)
         # A rate from four noisy spreads is drawn towards the usual one.
         rates = (0.6 * self._rates + 0.4 * 0.9).clip(0.5, fastest)
-        least = max(_LEAST_EVALUATIONS, self.least_points * self.problem.evaluations_per_point)
+        floor = self._sample.pilot.goal.floor or _LEAST_EVALUATIONS
+        least = max(floor, self.least_points * self.problem.evaluations_per_point)
+        if (jumps := self._sample.jumps).any() and not self._crosses_jumps:
+            # A few points may happen to straddle a jump evenly, but no net keeps up more than this rate across one.
+            rates = np.where(jumps > 0, rates.clip(max=0.5 + 0.5 / self.problem.dimension), rates)
+            least = max(least, _EVALUATIONS_FOR_A_JUMP * (jumps / allowed).max())
         with np.errstate(over="ignore"):
             costs = (
                 _OVERSHOOT * self.evaluations * shortfall ** (1 / each)
@@ -98,6 +110,12 @@ class Contender:
         self.rate = float(rates[np.argmax(shortfall)])
         if self.cost > REPLICATES * (self.points.greatest_index + 1) / 4:
             self.cost = math.inf
+
+
+def could_have_costly_jump(sample: PilotSample, allowed: Floats) -> bool:
+    """Whether it is worth looking for one, given the half-widths that are `allowed`."""
+    ranges = np.ptp(sample.columns(sample.values), axis=0)
+    return sample.suits_lines and bool((_EVALUATIONS_FOR_A_JUMP * ranges > _COSTLY_JUMP * allowed).any())
 
 
 def judge(contenders: Sequence[Contender], sample: PilotSample) -> Floats:

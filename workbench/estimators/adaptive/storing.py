@@ -13,6 +13,7 @@ from workbench.common.types import Json
 from workbench.estimators.adaptive.base import rule_of
 from workbench.estimators.adaptive.components import Component, Mixture, Slab
 from workbench.estimators.adaptive.controls import Polynomial, Ridge, Subtracted
+from workbench.estimators.adaptive.fitted_control import Chaos
 from workbench.estimators.adaptive.rotation import Rotated
 from workbench.estimators.adaptive.separable import Grid
 from workbench.estimators.base import Preferences, Rule
@@ -22,9 +23,12 @@ from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.transforms.defended import Defended
 from workbench.transforms.periodized import Periodized
+from workbench.transforms.preintegrated import Preintegrated
 
-_PARTS = Component, Slab, Mixture, Grid, Polynomial, Ridge
-_KINDS: Json = {kind.__name__: kind for kind in (*_PARTS, Defended, Subtracted, Rotated, Periodized, Lattice, Sobol)}
+_PARTS = Component, Slab, Mixture, Grid, Polynomial, Ridge, Chaos
+_KINDS: Json = {
+    kind.__name__: kind for kind in (*_PARTS, Defended, Subtracted, Rotated, Periodized, Preintegrated, Lattice, Sobol)
+}
 _INHERITED = ("title", "concurrent", "block")
 
 

@@ -36,6 +36,7 @@ def plan_integration(
     abs_tol: float | None = None,
     rel_tol: float | None = None,
     confidence: float = 0.95,
+    min_evaluations: int | None = None,
     max_evaluations: int | None = None,
     points: PointSet | None = None,
     estimator: Estimator | None = None,
@@ -55,8 +56,15 @@ def plan_integration(
         tolerance = as_tolerance(abs_tol, rel_tol, problem.is_logarithm)
     elif max_evaluations is not None:
         raise ValueError(NO_BUDGET)
+    elif min_evaluations is not None:
+        raise ValueError("min_evaluations goes with a tolerance; with n= the work is fixed already")
+    budget, floor = as_budget(max_evaluations), as_budget(min_evaluations, "min_evaluations", 0) or None
+    if floor and floor > budget:
+        raise ValueError(
+            f"min_evaluations = {floor:,} is above max_evaluations = {budget:,}; lower one or raise the other"
+        )
     size = None if n is None else whole_number(n, "n", 1)
-    request = Request(size, tolerance, as_budget(max_evaluations), confidence, replicates, whole_number(start, "start"))
+    request = Request(size, tolerance, budget, confidence, replicates, whole_number(start, "start"), floor)
     points = points if seed is None else points.replace(seed=seed)
     return Integration(problem, points, estimator, request, has_own_replicates)
 
@@ -95,6 +103,7 @@ def integrate(
     abs_tol: float | None = None,
     rel_tol: float | None = None,
     confidence: float = 0.95,
+    min_evaluations: int | None = None,
     max_evaluations: int | None = None,
     points: PointSet | None = None,
     estimator: Estimator | None = None,
@@ -124,6 +133,9 @@ def integrate(
         The half-width to reach, absolute or as a share of the value.
     confidence : float
         That of the interval.
+    min_evaluations : int, optional
+        The fewest evaluations at which a tolerance counts as met. More of them see rarer events. By default it is
+        8,192, and with `Automatic()`, for an integrand that looks smooth, 256 to 2,048 as the tolerance gets finer.
     max_evaluations : int, optional
         The most evaluations that a tolerance may spend; 2²⁶ by default.
     points : PointSet, optional
@@ -159,6 +171,7 @@ def integrate(
         abs_tol=abs_tol,
         rel_tol=rel_tol,
         confidence=confidence,
+        min_evaluations=min_evaluations,
         max_evaluations=max_evaluations,
         points=points,
         estimator=estimator,

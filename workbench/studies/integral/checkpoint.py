@@ -12,7 +12,7 @@ from workbench.engine.remote.executors import runner_for
 from workbench.errors import warn
 from workbench.estimators.adaptive.components import Component
 from workbench.studies.integral.work import Integration
-from workbench.studies.shared.rechecking import rechecked, refusal, refusing_another, report_edit
+from workbench.studies.shared.rechecking import compared, rechecked, refusal, refusing_another, report_edit
 from workbench.transforms.defended import Defended
 
 INTEGRAL_FORMAT_VERSION = 2
@@ -50,6 +50,11 @@ class IntegralCheckpoint:
             if work.sampling:
                 with runner_for(work.problem, executor) as runner:
                     self._verify(work, *rechecked([work.sampling.job], stored, integrand, work.problem, runner))
+            elif work.is_looking and not (change := compared(stored, integrand))[0]:
+                with runner_for(work.problem, executor) as runner:
+                    self._verify(
+                        work, work.new_look(work.new_pilot(runner)).recheck(runner, integrand.is_noisy), change[1]
+                    )
         work.save = lambda: write_document(self.path, "integral", INTEGRAL_FORMAT_VERSION, head | work.as_json())
 
     def _verify(self, work: Integration, found: Recheck, is_edited: bool) -> None:

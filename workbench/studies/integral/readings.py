@@ -1,6 +1,6 @@
 """Reads an estimate, its interval and its diagnostics off the totals of a job, and puts its doubts into words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from workbench.inference.stopping import Evidence, Tolerance
 from workbench.inference.unseen import MARGIN, Unseen
 from workbench.kernels.sums import TOTALS, WEIGHT
 from workbench.problems.naming import Naming
-from workbench.studies.shared.result import Diagnostics
+from workbench.studies.shared.result import Diagnostics, Reason, Result
 
 # A function that computes in coarse floats rounds its constants and several steps, and is biased by a few such errors.
 _EPSILONS_OF_BIAS = 2
@@ -117,7 +117,34 @@ class Reading:
         sums = self._totals.sums.sum(axis=1)
         with np.errstate(all="ignore"):
             replicates = self._outputs.restore(sums[:, TOTALS:] / sums[:, WEIGHT, None])
-        return Diagnostics(self._shaped(self.tail_shape), self._shaped(self.effective_sample_size), replicates, probes)
+        shapes, sizes = self._shaped(self.tail_shape), self._shaped(self.effective_sample_size)
+        return Diagnostics(shapes, sizes, replicates, probes, self.naming.outputs or None)
+
+    def result(
+        self,
+        evaluations: int,
+        reason: Reason,
+        confidence: float,
+        n: int,
+        seed: int,
+        notes: Iterable[str],
+        probes: int | None,
+    ) -> Result:
+        """It has diagnostics unless `probes` is None."""
+        return Result(
+            self.value,
+            self.interval,
+            evaluations,
+            reason,
+            confidence,
+            n,
+            len(self._totals.sums),
+            seed,
+            tuple(notes),
+            diagnostics=None if probes is None else self.diagnostics(probes),
+            names=self.naming.outputs or None,
+            units=self.naming.output_units or None,
+        )
 
     def evidence(self, tolerance: Tolerance, evaluations: int) -> Evidence:
         assert self._widths is not None

@@ -41,6 +41,8 @@ class Request(NamedTuple):
     confidence: float
     replicates: int
     start: int
+    floor: int | None = None
+    """The fewest evaluations at which the tolerance may be met, if not the usual number."""
 
 
 def why_no_interval(rule: Rule, points: PointSet) -> str:
@@ -121,20 +123,8 @@ class Sampling(ABC):
         )
 
     def _package(self, reading: Reading, n: int, reason: Reason, notes: list[str]) -> Result:
-        return Result(
-            reading.value,
-            reading.interval,
-            self.evaluations,
-            reason,
-            self.request.confidence,
-            n,
-            len(self.job.seeds),
-            self.points.seed,
-            tuple(notes),
-            diagnostics=None if reason == "running" else reading.diagnostics(self._probe.evaluations),
-            names=reading.naming.outputs or None,
-            units=reading.naming.output_units or None,
-        )
+        probes = None if reason == "running" else self._probe.evaluations
+        return reading.result(self.evaluations, reason, self.request.confidence, n, self.points.seed, notes, probes)
 
 
 class FixedSize(Sampling):

@@ -54,8 +54,9 @@ class ToTolerance(Sampling):
                 f"at least {2 * cost + rule.fixed_nodes:,}"
             )
         points.check_span(range(request.start, request.start + 2))
+        self._floor = request.floor or stopping.LEAST_EVALUATIONS
         self._least = stopping.least_points(
-            request.replicates, rule.nodes, max(problem.least_points, rule.preferences.least_points)
+            request.replicates, rule.nodes, max(problem.least_points, rule.preferences.least_points), self._floor
         )
         self._begin(power_of_two_within(min(self._least, (request.budget - rule.fixed_nodes) // cost, self._available)))
         self._history: list[Result] = []
@@ -101,7 +102,7 @@ class ToTolerance(Sampling):
                 reason = "diverges" if reading.diverges.any() else "bias"
             self._history.append(self._package(reading, n, "running", []))
             self._shortfalls.append(float(evidence.shortfalls.max()))
-            if reason and n >= self._least and self.job.evaluations >= stopping.LEAST_EVALUATIONS:
+            if reason and n >= self._least and self.job.evaluations >= self._floor:
                 return reason
         return None if self._can_double() else "budget"
 
@@ -193,7 +194,13 @@ class ToTolerance(Sampling):
             notes += reading.reach_advice(reading.is_beyond_reach(self.request.tolerance))
         notes += filter(None, [*reading.doubts(last.evaluations), reading.underflow_advice()])
         result = self._package(reading, last.n, reason, [*notes, *self._probe.gaps, *reading.remarks()])
-        return dataclasses.replace(result, history=tuple(earlier)), notes
+        unseen = None
+        if (
+            self._floor < stopping.LEAST_EVALUATIONS
+            and last.evaluations - self.rule.fixed_nodes < stopping.LEAST_EVALUATIONS
+        ):
+            unseen = stopping.unseen_probability(last.n * last.replicates, last.confidence)
+        return dataclasses.replace(result, history=tuple(earlier), unseen=unseen), notes
 
     def as_json(self) -> Json:
         # JSON has no infinity, which a logarithm or a shortfall may be.

@@ -6,6 +6,7 @@ from typing import Any
 
 from workbench.common.arguments import real_number, whole_number
 from workbench.common.arrays import Floats
+from workbench.common.findings import Findings
 from workbench.common.types import Function
 from workbench.engine.checkpoints.documents import saving
 from workbench.engine.runner import Runner
@@ -78,7 +79,7 @@ def pilot_on(
 ) -> Pilot:
     """A pilot that `runner` evaluates. Its values go into `record`, which `save` stores."""
 
-    def evaluated(calls: Calls) -> Iterator[Floats]:
+    def evaluated(calls: Calls) -> Iterator[tuple[Floats, Findings]]:
         answers = runner.run(calls, math.inf, in_step=True)
         return saving(answers, save) if save and calls else answers
 

@@ -24,14 +24,18 @@ def refusing_another(path: str | Path, kind: str, parts: str) -> Iterator[None]:
         ) from None
 
 
+def compared(stored: Json, integrand: IntegrandIdentity) -> tuple[bool, bool]:
+    """Whether the function is known to be the stored one, and whether its code is known to have changed."""
+    before = stored.get("fingerprint")
+    code = before.get("code") if isinstance(before, dict) else None
+    return before == integrand.fingerprint._asdict(), isinstance(code, str) and code != integrand.fingerprint.code
+
+
 def rechecked(
     jobs: list[Job], stored: Json, integrand: IntegrandIdentity, problem: Problem, runner: Runner
 ) -> tuple[Recheck, bool]:
     """Repeat a little of the stored work, or more if the function may have changed. The flag says that its code has."""
-    before = stored.get("fingerprint")
-    is_same = before == integrand.fingerprint._asdict()
-    code = before.get("code") if isinstance(before, dict) else None
-    is_edited = isinstance(code, str) and code != integrand.fingerprint.code
+    is_same, is_edited = compared(stored, integrand)
     return recheck(jobs, LIGHT if is_same else THOROUGH, runner, problem.block, integrand.is_noisy), is_edited
 
 

@@ -32,6 +32,8 @@ class Diagnostics(Tabular):
         The estimate of each replicate.
     probes : int
         The evaluations that were made far down the tails and at rare values, to see what the sample may have missed.
+    names : tuple of str or None
+        For a `Model`, those of its outputs.
 
     Examples
     --------
@@ -45,13 +47,17 @@ class Diagnostics(Tabular):
     effective_sample_size: float | Floats
     replicates: Floats = field(repr=False)
     probes: int = field(default=0, repr=False, compare=False)
+    names: tuple[str, ...] | None = field(default=None, repr=False, compare=False)
 
     def columns(self) -> dict[str, Floats]:
-        return {name: np.atleast_1d(getattr(self, name)) for name in ("tail_shape", "effective_sample_size")}
+        shapes, sizes = np.atleast_1d(self.tail_shape, self.effective_sample_size)
+        outputs = np.array(self.names) if self.names else np.arange(len(shapes))
+        return {"output": outputs, "tail_shape": shapes, "effective_sample_size": sizes}
 
     def summary(self) -> Summary:
-        rows = [(_shape_in_words(shape), f"{size:,.0f}") for shape, size in zip(*self.columns().values(), strict=True)]
-        return Summary("Diagnostics of each output", [("tail shape", "effective sample size"), *rows])
+        outputs = zip(*self.columns().values(), strict=True)
+        rows = [(str(name), _shape_in_words(shape), f"{size:,.0f}") for name, shape, size in outputs]
+        return Summary("Diagnostics of each output", [("output", "tail shape", "effective sample size"), *rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +91,8 @@ class Result(Tabular):
         The points and the estimator, in words.
     names, units : tuple of str or None
         For a `Model`, those of its outputs.
+    unseen : float or None
+        If a tolerance had fewer than 8,192 evaluations: the probability of a region that they could have missed.
 
     Examples
     --------
@@ -109,6 +117,7 @@ class Result(Tabular):
     method: str = field(default="", repr=False, compare=False)
     names: tuple[str, ...] | None = field(default=None, repr=False, kw_only=True)
     units: tuple[str, ...] | None = field(default=None, repr=False, kw_only=True)
+    unseen: float | None = field(default=None, repr=False, kw_only=True)
 
     def __getstate__(self) -> dict[str, Any]:
         # The work holds the integrand, which is no part of the answer and may not survive pickling.
@@ -164,13 +173,15 @@ class Result(Tabular):
         state = "" if self.converged else "; not converged"
         if self.reason == "diverges":
             state += ": it seems to diverge"
+        if self.unseen:
+            state += f"; a region rarer than 1 in {float(f'{1 / self.unseen:.2g}'):,.0f} may have been missed"
         return printable(f"{', '.join(parts)} ({kind}; {self.evaluations:,} evaluations{state})")
 
     def details(self) -> list[tuple[str, str]]:
         """The method and the diagnostics as rows of a table, in words."""
         rows = [("method", self.method), ("replicates", f"{self.replicates} of {self.n:,} points; seed {self.seed}")]
         if self.diagnostics:
-            estimates, (shapes, sizes) = self.diagnostics.replicates, self.diagnostics.columns().values()
+            estimates, (_, shapes, sizes) = self.diagnostics.replicates, self.diagnostics.columns().values()
             name = "their estimates of the first output" if np.ndim(estimates) > 1 else "their estimates"
             rows += [
                 (name, listed(np.reshape(estimates, (self.replicates, -1))[:, 0], "{:.10g}", 16)),

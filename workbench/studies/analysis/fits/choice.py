@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats, Ints
+from workbench.estimators.polynomial_chaos import Basis, fit_polynomial
 from workbench.points.sobol import Sobol
-from workbench.studies.analysis.fits.coordinates import Coordinates
-from workbench.studies.analysis.fits.polynomial import Basis, fit_polynomial
+from workbench.studies.analysis.fits.coordinates import NODE_WEIGHTS, Coordinates
 from workbench.studies.analysis.fits.process import Process, likeliest_kernel
 from workbench.studies.analysis.runs import REPLICATES
 
@@ -93,7 +93,7 @@ def _fits(sample: Sample, space: Coordinates, kinds: Sequence[str]) -> Iterator[
             if kind == "process":
                 fitted = _processes(features, scale.values, folds)
             else:
-                fitted = _polynomials(features, scale.values, folds, Basis(own_space.nodes))
+                fitted = _polynomials(features, scale.values, folds, Basis(own_space.nodes, NODE_WEIGHTS[:, None]))
             functions, predictions = [scale.undone(each, own_space) for each in fitted], np.empty(len(y))
             for fold, function in enumerate(functions):
                 predictions[folds == fold] = function(sample.coordinates[folds == fold])

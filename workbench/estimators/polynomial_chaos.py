@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.studies.analysis.fits.coordinates import NODE_WEIGHTS
 
 Term = tuple[int, ...]
 """The features of a product in rising order, each as often as its degree."""
@@ -24,16 +23,19 @@ _ROUNDING = 1e-13
 
 
 class Basis:
-    """The orthonormal polynomials of each feature, by the three-term recurrence of Stieltjes's procedure."""
+    """The orthonormal polynomials of each feature, by the three-term recurrence of Stieltjes's procedure.
 
-    def __init__(self, nodes: Floats) -> None:
+    Each column of `nodes`, with that of `weights`, stands for the distribution of a feature.
+    """
+
+    def __init__(self, nodes: Floats, weights: Floats) -> None:
         self._steps = []
         self.degrees = np.minimum([len(np.unique(column)) - 1 for column in nodes.T], _GREATEST_DEGREE)
         before, now, norm = np.zeros_like(nodes), np.ones_like(nodes), np.zeros(nodes.shape[1])
         for degree in range(_GREATEST_DEGREE):
-            centre = NODE_WEIGHTS @ (nodes * now**2)
+            centre = (weights * nodes * now**2).sum(axis=0)
             after = ((nodes - centre) * now - norm * before) * (degree < self.degrees)
-            norm = np.where(degree < self.degrees, np.sqrt(NODE_WEIGHTS @ after**2), 1.0)
+            norm = np.where(degree < self.degrees, np.sqrt((weights * after**2).sum(axis=0)), 1.0)
             self._steps.append((centre, norm))
             before, now = now, after / norm
 
@@ -79,7 +81,7 @@ class _Selection:
         self.chosen: list[Term] = []
         self._axes, self._rows = np.empty((most_terms, len(y))), np.empty((_MOST_CANDIDATES, len(y)))
         self.candidates: dict[Term, None] = {}
-        self._norms, self._free_norms = np.empty((2, _MOST_CANDIDATES))
+        self._norms, self._free_norms, self._overlaps = np.empty((3, _MOST_CANDIDATES))
 
     def offer(self, terms: Iterable[Term]) -> None:
         first = len(self.candidates)
@@ -88,13 +90,15 @@ class _Selection:
             if is_new and all(term.count(j) < len(self._table[j]) for j in term):
                 self._rows[len(self.candidates)], self.candidates[term] = _values(term, self._table), None
         new = slice(first, len(self.candidates))
+        self._overlaps[new] = self._rows[new] @ self.residuals
         self._norms[new] = np.square(self._rows[new]).sum(axis=1)
         self._free_norms[new] = self._norms[new] - np.square(self._rows[new] @ self._axes[: len(self.chosen)].T).sum(1)
 
     def take_best(self) -> bool:
         """Choose the term that lowers the residuals most, if any is left that the chosen ones do not nearly span."""
-        rows, norms, free = (each[: len(self.candidates)] for each in (self._rows, self._norms, self._free_norms))
-        gains = np.divide((rows @ self.residuals) ** 2, free, out=np.full(len(rows), -1.0), where=free > 1e-4 * norms)
+        offered = self._rows, self._norms, self._free_norms, self._overlaps
+        rows, norms, free, overlaps = (each[: len(self.candidates)] for each in offered)
+        gains = np.divide(overlaps**2, free, out=np.full(len(rows), -1.0), where=free > 1e-4 * norms)
         if gains[best := int(gains.argmax())] < 0:
             return False
         axis, earlier = rows[best].copy(), self._axes[: len(self.chosen)]
@@ -102,15 +106,21 @@ class _Selection:
             axis -= (earlier @ axis) @ earlier
         self._axes[len(self.chosen)] = axis = axis / np.linalg.norm(axis)
         self.chosen.append(next(itertools.islice(self.candidates, best, None)))
-        free -= (rows @ axis) ** 2
-        self.residuals -= (axis @ self.residuals) * axis
+        along, explained = rows @ axis, axis @ self.residuals
+        free -= along**2
+        overlaps -= explained * along
+        self.residuals -= explained * axis
         self._leverages += axis**2
         return True
 
+    @property
+    def error(self) -> float:
+        """The root mean square of the leave-one-out residuals."""
+        return math.sqrt(np.mean((self.residuals / (1 - self._leverages).clip(1e-9)) ** 2) + _ROUNDING**2)
+
     def cost(self) -> float:
-        """The leave-one-out error, with a charge for each term, since it was the luckiest of many."""
-        left_out = np.mean((self.residuals / (1 - self._leverages).clip(1e-9)) ** 2) + _ROUNDING**2
-        return len(self.residuals) * math.log(left_out) + len(self.chosen) * math.log(len(self.candidates))
+        """That error, with a charge for each term, since it was the luckiest of many."""
+        return 2 * len(self.residuals) * math.log(self.error) + len(self.chosen) * math.log(len(self.candidates))
 
 
 def _first_terms(count: int) -> Iterator[Term]:
@@ -138,10 +148,12 @@ def _plain_slopes(features: Floats, y: Floats) -> list[Term]:
     return [(j,) for j in range(count) if abs(slopes[j + 1]) > 3 * errors[j + 1]]
 
 
-def fit_polynomial(features: Floats, y: Floats, basis: Basis) -> Polynomial:
-    """For values `y` of about unit size."""
+def fit_polynomial(
+    features: Floats, y: Floats, basis: Basis, most_terms: int = _MOST_TERMS, enough: float = 0.0
+) -> Polynomial:
+    """For values `y` of about unit size, until the error is below `enough`. All terms but the first have the mean 0."""
     (n, count), table = features.shape, basis.table(features, basis.degrees)
-    most_terms = min(_MOST_TERMS, 2 * n // 3)
+    most_terms = min(most_terms, 2 * n // 3)
     selection = _Selection(table, y, most_terms)
     chosen = selection.chosen
     for terms in ([()], _plain_slopes(features, y)[: most_terms - 1]):
@@ -152,7 +164,7 @@ def fit_polynomial(features: Floats, y: Floats, basis: Basis) -> Polynomial:
     for term in chosen[1 : 1 + _FEW_FEATURES]:
         selection.offer(_neighbours(term, chosen, count))
     least, size = selection.cost(), len(chosen)
-    while len(chosen) < min(most_terms, size + _PATIENCE) and selection.take_best():
+    while len(chosen) < min(most_terms, size + _PATIENCE) and selection.error > enough and selection.take_best():
         least, size = min((least, size), (selection.cost(), len(chosen)))
         selection.offer(_neighbours(chosen[-1], chosen, count))
     terms = chosen[:size]

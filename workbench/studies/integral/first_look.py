@@ -1,0 +1,273 @@
+"""The first points of `Automatic`'s pilot, which give the answer themselves if the integrand looks ordinary.
+
+Eight replicates double from 32 points each. At each size the estimate is their plain mean, or else that of each one
+less a control that was fitted to the other seven. What looks rough, peaked or constant is left to the race, and so is
+a tolerance that is still far off. The constants were set on the tuning half of tests/families.py.
+"""
+
+import dataclasses
+import math
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.common.arrays import Floats, real_columns
+from workbench.common.findings import TooManyOutputsError
+from workbench.engine.checkpoints.recheck import ROUNDING, THOROUGH, Recheck
+from workbench.engine.runner import Runner
+from workbench.engine.sums import Accumulator, add_up
+from workbench.estimators.adaptive.fitted_control import Chaos, fitted_chaos
+from workbench.estimators.adaptive.pilot_sample import POINTS, REPLICATES, can_fit
+from workbench.estimators.base import Terms
+from workbench.estimators.pilot import Pilot, PilotRecord, batches_of
+from workbench.estimators.sample_size import POINT_COUNT
+from workbench.inference import stopping
+from workbench.inference.folds import held_out_error, independent_error, skew_allowance
+from workbench.inference.intervals import guarded_interval
+from workbench.points.sobol import Sobol
+from workbench.problems.base import Problem
+from workbench.studies.integral import screening
+from workbench.studies.integral.readings import Reading
+from workbench.studies.integral.sampling import equal_segments
+from workbench.studies.shared.arguments import pilot_on
+from workbench.studies.shared.result import Reason, Result
+
+FIRST_SIZE, LEAST_SIZE = 256, 64
+# Below this many points, the interval allows for an unseen region of probability `_UNSEEN_POINTS` / N, in which the
+# integrand is 0. So a finer tolerance gets more points, however good the fit is.
+TRUSTED_SIZE, _UNSEEN_POINTS = 2048, 0.4
+# The points are kept in memory.
+_MOST_DIMENSIONS, _MOST_OUTPUTS = 1024, 256
+# Under this budget no race could repay its cost.
+_SMALL_BUDGET = 2 * stopping.LEAST_EVALUATIONS
+# What the probes may take, and what plain points need if they are to begin afresh.
+_RESERVE = screening.MOST_PROBES + 32
+# The other folds are fitted only if the first one's error is within this many tolerances.
+_HOPEFUL = 1.5
+# A fit gets no more terms once its standard error is this share of the tolerance.
+_ENOUGH = 0.03
+# Residuals are greatest where points are scarce. If a few of them decide the estimate, the interval is this much wider.
+_HEAVY_MARGIN = 2.0
+_SOBOL = "Points: Sobol' with Owen scrambling. Estimator: automatic."
+
+
+class _Estimate(NamedTuple):
+    reading: Reading
+    shortfall: float
+    """How many times too wide the interval is."""
+    is_fitted: bool
+
+
+def first_size(floor: int | None) -> int:
+    return 1 << (max(floor or FIRST_SIZE, LEAST_SIZE) - 1).bit_length()
+
+
+def allows_a_look(problem: Problem, floor: int | None, budget: float) -> bool:
+    fits_budget = (first_size(floor) + _RESERVE) * problem.evaluations_per_point <= budget
+    is_small = first_size(floor) <= stopping.LEAST_EVALUATIONS and problem.dimension <= _MOST_DIMENSIONS
+    return fits_budget and is_small and not problem.is_logarithm and screening.states_nothing_rare(problem)
+
+
+class FirstLook:
+    """It aims at `pilot.goal`. If it ends with no `reason`, it has left its points with the pilot for the race."""
+
+    def __init__(self, problem: Problem, pilot: Pilot, record: PilotRecord, confidence: float, seed: int) -> None:
+        self._problem, self._pilot, self._record = problem, pilot, record
+        self._confidence, self._seed = confidence, seed
+        self._tolerance = stopping.Tolerance(pilot.goal.absolute, pilot.goal.relative)
+        self._streams = [Sobol(problem.dimension, randomize="owen", seed=pilot.new_seed()) for _ in range(REPLICATES)]
+        self._u, self._values = np.empty((0, problem.dimension)), np.empty(0)
+        self._tails: screening.Tails | None = None
+        self._is_rough = False
+        self.history: list[Result] = []
+        self.reason: Reason | None = None
+        self.earned_floor: int | None = None
+        """A lower floor for the race's winner, if the integrand looked ordinary to the end."""
+
+    def _batches(self, have: int, size: int) -> list[Floats]:
+        """Each replicate has calls of its own, which workers can share."""
+        more = (each.points((size - have) // REPLICATES, have // REPLICATES) for each in self._streams)
+        return [batch for points in more for batch in batches_of(points, self._problem)]
+
+    def _sizes(self) -> Iterator[tuple[int, int]]:
+        have, size = 0, first_size(self._pilot.goal.floor)
+        while size <= stopping.LEAST_EVALUATIONS:
+            yield have, size
+            have, size = size, 2 * size
+
+    def recheck(self, runner: Runner, is_noisy: bool) -> Recheck:
+        """Evaluate the first of the record's points again, to see whether the function still gives the same values."""
+        every = (batch for sizes in self._sizes() for batch in self._batches(*sizes))
+        found = ((batch, self._record.values.get(PilotRecord.key(self._problem.evaluate, batch))) for batch in every)
+        stored = [(batch, values) for batch, values in found if values is not None]
+        counts = np.cumsum([0, *(len(batch) for batch, _ in stored)]) * self._problem.evaluations_per_point
+        chosen = stored[: np.searchsorted(counts, THOROUGH.least)]
+        if not chosen or is_noisy:
+            return Recheck(True, 0, int(counts[-1]), is_noisy)
+        pilot = pilot_on(runner, self._seed)
+        fresh = pilot.call(self._problem, self._problem.evaluate, [batch for batch, _ in chosen])
+        old = np.concatenate([values for _, values in chosen])
+        slack = max(ROUNDING, 8 * self._record.findings.epsilon) * np.abs(old).max(axis=0)
+        agrees = fresh.shape == old.shape and bool((np.abs(fresh - old) <= slack).all())
+        return Recheck(agrees, pilot.evaluations, int(counts[-1]), is_noisy)
+
+    def _grow(self, have: int, size: int) -> None:
+        batches = self._batches(have, size)
+        more = np.vstack(batches), self._pilot.call(self._problem, self._problem.evaluate, batches)
+        self._u, self._values = map(_by_replicate, (self._u, self._values), more) if have else more
+
+    def _can_double(self) -> bool:
+        more = (len(self._u) + _RESERVE - self._probes) * self._problem.evaluations_per_point
+        return self._pilot.evaluations + more <= self._pilot.goal.budget
+
+    def steps(self) -> Iterator[float]:
+        self._pilot.most_outputs, budget = _MOST_OUTPUTS, self._pilot.goal.budget
+        can_race = 2 * REPLICATES * POINTS * self._problem.evaluations_per_point <= budget
+        for have, size in self._sizes():
+            try:
+                self._grow(have, size)
+            except TooManyOutputsError:
+                return
+            shortfall = yield from self._assess()
+            if self.reason:
+                return
+            # An error that falls as 1/N would meet the tolerance at size × shortfall.
+            is_near = size * shortfall <= stopping.LEAST_EVALUATIONS or (budget <= _SMALL_BUDGET and self.history)
+            if not (self._can_double() and (is_near or (can_race and size < REPLICATES * POINTS))):
+                break
+            yield 1 / max(shortfall, 2)
+        if self.history and not self._can_double():
+            self.reason = "budget"
+        elif self.history and not self._proves_rough():
+            self.earned_floor = TRUSTED_SIZE
+        self._pilot.first_points = self._u, self._values
+
+    def _assess(self) -> Generator[float, None, float]:
+        """Add this size to the history, and give the best shortfall in sight. A doubtful integrand has no history."""
+        if self._is_rough or not screening.looks_even(self._columns) or self._probed_tails() == "wild":
+            self.history.clear()
+            return math.inf
+        best = self._estimate(self._values)
+        in_sight = best.shortfall
+        if best.shortfall > 1 and can_fit(self._values) and self._is_worth_a_fit(best.shortfall):
+            first = self._without(0)
+            in_sight = min(in_sight, foretold := self._foretold(first))
+            if (foretold <= _HOPEFUL and self._shortfall(self._for_unseen()) < 1) or not self._can_double():
+                fitted = yield from self._cross_fitted(first)
+                best = min(best, fitted, key=lambda each: each.shortfall)
+                in_sight = best.shortfall
+        if best.shortfall <= 1 and self._proves_rough():
+            self.history.clear()
+            return math.inf
+        self.history.append(self._package(best))
+        self.reason = "tolerance" if best.shortfall <= 1 else None
+        return in_sight
+
+    def _is_worth_a_fit(self, plain_shortfall: float) -> bool:
+        """Whether one could meet the tolerance at this size, or decide between going on and the race."""
+        size = len(self._u)
+        decides = size >= REPLICATES * POINTS and size * plain_shortfall > stopping.LEAST_EVALUATIONS
+        return decides or self._shortfall(self._for_unseen()) < 1 or not self._can_double()
+
+    @property
+    def _columns(self) -> Floats:
+        return real_columns(self._values.reshape(len(self._u), -1))
+
+    def _screen(self) -> screening.Screen:
+        return screening.Screen(self._problem, self._pilot, self._u, self._columns)
+
+    @property
+    def _probes(self) -> int:
+        return self._pilot.evaluations - len(self._u) * self._problem.evaluations_per_point
+
+    def _probed_tails(self) -> screening.Tails:
+        self._tails = self._tails or self._screen().tails()
+        return self._tails
+
+    def _proves_rough(self) -> bool:
+        self._is_rough = self._screen().is_rough()
+        return self._is_rough
+
+    def _for_unseen(self) -> Floats:
+        size = len(self._u)
+        is_trusted = size >= TRUSTED_SIZE or self._pilot.goal.floor is not None
+        return (0 if is_trusted else _UNSEEN_POINTS) * np.hypot.reduce(self._columns) / size**1.5
+
+    def _shortfall(self, widths: Floats) -> float:
+        """For real outputs."""
+        return float(self._tolerance.shortfalls(np.abs(self._columns.mean(axis=0)), widths).max())
+
+    def _folds(self) -> np.ndarray:
+        """The rows of each. Where points are many, two replicates make a fold, which halves the time."""
+        return np.arange(len(self._u)).reshape(
+            REPLICATES if len(self._u) < REPLICATES * POINTS else REPLICATES // 2, -1
+        )
+
+    def _without(self, fold: int) -> Chaos:
+        # Any leading part of these rows is spread over all the other replicates.
+        rows = np.delete(self._folds(), fold, axis=0).reshape(-1, len(self._u) // REPLICATES).T.ravel()
+        enough = _ENOUGH * self._tolerance.allowed(np.abs(self._columns.mean(axis=0))) * math.sqrt(len(self._u))
+        return fitted_chaos(self._problem, self._u[rows], self._values[rows], enough)
+
+    def _residuals(self, fold: int, control: Chaos) -> Floats:
+        rows = self._folds()[fold]
+        return self._values[rows] - control(self._u[rows])
+
+    def _foretold(self, first: Chaos) -> float:
+        """The shortfall that the first fold's residuals let one expect."""
+        residuals = self._residuals(0, first)
+        error = independent_error(residuals.reshape(len(residuals), -1), self._confidence)
+        return self._shortfall(error / math.sqrt(len(self._folds())))
+
+    def _cross_fitted(self, first: Chaos) -> Generator[float, None, _Estimate]:
+        terms = [self._residuals(0, first)]
+        for fold in range(1, len(self._folds())):
+            yield 0.5
+            terms.append(self._residuals(fold, self._without(fold)))
+        return self._estimate(np.concatenate(terms), is_fitted=True)
+
+    def _estimate(self, terms: Floats, is_fitted: bool = False) -> _Estimate:
+        n, columns = len(terms) // REPLICATES, real_columns(terms.reshape(len(terms), -1))
+        accumulator = Accumulator(equal_segments(n, REPLICATES, least=2), POINT_COUNT, False, keeps_tails=True)
+        empty = accumulator.empty(REPLICATES)
+        totals = add_up(accumulator.window(empty.sizes, n, empty.tails), Terms(terms))
+        assert totals.tails is not None
+        interval = guarded_interval(totals.sums, totals.tails.values, n, self._confidence, is_sequential=True)
+        if is_fitted:
+            estimates = columns.reshape(REPLICATES, n, -1).mean(axis=1)
+            width = held_out_error(estimates, columns, self._confidence) + skew_allowance(columns)
+            if self._tails == "long":
+                width = np.maximum(width, interval.half_width)
+            width *= np.where(interval.is_unsupported, _HEAVY_MARGIN, 1)
+            interval = interval._replace(half_width=width, is_unsupported=np.zeros_like(interval.is_unsupported))
+        interval = interval._replace(half_width=np.maximum(interval.half_width, self._for_unseen()))
+        reading = Reading(
+            totals._replace(findings=self._record.findings), self._problem.naming, interval.value, interval
+        )
+        shortfalls = reading.evidence(self._tolerance, len(terms)).shortfalls
+        return _Estimate(reading, max(float(shortfalls.max()), 2.0 * reading.is_unsupported.any()), is_fitted)
+
+    def _package(self, found: _Estimate) -> Result:
+        reading, size = found.reading, len(self._u)
+        how = ", each replicate less a sparse polynomial that was fitted to the others" if found.is_fitted else ""
+        spent, n = self._pilot.evaluations, size // REPLICATES
+        return dataclasses.replace(
+            reading.result(spent, "running", self._confidence, n, self._seed, reading.remarks(), self._probes),
+            method=f"Automatic answered from its first {size:,} points{how}: it saw no flat, peak or jump. {_SOBOL}",
+            unseen=stopping.unseen_probability(size, self._confidence),
+        )
+
+    def result(self) -> tuple[Result, list[str]]:
+        """The result so far, and those of its notes that are worth a warning."""
+        *earlier, last = self.history
+        spent = f"max_evaluations is spent after {last.evaluations:,} evaluations"
+        warnings = [f"not converged: {spent}, before the tolerance was met"] if self.reason == "budget" else []
+        reason, notes = self.reason or "interrupted", (*warnings, *last.notes)
+        return dataclasses.replace(last, reason=reason, notes=notes, history=tuple(earlier)), warnings
+
+
+def _by_replicate(earlier: Floats, later: Floats) -> Floats:
+    """Each replicate's later rows after its earlier ones."""
+    pairs = zip(np.split(earlier, REPLICATES), np.split(later, REPLICATES), strict=True)
+    return np.concatenate([part for pair in pairs for part in pair])
