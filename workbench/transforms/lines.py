@@ -67,7 +67,7 @@ class Lines:
 
     @cached_property
     def _surprises(self) -> Floats:
-        """By line, cell and column: how far the rise is from the nearest of none and those of the neighbours' slopes."""
+        """By line, cell and column: how far the rise is from 0, or from what either neighbour's slope gives if less."""
         sizes, surprises = np.abs(self._bends), np.abs(self._rises)
         surprises[:, 1:] = np.minimum(surprises[:, 1:], sizes * self._lengths[:, 1:])
         surprises[:, :-1] = np.minimum(surprises[:, :-1], sizes * self._lengths[:, :-1])

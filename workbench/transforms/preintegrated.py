@@ -76,7 +76,7 @@ class Preintegrated(Transform):
     >>> event = wb.Integral(lambda x: np.exp(x / 4).mean(axis=1) > 1, 6, measure=stats.norm())
     >>> smoothed = wb.integrate(Preintegrated(event, crossings=1, scan=2, steps=6), n=256, seed=1)
     >>> plain = wb.integrate(event, n=4096, seed=1)
-    >>> smoothed.evaluations < plain.evaluations, smoothed.half_width < plain.half_width / 10
+    >>> smoothed.evaluations == plain.evaluations, smoothed.half_width < plain.half_width / 10
     (True, True)
     """
 
@@ -134,16 +134,16 @@ class Preintegrated(Transform):
 
     @property
     def score_limits(self) -> Floats:
-        """Beyond the inner problem's, since a probe that ended where a smoothed jump sets in would take it to diverge."""
+        """Past the inner problem's: a probe that ended where a smoothed jump sets in would take it to diverge."""
         return same_score_limits((-GREATEST_SCORE, GREATEST_SCORE), self.dimension)
 
     @property
     def in_scores(self) -> bool:
         """A function on a box is smooth in its own coordinate, and any other is taken to be so in normal scores."""
-        return self.problem.needs_interior or np.count_nonzero(self.unit_vector) > 1
+        return bool(self.problem.needs_interior or np.count_nonzero(self.unit_vector) > 1)
 
     def split(self, z: Floats) -> tuple[Floats, Floats]:
-        """Normal scores as two independent parts: where their line passes nearest to 0, and how far along it they are."""
+        """Normal scores as two independent parts: the origin of their line, and their distance along it."""
         distances = np.einsum("nd,d->n", z, self.unit_vector)
         return z - distances[:, None] * self.unit_vector, distances
 

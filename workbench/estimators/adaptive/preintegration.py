@@ -1,6 +1,9 @@
 """Finds a function's jumps, and learns how to integrate across them."""
 
+import itertools
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +13,7 @@ from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.pilot_sample import PilotSample
 from workbench.estimators.adaptive.rotation import Rotated
 from workbench.problems.base import Problem
-from workbench.problems.normals import quantiles
+from workbench.problems.normals import from_scores, quantiles
 from workbench.transforms.lines import Lines
 from workbench.transforms.preintegrated import MOST_STEPS, REACH, Preintegrated, even_scan
 
@@ -18,11 +21,13 @@ USUAL_EVALUATIONS = 16
 """About what a line costs."""
 # A survey scans its lines at so many nodes, and places up to so many jumps on each to within this probability.
 _SURVEY_NODES, _MOST_CROSSINGS, _SURVEY_STEPS, _SURVEY_RESOLUTION = 9, 4, 9, 2.0**-11
-_TRIAL_LINES, _LEAST_LINES, _MOST_SURVEYS = 16, 64, 4
+_TRIAL_LINES, _LEAST_LINES, _MOST_CORRECTIONS = 16, 64, 3
 # A direction is corrected while a plane explains this share of where the jumps lie.
-_PLANE_SHARE = 0.5
-# One whose cosine with a coordinate is above this is taken for that coordinate.
-_ALIGNED = 0.999
+_PLANE_SHARE, _LEAST_FREEDOM = 0.5, 4
+# Lines follow a coordinate if the jumps are this many times flatter in the cube than in normal scores.
+_FLATTER = 4
+# Cosines: above the first, a direction is taken for a coordinate, and above the second a correction is not made.
+_ALIGNED, _SETTLED = 0.999, 0.99999
 # The brackets of the fewest lines may add up to this many tolerances, and then make half of the error that one allows.
 _BRACKET_OVER_TOLERANCE = 60
 _COARSEST, _FINEST, _LEAST_STEPS = 2.0**-7, 2.0**-24, 3
@@ -35,6 +40,11 @@ def _units(sample: PilotSample) -> Floats:
     """The range of each column, which is infinite for one that has no say since it has not varied."""
     ranges = np.ptp(sample.columns(sample.values), axis=0)
     return np.where(ranges > 0, ranges, np.inf)
+
+
+def can_afford(sample: PilotSample, points: int) -> bool:
+    """Whether half of the budget is left after so many more. Lines with many jumps cost far more than usual."""
+    return sample.pilot.evaluations + points * sample.problem.evaluations_per_point <= sample.pilot.goal.budget / 2
 
 
 def _random_lines(sample: PilotSample, transform: Preintegrated, count: int) -> tuple[Floats, Lines]:
@@ -76,22 +86,35 @@ class Survey(NamedTuple):
         return float(np.abs(self.heights) @ np.exp(-np.square(self.scores) / 2))
 
     def normal(self) -> Floats | None:
-        """That of the parallel planes that fit the jumps up and the jumps down, if it is a better direction."""
-        is_up, across = self.heights > 0, self.origins[self.lines]
-        sides, weights = np.column_stack([is_up, ~is_up]), np.sqrt(np.abs(self.heights))
-        if (freedom := len(across) - len(self.direction) - 1) < 4:
+        """That of parallel planes through the lines' first jumps up, first jumps down and so on, if they fit well."""
+        signs, across, weights = np.sign(self.heights), self.origins[self.lines], np.sqrt(np.abs(self.heights))
+        counters = defaultdict[tuple[int, float], Iterator[int]](lambda: itertools.count(1))
+        ranks = signs * [next(counters[each]) for each in zip(self.lines, signs, strict=True)]
+        planes = ranks[:, None] == np.unique(ranks)
+        count = planes.shape[1]
+        if (freedom := len(across) - count - (len(self.direction) - 1)) < _LEAST_FREEDOM:
             return None
 
         def fit(design: Floats) -> tuple[Floats, float]:
             coefficients = np.linalg.lstsq(design * weights[:, None], self.scores * weights, rcond=1e-9)[0]
             return coefficients, float(np.square((design @ coefficients - self.scores) * weights).sum())
 
-        (_, spread), (coefficients, left) = fit(sides), fit(np.hstack([sides, across]))
-        if left / freedom >= (1 - _PLANE_SHARE) * spread / (len(across) - 2):
+        (_, spread), (coefficients, left) = fit(planes), fit(np.hstack([planes, across]))
+        if left / freedom >= (1 - _PLANE_SHARE) * spread / (len(across) - count):
             return None
-        normal = self.direction - coefficients[2:]
+        normal = self.direction - coefficients[count:]
         normal /= np.linalg.norm(normal)
         return np.round(normal) if np.abs(normal).max() > _ALIGNED else normal
+
+    def coordinate(self) -> Floats | None:
+        """The one that crosses the jumps most steeply, if they lie on a plane of the cube and on none in scores."""
+        z = self.origins[self.lines] + self.scores[:, None] * self.direction
+        if len(z) - len(self.direction) <= _LEAST_FREEDOM:
+            return None
+        in_scores, in_cube = (np.linalg.svd(x - x.mean(axis=0), full_matrices=False) for x in (z, from_scores(z)))
+        if _FLATTER * in_cube.S[-1] * in_scores.S[0] >= in_scores.S[-1] * in_cube.S[0]:
+            return None
+        return np.eye(1, len(self.direction), np.abs(in_cube.Vh[-1]).argmax())[0]
 
     @property
     def crossings(self) -> int:
@@ -124,15 +147,16 @@ def _lines_to_survey(dimension: int) -> int:
 
 def _best_survey(sample: PilotSample) -> Survey:
     trials = [Survey.of(sample, direction, _TRIAL_LINES) for direction in _first_directions(sample)]
-    survey, count = max(trials, key=lambda each: each.flux), _lines_to_survey(sample.dimension)
-    direction: Floats | None = survey.direction
-    for _ in range(_MOST_SURVEYS):
-        if direction is None or not len(survey.lines):
+    count = _lines_to_survey(sample.dimension)
+    survey = Survey.of(sample, max(trials, key=lambda each: each.flux).direction, count)
+    for _ in range(_MOST_CORRECTIONS):
+        if not can_afford(sample, count * (_SURVEY_NODES + _MOST_CROSSINGS * _SURVEY_STEPS)):
             break
-        survey = Survey.of(sample, direction, count)
-        direction = survey.normal()
-        if direction is not None and np.linalg.norm(direction - survey.direction) < _SURVEY_RESOLUTION * 8:
+        if (coordinate := survey.coordinate()) is not None:
+            return Survey.of(sample, coordinate, count)
+        if (normal := survey.normal()) is None or normal @ survey.direction > _SETTLED:
             break
+        survey = Survey.of(sample, normal, count)
     return survey
 
 
@@ -140,7 +164,7 @@ def _resolution(sample: PilotSample) -> float:
     """The doubt in a line's integral that the goal can bear, as a share of the function's range."""
     goal, means = sample.pilot.goal, sample.values.reshape(len(sample.u), -1).mean(axis=0)
     if goal.evaluations:
-        return float(np.clip(USUAL_EVALUATIONS / goal.evaluations, _FINEST, _COARSEST))
+        return float(np.clip(1 / goal.evaluations, _FINEST, _COARSEST))
     units = _units(sample).reshape(len(means), -1).min(axis=1)
     allowed = (np.maximum(goal.absolute, goal.relative * np.abs(means)) / units)[np.isfinite(units)]
     return float(np.clip(_BRACKET_OVER_TOLERANCE * allowed.min(), _FINEST, _COARSEST))
@@ -165,9 +189,11 @@ def _axes_across(direction: Floats) -> Floats:
 
 def _sorted_axes(sample: PilotSample, transform: Preintegrated, across: Floats) -> Floats:
     """`across`, turned so that the lines' integrals vary most along the first rows, if that gains much."""
-    d = sample.dimension
+    # Differences need the integrals more exactly than their mean does.
+    d, finer = sample.dimension, transform.replace(steps=min(transform.steps + 3, MOST_STEPS))
+    if not (_LEADING_AXES + 1 < d <= _MOST_ROTATED and can_afford(sample, _GRADIENTS * d * finer.image_count)):
+        return across
     z = quantiles(sample.pilot.points(_GRADIENTS, d))[:, None] + _GRADIENT_STEP * np.vstack([np.zeros(d), across])
-    finer = transform.replace(steps=min(transform.steps + 3, MOST_STEPS))
     values = sample.columns(sample.pilot.evaluate_at_scores(finer, z.reshape(-1, d))) / _units(sample)
     values = values.reshape(_GRADIENTS, d, -1)
     slopes = (values[:, 1:] - values[:, :1]).swapaxes(1, 2)
@@ -218,8 +244,6 @@ class Preintegration(Adaptation):
         scan = survey.scan() if len(survey.lines) else even_scan(_SURVEY_NODES)
         transform = Preintegrated(sample.problem, survey.direction, crossings=survey.crossings, scan=scan)
         transform = _with_enough_steps(sample, transform)
-        across = _axes_across(transform.unit_vector)
-        if _LEADING_AXES < len(across) < _MOST_ROTATED:
-            across = _sorted_axes(sample, transform, across)
+        across = _sorted_axes(sample, transform, _axes_across(transform.unit_vector))
         # The direction itself only places the random points, and comes last.
         return Rotated(transform, axes=np.vstack([across, transform.unit_vector]).T)
