@@ -23,7 +23,7 @@ RELEASED = """Antithetic AsianOption BSplineRejection Crude DigitalNet Estimator
     load_study min_distance pairwise_t_values read_generator read_points recommend resume sobol_indices
     star_discrepancy_bounds t_value variance_by_dimension worst_box worst_projections""".split()  # noqa: SIM905
 ADDED = """AdaptiveMap ArrayRQMC Automatic CUD ChainResult Context Controlled Diagnostics
-    Estimate FittedControl FittedProposal MarkovChain Mirrored MultilevelResult Periodized Pilot Preintegrated Preintegration
+    Estimate FittedProposal MarkovChain Mirrored MultilevelResult Periodized Pilot Preintegrated Preintegration
     RegressionControls Reweighted RidgeControl Rotation Rule Terms Transform gibbs metropolis
     multilevel Model Analysis analyze design read_model probability ProbabilityResult""".split()  # noqa: SIM905
 

@@ -7,7 +7,6 @@ from .errors import WorkbenchWarning as WorkbenchWarning
 from .estimators.adaptive.automatic import Automatic as Automatic
 from .estimators.adaptive.controls import RegressionControls as RegressionControls
 from .estimators.adaptive.controls import RidgeControl as RidgeControl
-from .estimators.adaptive.fitted_control import FittedControl as FittedControl
 from .estimators.adaptive.preintegration import Preintegration as Preintegration
 from .estimators.adaptive.proposal import FittedProposal as FittedProposal
 from .estimators.adaptive.rotation import Rotation as Rotation

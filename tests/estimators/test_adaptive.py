@@ -104,7 +104,10 @@ def test_automatic_keeps_the_users_points_and_a_small_budget():
     assert "Points: Halton" in chosen.method
     with pytest.warns(wb.WorkbenchWarning):
         short = wb.integrate(BUMP, abs_tol=1e-9, max_evaluations=1500, estimator=wb.Automatic(), seed=1)
-    assert short.evaluations <= 1500 and "no pilot" in short.method
+    assert short.evaluations <= 1500 and "from its first 1,024 points" in short.method
+    with pytest.warns(wb.WorkbenchWarning):
+        shorter = wb.integrate(BUMP, abs_tol=1e-9, max_evaluations=300, estimator=wb.Automatic(), seed=1)
+    assert shorter.evaluations <= 300 and "no pilot" in shorter.method
 
 
 @pytest.mark.slow

@@ -137,9 +137,10 @@ def _kept_plain(problem: Problem, reason: str) -> Rule:
 class Automatic(Estimator):
     """Looks at the integrand, races the methods that might help, and answers from fresh points with the winner.
 
-    It is for a costly function: choosing takes up to about a second, and saves evaluations. `result.method` says what
-    it chose and why, and `result.evaluations` counts the race too. To a tolerance it may take 8 replicates, unless
-    you give `replicates=`. If you give `points=` other than the default, it keeps them and chooses the transform alone.
+    It is for a costly function: choosing takes up to a few seconds, and saves evaluations. An integrand that looks
+    smooth may meet a tolerance from its first 256 points or more, with a fitted control and no race. `result.method`
+    says what it chose and why, and `result.evaluations` counts everything. If you give `replicates=`, `start=` or
+    `points=` other than the default, it keeps them and chooses the transform alone, by a race.
 
     Examples
     --------

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats, inside_cube
 from workbench.estimators.adaptive.base import Adaptation
 from workbench.estimators.adaptive.controls import Subtracted
-from workbench.estimators.adaptive.pilot_sample import MOST_FITTED_OUTPUTS, PilotSample, can_fit
+from workbench.estimators.adaptive.pilot_sample import PilotSample
 from workbench.estimators.polynomial_chaos import Basis, Polynomial, Term, fit_polynomial
 from workbench.problems.base import Problem
 from workbench.problems.normals import quantiles
@@ -78,20 +78,7 @@ def fitted_chaos(problem: Problem, u: Floats, values: Floats, enough: Floats | f
 
 
 class FittedControl(Adaptation):
-    """Subtracts the sparse polynomial that fits the first 1,024 points, as `analyze` does. Its mean is known exactly.
-
-    It suits a smooth model whose inputs act mostly alone or in pairs. An input that `measure=` states to be unbounded
-    enters by its normal score. It takes up to 8 real outputs.
-
-    Examples
-    --------
-    >>> import workbench as wb
-    >>> from scipy import stats
-    >>> beam = wb.Integral(wb.formula("x1 * x2^3 / x3"), 3, measure=stats.lognorm(0.1))
-    >>> fitted, plain = (wb.integrate(beam, 1024, estimator=e, seed=1) for e in (FittedControl(), None))
-    >>> fitted.half_width < plain.half_width / 20
-    True
-    """
+    """Subtracts the sparse polynomial that fits the pilot. It is for a sample that `suits_a_sparse_fit`."""
 
     title = "fitted control"
     takes_logarithms = False
@@ -100,9 +87,5 @@ class FittedControl(Adaptation):
         return 0
 
     def fit(self, sample: PilotSample) -> Problem | None:
-        if not can_fit(sample.values):
-            raise ValueError(
-                f"the fitted control takes up to {MOST_FITTED_OUTPUTS} real outputs; RegressionControls() takes any"
-            )
         control = fitted_chaos(sample.problem, sample.u, sample.values)
         return Subtracted(sample.problem, control=control) if any(control.terms) else None

@@ -18,7 +18,8 @@ from workbench.transforms.controlled import stated_domain
 from workbench.transforms.lines import Lines
 
 REPLICATES, POINTS = 8, 128
-GRADIENTS, MOST_FITTED_OUTPUTS = 16, 8
+GRADIENTS = 16
+_MOST_FITTED_OUTPUTS = 8
 _STEP = 1e-6
 # Below this effective share of the points, plain points cannot be judged.
 HARDLY_SEEN = 0.01
@@ -44,7 +45,7 @@ def effective_share(log_weights: Floats) -> float:
 
 def can_fit(values: Floats) -> bool:
     """Whether a sparse polynomial can be fitted to each output of these values in good time."""
-    return values[0].size <= MOST_FITTED_OUTPUTS and not np.iscomplexobj(values)
+    return values[0].size <= _MOST_FITTED_OUTPUTS and not np.iscomplexobj(values)
 
 
 class PilotSample:
@@ -78,7 +79,8 @@ class PilotSample:
 
     @property
     def suits_a_sparse_fit(self) -> bool:
-        return self.share >= PEAKED and can_fit(self.values)
+        """Not with unbounded variables: far beyond the pilot, a polynomial would give a large sample a heavy tail."""
+        return self.share >= PEAKED and can_fit(self.values) and not self.problem.needs_interior
 
     @property
     def baseline(self) -> Floats | float:

@@ -45,6 +45,8 @@ _SMALL_BUDGET = 2 * stopping.LEAST_EVALUATIONS
 _RESERVE = screening.MOST_PROBES + 32
 # The other folds are fitted only if the first one's error is within this many tolerances.
 _HOPEFUL = 1.5
+# While points are few, twice as many also make the fit about this much better.
+_GAIN_OF_A_FIT = 3.0
 # A fit gets no more terms once its standard error is this share of the tolerance.
 _ENOUGH = 0.03
 # Residuals are greatest where points are scarce. If a few of them decide the estimate, the interval is this much wider.
@@ -91,7 +93,8 @@ class FirstLook:
         return [batch for points in more for batch in batches_of(points, self._problem)]
 
     def _sizes(self) -> Iterator[tuple[int, int]]:
-        have, size = 0, first_size(self._pilot.goal.floor)
+        """A higher floor passes through the same sizes, so that it finds the values of a checkpoint."""
+        have, size = 0, min(first_size(self._pilot.goal.floor), FIRST_SIZE)
         while size <= stopping.LEAST_EVALUATIONS:
             yield have, size
             have, size = size, 2 * size
@@ -129,6 +132,8 @@ class FirstLook:
                 self._grow(have, size)
             except TooManyOutputsError:
                 return
+            if size < first_size(self._pilot.goal.floor):
+                continue
             shortfall = yield from self._assess()
             if self.reason:
                 return
@@ -152,11 +157,12 @@ class FirstLook:
         in_sight = best.shortfall
         if best.shortfall > 1 and can_fit(self._values) and self._is_worth_a_fit(best.shortfall):
             first = self._without(0)
-            in_sight = min(in_sight, foretold := self._foretold(first))
+            foretold = self._foretold(first)
             if (foretold <= _HOPEFUL and self._shortfall(self._for_unseen()) < 1) or not self._can_double():
                 fitted = yield from self._cross_fitted(first)
                 best = min(best, fitted, key=lambda each: each.shortfall)
-                in_sight = best.shortfall
+            promised = foretold / (_GAIN_OF_A_FIT if len(self._u) < TRUSTED_SIZE else 1)
+            in_sight = min(best.shortfall, max(promised, 2))
         if best.shortfall <= 1 and self._proves_rough():
             self.history.clear()
             return math.inf
