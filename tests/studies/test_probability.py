@@ -159,6 +159,10 @@ def test_an_output_that_only_passes_or_fails(collapsed):
     assert result.regions[0].distance == pytest.approx(3.5, abs=0.1)
 
 
+def test_a_narrow_resonance_is_followed_to_its_centre():
+    assert_right(Watched(lambda x: abs(x[0] - 1) - 1e-3, 3).solved(), ndtr(1.001) - ndtr(0.999))
+
+
 def test_tolerances_are_kept():
     watched = Watched(lambda x: 3 - x[0] + np.sin(x[0] - 3) / 2, 3)
     assert_right(watched.solved(rel_tol=0.01), ndtr(-3), 0.01)

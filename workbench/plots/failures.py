@@ -18,8 +18,8 @@ def _colour(number: int) -> str:
 
 
 def _bars(label: str, names: list[str]) -> tuple[np.ndarray, Axis]:
-    """The heights of bars that are read from the top, and their axis."""
-    return np.arange(len(names), 0, -1), Axis(label, 0.4, len(names) + 0.6, names=tuple(names[::-1]))
+    """The places of named bars, and their axis."""
+    return np.arange(1, len(names) + 1), Axis(label, 0.4, len(names) + 0.6, names=tuple(names))
 
 
 def share_chart(result: ProbabilityResult) -> Chart:

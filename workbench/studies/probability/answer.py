@@ -16,10 +16,13 @@ from workbench.estimators.pilot import Pilot
 from workbench.studies.probability.pieces import UNEXPLAINED, Draw, Mixture, least_gaps
 from workbench.studies.probability.scores import evenly_chosen
 
-# No fit is believed to put a point on the right side with more certainty than this.
+# However sure the fits are, points are also chosen as if this share of the probability were in doubt.
 _DOUBTED = 0.4
-_MATTERS, _ROUNDS_KEPT = 0.03, 4
-_TRIAL_POINTS, _MOST_POINTS_AN_EVALUATION, _MOST_NUMBERS = 4096, 256, 2**22
+# A failure matters if it alone moves the estimate by this share.
+_MATTERS = 0.03
+_TRIAL_POINTS, _ROUNDS_KEPT, _MOST_NUMBERS = 4096, 4, 2**22
+# The first term gets this many times the precision of the second, within these numbers of points an evaluation.
+_FINER, _POINTS_AN_EVALUATION = 6, (8, 256)
 
 
 class Replicate(NamedTuple):
@@ -48,22 +51,22 @@ class Answer:
         self.fitted_value = float(terms.mean())
         self._floor = _DOUBTED * max(self.fitted_value, 1e-3 * mixture.bound) / self._nearness(trial).mean()
         needs = self._needs(trial)
-        # Enough cheap points that the first term has a small share of the variance.
         second = needs.mean() * np.mean(np.square(trial.weights) * trial.chances * (1 - trial.chances) / needs)
-        ratio = np.clip(6 * terms.var() / max(second, 1e-300), 8, _MOST_POINTS_AN_EVALUATION)
-        self.points = 1 << int(
-            math.log2(min(ratio * evaluations, _MOST_NUMBERS / (mixture.dimension + len(mixture.pieces))))
-        )
+        wanted = evaluations * np.clip(_FINER * terms.var() / max(second, 1e-300), *_POINTS_AN_EVALUATION)
+        self.points = 1 << int(math.log2(min(wanted, _MOST_NUMBERS / (mixture.dimension + len(mixture.pieces)))))
+        self._widest = np.array([piece.normal.widest_axis for piece in mixture.pieces])
         self.estimates: list[float] = []
         self.by_part, self.failures, self.misses = np.zeros(2 * len(mixture.pieces)), 0, 0
         self._seen: list[tuple[Draw, Floats]] = []
         self._variance = self._greatest_miss = 0.0
+        # What a replicate would gain from one point on the limit surface that the fits were sure of, and got wrong.
         self._usual_miss = float(mixture.bound * needs.mean() / self._floor / evaluations)
 
     def _draw(self, count: int) -> Draw:
         return self.mixture.draw(self._pilot.points(count, self.mixture.dimension + 1))
 
     def _needs(self, draw: Draw) -> Floats:
+        """The chance to be evaluated is in proportion to this."""
         return np.maximum(draw.weights * np.sqrt(draw.chances * (1 - draw.chances)), self._floor * self._nearness(draw))
 
     def _nearness(self, draw: Draw) -> Floats:
@@ -72,13 +75,7 @@ class Answer:
         return np.minimum(ratios, ratios**-0.65)
 
     def parts(self, draw: Draw) -> np.ndarray:
-        widest = np.array(
-            [
-                each.fit.margin.in_scores(np.eye(draw.z.shape[1])[np.argmax(each.normal.spreads)])
-                for each in self.mixture.pieces
-            ]
-        )
-        return 2 * draw.owners + (np.einsum("ij,ij->i", draw.z, widest[draw.owners]) > 0)
+        return 2 * draw.owners + (np.einsum("ij,ij->i", draw.z, self._widest[draw.owners]) > 0)
 
     def plan(self) -> Replicate:
         draw = self._draw(self.points)
@@ -96,12 +93,9 @@ class Answer:
         chosen = _joined([each.chosen for each in replicates])
         corrections = np.concatenate([each.factors for each in replicates]) * ((g < 0) - chosen.chances)
         numbers = np.repeat(np.arange(len(replicates)), [len(each.factors) for each in replicates])
-        self.estimates += (
-            np.bincount(numbers, corrections, len(replicates)) + [each.fitted.sum() for each in replicates]
-        ).tolist()
-        self.by_part += sum(each.fitted for each in replicates) + np.bincount(
-            self.parts(chosen), corrections, len(self.by_part)
-        )
+        fitted = np.array([each.fitted for each in replicates])
+        self.estimates += (fitted.sum(axis=1) + np.bincount(numbers, corrections, len(replicates))).tolist()
+        self.by_part += fitted.sum(axis=0) + np.bincount(self.parts(chosen), corrections, len(self.by_part))
         self.failures += int(np.count_nonzero(g < 0))
         self.misses += int(np.count_nonzero((g < 0) != (chosen.chances > 0.5)))
         self._variance += sum(each.variance for each in replicates)

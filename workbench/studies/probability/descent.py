@@ -15,10 +15,12 @@ from workbench.studies.probability.scores import Asking, Scores, distance_of, ev
 Ending = Literal["settled", "known", "lost"]
 """A descent ends on a piece of its own, among the failures of known pieces, or with too few failures."""
 
-_FIRST_SPREAD, _GREATEST_REACH, _GROWTH = 0.5, 9.0, 1.3
+_FIRST_SPREAD, _GREATEST_REACH, _GROWTH, _NARROWING = 0.5, 9.0, 1.3, 0.35
 _MOST_STEPS, _MOST_FITTED, _FIRST_SAFE_POINTS = 14, 1200, 64
 # A piece is settled once a step changes its normal by less than this divergence, and sharp below this fuzz.
 _SETTLED, _SHARP = 0.7, 0.6
+# One from a safe point ends once more steps than this have found no lower margins.
+_PATIENCE = 1
 # So many of a normal's points must fail for it to be believed.
 _FAILING_SHARE = 0.1
 
@@ -79,10 +81,11 @@ class Descent:
     def settle(self, known: list[Piece]) -> Asking[Ending]:
         """`piece` is left as the last one whose points did fail, or as one that hardly differs from it."""
         count, sampled, fuzzes, has_failed = self._first_count, None, list[float](), False
+        depths = [math.inf]
         for step in range(_MOST_STEPS):
-            if not (piece := self._refitted()):
+            if not (piece := self._refitted(sampled or self.piece)):
                 break
-            change = piece.normal.divergence(sampled.normal) if sampled else math.inf
+            change = piece.change_from(sampled) if sampled else math.inf
             fuzzes.append(piece.tilt * piece.fit.blur)
             if has_failed and change < _SETTLED and (fuzzes[-1] < _SHARP or self._has_stalled(fuzzes)):
                 self.piece = piece
@@ -90,11 +93,12 @@ class Descent:
             if (fuzzes[-1] < _SHARP or not self.is_from_failure) and self._is_covered(piece, known):
                 return "known"
             is_groping = not (self.is_from_failure or self.piece)
-            if is_groping and ((piece.falls_short and change < 2) or step > (3 if known else 6)):
+            if is_groping and ((piece.falls_short and change < 2) or step - np.argmin(depths) > _PATIENCE):
                 break
             z = self.scores.within(self._near_surface(sampled := piece, count))
             g = yield z
             self.evidence.note(z, g, is_groping)
+            depths.append(float(np.sort(g)[len(g) // 4]))
             failures, own = np.count_nonzero(g < 0), np.count_nonzero(least_gaps(known, z[g < 0]) > 0)
             if failures > 2 * _FAILING_SHARE * count and own < 0.1 * failures and (is_groping or step > 2):
                 return "known"
@@ -112,10 +116,11 @@ class Descent:
         plane = Quadratic(float(nearest @ nearest), -nearest, np.zeros(len(nearest)))
         self.piece = Piece.tilted(Fit(plane, 1.0), _GREATEST_REACH)
 
-    def _refitted(self) -> Piece | None:
+    def _refitted(self, last: Piece | None) -> Piece | None:
         fit = fitted(self.z, self.g, self.weights, self.evidence.safe) if len(self.g) > 4 else None
         reach = _GREATEST_REACH if self.is_from_failure else distance_of(self.scores.slight_mass) + 0.3
-        return fit and Piece.tilted(fit, reach)
+        # A fit that sees no failure at its minimum would shrink to a point, and stay there.
+        return fit and Piece.tilted(fit, reach, _NARROWING * min(last.normal.spreads.min() if last else 1, 1))
 
     def _has_stalled(self, fuzzes: list[float]) -> bool:
         return len(fuzzes) > 3 and fuzzes[-1] > 0.8 * fuzzes[-4] and len(self.g) > 12 * self.scores.dimension

@@ -2,8 +2,9 @@
 
 Slopes, the curvature common to all scores, that of each score, and cross terms each have a prior variance, which the
 evidence sets (MacKay, 1992). Only the surface g = 0 matters, and g may be distorted, flat, or on its safe side that of
-another branch. So a plane and a quadratic are fitted to g, to its ranks, to its failing side and to its sign, and the
+another branch. So a plane, a sphere and a quadratic are fitted to g, its ranks, its failing side and its sign, and the
 fit that best tells held-out failures from safe points wins. Every fit is held to ĝ > 0 at points known to be safe.
+A margin with a pointed minimum is fitted by its square.
 """
 
 from collections.abc import Iterator
@@ -21,6 +22,10 @@ _PASSES, _LEAST_VARIANCE = 8, 1e-8
 _FIRST_PRIORS, _NOISE_OF_SIGNS = np.array([100, 1, 0.1, 0.03, 0.03]), 0.3
 # A residual this many times the median one halves its point's weight, for it may lie on another branch of the margin.
 _OUTLYING = 4.0
+# The losses of a plane, a sphere and any quadratic count so many times, since curvature that is wrong does more harm.
+_PENALTIES = (1.0, 1.05, 1.15)
+# A margin is taken for a distance if its square is fitted with this share of its own error.
+_CONICAL = 0.25
 # Signs judge a fit once each has this many points, and a blur below the second number needs no rival.
 _LEAST_OF_A_SIGN, _EXACT = 5, 0.01
 
@@ -58,7 +63,7 @@ def _terms(x: Floats, is_crossed: bool) -> tuple[Floats, np.ndarray]:
 def _quadratic(coefficients: Floats, centre: Floats) -> Quadratic:
     d = len(centre)
     (constant,), slopes, common, own, crossed = np.split(coefficients, np.cumsum([1, d, 1, d]))
-    curvatures, axes = common + own if len(own) else np.zeros(d), None
+    curvatures, axes = common.sum() + (own if len(own) else np.zeros(d)), None
     if len(crossed):
         hessian = np.diag(curvatures)
         hessian[np.triu_indices(d, 1)] = crossed
@@ -69,7 +74,10 @@ def _quadratic(coefficients: Floats, centre: Floats) -> Quadratic:
 
 
 def _regression(terms: Floats, groups: np.ndarray, targets: _Targets, own: int) -> tuple[Floats, Floats, np.ndarray]:
-    """The coefficients, each row's held-out value, and which rows count: a bound does only while it is broken."""
+    """The coefficients, each row's held-out value, and which rows count: a bound does only while it is broken.
+
+    The first `own` rows are the fit's own points. Each pass solves, and then updates the priors and those rows.
+    """
     from scipy.linalg import lapack
 
     y, sides, weights = targets
@@ -109,6 +117,7 @@ def _zero_of(y: Floats, g: Floats) -> float:
 
 
 def _readings(g: Floats, weights: Floats, has_signs: bool) -> Iterator[_Targets]:
+    """The margin, its ranks, its failing side and its sign, as far as they differ and there are points for them."""
     is_failure, scores, exact = g < 0, quantiles(ranks(g)), np.zeros(len(g))
     if len(np.unique(g)) > 2 or not has_signs:
         yield _Targets(g / g.std(), exact, weights)
@@ -123,48 +132,68 @@ def _readings(g: Floats, weights: Floats, has_signs: bool) -> Iterator[_Targets]
 def _level(values: Floats, is_failure: np.ndarray, weights: Floats) -> float:
     """The level nearest to 0 that has as many `values` below it as there are failures."""
     order = np.argsort(values)
-    ends, count = (
-        np.r_[-np.inf, values[order], np.inf],
-        np.searchsorted(np.cumsum(weights[order]), weights @ is_failure + 1e-9),
-    )
+    ends = np.r_[-np.inf, values[order], np.inf]
+    count = np.searchsorted(np.cumsum(weights[order]), weights @ is_failure + 1e-9)
     return float(np.clip(0, ends[count], ends[count + 1]))
+
+
+def _blur(held_out: Floats, errors: Floats, counts: np.ndarray, g: Floats, weights: Floats) -> float:
+    """Points on the wrong side measure it, and the errors near the surface count as two more of them."""
+    distances, counts = np.abs(held_out), counts | ~counts.any()
+    is_near = counts & (distances <= np.median(distances[counts]))
+    typical = np.average(np.square(errors[is_near]), weights=weights[is_near])
+    wrong = weights * np.where(g < 0, held_out > 0, held_out < 0)
+    # With normal errors, the mean square of the values on the wrong side is 2/3 of the errors' variance.
+    return float(np.sqrt((1.5 * wrong @ np.square(distances) + 2 * typical) / (wrong.sum() + 2))) + 1e-6
+
+
+def _surprises(agreements: Floats) -> Floats:
+    """−log Φ, roughly, of held-out values in units of the blur that are positive on the right side. It is capped."""
+    return np.logaddexp(0, -1.7 * agreements).clip(0, 5)
+
+
+def _cone(terms: Floats, groups: np.ndarray, centre: Floats, g: Floats, weights: Floats) -> Fit | None:
+    """For a margin like a distance, as at a resonance, the fit to its square, if that is far the better one."""
+    if len(np.unique(g)) <= 2:
+        return None
+    least, errors = min(g.min(), 0), []
+    for y in (g, np.square(g - least) - least**2):
+        scale = np.sqrt(np.cov(y, aweights=weights, ddof=0))
+        targets = _Targets(y / scale, np.zeros(len(g)), weights)
+        coefficients, held_out, counts = _regression(terms, groups, targets, len(g))
+        errors.append(np.average(np.abs(targets.y - held_out), weights=weights))
+    if errors[1] > _CONICAL * errors[0]:
+        return None
+    level = _level(terms @ coefficients, g < 0, weights)
+    coefficients[0] -= level
+    return Fit(_quadratic(coefficients, centre), _blur(held_out - level, targets.y - held_out, counts, g, weights))
 
 
 def fitted(z: Floats, g: Floats, weights: Floats, safe: Floats) -> Fit | None:
     """The fit to the margins `g` at the points `z`, or None if they are all the same. `safe` are further points."""
-    g = (g / (np.abs(g[np.isfinite(g)]).max(initial=0) or 1)).clip(-2, 2)
+    is_failure, size = g < 0, np.abs(g[np.isfinite(g)]).max(initial=0) or 1
+    g = (g / size).clip(-2, np.where(is_failure, -1e-100, 2))
     if np.ptp(g) == 0:
         return None
-    (n, d), centre, is_failure = z.shape, np.average(z, axis=0, weights=weights), g < 0
+    (n, d), centre = z.shape, np.average(z, axis=0, weights=weights)
     is_crossed = d <= _MOST_CROSSED_SCORES and d * (d + 3) / 2 <= _MOST_TERMS_A_POINT * n
     terms, groups = _terms(np.vstack([z, safe]) - centre, is_crossed)
     has_signs = _LEAST_OF_A_SIGN <= float(weights @ is_failure) <= weights.sum() - _LEAST_OF_A_SIGN
-    signs, bounds, fits = np.r_[np.where(is_failure, -1, 1), np.ones(len(safe))], np.ones(len(safe)), []
+    signs, ones, scores, fits = np.where(is_failure, -1, 1), np.ones(len(safe)), quantiles(ranks(g)), []
     for y, sides, own_weights in _readings(g, weights, has_signs):
-        is_sign = sides.all()
-        targets = _Targets(np.r_[y, bounds * is_sign], np.r_[sides, bounds], np.r_[own_weights, bounds])
-        for width in (d + 1, len(groups)):
+        targets = _Targets(np.r_[y, ones * sides.all()], np.r_[sides, ones], np.r_[own_weights, ones])
+        for width, penalty in zip((d + 1, d + 2, len(groups)), _PENALTIES, strict=True):
             coefficients, held_out, counts = _regression(terms[:, :width], groups[:width], targets, n)
             level = _level(terms[:n, :width] @ coefficients, is_failure, weights)
-            errors, held_out, coefficients[0] = (targets.y - held_out)[:n], held_out - level, coefficients[0] - level
-            distances = np.abs(held_out[:n])
-            is_near = (
-                counts[:n] & (distances <= np.median(distances[counts[:n]])) if counts[:n].any() else distances >= 0
-            )
-            typical = np.average(np.square(errors[is_near]), weights=weights[is_near])
-            # Points on the wrong side measure the blur, with the errors near the surface as two more of them.
-            wrong = weights * (signs * held_out < 0)[:n]
-            blur = float(np.sqrt((1.5 * wrong @ np.square(distances) + 2 * typical) / (wrong.sum() + 2))) + 1e-6
-            losses = np.logaddexp(0, -1.7 * signs * held_out / blur).clip(0, 5)
-            losses[n:] *= held_out[n:] < -blur
-            if has_signs:
-                loss = losses @ np.r_[weights, bounds]
-            else:
-                loss = (
-                    weights @ np.square(quantiles(ranks(held_out[:n])) - quantiles(ranks(g))) + losses[n:].sum() + blur
-                )
+            own, at_safe = np.split(held_out - level, [n])
+            coefficients[0] -= level
+            blur = _blur(own, y - held_out[:n], counts[:n], g, weights)
             fit = Fit(_quadratic(coefficients, centre), blur)
-            if blur < _EXACT * held_out[:n].std() and (signs * held_out > -3 * blur).all():
+            if blur < _EXACT * own.std() and np.r_[signs * own, at_safe].min() > -3 * blur:
                 return fit
-            fits.append((loss * (1.15 if width > d + 1 else 1), fit))
-    return min(fits, key=lambda each: each[0])[1]
+            if has_signs:
+                loss = weights @ _surprises(signs * own / blur)
+            else:
+                loss = weights @ np.square(quantiles(ranks(own)) - scores) + blur
+            fits.append((penalty * (loss + _surprises(at_safe[at_safe < -blur] / blur).sum()), fit))
+    return _cone(terms[:n], groups, centre, g, weights) or min(fits, key=lambda each: each[0])[1]

@@ -38,6 +38,10 @@ class Normal(NamedTuple):
     def centre(self) -> Floats:
         return self.means if self.axes is None else self.axes @ self.means
 
+    @property
+    def widest_axis(self) -> Floats:
+        return (np.eye(len(self.means)) if self.axes is None else self.axes)[:, np.argmax(self.spreads)]
+
     def scores(self, standard: Floats) -> Floats:
         t = self.means + self.spreads * standard
         return t if self.axes is None else t @ self.axes.T
@@ -68,11 +72,11 @@ class Piece(NamedTuple):
     """λ."""
     normal: Normal
     falls_short: bool
-    """Whether λ was held back, so that the points do not reach the fit's limit surface."""
+    """Whether the reach held λ back, so that the points do not reach the fit's limit surface."""
 
     @classmethod
-    def tilted(cls, fit: Fit, reach: float) -> "Piece":
-        """It diverges from φ no more than a unit normal at the distance `reach` does."""
+    def tilted(cls, fit: Fit, reach: float, least_spread: float = 0.0) -> "Piece":
+        """It diverges from φ no more than a unit normal at the distance `reach`, nor narrows below `least_spread`."""
         constant, slopes, curvatures, axes = fit.margin
         size = max(float(np.sqrt(slopes @ slopes + curvatures @ curvatures)), 1e-12)
         low, high = 0.0, 1e9 / size if curvatures.min() > -1e-9 * size else -1 / curvatures.min()
@@ -84,10 +88,16 @@ class Piece(NamedTuple):
             squares = np.square(means) + variances
             levels = constant + means @ slopes + squares @ curvatures / 2
             is_near = (squares - 1 - np.log(variances)).sum(axis=1) < reach**2
-            last = int(np.clip(np.count_nonzero((levels > 0) & is_near), 1, len(tilts) - 1)) - 1
+            is_allowed = (levels > 0) & is_near & (variances.min(axis=1) >= least_spread**2)
+            last = int(np.clip(np.count_nonzero(is_allowed), 1, len(tilts) - 1)) - 1
             low, high = tilts[last, 0], tilts[last + 1, 0]
         normal = Normal(means[last], np.sqrt(variances[last]), axes)
-        return cls(fit, float(low), normal, bool(levels[last + 1] > 0))
+        return cls(fit, float(low), normal, not is_near[last + 1])
+
+    def change_from(self, other: "Piece") -> float:
+        """The divergence of their normals, or half the logarithm of their masses' ratio if that is more."""
+        log_ratio = np.log(max(self.mass, 1e-300) / max(other.mass, 1e-300))
+        return max(self.normal.divergence(other.normal), abs(float(log_ratio)) / 2)
 
     def gaps(self, z: Floats) -> Floats:
         return self.tilt * self.fit.margin(z)
@@ -102,11 +112,24 @@ class Piece(NamedTuple):
         """The saddlepoint approximation of P(ĝ < 0), which is exact for a half-space."""
         from scipy.special import erfcx
 
+        return self.bound * float(erfcx(self._spread_of_gaps / np.sqrt(2))) / 2
+
+    @property
+    def _spread_of_gaps(self) -> float:
         (_, slopes, curvatures, _), (means, spreads, _) = self.fit.margin, self.normal
         variance = (
             np.square((slopes + curvatures * means) * spreads).sum() + np.square(curvatures * spreads**2).sum() / 2
         )
-        return self.bound * float(erfcx(self.tilt * np.sqrt(variance / 2))) / 2
+        return self.tilt * float(np.sqrt(variance))
+
+    @property
+    def defence(self) -> Normal:
+        """A wider normal, tilted only as far as suits a margin that is the fit plus noise of the size of its blur."""
+        noise = min(self.tilt * self.fit.blur / max(self._spread_of_gaps, 1e-300), 0.6)
+        tilt, (_, slopes, curvatures, axes) = self.tilt / (1 + noise**2), self.fit.margin
+        variances = 1 / (1 + tilt * curvatures).clip(1e-12)
+        spreads = np.maximum(np.sqrt(variances), self.normal.spreads)
+        return Normal(-tilt * slopes * variances, spreads, axes).widened()
 
     @property
     def fuzz(self) -> float:
@@ -150,7 +173,7 @@ class Mixture:
         shares *= (1 - _PLAIN_SHARE) / shares.sum()
         self.bound = float(bounds @ (bounds / shares) / bounds.sum() / (1 - _WIDE_SHARE / 2))
         """The usual weight on the limit surface."""
-        self._normals = [each for piece in pieces for each in (piece.normal, piece.normal.widened())]
+        self._normals = [each for piece in pieces for each in (piece.normal, piece.defence)]
         self._normals.append(Normal.around(np.zeros(self.dimension), 1))
         self._shares = np.r_[np.outer(shares, [1 - _WIDE_SHARE, _WIDE_SHARE]).ravel(), _PLAIN_SHARE]
         self._log_ratios = [each.log_ratio for each in self._normals]

@@ -27,8 +27,3 @@ class Quadratic(NamedTuple):
 
     def gradient(self, z: Floats) -> Floats:
         return self.in_scores(self.slopes + self.curvatures * self.along_axes(z))
-
-    def tangent(self, point: Floats) -> "Quadratic":
-        """The plane through `point` that is parallel to its level set there."""
-        slopes = self.gradient(point)
-        return Quadratic(-float(slopes @ point), slopes, np.zeros(len(point)))

@@ -98,7 +98,7 @@ class Search:
         self._evidence.note(z, g)
         for number, (descent, piece) in enumerate(zip(self._descents, self.pieces, strict=True)):
             is_own = owners == number
-            if np.count_nonzero(is_own & is_wrong) > 1 and np.count_nonzero(is_own & (g < 0)) > 4:
+            if np.count_nonzero(is_own & is_wrong) > 1:
                 sharper = [each for each in self.pieces if each.fuzz < piece.fuzz / 2]
                 descent.add(z[is_own], g[is_own], sharper)
                 descent.is_from_failure = True
