@@ -20,6 +20,7 @@ check: lint
 	$(BIN)/pytest -n 2 --dist loadgroup -m "not (slow or browser)"
 
 test: lint
+	$(BIN)/python -m compileall -q workbench
 	$(BIN)/python -m tests.chromium
 	$(BIN)/pytest -n 2 --dist loadgroup
 

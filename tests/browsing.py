@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import time
 import urllib.request
 from urllib.parse import parse_qsl, urlsplit
 
+import psutil
 from axe_playwright_python.sync_playwright import Axe
 
 WORKBENCH = [sys.executable, "-m", "workbench"]
@@ -56,6 +58,11 @@ class Server:
         with open(self._log.name, errors="replace") as file:
             return file.read()
 
+    def stop_warming_up(self):
+        """For a server that shows a page or two, and would have every view prepared."""
+        for helper in psutil.Process(self.process.pid).children():
+            helper.send_signal(signal.SIGINT)
+
 
 @contextlib.contextmanager
 def serving(command=(*WORKBENCH, "serve"), ready="/static/js/bokeh.min.js", **options):
@@ -84,19 +91,35 @@ def serving(command=(*WORKBENCH, "serve"), ready="/static/js/bokeh.min.js", **op
 
 
 class Visitor:
-    """A browser tab that notes every console error, and blocks and notes every request to the outside."""
+    """A browser tab that notes every console error and every request to the outside, which `launch` blocks."""
 
     def __init__(self, browser, width=1366, height=768, **options):
-        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self._size, self.faults = {"width": width, "height": height}, []
+        self.context = browser.new_context(viewport=self._size, **options)
         self.context.set_default_timeout(PATIENCE_MS)
-        self.page, self.faults = self.context.new_page(), []
+        self.context.on("request", self._note_if_outside)
+        self._open_tab()
+
+    def _open_tab(self):
+        self.page = self.context.new_page()
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.context.route(lambda url: not _is_local(url), self._block)
 
-    def _block(self, route):
-        self.faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_if_outside(self, request):
+        if not _is_local(request.url):
+            self.faults.append(f"outside request: {request.url}")
+
+    def start_afresh(self):
+        """Forgets all but the scripts that the tab has fetched and compiled, which are most of the cost of a page."""
+        if self.page.is_closed():
+            self._open_tab()
+        self.page.evaluate("try { localStorage.clear(); sessionStorage.clear(); } catch {}")
+        self.page.goto("about:blank")
+        self.page.set_viewport_size(self._size)
+        self.page.mouse.move(0, 0)
+        self.context.clear_cookies()
+        self.context.clear_permissions()
+        self.faults.clear()
 
     def open(self, url):
         self.page.goto(url)
@@ -155,9 +178,11 @@ def serious_findings(page):
     """By axe-core, whose npm build that package carries."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(Axe().axe_script)
+    # Preloading fetches every stylesheet again, for rules that are off by default or never serious.
+    run = "async () => (await axe.run({resultTypes: ['violations'], preload: false})).violations"
     return [
         (finding["id"], node["html"][:200], node["failureSummary"][:300])
-        for finding in _evaluate(page, "async () => (await axe.run({resultTypes: ['violations']})).violations")
+        for finding in _evaluate(page, run)
         if finding["impact"] in ("serious", "critical")
         for node in finding["nodes"]
     ]

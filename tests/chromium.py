@@ -23,7 +23,9 @@ def launch(playwright):
     path = find_chromium(playwright)
     if path is None:
         raise RuntimeError("no Chromium: run `make test`, which installs one, or set WORKBENCH_CHROMIUM")
-    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+    # Nothing but loopback can be reached. Playwright's routes would do that too, but they turn the cache off.
+    offline = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"]
+    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic", *offline])
 
 
 def install():

@@ -45,6 +45,7 @@ def prefixed(proxy_port):
     allowed = [f"--allow-host={host}" for host in (*HOSTS, f"http://LocalHost:{proxy_port}/")]
     command = [*WORKBENCH, "serve", "--prefix", "maths/qmc/", *allowed]
     with serving(command, ready="/maths/qmc/static/js/bokeh.min.js") as server:
+        server.stop_warming_up()
         yield server
         assert "Traceback" not in server.output(), server.output()
 

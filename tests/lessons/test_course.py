@@ -22,7 +22,9 @@ ONE_CHANGE.append({"view", "n", "kappa"})
 @pytest.mark.parametrize(
     "lesson", [pytest.param(each, id=each.name, marks=pytest.mark.xdist_group(each.name)) for each in own_lessons()]
 )
-def test_every_step_shows_what_it_says_over_20_seeds(lesson):
+def test_every_step_shows_what_it_says_over_20_seeds(lesson, monkeypatch):
+    # Threads give the same bits, and only contend with the other worker.
+    monkeypatch.setenv("WORKBENCH_THREADS", "1")
     for seed in range(1, 21):
         before = None
         for number, (step, claim) in enumerate(zip(lesson.steps, CLAIMS[lesson.name], strict=True), 1):

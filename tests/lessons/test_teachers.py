@@ -101,6 +101,7 @@ def test_text_stays_text():
 @pytest.mark.browser
 def test_a_served_lesson_and_its_report(folder, visitor, tmp_path):
     with serving([*WORKBENCH, "serve", "--lessons", str(folder)]) as server:
+        server.stop_warming_up()
         visitor.open(f"{server.url}/convergence")
         shown = visitor.click("button", "Week 3: <b>kinks</b>")
         assert "<script>" in visitor.page.locator(".step").inner_text()

@@ -144,7 +144,9 @@ def test_the_lesson_on_nets_keeps_and_breaks_the_net(server, visitor):
 def test_uploads_are_judged_and_their_names_stay_text(server, visitor, tmp_path):
     name, x = "<img src=x onerror=window.ran=1>.csv", wb.Faure(3).points(27)
     before = visitor.open(f"{server.url}/nets")
-    upload(visitor, name, bytes(2**25))
+    # Playwright takes many seconds to pass so many bytes, and none to pass a path.
+    (large := tmp_path / name).write_bytes(bytes(2**25))
+    visitor.page.locator("input[type=file]").set_input_files(large)
     assert f"{name} is larger than 8 MiB" in visitor.page.get_by_role("alert").inner_text()
     upload(visitor, name, b"0.5,0.5\n0.25,oops\n")
     visitor.until(lambda: f"{name}: line 2" in visitor.page.get_by_role("alert").inner_text())

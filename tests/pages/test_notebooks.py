@@ -72,11 +72,25 @@ def test_an_answer_that_raises_gets_its_error_and_the_hint():
     assert re.search("ZeroDivisionError.*\nHint", check("circle", lambda rho: 1 / rho).message)
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One for all notebooks, since each would spend seconds on the same imports."""
+    client = NotebookClient(nbformat.v4.new_notebook(), timeout=300)
+    with client.setup_kernel():
+        yield client
+
+
+def run(kernel, cells, folder):
+    """With no names left from the notebook before."""
+    fresh = nbformat.v4.new_code_cell(f"__import__('os').chdir({str(folder)!r})\n%reset -f")
+    kernel.nb.cells = [fresh, *cells]
+    for place, cell in enumerate(kernel.nb.cells):
+        kernel.execute_cell(cell, place)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "path", [pytest.param(path, id=path.stem, marks=pytest.mark.xdist_group(path.stem)) for path in NOTEBOOKS]
-)
-def test_a_notebook_is_clean_keeps_to_the_public_interface_and_runs(path, tmp_path):
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_is_clean_keeps_to_the_public_interface_and_runs(path, kernel, tmp_path):
     notebook = nbformat.read(path, 4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in cells) and len(list(exercises(path))) >= 2
@@ -86,13 +100,14 @@ def test_a_notebook_is_clean_keeps_to_the_public_interface_and_runs(path, tmp_pa
         if isinstance(node, ast.Attribute):
             assert not node.attr.startswith("_") and node.attr in public.get(getattr(node.value, "id", ""), [node.attr])
     assert "workbench." not in source and "pages.figure(" in source
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert "pages.extension()" in cells[0].source
+    run(kernel, cells, tmp_path)
     assert not [output.text for cell in cells for output in cell.outputs if output.get("name") == "stderr"]
 
 
 @pytest.mark.slow
-def test_a_progress_bar_in_a_notebook_does_not_look_like_an_error():
+def test_a_progress_bar_in_a_notebook_does_not_look_like_an_error(kernel, tmp_path):
     cell = nbformat.v4.new_code_cell("import workbench as wb\nwb.integrate(wb.catalogue['simplex'], 8, progress=True);")
-    NotebookClient(nbformat.v4.new_notebook(cells=[cell]), timeout=300).execute()
+    run(kernel, [cell], tmp_path)
     assert {output.name for output in cell.outputs} == {"stdout"}
     assert "100%" in "".join(output.text for output in cell.outputs)
