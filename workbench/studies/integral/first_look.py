@@ -34,9 +34,11 @@ from workbench.studies.shared.arguments import pilot_on
 from workbench.studies.shared.result import Reason, Result
 
 FIRST_SIZE, LEAST_SIZE = 256, 64
-# Below this many points, the interval allows for an unseen region of probability `_UNSEEN_POINTS` / N, in which the
+# Below this many points, the tolerance must cover an unseen region of probability `_UNSEEN_POINTS` / N in which the
 # integrand is 0. So a finer tolerance gets more points, however good the fit is.
 TRUSTED_SIZE, _UNSEEN_POINTS = 2048, 0.4
+# The interval allows for the greatest such region that may be unseen, up to this share of the tolerance.
+_NEARLY_ALL = 0.95
 # The points are kept in memory.
 _MOST_DIMENSIONS, _MOST_OUTPUTS = 1024, 256
 # Under this budget no race could repay its cost.
@@ -196,9 +198,15 @@ class FirstLook:
         return self._is_rough
 
     def _for_unseen(self) -> Floats:
-        size = len(self._u)
-        is_trusted = size >= TRUSTED_SIZE or self._pilot.goal.floor is not None
-        return (0 if is_trusted else _UNSEEN_POINTS) * np.hypot.reduce(self._columns) / size**1.5
+        """The least half-width of each column, for regions that no point has hit."""
+        if (size := len(self._u)) >= TRUSTED_SIZE:
+            return np.zeros(self._columns.shape[1])
+        heights, means = np.hypot.reduce(self._columns) / math.sqrt(size), np.abs(self._columns.mean(axis=0))
+        greatest = heights * stopping.unseen_probability(size, self._confidence)
+        # The two parts of a complex output share its tolerance.
+        share = _NEARLY_ALL / math.sqrt(1 + np.iscomplexobj(self._values))
+        affordable = np.minimum(greatest, share * self._tolerance.allowed(means, greatest))
+        return np.maximum(affordable, 0 if self._pilot.goal.floor else heights * _UNSEEN_POINTS / size)
 
     def _shortfall(self, widths: Floats) -> float:
         """For real outputs."""
