@@ -17,17 +17,16 @@ from workbench.common.findings import TooManyOutputsError
 from workbench.engine.checkpoints.recheck import ROUNDING, THOROUGH, Recheck
 from workbench.engine.runner import Runner
 from workbench.engine.sums import Accumulator, add_up
-from workbench.estimators.adaptive.fitted_control import Chaos, fitted_chaos
 from workbench.estimators.adaptive.pilot_sample import POINTS, REPLICATES, can_fit
 from workbench.estimators.base import Terms
 from workbench.estimators.pilot import Pilot, PilotRecord, batches_of
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.inference import stopping
-from workbench.inference.folds import held_out_error, independent_error, skew_allowance
 from workbench.inference.intervals import guarded_interval
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 from workbench.studies.integral import screening
+from workbench.studies.integral.cross_fit import CrossFit, held_out_interval
 from workbench.studies.integral.readings import Reading
 from workbench.studies.integral.sampling import equal_segments
 from workbench.studies.shared.arguments import pilot_on
@@ -49,10 +48,6 @@ _RESERVE = screening.MOST_PROBES + 32
 _HOPEFUL = 1.5
 # While points are few, twice as many also make the fit about this much better.
 _GAIN_OF_A_FIT = 3.0
-# A fit gets no more terms once its standard error is this share of the tolerance.
-_ENOUGH = 0.03
-# Residuals are greatest where points are scarce. If a few of them decide the estimate, the interval is this much wider.
-_HEAVY_MARGIN = 2.0
 _SOBOL = "Points: Sobol' with Owen scrambling. Estimator: automatic."
 
 
@@ -83,7 +78,7 @@ class FirstLook:
         self._streams = [Sobol(problem.dimension, randomize="owen", seed=pilot.new_seed()) for _ in range(REPLICATES)]
         self._u, self._values = np.empty((0, problem.dimension)), np.empty(0)
         self._tails: screening.Tails | None = None
-        self._is_rough = False
+        self._is_rough, self._doubts = False, list[str]()
         self.history: list[Result] = []
         self.reason: Reason | None = None
         self.earned_floor: int | None = None
@@ -158,10 +153,10 @@ class FirstLook:
         best = self._estimate(self._values)
         in_sight = best.shortfall
         if best.shortfall > 1 and can_fit(self._values) and self._is_worth_a_fit(best.shortfall):
-            first = self._without(0)
-            foretold = self._foretold(first)
+            fit = CrossFit(self._problem, self._u, self._values, self._tolerance.allowed(self._magnitudes))
+            foretold = self._shortfall(fit.foretold_error(self._confidence))
             if (foretold <= _HOPEFUL and self._shortfall(self._for_unseen()) < 1) or not self._can_double():
-                fitted = yield from self._cross_fitted(first)
+                fitted = yield from self._cross_fitted(fit)
                 best = min(best, fitted, key=lambda each: each.shortfall)
             promised = foretold / (_GAIN_OF_A_FIT if len(self._u) < TRUSTED_SIZE else 1)
             in_sight = min(best.shortfall, max(promised, 2))
@@ -182,6 +177,10 @@ class FirstLook:
     def _columns(self) -> Floats:
         return real_columns(self._values.reshape(len(self._u), -1))
 
+    @property
+    def _magnitudes(self) -> Floats:
+        return np.abs(self._columns.mean(axis=0))
+
     def _screen(self) -> screening.Screen:
         return screening.Screen(self._problem, self._pilot, self._u, self._columns)
 
@@ -201,60 +200,33 @@ class FirstLook:
         """The least half-width of each column, for regions that no point has hit."""
         if (size := len(self._u)) >= TRUSTED_SIZE:
             return np.zeros(self._columns.shape[1])
-        heights, means = np.hypot.reduce(self._columns) / math.sqrt(size), np.abs(self._columns.mean(axis=0))
+        heights = np.hypot.reduce(self._columns) / math.sqrt(size)
         greatest = heights * stopping.unseen_probability(size, self._confidence)
         # The two parts of a complex output share its tolerance.
         share = _NEARLY_ALL / math.sqrt(1 + np.iscomplexobj(self._values))
-        affordable = np.minimum(greatest, share * self._tolerance.allowed(means, greatest))
+        affordable = np.minimum(greatest, share * self._tolerance.allowed(self._magnitudes, greatest))
         return np.maximum(affordable, 0 if self._pilot.goal.floor else heights * _UNSEEN_POINTS / size)
 
     def _shortfall(self, widths: Floats) -> float:
         """For real outputs."""
-        return float(self._tolerance.shortfalls(np.abs(self._columns.mean(axis=0)), widths).max())
+        return float(self._tolerance.shortfalls(self._magnitudes, widths).max())
 
-    def _folds(self) -> np.ndarray:
-        """The rows of each. Where points are many, two replicates make a fold, which halves the time."""
-        return np.arange(len(self._u)).reshape(
-            REPLICATES if len(self._u) < REPLICATES * POINTS else REPLICATES // 2, -1
-        )
-
-    def _without(self, fold: int) -> Chaos:
-        # Any leading part of these rows is spread over all the other replicates.
-        rows = np.delete(self._folds(), fold, axis=0).reshape(-1, len(self._u) // REPLICATES).T.ravel()
-        enough = _ENOUGH * self._tolerance.allowed(np.abs(self._columns.mean(axis=0))) * math.sqrt(len(self._u))
-        return fitted_chaos(self._problem, self._u[rows], self._values[rows], enough)
-
-    def _residuals(self, fold: int, control: Chaos) -> Floats:
-        rows = self._folds()[fold]
-        return self._values[rows] - control(self._u[rows])
-
-    def _foretold(self, first: Chaos) -> float:
-        """The shortfall that the first fold's residuals let one expect."""
-        residuals = self._residuals(0, first)
-        error = independent_error(residuals.reshape(len(residuals), -1), self._confidence)
-        return self._shortfall(error / math.sqrt(len(self._folds())))
-
-    def _cross_fitted(self, first: Chaos) -> Generator[float, None, _Estimate]:
-        terms = [self._residuals(0, first)]
-        for fold in range(1, len(self._folds())):
+    def _cross_fitted(self, fit: CrossFit) -> Generator[float, None, _Estimate]:
+        terms = []
+        for fold in fit.terms():
+            terms.append(fold)
             yield 0.5
-            terms.append(self._residuals(fold, self._without(fold)))
         return self._estimate(np.concatenate(terms), is_fitted=True)
 
     def _estimate(self, terms: Floats, is_fitted: bool = False) -> _Estimate:
-        n, columns = len(terms) // REPLICATES, real_columns(terms.reshape(len(terms), -1))
+        n = len(terms) // REPLICATES
         accumulator = Accumulator(equal_segments(n, REPLICATES, least=2), POINT_COUNT, False, keeps_tails=True)
         empty = accumulator.empty(REPLICATES)
         totals = add_up(accumulator.window(empty.sizes, n, empty.tails), Terms(terms))
         assert totals.tails is not None
         interval = guarded_interval(totals.sums, totals.tails.values, n, self._confidence, is_sequential=True)
         if is_fitted:
-            estimates = columns.reshape(REPLICATES, n, -1).mean(axis=1)
-            width = held_out_error(estimates, columns, self._confidence) + skew_allowance(columns)
-            if self._tails == "long":
-                width = np.maximum(width, interval.half_width)
-            width *= np.where(interval.is_unsupported, _HEAVY_MARGIN, 1)
-            interval = interval._replace(half_width=width, is_unsupported=np.zeros_like(interval.is_unsupported))
+            interval = held_out_interval(terms, interval, self._tails == "long", self._confidence)
         interval = interval._replace(half_width=np.maximum(interval.half_width, self._for_unseen()))
         reading = Reading(
             totals._replace(findings=self._record.findings), self._problem.naming, interval.value, interval
@@ -266,9 +238,10 @@ class FirstLook:
         reading, size = found.reading, len(self._u)
         how = ", each replicate less a sparse polynomial that was fitted to the others" if found.is_fitted else ""
         spent, n = self._pilot.evaluations, size // REPLICATES
+        self._doubts = list(reading.doubts(spent))
         return dataclasses.replace(
             reading.result(spent, "running", self._confidence, n, self._seed, reading.remarks(), self._probes),
-            method=f"Automatic answered from its first {size:,} points{how}: it saw no flat, peak or jump. {_SOBOL}",
+            method=f"Automatic answered from its first {size:,} points{how}, and ran no race. {_SOBOL}",
             unseen=stopping.unseen_probability(size, self._confidence),
         )
 
@@ -277,6 +250,7 @@ class FirstLook:
         *earlier, last = self.history
         spent = f"max_evaluations is spent after {last.evaluations:,} evaluations"
         warnings = [f"not converged: {spent}, before the tolerance was met"] if self.reason == "budget" else []
+        warnings += self._doubts
         reason, notes = self.reason or "interrupted", (*warnings, *last.notes)
         return dataclasses.replace(last, reason=reason, notes=notes, history=tuple(earlier)), warnings
 
