@@ -7,7 +7,7 @@ import sys
 import psutil
 
 ALL = ["waiting", "tolerance", "threads", "points", "points-avx2", "studies", "evaluations", "coverage", "chains"]
-ALL += ["analysis", "scale", "browser", "classroom"]
+ALL += ["means", "failures", "analysis", "scale", "browser", "classroom"]
 # Numba and NumPy then use what a processor without AVX-512 has.
 AVX2 = {
     "NUMBA_CPU_NAME": "x86-64-v3",

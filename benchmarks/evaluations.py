@@ -12,6 +12,7 @@ from scipy import integrate, stats
 
 import workbench as wb
 from benchmarks import suite
+from benchmarks.comparison import Counted
 from benchmarks.timing import print_table
 
 # Constants were set on seeds below 100.
@@ -20,50 +21,40 @@ PEER_SEEDS, DEFAULT_SEEDS = SEEDS[:10], SEEDS[:3]
 PEER_BUDGET = 2**21
 
 
-class Counted:
-    """The integrand in any shape of batch. A peer is stopped once it cannot be the best any more."""
-
-    def __init__(self, case, budget):
-        self.case, self.budget, self.evaluations = case, budget, 0
-
-    def __call__(self, x):
-        rows = np.reshape(x, (-1, self.case.dimension)).clip(1e-300, 1 - 2**-53)
-        self.evaluations += len(rows)
-        if self.evaluations > self.budget:
-            raise OverflowError
-        return self.case.f(rows).reshape(np.shape(x)[:-1])
+def in_any_shape(f, x):
+    """`f` on a batch of any shape, kept off the faces of the cube."""
+    rows = np.reshape(x, (-1, np.shape(x)[-1])).clip(1e-300, 1 - 2**-53)
+    return f(rows).reshape(np.shape(x)[:-1])
 
 
-def by_vegas(f, case, seed):
+def by_vegas(f, case, seed, first_pass=1000):
     """Five passes to adapt, and then passes that grow until 1.96 standard errors are within tolerance."""
     integrator = vegas.Integrator([[0, 1]] * case.dimension, ran_array_generator=np.random.default_rng(seed).random)
     batch, passes = vegas.lbatchintegrand(f), vegas.RAvg()
-    integrator(batch, nitn=5, neval=1000)
+    integrator(batch, nitn=5, neval=first_pass)
     number = 0
     while number < 2 or not passes.mean or 1.96 * passes.sdev > case.tolerance:
-        passes.add(integrator(batch, nitn=1, neval=int(2000 * 1.3**number)).itn_results[0])
+        passes.add(integrator(batch, nitn=1, neval=int(2 * first_pass * 1.3**number)).itn_results[0])
         number += 1
     return passes.mean
 
 
-def by_qmcpy(f, case, seed, transform=None):
+def by_qmcpy(f, case, seed, transform=None, **options):
     points = (qmcpy.Lattice if transform else qmcpy.DigitalNetB2)(case.dimension, seed=seed)
     rule = partial(qmcpy.CubQMCLatticeG, ptransform=transform) if transform else qmcpy.CubQMCNetG
-    return float(rule(qmcpy.CustomFun(qmcpy.Uniform(points), f), abs_tol=case.tolerance).integrate()[0])
+    return float(rule(qmcpy.CustomFun(qmcpy.Uniform(points), f), abs_tol=case.tolerance, **options).integrate()[0])
 
 
-def by_qmcpy_replicates(f, case, seed):
+def by_qmcpy_replicates(f, case, seed, **options):
     integrand = qmcpy.CustomFun(qmcpy.Uniform(qmcpy.DigitalNetB2(case.dimension, seed=seed, replications=16)), f)
-    return float(qmcpy.CubQMCRepStudentT(integrand, abs_tol=case.tolerance, alpha=0.05).integrate()[0])
+    return float(qmcpy.CubQMCRepStudentT(integrand, abs_tol=case.tolerance, alpha=0.05, **options).integrate()[0])
 
 
-def by_cubature(f, case, seed):
-    if case.dimension > 8:
+def by_cubature(f, case, seed, rule="genz-malik", most_inputs=8):
+    if case.dimension > most_inputs:
         raise OverflowError
     corners = np.zeros(case.dimension), np.ones(case.dimension)
-    return integrate.cubature(
-        f, *corners, rule="genz-malik", rtol=0, atol=case.tolerance, max_subdivisions=500
-    ).estimate
+    return integrate.cubature(f, *corners, rule=rule, rtol=0, atol=case.tolerance, max_subdivisions=500).estimate
 
 
 PEERS = {
@@ -82,7 +73,7 @@ def best_peer(case):
     for name, peer in PEERS.items():
         counts, failures = [], 0
         for seed in PEER_SEEDS[: 1 if peer is by_cubature else None]:
-            f = Counted(case, min(PEER_BUDGET, 2.5 * best[0]))
+            f = Counted(partial(in_any_shape, case.f), min(PEER_BUDGET, 2.5 * best[0]))
             try:
                 failures += abs(peer(f, case, seed) - case.exact) > case.tolerance
             except (OverflowError, qmcpy.util.ParameterError):  # QMCPy's lattice ends at 2²⁰ points.
