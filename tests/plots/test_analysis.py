@@ -252,3 +252,26 @@ def test_a_report_opens_offline_and_names_stay_text(visitor, tmp_path):
     text = visitor.page.locator("main").text_content()
     assert all(name in text for name in (SCRIPT, TEX, MARKUP)) and visitor.page.title() == SCRIPT
     assert visitor.page.evaluate("window.ran") is None and visitor.faults == []
+
+
+def _opposite_rankings():
+    model = wb.Model({"u": "3*p + q", "v": "p + 3*q"}, {"p": (0, 1), "q": (0, 1)})
+    found = wb.analyze(model, budget=64, seed=1, fit="polynomial")
+    return {name: found[name].plot()[2] for name in "uv"}
+
+
+@pytest.mark.parametrize("container", [hv.HoloMap, lambda panels, name: hv.DynamicMap(lambda k: panels[k], kdims=name)])
+def test_each_frame_of_a_map_names_its_own_ranking(container):
+    frames = container(_opposite_rankings(), hv.Dimension("output", values=["u", "v"]))
+    in_bokeh, in_matplotlib = (hv.renderer(backend).get_plot(frames) for backend in ("bokeh", "matplotlib"))
+    for output, names in (("u", ["p", "q"]), ("v", ["q", "p"]), ("u", ["p", "q"])):
+        in_bokeh.update((output,))
+        in_matplotlib.update((output,))
+        assert list(in_bokeh.state.yaxis[0].major_label_overrides.values()) == names
+        assert [each.get_text() for each in in_matplotlib.handles["axis"].get_yticklabels()] == names
+
+
+def test_ranked_bars_keep_their_names_under_another_panel():
+    panels = _opposite_rankings()
+    labels = (panels["u"] * panels["v"]).traverse(lambda each: list(each["text"]), [hv.Labels])
+    assert labels == [["p", "q"], ["q", "p"]]

@@ -17,6 +17,7 @@ from workbench.studies.analysis.questions import Questions, error_text, estimate
 from workbench.studies.analysis.result import Analysis
 
 INK, ALARM = "#333333", "#a84300"
+_ROOM_FOR_NAMES = 1.3
 _MOST_BARS, _MOST_EFFECTS, _MOST_POINTS, _MOST_NAMED_VALUES = 12, 6, 2000, 12
 # With more outputs than this, each one's figure is leaner, so that the whole stays small enough to open.
 _MANY_OUTPUTS = 8
@@ -188,15 +189,19 @@ class OutputCharts:
                 chart.boxes(0, middles - 0.17, value[shown], middles + 0.17, label, color=color, line_color=None)
             )
             whiskers.append(chart.line(ends, middles[:, None], color=INK, line_width=1.5))
-        x = Axis(
-            f"share of the variance of {self._name}", 0, 1.05 * max(np.nanmax(e.columns["x"]) for e in whiskers) or 1
+        tips = np.fmax(np.add(*indices.first_order), np.add(*indices.total))[shown].clip(0, 1)
+        x = Axis(f"share of the variance of {self._name}", 0, _ROOM_FOR_NAMES * np.nanmax(tips) or 1)
+        # Each output ranks its inputs anew, so bars that are laid over another chart's axis need names of their own.
+        short = _short_names(self._runs.inputs.varying_names, 12)
+        names = chart.text(
+            tips + x.high / 60, rows, [short[j] for j in shown], text_align="left", text_baseline="middle"
         )
         # Few inputs do not make the bars thick.
         margin = max(0.6, (5 - len(rows)) / 2)
         y = Axis("input", 1 - margin, len(rows) + margin, names=tuple(self._input_names[j] for j in shown))
         left_out = len(indices.labels) - len(shown)
         remark = f" ({left_out:,} lesser inputs left out)" if left_out else ", with 95% intervals"
-        return [Chart(f"Sobol' indices{remark}", x, y, bars + whiskers)]
+        return [Chart(f"Sobol' indices{remark}", x, y, [names, *bars, *whiskers])]
 
     def fit(self) -> list[Chart]:
         if not self._has_fit:

@@ -17,6 +17,8 @@ from workbench.plots.chart import LOG_LEADS, Axis
 _LETTERS_ACROSS, _SLANT = 60, 60
 # Bokeh leaves out a bar from 0 on a log axis, so there it starts from here.
 _NEARLY_ZERO = 1e-300
+# Marks the ticks of names, which the next frame of a HoloMap replaces with its own.
+_OURS = "workbench names"
 # Bokeh would round a label to a power of ten.
 LOG_LABEL = """
 const [lead, power] = tick.toExponential(11).split("e").map(Number);
@@ -59,7 +61,7 @@ def tick_linear_axis(drawn: Any, axis: Axis) -> None:
     """Gives a Bokeh axis its names, or whole numbers."""
     if axis.names:
         names = dict(enumerate(map(plain_text, axis.names), 1))
-        drawn.update(ticker=models.FixedTicker(ticks=list(names)), major_label_overrides=names)
+        drawn.update(ticker=models.FixedTicker(ticks=list(names), name=_OURS), major_label_overrides=names)
     elif axis.integer_ticks:
         drawn.ticker.update(min_interval=1, num_minor_ticks=0)
 
@@ -82,7 +84,8 @@ def finish_bokeh(x: Axis, y: Axis, plot: "hv.plotting.Plot", _: object) -> None:
         if is_log := isinstance(drawn, models.LogAxis):
             _extend_bars(figure, sides)
         usual = models.LogTicker() if is_log else models.BasicTicker()
-        if type(drawn.ticker) is not type(usual) or drawn.ticker.desired_num_ticks != usual.desired_num_ticks:
+        is_usual = type(drawn.ticker) is type(usual) and drawn.ticker.desired_num_ticks == usual.desired_num_ticks
+        if not (is_usual or drawn.ticker.name == _OURS):
             continue  # These ticks are the user's.
         if is_log and not axis.names:
             drawn.ticker = models.CustomJSTicker(args={"table": LOG_LEADS}, major_code=_LOG_TICKS)
@@ -112,7 +115,8 @@ def _tick_matplotlib(drawn: Any, axis: Axis) -> None:
             low, high = sorted((vmin, vmax))
             return Axis("", low, high).log_ticks() if 0 < low < high < 100 * low else super().tick_values(low, high)
 
-    if axis.names and drawn.isDefault_majloc:
+    if axis.names and (drawn.isDefault_majloc or drawn.get_gid() == _OURS):
+        drawn.set_gid(_OURS)
         drawn.set_major_locator(ticker.FixedLocator(range(1, len(axis.names) + 1)))
         drawn.set_major_formatter(lambda at, _: without_tex(dict(enumerate(axis.names, 1)).get(at, f"{at:g}")))
     elif drawn.get_scale() == "log":
