@@ -2,7 +2,6 @@
 
 import queue
 import threading
-from collections import OrderedDict
 from dataclasses import replace
 
 import holoviews as hv
@@ -13,6 +12,7 @@ from bokeh.io.doc import patch_curdoc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from workbench.common.cache import Cache
 from workbench.files.uploads import read_upload
 from workbench.lessons.library import own_lessons
 from workbench.pages import PAGES
@@ -23,7 +23,6 @@ from workbench.plots.figures import new_figure, refresh
 from workbench.ui import markup
 from workbench.ui.model import PageModel
 from workbench.ui.scene import Scene, Table
-from workbench.ui.server.cache import SceneCache
 from workbench.ui.server.workers import Worker
 
 MODELS = [viewer.model_type for viewer in PAGES.values()]
@@ -259,7 +258,7 @@ def test_endless_work_blocks_nobody_and_is_dropped_when_stale():
 
 def test_a_served_worker_has_new_charts_drawn_before_it_delivers(monkeypatch):
     threads, delivered = [], queue.Queue()
-    monkeypatch.setattr(figures, "_TEMPLATES", OrderedDict())
+    monkeypatch.setattr(figures, "_TEMPLATES", Cache(128))
     monkeypatch.setattr(figures, "to_holoviews", lambda c: threads.append(threading.get_ident()) or to_holoviews(c))
     Worker(lambda scene, _: delivered.put(scene), draws=True).show(PointsModel(seed=78))
     for chart in delivered.get(timeout=60).charts:
@@ -268,7 +267,7 @@ def test_a_served_worker_has_new_charts_drawn_before_it_delivers(monkeypatch):
 
 
 def test_drawing_a_new_shape_leaves_the_current_document_alone(monkeypatch):
-    monkeypatch.setattr(figures, "_TEMPLATES", OrderedDict())
+    monkeypatch.setattr(figures, "_TEMPLATES", Cache(128))
     with patch_curdoc(visitors := Document()):
         theme = visitors.theme
         new_figure(PointsModel().scene().charts[0])
@@ -276,7 +275,7 @@ def test_drawing_a_new_shape_leaves_the_current_document_alone(monkeypatch):
 
 
 def test_the_cache_is_bounded_and_keeps_what_is_in_use():
-    cache = SceneCache(3 * Scene().size)
+    cache = Cache(3 * Scene().size, lambda scene: scene.size)
     for key in range(10):
         cache.put(key, Scene())
         cache.get(0)

@@ -4,7 +4,6 @@ import copy
 import json
 import re
 import threading
-from collections import OrderedDict
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +15,7 @@ from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.util.serialization import make_id
 
+from workbench.common.cache import Cache
 from workbench.plots.axes import plain_text
 from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
 from workbench.plots.drawing import to_holoviews
@@ -24,9 +24,9 @@ from workbench.plots.drawing import to_holoviews
 Template = tuple[str, Chart]
 
 _MOST_TEMPLATES = 128
-_TEMPLATES: OrderedDict[str, Template] = OrderedDict()
+_TEMPLATES = Cache[Template](_MOST_TEMPLATES)
 # HoloViews is not thread-safe. The templates have a lock of their own, so that finding one never waits for a drawing.
-_DRAWING, _CACHING = threading.Lock(), threading.Lock()
+_DRAWING = threading.Lock()
 
 
 def _update_axis(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
@@ -75,18 +75,8 @@ def refresh(figure: Any, chart: Chart, before: Chart) -> None:
                 item.label = value(plain_text(chart.layers[number].label))
 
 
-def _cached(key: str) -> Template | None:
-    with _CACHING:
-        if key in _TEMPLATES:
-            _TEMPLATES.move_to_end(key)
-        return _TEMPLATES.get(key)
-
-
 def file_template(template: Template) -> None:
-    with _CACHING:
-        _TEMPLATES[repr(template[1].shape)] = template
-        if len(_TEMPLATES) > _MOST_TEMPLATES:
-            _TEMPLATES.popitem(last=False)
+    _TEMPLATES.put(repr(template[1].shape), template)
 
 
 def _slim(figure: Any) -> None:
@@ -118,10 +108,10 @@ def _draw_template(chart: Chart) -> Template:
 def template_for(chart: Chart) -> Template:
     """The one that is cached for this shape, or else a new one, drawn one chart at a time."""
     key = repr(chart.shape)
-    if found := _cached(key):
+    if found := _TEMPLATES.get(key):
         return found
     with _DRAWING:
-        if not (found := _cached(key)):
+        if not (found := _TEMPLATES.get(key)):
             file_template(found := _draw_template(chart))
     return found
 
