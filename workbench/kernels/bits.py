@@ -1,6 +1,6 @@
 """Single machine instructions that Numba does not expose."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,36 +19,22 @@ BELOW_ONE = 1.0 - 2.0**-53
 _EXPONENT_OF_ONE = np.uint64(0x3FF << DIGITS)
 
 
-@intrinsic
-def trailing_zeros(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
-        return builder.cttz(words[0], ir.Constant(ir.IntType(1), 0))
+def _of_one_word(result: Any, emit: Callable[[ir.IRBuilder, ir.Value], ir.Value]) -> Any:
+    """A function of a 64-bit word, which compiles to the instruction that `emit` writes."""
 
-    return types.int64(types.uint64), build
+    @intrinsic
+    def instruction(_context: object, _word: object) -> Any:
+        return result(types.uint64), lambda _context, builder, _signature, words: emit(builder, words[0])
 
-
-@intrinsic
-def leading_zeros(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
-        return builder.ctlz(words[0], ir.Constant(ir.IntType(1), 0))
-
-    return types.int64(types.uint64), build
+    return instruction
 
 
-@intrinsic
-def count_ones(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
-        return builder.ctpop(words[0])
-
-    return types.int64(types.uint64), build
-
-
-@intrinsic
-def reverse_bits(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
-        return builder.bitreverse(words[0])
-
-    return types.uint64(types.uint64), build
+_ZERO_IS_DEFINED = ir.Constant(ir.IntType(1), 0)
+trailing_zeros = _of_one_word(types.int64, lambda builder, word: builder.cttz(word, _ZERO_IS_DEFINED))
+leading_zeros = _of_one_word(types.int64, lambda builder, word: builder.ctlz(word, _ZERO_IS_DEFINED))
+count_ones = _of_one_word(types.int64, ir.IRBuilder.ctpop)
+reverse_bits = _of_one_word(types.uint64, ir.IRBuilder.bitreverse)
+as_float = _of_one_word(types.float64, lambda builder, word: builder.bitcast(word, ir.DoubleType()))
 
 
 @intrinsic
@@ -61,14 +47,6 @@ def high_product(_context: object, _left: object, _right: object) -> Any:
         return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
 
     return types.uint64(types.uint64, types.uint64), build
-
-
-@intrinsic
-def as_float(_context: object, _word: object) -> Any:
-    def build(_context: object, builder: ir.IRBuilder, _signature: object, words: Sequence[ir.Value]) -> ir.Value:
-        return builder.bitcast(words[0], ir.DoubleType())
-
-    return types.float64(types.uint64), build
 
 
 @intrinsic
