@@ -36,14 +36,8 @@ class CUD(PointSet):
     """
 
     title = "CUD"
-
-    @property
-    def is_sequence(self) -> bool:
-        return False
-
-    @property
-    def greatest_index(self) -> int:
-        return 2**GREATEST_DEGREE - 1
+    is_sequence = False
+    greatest_index = 2**GREATEST_DEGREE - 1
 
     def good_size(self, n: int) -> int:
         return 2 ** max(LEAST_DEGREE, (n - 1).bit_length())

@@ -6,9 +6,7 @@ from workbench.points.base import PointSet
 
 
 class _Design(PointSet):
-    @property
-    def is_sequence(self) -> bool:
-        return False
+    is_sequence = False
 
     def check_span(self, span: range) -> None:
         super().check_span(span)

@@ -49,6 +49,7 @@ class ShakenSobol(Randomizable):
     """
 
     title = "shaken Sobol'"
+    is_random = True
     dimension = dimension_up_to(21_201)
     kappa = Real(default=None, bounds=(0, None), allow_None=True, doc="κ = ρ/δ; 0.03 if neither is given.")
     rho = Real(default=None, bounds=(0, None), allow_None=True, doc="ρ, the radius of the spheres.")
@@ -68,10 +69,6 @@ class ShakenSobol(Randomizable):
     @property
     def is_sequence(self) -> bool:
         return self.kappa is None
-
-    @property
-    def is_random(self) -> bool:
-        return True
 
     @property
     def is_unbiased(self) -> bool:

@@ -30,12 +30,9 @@ class VanDerCorput(signatures.VanDerCorput, Digital):
     """
 
     title = "van der Corput"
+    greatest_dimension = 1
     dimension = dimension_up_to(2**31, default=1)
     base = Whole(default=2, bounds=(2, GREATEST_BASE), doc="Any base, prime or not.")
-
-    @property
-    def greatest_dimension(self) -> int:
-        return 1
 
     def check(self) -> None:
         if self.dimension > 1:

@@ -45,6 +45,7 @@ class Reweighted(Transform):
     """
 
     proposal: Any = param.Parameter(constant=True, doc="The distribution to draw the variables from.")
+    needs_interior = True
 
     @signatures.Reweighted
     def __init__(self, problem: Problem, proposal: Distributions, **settings: Any) -> None:
@@ -70,10 +71,6 @@ class Reweighted(Transform):
                     f"the proposal never reaches {point}, where the integrand is not "
                     "0, so that part would be lost; widen it, with loc= and scale=, to cover the whole region"
                 )
-
-    @property
-    def needs_interior(self) -> bool:
-        return True
 
     def integrand(self, u: Floats) -> Floats:
         if self._nest is not None:

@@ -11,9 +11,7 @@ from workbench.problems.normals import quantiles
 
 
 class _ThroughNormals(Integral):
-    @property
-    def needs_interior(self) -> bool:
-        return True
+    needs_interior = True
 
 
 def keister(dimension: int) -> Integral:

@@ -59,6 +59,7 @@ class MarkovChain(Problem):
     value: Any = param.Parameter(doc="value(state), whose mean at the last state is wanted.")
     key: Any = param.Parameter(doc="key(state, t), what an array of chains is sorted by.")
     exact: Any = param.Parameter(doc="The true value, if it is known.")
+    needs_interior = True
 
     @signatures.MarkovChain
     def __init__(
@@ -87,10 +88,6 @@ class MarkovChain(Problem):
     @property
     def dimension(self) -> int:  # type: ignore[override]
         return int(self.uniforms * self.steps)
-
-    @property
-    def needs_interior(self) -> bool:
-        return True
 
     def first_states(self, n: int) -> Floats:
         """`n` chains at the start."""

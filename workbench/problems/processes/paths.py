@@ -115,15 +115,12 @@ class PathProblem(Problem):
     steps = Whole(default=32, bounds=(1, GREATEST_STEPS), doc="m, the number of equal time steps.")
     discretization = Choice(default="bridge", objects=list(DISCRETIZATIONS), doc="How a path is built.")
     normals = Choice(objects=["inverse-cdf", "box-muller"], doc="How uniforms become normals.")
+    needs_interior = True
 
     @property
     def dimension(self) -> int:  # type: ignore[override]
         """One uniform a step; Box–Muller takes them in pairs."""
         return self.steps + (self.steps % 2 if self.normals == "box-muller" else 0)
-
-    @property
-    def needs_interior(self) -> bool:
-        return True
 
     @abstractmethod
     def _path_values(self, paths: Floats) -> Floats:
