@@ -5,9 +5,9 @@ import numbers
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Self
 
-from workbench.common.arguments import probability, real_number
+from workbench.common.arguments import probability
 from workbench.studies.analysis.distribution import FEW_RUNS
-from workbench.studies.analysis.result import Analysis, Answers
+from workbench.studies.analysis.result import Analysis, Answers, Threshold, checked_thresholds
 from workbench.studies.sensitivity.result import Estimate
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -46,18 +46,6 @@ def output_text(answers: Answers, estimate: Estimate) -> str:
     return estimate_text(estimate, max(abs(answers.mean.value), answers.sd.value))
 
 
-class Threshold(NamedTuple):
-    side: str
-    value: float
-
-    def __str__(self) -> str:
-        return f"{self.side} {self.value:,.10g}"
-
-    def probability(self, answers: Answers) -> tuple[Estimate, int]:
-        """With the number of runs on its rarer side."""
-        return answers.distribution.probability(self.value, is_above=self.side == "above")
-
-
 class Questions(NamedTuple):
     levels: tuple[float, ...]
     thresholds: tuple[Threshold, ...]
@@ -68,12 +56,7 @@ class Questions(NamedTuple):
             raise TypeError(f"quantiles must be levels, such as (0.05, 0.95), or () for none; got {quantiles!r:.80}")
         asked = quantiles if isinstance(quantiles, Iterable) else [quantiles]
         levels = sorted({probability(level, "the level of a quantile") for level in asked})
-        sides = {"below": below, "above": above}
-        thresholds = [Threshold(side, real_number(value, side)) for side, value in sides.items() if value is not None]
-        for side, value in thresholds:
-            if math.isnan(value):
-                raise ValueError(f"{side} must be a number, not nan")
-        return cls(tuple(levels), tuple(thresholds))
+        return cls(tuple(levels), checked_thresholds(above, below))
 
     def rows(self, answers: Answers) -> Iterator[tuple[str, str]]:
         """Each question with its answer. One that the runs cannot check says so."""

@@ -66,6 +66,27 @@ class Answers(NamedTuple):
         )
 
 
+class Threshold(NamedTuple):
+    side: str
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.side} {self.value:,.10g}"
+
+    def probability(self, answers: Answers) -> tuple[Estimate, int]:
+        """With the number of runs on its rarer side."""
+        return answers.distribution.probability(self.value, is_above=self.side == "above")
+
+
+def checked_thresholds(above: float | None, below: float | None) -> tuple[Threshold, ...]:
+    sides = {"below": below, "above": above}
+    thresholds = tuple(Threshold(side, real_number(value, side)) for side, value in sides.items() if value is not None)
+    for side, value in thresholds:
+        if math.isnan(value):
+            raise ValueError(f"{side} must be a number, not nan")
+    return thresholds
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Tabular):
     """What one set of runs says about a model. Every `Estimate` has a `value`, and an `error` that is a 95% half-width.
@@ -190,15 +211,13 @@ class Analysis(Tabular):
         """That the output is strictly `above` a threshold, or strictly `below` one."""
         if (above is None) == (below is None):
             raise TypeError("give one threshold, as above= or as below=")
-        side = "above" if below is None else "below"
-        if math.isnan(threshold := real_number(above if below is None else below, side)):
-            raise ValueError(f"{side} must be a number, not nan")
+        [threshold] = checked_thresholds(above, below)
 
         def answer(name: str, each: Answers) -> Estimate:
-            found, rarer = each.distribution.probability(threshold, is_above=below is None)
+            found, rarer = threshold.probability(each)
             if rarer < FEW_RUNS:
                 caution = (
-                    f"{threshold:g} lies in a tail that the runs cannot check, with {rarer} of "
+                    f"{threshold.value:g} lies in a tail that the runs cannot check, with {rarer} of "
                     f"{len(each.distribution.y):,} beyond it; the value is little more than a guess, and the interval "
                     "is as wide as so few runs leave it. Make more runs"
                 )

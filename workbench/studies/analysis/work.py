@@ -66,6 +66,7 @@ class OutputWork:
         # Runs that are no fair sample say nothing on their own.
         self._trusts_runs_alone = not self._has_fit or (runs.is_sample and not self._failures.gather)
         self._cheap = self._at_cheap_points(self._fit)
+        self._pushed = pushed_outward(self._cheap, self._sample.y, self._fit.predictions)
 
     def _at_cheap_points(self, fit: Fit) -> Floats:
         points = Sobol(self._runs.x.shape[1], randomize="owen", seed=derived_seed(self._seed, "cheap"))
@@ -74,8 +75,7 @@ class OutputWork:
 
     def _unchecked(self, order: int, centre: float) -> float:
         """By how much a moment may change if the model is steeper than the fit beyond the runs."""
-        pushed = pushed_outward(self._cheap, self._sample.y, self._fit.predictions)
-        return float(np.abs((pushed - centre) ** order - (self._cheap - centre) ** order).mean())
+        return float(np.abs((self._pushed - centre) ** order - (self._cheap - centre) ** order).mean())
 
     def _moment(self, order: int, centre: float) -> Means:
         sample, fit = self._sample, self._fit
