@@ -71,6 +71,11 @@ def report(findings: Findings) -> None:
         listener.findings = listener.findings.joined(findings)
 
 
+def fits_float32(values: np.ndarray) -> bool:
+    with np.errstate(over="ignore"):
+        return bool((values.astype(np.float32) == values).all())
+
+
 def was_float32(values: np.ndarray) -> bool:
     """Whether float64 values were evidently cast from float32: all fit one, and some need nearly all of its digits.
 
@@ -78,9 +83,8 @@ def was_float32(values: np.ndarray) -> bool:
     """
     parts = np.concatenate([values.real.ravel(), values.imag.ravel()])
     parts = parts[np.isfinite(parts)]
-    with np.errstate(over="ignore"):
-        if (parts.astype(np.float32) != parts).any():
-            return False
+    if not fits_float32(parts):
+        return False
     long = parts[np.frexp(parts)[0] * 2**20 % 1 != 0]
     is_fraction = long * 2**10 % 1 != 0
     could_be_counts = np.abs(parts).max(initial=0) <= 2**24 and not (parts % 1).any()

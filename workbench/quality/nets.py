@@ -1,7 +1,6 @@
 """The t-value of a net: from its points, or from its generating matrices."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, runtime_checkable
 
@@ -10,7 +9,7 @@ import numpy as np
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Ints
 from workbench.common.types import Corners
-from workbench.errors import LimitError, WorkbenchWarning
+from workbench.errors import LimitError, warn
 from workbench.kernels.nets import EVEN, GAVE_UP, count_intervals, rank_intervals
 from workbench.quality.cells import read_cells
 from workbench.quality.checks import unit_points
@@ -109,7 +108,7 @@ def _net(x: Any, base: int | None, m: int | None, bounds: Corners | None) -> _Fr
 
 def _with_caution(net: _FromPoints | _FromMatrices, t: Any) -> Any:
     if doubt := _doubt(net, t):
-        warnings.warn(doubt, WorkbenchWarning, stacklevel=3)
+        warn(doubt)
     return t
 
 

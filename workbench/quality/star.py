@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,11 +30,7 @@ class WorstBox(NamedTuple):
     inside: int
     volume: float
 
-    def __eq__(self, other: object) -> Any:
-        return same_items(self, other)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
+    __eq__, __ne__, __hash__ = same_items, object.__ne__, tuple.__hash__  # type: ignore[misc]
 
 
 class Bounds(NamedTuple):

@@ -74,7 +74,7 @@ def ignores_its_points(function: Function, args: tuple[object, ...], value: obje
         return False
 
 
-def _works(call: Call, arguments: Iterable[Any]) -> bool:
+def works(call: Call, arguments: Iterable[Any]) -> bool:
     try:
         with np.errstate(all="ignore"):
             for argument in arguments:
@@ -116,7 +116,7 @@ def advice_for_batch(
     # A square batch can pass for a point.
     few = x[: 2 if dimension == 3 else 3]
     forms = [few, few[:, None], few[:, 0]] if dimension == 1 else [few, few[:, None]]
-    if not takes_batches and not _works(call, [few]) and any(_works(call, points) for points in forms):
+    if not takes_batches and not works(call, [few]) and any(works(call, points) for points in forms):
         return MANY_POINTS
     if _ARRAY_FOR_A_NUMBER.search(str(error)):
         return MANY_POINTS
@@ -132,7 +132,7 @@ def advice_for_point(function: Function, args: tuple[object, ...], point: Floats
     if advice := _advice_on_arguments(function, args, "one point, an array of d numbers,", "lambda point: g(*point)"):
         return advice
     forms = [point[None], point[0]] if len(point) == 1 else [point[None]]
-    if not _works(call, [point]) and any(_works(call, [form]) for form in forms):
+    if not works(call, [point]) and any(works(call, [form]) for form in forms):
         return _ONE_POINT
     return _advice_on_indices(error, len(point), 0, "int(x[0])")
 
@@ -140,7 +140,7 @@ def advice_for_point(function: Function, args: tuple[object, ...], point: Floats
 def advice_for_elements(call: Call, x: Floats, _: Exception) -> str:
     """For a function that failed on the flat array `x`."""
     few = x.ravel()[:3]
-    return _EACH_ELEMENT if not _works(call, [few]) and _works(call, few) else ""
+    return _EACH_ELEMENT if not works(call, [few]) and works(call, few) else ""
 
 
 def _where_raised(error: Exception) -> str:

@@ -12,7 +12,7 @@ from workbench.common.types import Function
 from workbench.errors import FormulaError, IntegrandError
 from workbench.problems.formulas.function import Formula, NamedFormula
 from workbench.problems.functions.calling import as_numbers
-from workbench.problems.functions.failures import explaining_failure
+from workbench.problems.functions.failures import explaining_failure, works
 from workbench.problems.named.inputs import Inputs
 
 Outputs = dict[str, Floats]
@@ -145,12 +145,5 @@ class ByName:
 
     def _takes_one_run(self, function: Function, x: Floats) -> bool:
         """Whether it works on each of two runs, and not on both at once."""
-
-        def works(values: Mapping[str, Any]) -> bool:
-            try:
-                function(**values)
-            except Exception:
-                return False
-            return True
-
-        return not works(self._inputs.by_name(x[:2])) and all(works(self._inputs.of_one_run(each)) for each in x[:2])
+        together, apart = [self._inputs.by_name(x[:2])], map(self._inputs.of_one_run, x[:2])
+        return not works(lambda run: function(**run), together) and works(lambda run: function(**run), apart)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
-from workbench.common.findings import Findings, was_float32
+from workbench.common.findings import Findings, fits_float32, was_float32
 
 # A standard deviation within this many epsilons of the mean is rounding. Coarse floats have few digits to spare.
 _EPSILONS, _COARSE_EPSILONS = 32, 4
@@ -13,13 +13,8 @@ _FEW_VALUES = 16
 _TINY, _TINY_IN_FLOAT32 = 1e-11, 1e-5
 
 
-def _fits_float32(values: Floats) -> bool:
-    with np.errstate(over="ignore"):
-        return bool((values.astype(np.float32) == values).all())
-
-
 def _has_neighbouring_float32s(values: Floats) -> bool:
-    if not _fits_float32(values):
+    if not fits_float32(values):
         return False
     distinct = np.unique(values[np.isfinite(values)]).astype(np.float32)
     return bool((np.nextafter(distinct[:-1], np.inf) == distinct[1:]).any())
@@ -44,7 +39,7 @@ class Rounding:
         has_few_values = 1 < len(distinct) <= _FEW_VALUES
         if not 0 < size < np.inf:
             return ""
-        if has_few_values and size < (_TINY_IN_FLOAT32 if _fits_float32(self._parts) else _TINY):
+        if has_few_values and size < (_TINY_IN_FLOAT32 if fits_float32(self._parts) else _TINY):
             return "takes a few tiny values only; if they are the rounding of 0, its indices mean nothing"
         spread = np.std(self._values / size)
         if self._is_coarse and len(distinct) > 1 and spread < _EPSILONS * self._epsilon:
