@@ -208,3 +208,13 @@ def test_drawn_problems_seldom_miss_in_silence(family, estimator):
     assert silent <= (0 if family == "divergent tail" else 0.07)
     if estimator and family not in ("slow tail", "divergent tail", "coarse floats"):
         assert warned <= 0.05
+
+
+@pytest.mark.parametrize("estimator", [None, wb.Automatic()], ids=["plain", "Automatic"])
+def test_a_step_just_beyond_the_sample_is_in_the_interval(estimator):
+    # The output is flat from 2 on, and drops to 0 with a probability of 5·10⁻⁵.
+    exact = 1 - math.exp(-2) - 2 * math.exp(-9.9)
+    options = {"measure": [stats.expon()], "rel_tol": 1e-3, "estimator": estimator}
+    for seed in range(6):
+        found = wb.integrate(lambda x: np.minimum(x[:, 0], 2) * (x[:, 0] < 9.9), seed=seed, **options)
+        assert abs(found.value - exact) <= found.half_width

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.common.arrays import Floats
-from workbench.estimators.adaptive.fitted_control import fitted_chaos
+from workbench.estimators.adaptive.fitted_control import Chaos, fitted_chaos
 from workbench.estimators.adaptive.pilot_sample import REPLICATES
 from workbench.inference.folds import held_out_error, independent_error, skew_allowance
 from workbench.inference.intervals import Interval
@@ -14,6 +14,8 @@ from workbench.problems.base import Problem
 
 # From this many points on, two replicates make a fold, which halves the time.
 _MANY_POINTS = 1024
+# More points than this would hardly improve a fit, whose terms are limited.
+_ALL_FITTED = 2048
 # A fit gets no more terms once its standard error is this share of the tolerance.
 _ENOUGH = 0.03
 # Residuals are greatest where points are scarce. If a few of them decide the estimate, the interval is so much wider.
@@ -21,10 +23,13 @@ _HEAVY_MARGIN = 2.0
 
 
 class CrossFit:
-    """For the real `values` of replicates that follow each other, and the half-width that each output is `allowed`."""
+    """For the real `values` of replicates that follow each other, and the half-width that each output is `allowed`.
 
-    def __init__(self, problem: Problem, u: Floats, values: Floats, allowed: Floats) -> None:
-        self._problem, self._u, self._values = problem, u, values
+    `kept` holds the controls, by fold, that need not be fitted again when the replicates have grown.
+    """
+
+    def __init__(self, problem: Problem, u: Floats, values: Floats, allowed: Floats, kept: dict[int, Chaos]) -> None:
+        self._problem, self._u, self._values, self._kept = problem, u, values, kept
         self._enough = _ENOUGH * allowed * math.sqrt(len(u))
         self._folds = np.arange(len(u)).reshape(REPLICATES if len(u) < _MANY_POINTS else REPLICATES // 2, -1)
         self._first = self._terms_of(0)
@@ -32,7 +37,11 @@ class CrossFit:
     def _terms_of(self, fold: int) -> Floats:
         # Any leading part of these rows is spread over all the other replicates.
         others = np.delete(self._folds, fold, axis=0).reshape(-1, len(self._u) // REPLICATES).T.ravel()
-        control = fitted_chaos(self._problem, self._u[others], self._values[others], self._enough)
+        control = self._kept.get(fold) or fitted_chaos(
+            self._problem, self._u[others], self._values[others], self._enough
+        )
+        if len(self._u) >= _ALL_FITTED:
+            self._kept[fold] = control
         return self._values[self._folds[fold]] - control(self._u[self._folds[fold]])
 
     def foretold_error(self, confidence: float) -> Floats:

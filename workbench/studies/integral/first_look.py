@@ -17,6 +17,7 @@ from workbench.common.findings import TooManyOutputsError
 from workbench.engine.checkpoints.recheck import ROUNDING, THOROUGH, Recheck
 from workbench.engine.runner import Runner
 from workbench.engine.sums import Accumulator, add_up
+from workbench.estimators.adaptive.fitted_control import Chaos
 from workbench.estimators.adaptive.pilot_sample import POINTS, REPLICATES, can_fit
 from workbench.estimators.base import Terms
 from workbench.estimators.pilot import Pilot, PilotRecord, batches_of
@@ -77,6 +78,7 @@ class FirstLook:
         self._tolerance = stopping.Tolerance(pilot.goal.absolute, pilot.goal.relative)
         self._streams = [Sobol(problem.dimension, randomize="owen", seed=pilot.new_seed()) for _ in range(REPLICATES)]
         self._u, self._values = np.empty((0, problem.dimension)), np.empty(0)
+        self._controls: dict[int, Chaos] = {}
         self._tails: screening.Tails | None = None
         self._is_rough, self._doubts = False, list[str]()
         self.history: list[Result] = []
@@ -102,7 +104,8 @@ class FirstLook:
         found = ((batch, self._record.values.get(PilotRecord.key(self._problem.evaluate, batch))) for batch in every)
         stored = [(batch, values) for batch, values in found if values is not None]
         counts = np.cumsum([0, *(len(batch) for batch, _ in stored)]) * self._problem.evaluations_per_point
-        chosen = stored[: np.searchsorted(counts, THOROUGH.least)]
+        # The model may be dear, so there is no least number beyond a first batch.
+        chosen = stored[: np.searchsorted(counts, THOROUGH.share * counts[-1])]
         if not chosen or is_noisy:
             return Recheck(True, 0, int(counts[-1]), is_noisy)
         pilot = pilot_on(runner, self._seed)
@@ -153,7 +156,9 @@ class FirstLook:
         best = self._estimate(self._values)
         in_sight = best.shortfall
         if best.shortfall > 1 and can_fit(self._values) and self._is_worth_a_fit(best.shortfall):
-            fit = CrossFit(self._problem, self._u, self._values, self._tolerance.allowed(self._magnitudes))
+            fit = CrossFit(
+                self._problem, self._u, self._values, self._tolerance.allowed(self._magnitudes), self._controls
+            )
             foretold = self._shortfall(fit.foretold_error(self._confidence))
             if (foretold <= _HOPEFUL and self._shortfall(self._for_unseen()) < 1) or not self._can_double():
                 fitted = yield from self._cross_fitted(fit)

@@ -28,6 +28,9 @@ _AREAS = 2.0 ** -np.arange(6, 51, 4)
 # A face that is not known to be slow is followed only if the integrand changes this many times more between the
 # second depth and the last than on the way to the second.
 _STEEP = 16
+# It is also followed for a step: a change beyond the second depth of at least the inverse of this share of that
+# before it, which is over so early that what comes later is this many times less.
+_STEP = 8
 _FAR_DEPTHS = np.arange(9, GREATEST_SCORE, 1.2)
 _GREATEST_CORNER, _FEW_FACES = 8, 8
 _NUMBERS_IN_A_CALL, _POINTS_IN_A_CALL = 2**20, 128
@@ -194,21 +197,31 @@ class TailProbe:
         return self.problem.score_limits
 
     def _steep(self, runner: Runner, rays: list[Ray]) -> list[Ray]:
-        """Those on which the integrand fails or shoots up far out, which takes two evaluations of each to see."""
+        """Those on which the integrand fails, shoots up or has a step far out. It takes two or three points of each."""
         if not rays:
             return []
-        near, far = -quantiles(_AREAS[[1, -1]])
+        near, between, far = -quantiles(_AREAS[[1, 4, -1]])
         z = [rays[0].base, *(ray.at(min(depth, self._limit(ray))) for ray in rays for depth in (near, far))]
         if (found := self._evaluate(runner, np.array(z))) is None:
             return []
 
-        def is_steep(middle: Floats | None, end: Floats | None) -> bool:
-            if found[0] is None or middle is None or end is None:
-                return middle is not None
-            first, second = (log_change(middle, other, self.problem.is_logarithm) for other in (found[0], end))
-            return bool((second > first + math.log(_STEEP)).any())
+        def outdoes(start: Floats | None, one: Floats | None, other: Floats | None, factor: float) -> bool:
+            """Whether the change from `start` to `one` is so many times that to `other`, or a value is missing."""
+            if start is None or one is None or other is None:
+                return start is not None
+            first, second = (log_change(start, each, self.problem.is_logarithm) for each in (one, other))
+            return bool((first > second + math.log(factor)).any())
 
-        return [ray for ray, *values in zip(rays, found[1::2], found[2::2], strict=True) if is_steep(*values)]
+        steep, moving = list[Ray](), []
+        for ray, middle, end in zip(rays, found[1::2], found[2::2], strict=True):
+            if outdoes(middle, end, found[0], _STEEP):
+                steep.append(ray)
+            elif outdoes(middle, end, found[0], 1 / _STEP):
+                moving.append((ray, middle, end))
+        if moving and (inner := self._evaluate(runner, np.array([ray.at(between) for ray, *_ in moving]))):
+            pairs = zip(moving, inner, strict=True)
+            steep += [ray for (ray, middle, end), each in pairs if outdoes(each, middle, end, _STEP)]
+        return steep
 
     def _follow(self, runner: Runner, rays: list[Ray]) -> Iterator[Cell]:
         """Go down all rays together, a depth at a time, each until its tail has ended or floats do."""
