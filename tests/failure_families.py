@@ -137,11 +137,24 @@ def common(rng, _):
     return Case(margin, d, exact) if rng.random() < 0.5 else Case(lambda z: -margin(z), d, 1 - exact)
 
 
+def steep_wedge(rng, p):
+    """A half-space, and a corner of three or four conditions whose margin is in far smaller units."""
+    axes = _axes(rng, d := _dimension(rng, 5, 10), 1 + (count := int(rng.integers(3, 5))))
+    share, scale = rng.uniform(0.25, 0.75), 10 ** rng.uniform(1, 3)
+    plane, corner = -ndtri(p * (1 - share)), -ndtri((p * share) ** (1 / count))
+
+    def margin(z):
+        t = z @ axes
+        return np.minimum(plane - t[:, 0], scale * (corner - t[:, 1:].min(axis=1)))
+
+    return Case(margin, d, _union([p * share, p * (1 - share)]))
+
+
 FAMILIES = {
     each.__name__: each
     for each in (
         *(half_space, series, many_regions, parallel, paraboloid, sphere, product),
-        *(islands, exponentials, hidden, pass_or_fail, noisy, counts, common),
+        *(islands, exponentials, hidden, pass_or_fail, noisy, counts, common, steep_wedge),
     )
 }
 _DISTORTIONS = (lambda g: g, lambda g: g, np.expm1, lambda g: -np.expm1(-g / 2), np.arctan, lambda g: g + g**3)

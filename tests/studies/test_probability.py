@@ -203,14 +203,14 @@ def test_a_model_that_fails_far_out_is_explained(root, what, vectorized):
     assert caught.value.partial_result.evaluations > 32
 
 
-@pytest.mark.parametrize("budget", [130, 400, 620])
+@pytest.mark.parametrize("budget", [130, 400, 620, 990])
 def test_a_spent_budget_resumes_as_if_it_had_been_enough(budget):
     whole, watched = (Watched(lambda x: 3.5 - x[0] - x[1] ** 3 / 30, 3) for _ in range(2))
     with pytest.warns(wb.WorkbenchWarning, match=f"max_evaluations={budget} allowed no further step"):
         part = watched.solved(max_evaluations=budget)
     expected = whole.solved()
     assert part.reason == "budget" and part.evaluations <= budget and "not converged" in str(part)
-    assert part.value == pytest.approx(expected.value, rel=1) and (part.interval is None) == (budget < 500)
+    assert part.value == pytest.approx(expected.value, rel=1) and (part.interval is None) == (budget < 900)
     assert wb.resume(part, max_evaluations=10**5) == expected and len(watched.points) == len(whole.points)
 
 

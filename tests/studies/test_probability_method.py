@@ -9,6 +9,7 @@ import workbench as wb
 from tests import failure_families
 from workbench.estimators.pilot import Pilot
 from workbench.studies.probability.answer import Answer
+from workbench.studies.probability.descent import Descent
 from workbench.studies.probability.fitting import Fit, fitted
 from workbench.studies.probability.pieces import Mixture, Piece
 from workbench.studies.probability.quadratic import Quadratic
@@ -53,6 +54,24 @@ def test_intervals_hold_and_the_slope_leads_to_no_wrong_branch():
     results, exact = [solved(margin, 2, seed) for seed in range(20)], 1 - ndtr(4) * ndtr(5)
     assert sum(each.interval[0] < exact < each.interval[1] for each in results) >= 18
     assert np.median([each.evaluations for each in results]) < 1000
+
+
+@pytest.mark.parametrize(("dimension", "seed"), [(5, 2), (5, 7), (5, 14), (8, 8)])
+def test_a_wedge_whose_margin_is_far_steeper_than_that_of_a_half_space(dimension, seed):
+    result = solved(lambda x: np.minimum(3.7 - x[:, 0], 20 * (1.2 - x[:, 1:5].min(axis=1))), dimension, seed)
+    assert result.value == pytest.approx(1 - ndtr(3.7) * (1 - ndtr(-1.2) ** 4), rel=0.15)
+
+
+def test_a_failure_that_no_descent_follows_is_covered_and_warned_of(monkeypatch):
+    settle = Descent.settle
+
+    def led_astray(self, known):
+        return "known" if known else (yield from settle(self, known))
+
+    monkeypatch.setattr(Descent, "settle", led_astray)
+    with pytest.warns(wb.WorkbenchWarning, match="no fit could follow"):
+        result = solved(lambda x: np.minimum(3.7 - x[:, 0], 20 * (3.5 + x[:, 0])), 1, 1)
+    assert result.value == pytest.approx(ndtr(-3.7) + ndtr(-3.5), rel=0.15)
 
 
 def test_a_hundred_inputs_whose_failure_is_in_their_spread():

@@ -13,7 +13,7 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.estimators.pilot import Pilot
-from workbench.studies.probability.pieces import UNEXPLAINED, Draw, Mixture, least_gaps
+from workbench.studies.probability.pieces import SKIRT, Draw, Mixture, are_surprises
 from workbench.studies.probability.scores import evenly_chosen
 
 # However sure the fits are, points are also chosen as if this share of the probability were in doubt.
@@ -89,7 +89,10 @@ class Answer:
         return Replicate(draw.at(rows), (terms / included)[rows], fitted, float(variance))
 
     def add(self, replicates: Sequence[Replicate], g: Floats) -> bool:
-        """Take the margins at their points, and say whether one is a failure that matters and that no piece foresaw."""
+        """Take the margins at their points, and say whether one is a failure that no piece foresaw.
+
+        It must matter, or lie beyond the skirt of every piece.
+        """
         chosen = _joined([each.chosen for each in replicates])
         corrections = np.concatenate([each.factors for each in replicates]) * ((g < 0) - chosen.chances)
         numbers = np.repeat(np.arange(len(replicates)), [len(each.factors) for each in replicates])
@@ -102,7 +105,10 @@ class Answer:
         self._greatest_miss = max(self._greatest_miss, float(np.abs(corrections).max(initial=0)))
         self._seen = [*self._seen[-_ROUNDS_KEPT:], (chosen, g)]
         matters = corrections > _MATTERS * self.fitted_value * len(self.estimates)
-        return bool((least_gaps(self.mixture.pieces, chosen.z[matters]) > UNEXPLAINED).any())
+        pieces = self.mixture.pieces
+        return bool(
+            are_surprises(pieces, chosen.z[matters]).any() or are_surprises(pieces, chosen.z[g < 0], SKIRT).any()
+        )
 
     def latest(self) -> tuple[Draw, Floats]:
         """The points of the last few rounds, and their margins."""

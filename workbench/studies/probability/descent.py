@@ -23,6 +23,14 @@ _SETTLED, _SHARP = 0.7, 0.6
 _PATIENCE = 1
 # So many of a normal's points must fail for it to be believed.
 _FAILING_SHARE = 0.1
+# A half-space that only covers a failure claims little beside it, or it would hide further surprises.
+_COVER_FUZZ = 0.25
+
+
+def _half_space(point: Floats, fuzz: float) -> Piece:
+    """That beyond the point. Its tilt is 1, so that its blur is its fuzz."""
+    plane = Quadratic(float(point @ point), -point, np.zeros(len(point)))
+    return Piece.tilted(Fit(plane, fuzz), _GREATEST_REACH)
 
 
 class Evidence:
@@ -30,18 +38,15 @@ class Evidence:
 
     def __init__(self, dimension: int) -> None:
         self.safe, self.failures, self.margins = np.empty((0, dimension)), np.empty((0, dimension)), np.empty(0)
+        self.attempts = np.empty(0, int)
+        """How often the search has taken up each failure, counting the descent that met it. None is forgotten."""
 
-    def note(self, z: Floats, g: Floats, with_failures: bool = True) -> None:
+    def note(self, z: Floats, g: Floats, attempts: int = 0) -> None:
         self.safe = np.vstack([self.safe, z[g >= 0]])
         # The first safe points lie where φ is great, so they stay when later ones make room.
         self.safe = np.delete(self.safe, slice(_FIRST_SAFE_POINTS, _FIRST_SAFE_POINTS - _MOST_FITTED), axis=0)
-        if with_failures:
-            self.failures, self.margins = np.vstack([self.failures, z[g < 0]]), np.r_[self.margins, g[g < 0]]
-
-    def take_failure(self, row: int) -> tuple[Floats, float]:
-        found = self.failures[row], float(self.margins[row])
-        self.failures, self.margins = np.delete(self.failures, row, axis=0), np.delete(self.margins, row)
-        return found
+        self.failures, self.margins = np.vstack([self.failures, z[g < 0]]), np.r_[self.margins, g[g < 0]]
+        self.attempts = np.r_[self.attempts, np.full(np.count_nonzero(g < 0), attempts)]
 
 
 @dataclass
@@ -56,6 +61,8 @@ class Descent:
     g: Floats
     weights: Floats
     piece: Piece | None = None
+    is_wary: bool = False
+    """Whether it ignores the size of safe margins, which may be another branch's and lead to a known region."""
 
     @classmethod
     def around(
@@ -64,9 +71,15 @@ class Descent:
         descent = cls(scores, evidence, is_from_failure, np.empty((0, len(start))), np.empty(0), np.empty(0))
         z = scores.within(start + _FIRST_SPREAD * scores.normals(descent._first_count))
         g = yield z
-        evidence.note(z, g, not is_from_failure)
+        evidence.note(z, g, is_from_failure)
         descent.add(z, g, known)
         return descent
+
+    @classmethod
+    def beyond(cls, failure: Floats, scores: Scores, evidence: Evidence) -> Self:
+        """One with no points, whose piece is the half-space beyond a failure."""
+        piece = _half_space(failure, _COVER_FUZZ)
+        return cls(scores, evidence, True, np.empty((0, len(failure))), np.empty(0), np.empty(0), piece)
 
     @property
     def _first_count(self) -> int:
@@ -97,7 +110,7 @@ class Descent:
                 break
             z = self.scores.within(self._near_surface(sampled := piece, count))
             g = yield z
-            self.evidence.note(z, g, is_groping)
+            self.evidence.note(z, g, not is_groping)
             depths.append(float(np.sort(g)[len(g) // 4]))
             failures, own = np.count_nonzero(g < 0), np.count_nonzero(least_gaps(known, z[g < 0]) > 0)
             if failures > 2 * _FAILING_SHARE * count and own < 0.1 * failures and (is_groping or step > 2):
@@ -112,12 +125,10 @@ class Descent:
 
     def fall_back(self, start: Floats) -> None:
         """Take the half-space beyond the nearest of its failures, for want of a fit."""
-        nearest = min([start, *self.z[self.g < 0]], key=lambda z: z @ z)
-        plane = Quadratic(float(nearest @ nearest), -nearest, np.zeros(len(nearest)))
-        self.piece = Piece.tilted(Fit(plane, 1.0), _GREATEST_REACH)
+        self.piece = _half_space(min([start, *self.z[self.g < 0]], key=lambda z: z @ z), 1.0)
 
     def _refitted(self, last: Piece | None) -> Piece | None:
-        fit = fitted(self.z, self.g, self.weights, self.evidence.safe) if len(self.g) > 4 else None
+        fit = fitted(self.z, self.g, self.weights, self.evidence.safe, self.is_wary) if len(self.g) > 4 else None
         reach = _GREATEST_REACH if self.is_from_failure else distance_of(self.scores.slight_mass) + 0.3
         # A fit that sees no failure at its minimum would shrink to a point, and stay there.
         return fit and Piece.tilted(fit, reach, _NARROWING * min(last.normal.spreads.min() if last else 1, 1))

@@ -116,10 +116,10 @@ def _zero_of(y: Floats, g: Floats) -> float:
     return float(y.max() + min(distance, 1) if failures else y.min() - min(distance, 10))
 
 
-def _readings(g: Floats, weights: Floats, has_signs: bool) -> Iterator[_Targets]:
+def _readings(g: Floats, weights: Floats, has_signs: bool, is_wary: bool) -> Iterator[_Targets]:
     """The margin, its ranks, its failing side and its sign, as far as they differ and there are points for them."""
     is_failure, scores, exact = g < 0, quantiles(ranks(g)), np.zeros(len(g))
-    if len(np.unique(g)) > 2 or not has_signs:
+    if (len(np.unique(g)) > 2 and not is_wary) or not has_signs:
         yield _Targets(g / g.std(), exact, weights)
         yield _Targets((scores - _zero_of(scores, g)) / scores.std(), exact, weights)
     if has_signs:
@@ -169,8 +169,13 @@ def _cone(terms: Floats, groups: np.ndarray, centre: Floats, g: Floats, weights:
     return Fit(_quadratic(coefficients, centre), _blur(held_out - level, targets.y - held_out, counts, g, weights))
 
 
-def fitted(z: Floats, g: Floats, weights: Floats, safe: Floats) -> Fit | None:
-    """The fit to the margins `g` at the points `z`, or None if they are all the same. `safe` are further points."""
+def fitted(z: Floats, g: Floats, weights: Floats, safe: Floats, is_wary: bool = False) -> Fit | None:
+    """The fit to the margins `g` at the points `z`, or None if they are all the same. `safe` are further points.
+
+    A wary fit reads only the sign of a safe margin.
+    """
+    if is_wary and (g < 0).any():
+        g = np.where(g < 0, g, -np.median(g[g < 0]))
     is_failure, size = g < 0, np.abs(g[np.isfinite(g)]).max(initial=0) or 1
     g = (g / size).clip(-2, np.where(is_failure, -1e-100, 2))
     if np.ptp(g) == 0:
@@ -180,7 +185,7 @@ def fitted(z: Floats, g: Floats, weights: Floats, safe: Floats) -> Fit | None:
     terms, groups = _terms(np.vstack([z, safe]) - centre, is_crossed)
     has_signs = _LEAST_OF_A_SIGN <= float(weights @ is_failure) <= weights.sum() - _LEAST_OF_A_SIGN
     signs, ones, scores, fits = np.where(is_failure, -1, 1), np.ones(len(safe)), quantiles(ranks(g)), []
-    for y, sides, own_weights in _readings(g, weights, has_signs):
+    for y, sides, own_weights in _readings(g, weights, has_signs, is_wary):
         targets = _Targets(np.r_[y, ones * sides.all()], np.r_[sides, ones], np.r_[own_weights, ones])
         for width, penalty in zip((d + 1, d + 2, len(groups)), _PENALTIES, strict=True):
             coefficients, held_out, counts = _regression(terms[:, :width], groups[:width], targets, n)

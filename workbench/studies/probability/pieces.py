@@ -18,9 +18,13 @@ from workbench.studies.probability.quadratic import Quadratic
 
 UNEXPLAINED = 2.5
 """A failure with a greater gap to every piece is a surprise."""
+SKIRT = 6.0
+"""A piece's wider normal reaches failures up to this gap."""
 # The share of a piece's points that come from a wider normal, and that of all points which come from φ itself.
 _WIDE_SHARE, _PLAIN_SHARE = 0.25, 0.02
 _GREATEST_FUZZ = 1.0
+# A fit with less fuzz than this claims to be exact, so a failure beyond the second gap is of another region.
+_EXACT, _BEYOND_EXACT = 0.02, 0.25
 
 
 class Normal(NamedTuple):
@@ -146,6 +150,14 @@ class Piece(NamedTuple):
 def least_gaps(pieces: Sequence[Piece], z: Floats) -> Floats:
     """How far each point is from the nearest piece, beyond what the errors of its fit allow."""
     return np.min([np.full(len(z), np.inf), *(piece.gaps(z) - 2 * piece.fuzz for piece in pieces)], axis=0)
+
+
+def are_surprises(pieces: Sequence[Piece], z: Floats, allowed: float = UNEXPLAINED) -> np.ndarray:
+    """Which of these failures no piece accounts for. One that is not exact is `allowed` so great a gap."""
+    found = np.ones(len(z), bool)
+    for piece in pieces:
+        found &= least_gaps([piece], z) > (_BEYOND_EXACT if piece.fuzz < _EXACT else allowed)
+    return found
 
 
 class Draw(NamedTuple):

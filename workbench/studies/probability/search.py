@@ -11,7 +11,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.studies.probability.descent import Descent, Evidence
 from workbench.studies.probability.fitting import ranks
-from workbench.studies.probability.pieces import UNEXPLAINED, Piece, least_gaps
+from workbench.studies.probability.pieces import SKIRT, Piece, are_surprises, least_gaps
 from workbench.studies.probability.scores import Asking, Scores, crossing
 
 # Until a failure is found, the search is for probabilities down to each of these in turn.
@@ -20,7 +20,9 @@ SURVEY_POINTS, MOST_PIECES, MOST_IN_VAIN = 256, 256, 48
 _QUICK_SURVEY_POINTS, _THOROUGH_SURVEY_POINTS, _PLAIN_POINTS = 48, 1024, 1024
 # Beside a probability above this, the answer's own points see most of what matters.
 _COMMON = 0.03
-_CROSSING_STEPS = 5
+_CROSSING_STEPS, _MOST_DESCENTS = 5, 2
+# So many margins that rank lower than their gaps, by this many times the usual, are tried so many times as far out.
+_MOST_PUSHED, _OUT_OF_ORDER, _PUSH = 8, 4.0, 1.5
 # A margin is followed if it is among this share of the lowest, and ranks this much lower than its gap does.
 _LOW_SHARE, _ODD = 0.15, 0.25
 
@@ -89,6 +91,7 @@ class Search:
             known = self.mass
             self._scores.plan_for(level or known)
             z, g = yield from self._surveyed(count if self._scores.level < _COMMON else count // 4)
+            yield from self._push_odd_margins(z, g)
             yield from self._explain()
             yield from self._follow_low_margins(z, g)
             yield from self._explain()
@@ -116,30 +119,60 @@ class Search:
         return z, g
 
     def _explain(self) -> Asking[None]:
-        """Descend from each failure that is a surprise, the nearest first."""
+        """Take up each failure that is a surprise, the nearest first, until a piece accounts for it.
+
+        A descent may be led away from its failure, so a second one is wary, and a half-space comes last. That is
+        enough at once for a failure behind a fitted piece, or on its skirt, where its wider normal reaches.
+        """
         evidence = self._evidence
-        while (is_surprise := least_gaps(self.pieces, evidence.failures) > UNEXPLAINED).any():
+        while (is_surprise := are_surprises(self.pieces, evidence.failures)).any():
             if len(self._descents) >= MOST_PIECES or self._in_vain >= MOST_IN_VAIN:
                 break
-            distances = np.where(is_surprise, np.square(evidence.failures).sum(axis=1), np.inf)
-            start, margin = evidence.take_failure(int(np.argmin(distances)))
+            row = int(np.argmin(np.where(is_surprise, np.square(evidence.failures).sum(axis=1), np.inf)))
+            start, attempts = evidence.failures[row], int(evidence.attempts[row])
+            fits = [each.piece for each in self._descents if each.piece and len(each.g)]
+            evidence.attempts[row] += 1
+            if attempts and not are_surprises(fits, start[None], SKIRT)[0]:
+                self._cover(start)
+                continue
             if self.median_margin >= 0:
-                ends, margins = np.array([np.zeros_like(start), start]), np.array([self.median_margin, margin])
-                start = yield from crossing(ends, margins, _CROSSING_STEPS)
-            if least_gaps(self.pieces, start[None])[0] > 1:
-                yield from self._descend_from_failure(start)
+                margins = np.array([self.median_margin, evidence.margins[row]])
+                start = yield from crossing(np.array([np.zeros_like(start), start]), margins, _CROSSING_STEPS)
+            if not are_surprises(fits, start[None], SKIRT if attempts else 1)[0]:
+                self._cover(evidence.failures[row])
+            elif attempts < _MOST_DESCENTS:
+                yield from self._descend_from_failure(start, is_wary=attempts > 0)
+            else:
+                self.lost += 1
+                self._cover(start)
         self.unexplained = int(is_surprise.sum())
 
-    def _descend_from_failure(self, start: Floats) -> Asking[None]:
+    def _cover(self, failure: Floats) -> None:
+        self._descents.append(Descent.beyond(failure, self._scores, self._evidence))
+
+    def _descend_from_failure(self, start: Floats, is_wary: bool) -> Asking[None]:
         descent = yield from Descent.around(start, self._scores, self._evidence, self.pieces, True)
-        self._under_way = [descent]
+        self._under_way, descent.is_wary = [descent], is_wary
         ending = yield from descent.settle(self.pieces)
+        # It has had failures of its own, so it was the margin of another branch that led it to a known region.
+        if ending == "known" and not is_wary and descent.piece and descent.piece.mass > self._scores.slight_mass / 10:
+            descent.is_wary = True
+            ending = yield from descent.settle(self.pieces)
         self._in_vain += ending != "settled"
         if ending == "lost":
             self.lost += 1
             descent.fall_back(start)
-        if ending != "known":
+        if descent.piece:
             self._descents.append(descent)
+
+    def _push_odd_margins(self, z: Floats, g: Floats) -> Asking[None]:
+        """A steep branch shows only just before it fails, as a margin out of order. Try those points further out."""
+        z, g = z[g >= 0], g[g >= 0]
+        if len(g) > 8:
+            oddness = ranks(least_gaps(self.pieces, z)) - ranks(g)
+            rows = np.argsort(-oddness)[:_MOST_PUSHED]
+            if len(rows := rows[oddness[rows] > _OUT_OF_ORDER * np.median(np.abs(oddness)) + 2 / len(g)]):
+                yield from self._evaluated(self._scores.within(_PUSH * z[rows]))
 
     def _follow_low_margins(self, z: Floats, g: Floats) -> Asking[None]:
         """An island or a corner may be too small to hit, but the margin sinks towards it."""
