@@ -79,6 +79,12 @@ def test_importance_is_that_of_the_inputs_themselves_if_they_are_correlated(orde
     assert point == pytest.approx(4 * covariance @ slopes / spread, abs=0.03)
 
 
+def test_a_half_space_of_students_variables_is_one_region_that_favours_none():
+    measure = stats.multivariate_t(np.zeros(4), np.eye(4), df=5)
+    (region,) = wb.probability(lambda x: x.sum(axis=1), above=40, measure=measure, seed=6).regions
+    assert list(region.importance.values()) == pytest.approx([0.25] * 4, abs=0.08)
+
+
 def test_each_region_has_its_share_and_its_distance():
     distances = np.array([3.5, 3.7, 3.9])
     result = Watched(lambda x: np.min([3.5 - x[0], 100 * (3.7 + x[0]), (3.9 - x[3]) / 50], axis=0), 6).solved()

@@ -11,6 +11,7 @@ from workbench.estimators.pilot import Pilot
 from workbench.studies.probability.answer import Answer
 from workbench.studies.probability.descent import Descent
 from workbench.studies.probability.fitting import Fit, fitted
+from workbench.studies.probability.margin import Margin
 from workbench.studies.probability.pieces import Mixture, Piece
 from workbench.studies.probability.quadratic import Quadratic
 
@@ -44,6 +45,16 @@ def test_an_answer_is_unbiased_though_its_fit_is_wrong_and_sure(wrong):
     answer.add(replicates, np.concatenate([3 - each.chosen.z[:, 0] for each in replicates]))
     assert abs(answer.fitted_value / ndtr(-3) - 1) > 0.5
     assert abs(answer.value - ndtr(-3)) < answer.half_width(0.99) < 0.3 * ndtr(-3)
+
+
+def test_slopes_in_own_scores_are_exact_for_students_variables_beside_others():
+    joint = stats.multivariate_t([1, 2, 3], [[4, 1, 0], [1, 1, 0.3], [0, 0.3, 9]], df=4)
+    margin = Margin(wb.Integral(lambda x: x.sum(axis=1), measure=[stats.norm(0, 2), joint]), "above", 0, None)
+    z, steps = np.array([[0.3, 2.0, -1.0, 1.5]]), 1e-5 * np.eye(4)
+    gradient = (margin.variables(z + steps) - margin.variables(z - steps)).sum(axis=1) / 2e-5
+    x, marginals = margin.variables(z)[0, 1:], stats.t(4, [1, 2, 3], [2, 1, 3])
+    exact = stats.norm.pdf(stats.norm.ppf(marginals.cdf(x))) / marginals.pdf(x)
+    assert margin.own_scores.slopes(z, gradient[None])[0] == pytest.approx([2, *exact], rel=1e-3)
 
 
 def test_intervals_hold_and_the_slope_leads_to_no_wrong_branch():

@@ -16,6 +16,7 @@ from workbench.problems.domains.base import Region
 from workbench.problems.integral import Integral
 from workbench.problems.named.model import Model
 from workbench.problems.normals import from_scores, quantiles, tail_areas
+from workbench.studies.probability.marginals import OwnScores
 from workbench.transforms.base import Transform
 
 MOST_INPUTS = 100
@@ -78,6 +79,7 @@ class Margin:
             self._function.function = _counting(self._function.function, integral.vectorized)
         self._reordered: dict[int, tuple[Floats, np.ndarray]] = {}
         self.directions = self._directions()
+        self.own_scores = OwnScores(self.directions, integral.measure if integral else None)
         for j, masses in integral.domain.atoms().items() if integral else ():
             order = _rare_values_outwards(masses)
             if (np.diff(order) < 0).any() and np.count_nonzero(self.directions[:, j]) == 1:

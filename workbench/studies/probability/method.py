@@ -11,6 +11,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.inference.stopping import Tolerance
 from workbench.studies.probability.answer import Answer
+from workbench.studies.probability.marginals import OwnScores
 from workbench.studies.probability.pieces import Mixture, Piece
 from workbench.studies.probability.regions import Place, checked_places
 from workbench.studies.probability.scores import LEAST_PROBABILITY, Asking, Scores
@@ -30,9 +31,11 @@ class Reading(NamedTuple):
 
 
 class Method:
-    def __init__(self, directions: Floats, tolerance: Tolerance, confidence: float, seed: int) -> None:
+    def __init__(
+        self, directions: Floats, own_scores: OwnScores, tolerance: Tolerance, confidence: float, seed: int
+    ) -> None:
         self.scores, self._confidence = Scores(directions, tolerance, seed), confidence
-        self.search = Search(self.scores)
+        self.search, self.own_scores = Search(self.scores), own_scores
         self.answer: Answer | None = None
         self.readings: list[Reading] = []
         """Those of the latest answer that has any."""
@@ -70,7 +73,7 @@ class Method:
         while not self.ending:
             yield from self._answer()
         assert self.answer is not None
-        self.places = yield from checked_places(self.answer, self.scores, self.search.median_margin)
+        self.places = yield from checked_places(self.answer, self.scores, self.own_scores, self.search.median_margin)
 
     def shortfall(self, value: float, half_width: float) -> float:
         """How many times too wide an interval is."""

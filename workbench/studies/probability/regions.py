@@ -12,11 +12,13 @@ import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.studies.probability.answer import Answer
+from workbench.studies.probability.marginals import OwnScores
 from workbench.studies.probability.quadratic import Quadratic
-from workbench.studies.probability.scores import Asking, Scores, crossing
+from workbench.studies.probability.scores import Asking, Scores, crossing, evenly_chosen
 
 # A part with less of the probability is not worth the evaluations that would place it.
 _LEAST_SHARE, _SAME_POINT = 0.002, 0.5
+_MOST_JACOBIANS = 64
 _ALONG_THE_RAY, _BETWEEN = np.array([0.85, 0.98, 1.02, 1.15]), 1.04
 
 
@@ -38,16 +40,19 @@ def _nearest_on(margin: Quadratic, start: Floats) -> Floats:
     return found.x if np.isfinite(found.x).all() else start
 
 
-def _fitted_places(answer: Answer, directions: Floats) -> list[Place]:
+def _fitted_places(answer: Answer, own_scores: OwnScores) -> list[Place]:
     trial, places = answer.trial, list[Place]()
-    parts, masses, to_own_scores = answer.parts(trial), trial.weights * trial.chances, np.linalg.pinv(directions)
+    parts, masses = answer.parts(trial), trial.weights * trial.chances
     totals = answer.by_part.clip(0) if answer.by_part.max() > 0 else np.bincount(parts, masses)
     for part in np.argsort(-totals)[: np.count_nonzero(totals > _LEAST_SHARE * totals.sum())]:
         z, weights = trial.z[parts == part], masses[parts == part]
         if not weights.sum() > 0:
             continue
         margin = answer.mixture.pieces[part // 2].fit.margin
-        squares = np.square(margin.gradient(z) @ to_own_scores)
+        if not own_scores.is_linear:
+            rows, chances = evenly_chosen(weights, _MOST_JACOBIANS, 0.5)
+            z, weights = z[rows], weights[rows] / chances[rows]
+        squares = np.square(own_scores.slopes(z, margin.gradient(z)))
         importance = np.average(squares / squares.sum(axis=1, keepdims=True).clip(1e-300), axis=0, weights=weights)
         place = Place(_nearest_on(margin, np.average(z, axis=0, weights=weights)), totals[part], importance)
         twins = [k for k, each in enumerate(places) if np.linalg.norm(each.point - place.point) < _SAME_POINT]
@@ -91,16 +96,16 @@ def _normalized(places: list[Place]) -> list[Place]:
     return sorted((each._replace(share=float(each.share / total)) for each in places), key=lambda each: -each.share)
 
 
-def fitted_places(answer: Answer, scores: Scores) -> list[Place]:
+def fitted_places(answer: Answer, own_scores: OwnScores) -> list[Place]:
     """By the fits alone, the greatest first."""
-    return _normalized(_fitted_places(answer, scores.directions))
+    return _normalized(_fitted_places(answer, own_scores))
 
 
-def checked_places(answer: Answer, scores: Scores, median_margin: float) -> Asking[list[Place]]:
+def checked_places(answer: Answer, scores: Scores, own_scores: OwnScores, median_margin: float) -> Asking[list[Place]]:
     """With a few evaluations for each, the greatest first."""
     seen, g = answer.latest()
     failures, places, owners = scores.within(seen.z[g < 0]), list[Place](), list[tuple[Floats, int]]()
-    fitted = sorted(_fitted_places(answer, scores.directions), key=lambda each: each.point @ each.point)
+    fitted = sorted(_fitted_places(answer, own_scores), key=lambda each: each.point @ each.point)
     for place in fitted:
         if median_margin < 0 and not places:
             point = np.zeros_like(place.point)
@@ -113,6 +118,10 @@ def checked_places(answer: Answer, scores: Scores, median_margin: float) -> Aski
             is_same = np.linalg.norm(neighbour - point) < _SAME_POINT
             if is_same or (middle is not None and (yield scores.within(middle[None]))[0] < 0):
                 number = its_number
+            elif not own_scores.is_linear:
+                # A region that is convex in the user's variables may have two lobes in z.
+                middle = _BETWEEN * own_scores.midpoint(np.array([neighbour, point]))
+                number = its_number if (yield scores.within(middle[None]))[0] < 0 else number
         owners.append((point, number))
         place = place._replace(point=point)
         places[number : number + 1] = [_merged(places[number], place) if number < len(places) else place]

@@ -29,12 +29,12 @@ def bound_if_unseen(method: Method, confidence: float) -> float:
 def estimate_and_places(method: Method, confidence: float) -> tuple[Estimate, list[Place]]:
     """The best that there is, however far the method has come."""
     if method.answer:
-        places = fitted_places(method.answer, method.scores) if method.places is None else method.places
+        places = fitted_places(method.answer, method.own_scores) if method.places is None else method.places
         return estimate_of(method.readings[-1], method.is_complement), places
     if pieces := method.search.early_pieces:
         answer = method.new_answer(pieces)
         value = estimate_of(Reading(0, answer.fitted_value, 0, 0), method.is_complement)[0]
-        return (value, None), fitted_places(answer, method.scores)
+        return (value, None), fitted_places(answer, method.own_scores)
     if method.search.has_seen_failure or not method.search.plain_points:
         return (math.nan, None), []
     return estimate_of(Reading(0, 0, bound_if_unseen(method, confidence), 0), method.is_complement), []

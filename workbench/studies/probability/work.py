@@ -61,7 +61,9 @@ class Estimation(Work[ProbabilityResult]):
         self._begin()
 
     def _begin(self) -> None:
-        self._method = Method(self.problem.directions, self.tolerance, self.confidence, self.seed)
+        self._method = Method(
+            self.problem.directions, self.problem.own_scores, self.tolerance, self.confidence, self.seed
+        )
         self._is_out_of_budget = False
 
     def finish(self, executor: Executor | None, progress: bool | None) -> ProbabilityResult:
