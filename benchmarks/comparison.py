@@ -225,11 +225,16 @@ def _rows(group, cases, side):
     seeds, seconds = range(FIRST_SEED, FIRST_SEED + count), float(os.environ.get("BENCH_SECONDS", "inf"))
     processes = int(os.environ.get("BENCH_PROCESSES", 0)) or None
     with ProcessPoolExecutor(processes) as pool:
-        work = partial(_own_runs, group.ours, seeds, seconds)
-        own = pool.map(work, map(cloudpickle.dumps, cases)) if seeds else [[]] * len(cases)
-        for case, runs, found in zip(cases, own, trials, strict=True):
+        work, waiting = partial(_own_runs, group.ours, seeds, seconds), []
+        for case, found in zip(cases, trials, strict=True):
             best = (math.inf, "not run") if found is None else best_peer(found, group.peer_seeds)
-            yield Row(case, runs, found, *best)
+            # A relative tolerance that no peer reaches gives no ratio, and would take most of the time.
+            is_run = seeds and not (case.relative and best[1] == "none")
+            waiting.append((case, is_run and pool.submit(work, cloudpickle.dumps(case)), found, best))
+        for case, future, found, best in waiting:
+            row = Row(case, future.result() if future else [], found, *best)
+            print(*row.cells(), sep="; ", file=sys.stderr, flush=True)
+            yield row
 
 
 def _chosen(variable, options):
@@ -255,7 +260,7 @@ def compare(group):
         header = "case", "ours", "best peer", "ratio", "within tolerance", "warned", "runs"
         print_table(("case", "best peer") if side == "peers" else header, (row.cells() for row in rows))
         if left_out:
-            print(f"Left out, since no side that ran reached them: {'; '.join(row.case.label for row in left_out)}.\n")
+            print(f"Left out, since no peer reached them: {'; '.join(row.case.label for row in left_out)}.\n")
         group.summarize(rows + left_out)
         print(flush=True)
 
