@@ -174,3 +174,14 @@ def test_a_checkpoint_of_an_early_answer_is_refused_to_a_changed_function(tmp_pa
     with pytest.raises(ValueError, match="repeated and gave other values"):
         automatic(lambda x: smooth(x) + (x[:, 0] == first), rel_tol=1e-2, checkpoint=path)
     assert json.loads(path.read_text()) == stored
+
+
+def test_a_fit_is_not_trusted_beyond_its_points():
+    def response(x):
+        return 1 / np.hypot(1 - x[:, 0] ** 2, 0.04 * x[:, 0])
+
+    # The resonance lies at 3.3σ, and a polynomial goes on climbing past it.
+    ratio, grid = stats.norm(0.7, 0.09), np.linspace(0, 1.5, 30_001)
+    exact = np.trapezoid(response(grid[:, None]) * ratio.pdf(grid), grid)
+    results = [automatic(response, measure=[ratio], rel_tol=1e-3, seed=seed) for seed in range(20)]
+    assert sum(abs(each.value - exact) > each.half_width and not each.notes for each in results) <= 1

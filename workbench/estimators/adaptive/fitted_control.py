@@ -22,7 +22,7 @@ _ROWS_AT_ONCE = 8192
 _FAR_SHARE = 0.05
 
 
-def _unbounded_variables(problem: Problem) -> np.ndarray:
+def unbounded_variables(problem: Problem) -> np.ndarray:
     """Whether each coordinate stands for a variable with a tail, which is smoother in its normal score."""
     if (domain := stated_domain(problem)) is not None:
         levels = np.array([1e-12, 1e-4, 1 - 1e-4, 1 - 1e-12])[:, None]
@@ -66,7 +66,7 @@ class Chaos(NamedTuple):
 
 def fitted_chaos(problem: Problem, u: Floats, values: Floats, enough: Floats | float = 0.0) -> Chaos:
     """The variation of `values` about their mean. An output gets no more terms once its error is below `enough`."""
-    is_scored, u, values = _unbounded_variables(problem), u[:_MOST_POINTS], values[:_MOST_POINTS]
+    is_scored, u, values = unbounded_variables(problem), u[:_MOST_POINTS], values[:_MOST_POINTS]
     basis, features = _basis(is_scored), _features(u, is_scored)
     most_terms, terms, coefficients = int(np.clip(len(u) // _POINTS_FOR_A_TERM, *_MOST_TERMS)), [], []
     for column, aim in zip(values.reshape(len(u), -1).T, np.broadcast_to(enough, values[0].size), strict=True):

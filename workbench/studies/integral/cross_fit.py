@@ -32,6 +32,7 @@ class CrossFit:
         self._problem, self._u, self._values, self._kept = problem, u, values, kept
         self._enough = _ENOUGH * allowed * math.sqrt(len(u))
         self._folds = np.arange(len(u)).reshape(REPLICATES if len(u) < _MANY_POINTS else REPLICATES // 2, -1)
+        self._controls: list[Chaos] = []
         self._first = self._terms_of(0)
 
     def _terms_of(self, fold: int) -> Floats:
@@ -40,6 +41,7 @@ class CrossFit:
         control = self._kept.get(fold) or fitted_chaos(
             self._problem, self._u[others], self._values[others], self._enough
         )
+        self._controls.append(control)
         if len(self._u) >= _ALL_FITTED:
             self._kept[fold] = control
         return self._values[self._folds[fold]] - control(self._u[self._folds[fold]])
@@ -47,6 +49,10 @@ class CrossFit:
     def foretold_error(self, confidence: float) -> Floats:
         """The half-width that the first fold lets one expect, before the others are fitted."""
         return independent_error(self._first.reshape(len(self._first), -1), confidence) / math.sqrt(len(self._folds))
+
+    def mean_control(self, u: Floats) -> Floats:
+        """Of the folds that have been fitted, with a column for each output."""
+        return np.mean([each(u) for each in self._controls], axis=0).reshape(len(u), -1)
 
     def terms(self) -> Iterator[Floats]:
         """Fold by fold, the values less the control."""

@@ -79,6 +79,7 @@ class FirstLook:
         self._streams = [Sobol(problem.dimension, randomize="owen", seed=pilot.new_seed()) for _ in range(REPLICATES)]
         self._u, self._values = np.empty((0, problem.dimension)), np.empty(0)
         self._controls: dict[int, Chaos] = {}
+        self._fringe: screening.Fringe | None = None
         self._tails: screening.Tails | None = None
         self._is_rough, self._doubts = False, list[str]()
         self.history: list[Result] = []
@@ -221,23 +222,28 @@ class FirstLook:
         for fold in fit.terms():
             terms.append(fold)
             yield 0.5
-        return self._estimate(np.concatenate(terms), is_fitted=True)
+        return self._estimate(np.concatenate(terms), fit)
 
-    def _estimate(self, terms: Floats, is_fitted: bool = False) -> _Estimate:
+    def _estimate(self, terms: Floats, fit: CrossFit | None = None) -> _Estimate:
         n = len(terms) // REPLICATES
         accumulator = Accumulator(equal_segments(n, REPLICATES, least=2), POINT_COUNT, False, keeps_tails=True)
         empty = accumulator.empty(REPLICATES)
         totals = add_up(accumulator.window(empty.sizes, n, empty.tails), Terms(terms))
         assert totals.tails is not None
         interval = guarded_interval(totals.sums, totals.tails.values, n, self._confidence, is_sequential=True)
-        if is_fitted:
+        if fit:
             interval = held_out_interval(terms, interval, self._tails == "long", self._confidence)
-        interval = interval._replace(half_width=np.maximum(interval.half_width, self._for_unseen()))
+        width = interval.half_width
+        if fit or self._tails == "long":
+            self._fringe = self._fringe or self._screen().fringe()
+            columns = real_columns(terms.reshape(len(terms), -1))
+            width = width + self._fringe.unseen_mass(columns, fit.mean_control(self._fringe.u) if fit else 0)
+        interval = interval._replace(half_width=np.maximum(width, self._for_unseen()))
         reading = Reading(
             totals._replace(findings=self._record.findings), self._problem.naming, interval.value, interval
         )
         shortfalls = reading.evidence(self._tolerance, len(terms)).shortfalls
-        return _Estimate(reading, max(float(shortfalls.max()), 2.0 * reading.is_unsupported.any()), is_fitted)
+        return _Estimate(reading, max(float(shortfalls.max()), 2.0 * reading.is_unsupported.any()), fit is not None)
 
     def _package(self, found: _Estimate) -> Result:
         reading, size = found.reading, len(self._u)

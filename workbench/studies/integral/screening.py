@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from workbench.common.arrays import Floats, real_columns
-from workbench.estimators.adaptive.fitted_control import fitted_chaos
+from workbench.estimators.adaptive.fitted_control import fitted_chaos, unbounded_variables
 from workbench.estimators.adaptive.pilot_sample import PEAKED, can_fit
 from workbench.estimators.pilot import Pilot
 from workbench.problems.base import Problem
@@ -17,12 +17,16 @@ from workbench.transforms.controlled import stated_domain
 
 Tails = Literal["short", "long", "wild"]
 
-MOST_PROBES = 72
+MOST_PROBES = 108
 # A value that takes this share of the points is that of a flat stretch.
 _FLAT_SHARE = 0.02
 # Rays go out along so many groups of coordinates. One that ends within so many ranges of the sample is left at that.
 _GROUPS, _RANGES, _MOST_FOLLOWED = 10, 3, 6
 _DEPTHS = np.array([2.5, 3.25, 4.0, 5.0, 6.3, 7.9])
+# The fringe has a point a little way into each of these stretches of a ray, along so many unbounded variables.
+_STRETCHES, _INTO_A_STRETCH, _FRINGE_AXES = np.array([3.0, 3.8, 4.6]), 0.4, 6
+# A sample is taken to miss a stretch in which it expects this many points or fewer.
+_FEW_POINTS = 1.5
 # Along a tail that is followed, each stretch must hold at most this share of the mass of the one before.
 _DECAY = 0.6
 # A residual stands out if it is this many times greater than nine tenths of them. A smooth model's reach about 6.
@@ -59,6 +63,20 @@ class _Forgiving:
             return np.full((len(z), self._columns), np.nan)
 
 
+class Fringe(NamedTuple):
+    """Points just beyond a small sample, where neither a fit nor the sample's own tail need follow the integrand."""
+
+    u: Floats
+    columns: Floats
+    probabilities: Floats
+
+    def unseen_mass(self, terms: Floats, controls: Floats | float) -> Floats:
+        """By column: what the mean of the sample's `terms` may be off by, if `controls` were subtracted here."""
+        here = self.columns - controls
+        excesses = np.maximum(here - terms.max(axis=0), terms.min(axis=0) - here).clip(0)
+        return np.minimum(self.probabilities, _FEW_POINTS / len(terms)) @ excesses
+
+
 class Screen:
     """Up to `MOST_PROBES` evaluations that look for what the sample `u`, with its values in `columns`, may hide."""
 
@@ -71,22 +89,39 @@ class Screen:
         function = _Forgiving(self._problem, len(self._centre)).at_scores
         return (self._pilot.call(self._problem, function, list(z[:, None])) - self._centre) / self._range
 
+    def _steepest(self) -> Floats:
+        slopes = ((self._columns - self._centre) / self._range).sum(axis=1) @ self._z
+        return slopes / (np.linalg.norm(slopes) or 1)
+
+    def _starts(self, directions: Floats) -> Floats:
+        """Each ray starts from a point of its own, less that point's part along the ray."""
+        starts = self._z[: len(directions)].clip(-1, 1)
+        lengths = np.square(directions).sum(axis=1).clip(1e-300)
+        return starts - directions * ((starts * directions).sum(axis=1) / lengths)[:, None]
+
+    def fringe(self) -> Fringe:
+        """Along the steepest direction, and the unbounded variables that matter most. A failure counts as the mean."""
+        steepest, d = self._steepest(), self._z.shape[1]
+        order = np.argsort(-np.abs(steepest), kind="stable")
+        chosen = order[unbounded_variables(self._problem)[order]][: _FRINGE_AXES if d > 1 else 0]
+        directions = np.vstack([steepest, chosen[:, None] == np.arange(d)])
+        directions = np.vstack([directions, -directions])
+        z = (self._starts(directions) + (_STRETCHES + _INTO_A_STRETCH)[:, None, None] * directions).reshape(-1, d)
+        columns = self._centre + self._range * np.nan_to_num(self._probe(z))
+        return Fringe(from_scores(z), columns, tail_areas(_STRETCHES).repeat(len(directions)))
+
     def _directions(self) -> Floats:
         """The steepest one, the diagonal, and the axes: in groups of alternating sign, if they are many."""
         d = self._z.shape[1]
         axes, j = np.zeros((min(d, _GROUPS), d)), np.arange(d)
         axes[j % _GROUPS, j] = (-1.0) ** (j // _GROUPS)
-        slanted = np.array([((self._columns - self._centre) / self._range).sum(axis=1) @ self._z, np.ones(d)])
-        slanted /= np.linalg.norm(slanted, axis=1, keepdims=True).clip(1e-300)
-        directions = np.vstack([slanted, axes]) if d > 1 else axes
+        directions = np.vstack([self._steepest(), np.full(d, d**-0.5), axes]) if d > 1 else axes
         return np.vstack([directions, -directions])
 
     def tails(self) -> Tails:
         """Whether it stays near the sample's values far out, leaves them gradually, or leaps or fails."""
         directions = self._directions()
-        # Each ray starts from a point of its own, less that point's part along the ray.
-        starts = self._z[: len(directions)].clip(-1, 1)
-        starts -= directions * ((starts * directions).sum(axis=1) / np.square(directions).sum(axis=1))[:, None]
+        starts = self._starts(directions)
         ends = self._probe(starts + _DEPTHS[-1] * directions)
         leaving = np.flatnonzero(~(np.abs(ends) <= _RANGES).all(axis=1))
         followed = leaving[np.argsort(-np.nan_to_num(np.abs(ends[leaving]).max(axis=1), nan=np.inf))[:_MOST_FOLLOWED]]
