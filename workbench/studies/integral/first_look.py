@@ -6,6 +6,7 @@ a tolerance that is still far off. The constants were set on the tuning half of 
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
@@ -190,12 +191,17 @@ class FirstLook:
     def _screen(self) -> screening.Screen:
         return screening.Screen(self._problem, self._pilot, self._u, self._columns)
 
+    @functools.cached_property
+    def _first_screen(self) -> screening.Screen:
+        """Its rays do not depend on when they are needed, so resumed work finds their values."""
+        return self._screen()
+
     @property
     def _probes(self) -> int:
         return self._pilot.evaluations - len(self._u) * self._problem.evaluations_per_point
 
     def _probed_tails(self) -> screening.Tails:
-        self._tails = self._tails or self._screen().tails()
+        self._tails = self._tails or self._first_screen.tails()
         return self._tails
 
     def _proves_rough(self) -> bool:
@@ -235,7 +241,7 @@ class FirstLook:
             interval = held_out_interval(terms, interval, self._tails == "long", self._confidence)
         width = interval.half_width
         if fit or self._tails == "long":
-            self._fringe = self._fringe or self._screen().fringe()
+            self._fringe = self._fringe or self._first_screen.fringe()
             columns = real_columns(terms.reshape(len(terms), -1))
             width = width + self._fringe.unseen_mass(columns, fit.mean_control(self._fringe.u) if fit else 0)
         interval = interval._replace(half_width=np.maximum(width, self._for_unseen()))
