@@ -196,13 +196,6 @@ def test_matplotlib_labels_a_users_ticks_and_writes_nothing_beyond_the_limits(ti
     assert [each.get_clip_on() for each in axes.texts] == [True, True]
 
 
-def test_a_users_curve_takes_the_first_colour_whatever_we_have_drawn():
-    mine = hv.Curve([(20, 1), (30, 1)])
-    first = hv.render(mine, "bokeh").renderers[0].glyph.line_color
-    assert hv.render(result("study").plot() * mine, "bokeh").renderers[-1].glyph.line_color == first
-    assert to_hex(hv.render(result("study").plot() * mine, "matplotlib").axes[0].lines[-1].get_color()) == first
-
-
 @pytest.mark.parametrize("is_inverted", [False, True])
 def test_bars_keep_their_names_and_stand_on_a_log_axis(is_inverted):
     plot = wb.sobol_indices(wb.Model("2*a + b", dict.fromkeys("ab", (0, 1))), 64, seed=1).plot()

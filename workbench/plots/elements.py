@@ -16,8 +16,6 @@ from workbench.plots.chart import Chart, Layer
 HEIGHT = 420
 # What a user lays beyond the chart's own range must not fall on the frame.
 _PADDING = 0.04
-# HoloViews deals out colours by group. With ours apart, a user's curve gets the first, not its grey.
-_GROUPS = {"line": "Line", "points": "Markers"}
 # Matplotlib's names for Bokeh's markers, and for the options of each kind of layer.
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "d", "inverted_triangle": "v", "hex": "H"}
 _MARKERS |= {"star": "*", "plus": "P", "square_pin": "X", "triangle_pin": "<"}
@@ -53,9 +51,9 @@ def element(layer: Layer, hover: tuple[str, str], axes: Sequence[str | hv.Dimens
         if style.pop("hover", True):
             tips = [(name, f"@{key}{{%.6g}}") for name, key in zip((*hover, "value"), columns, strict=False)]
             style |= {"hover_tooltips": tips, "hover_formatters": {f"@{key}": "printf" for key in columns}}
-        drawn = hv.Points(columns, list(axes), values, label=label, group=_GROUPS["points"])
+        drawn = hv.Points(columns, list(axes), values, label=label)
     elif layer.kind == "line":
-        drawn = hv.Curve(columns, *axes, label=label, group=_GROUPS["line"])
+        drawn = hv.Curve(columns, *axes, label=label)
     elif layer.kind == "boxes":
         corners = dict(zip(("x", "y", "x1", "y1", "value"), columns.values(), strict=False))
         # In a Layout, dimensions with equal labels share a range.
