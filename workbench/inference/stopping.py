@@ -15,6 +15,7 @@ LEAST_EVALUATIONS = 2**13
 LEAST_EVALUATIONS_IF_CONSTANT = 2**17
 # A heavy tail may be the flank of a peak that more points will resolve. It is given this many doublings to do so.
 _PATIENCE = 3
+NO_ROOM = "max_evaluations is spent, or has no room to double the points,"
 
 
 @dataclass(frozen=True)

@@ -265,7 +265,7 @@ class FirstLook:
     def result(self) -> tuple[Result, list[str]]:
         """The result so far, and those of its notes that are worth a warning."""
         *earlier, last = self.history
-        spent = f"max_evaluations is spent after {last.evaluations:,} evaluations"
+        spent = f"{stopping.NO_ROOM} after {last.evaluations:,} evaluations"
         warnings = [f"not converged: {spent}, before the tolerance was met"] if self.reason == "budget" else []
         warnings += self._doubts
         reason, notes = self.reason or "interrupted", (*warnings, *last.notes)

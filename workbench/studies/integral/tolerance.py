@@ -165,7 +165,7 @@ class ToTolerance(Sampling):
 
     def _why_not_converged(self) -> str:
         assert self.request.tolerance is not None
-        limit = "the points ran out" if 2 * self.job.goal > self._available else "max_evaluations is spent"
+        limit = "the points ran out" if 2 * self.job.goal > self._available else stopping.NO_ROOM
         cause = "before the tolerance was met"
         if self._history and self._shortfalls[-1] <= 1:
             cause = "before enough points were seen to trust the interval"

@@ -50,8 +50,9 @@ def account_of(method: Method) -> str:
     restarts = f" The search was taken up again {method.answers - 1} time(s)." if method.answers > 1 else ""
     return (
         f"Importance sampling from {len(search.pieces)} tilted normal(s), with fitted margins as a control. "
-        f"{search.surveyed:,} points surveyed for regions down to a probability of {scores.slight_mass:.1g}, and no "
-        f"input went beyond a normal score of {scores.limit:.1f}.{restarts}"
+        f"{search.surveyed:,} points surveyed for broad regions down to a probability of {scores.slight_mass:.1g}; a "
+        "narrow band or an island can hold more and lie between them. No input went beyond a normal score of "
+        f"{scores.limit:.1f}.{restarts}"
     )
 
 

@@ -112,9 +112,9 @@ class ProbabilityResult(Result):
             (str(number), f"{region.share:.1%}", f"{region.distance:.2f}", self._drivers(region))
             for number, region in enumerate(self.regions, 1)
         ]
-        return Summary(
-            self._headline(), [header, *rows] if rows else [("no region was found",)], self.notes, self.details()
-        )
+        limit = "a narrow band or an island of failures that no point hit would be missing here"
+        table = [header, *rows] if rows else [("no region was found",)]
+        return Summary(self._headline(), table, (*self.notes, limit), self.details())
 
     __str__ = __repr__ = Tabular.__repr__
 
