@@ -12,7 +12,7 @@ import workbench as wb
 from tests.engineering_models import MODELS
 from workbench.estimators.adaptive.fitted_control import fitted_chaos
 
-FLOOR = 8192
+FLOOR, NOISE = 8192, np.random.default_rng(1)
 SLOPES = np.array([1.0, 0.6, 0.3])
 MEAN = np.prod(np.expm1(SLOPES) / SLOPES)
 
@@ -86,8 +86,9 @@ def test_the_intervals_of_a_fitted_control_hold():
         lambda x: smooth(x) + 20 * np.exp(-400 * np.square(x - 0.4).sum(axis=1)),
         lambda x: np.exp(-30 * np.square(x - 0.4).sum(axis=1)),
         lambda x: smooth(x) + 1e6 * (x[:, 0] > 1 - 1e-5),
+        lambda x: smooth(x) + 0.01 * NOISE.standard_normal(len(x)),
     ],
-    ids=["flat", "jump", "flank of a peak", "peak", "penalty in a tail"],
+    ids=["flat", "jump", "flank of a peak", "peak", "penalty in a tail", "noise"],
 )
 @pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 def test_what_looks_doubtful_keeps_the_usual_floor(f):

@@ -152,7 +152,8 @@ class FirstLook:
 
     def _assess(self) -> Generator[float, None, float]:
         """Add this size to the history, and give the best shortfall in sight. A doubtful integrand has no history."""
-        if self._is_rough or not screening.looks_even(self._columns) or self._probed_tails() == "wild":
+        is_rough = self._is_rough or self._record.findings.is_noisy
+        if is_rough or not screening.looks_even(self._columns) or self._probed_tails() == "wild":
             self.history.clear()
             return math.inf
         best = self._estimate(self._values)
