@@ -126,7 +126,7 @@ def run(options: argparse.Namespace) -> int:
         )
     if options.json:
         head = {"version": RESULT_VERSION, "formula": options.formula.strip()}
-        diagnostics = {name: finite_or_null(value) for name, value in vars(result.diagnostics).items()}
+        diagnostics = {name: finite_or_null(each) for name, each in vars(result.diagnostics).items() if name != "names"}
         body = {name: finite_or_null(getattr(result, name)) for name in _ANSWER}
         print(json.dumps(head | body | {"method": result.method, "diagnostics": diagnostics}, indent=2))
     else:

@@ -100,7 +100,7 @@ class Pilot:
     ) -> None:
         self.seed, self.evaluations = int(replicate_seeds(seed, 1, _FIRST_PILOT + run)[0]), 0
         self.goal, self.most_outputs, self._draws = Goal(), math.inf, 0
-        self._run, self._record = caller, record
+        self._run, self._record, self._answered = caller, record, set[str]()
         self.first_points: tuple[Floats, Floats] | None = None
         """Replicates of plain points, one after the other, and their values, if the engine has evaluated some."""
 
@@ -130,7 +130,9 @@ class Pilot:
         found: list[Floats | None] = self._record.recall(keys, batches) if self._record else [None] * len(batches)
         missing = [number for number, values in enumerate(found) if values is None]
         calls = [partial(_values_of, function, batches[number], self.most_outputs) for number in missing]
-        self.evaluations += (cost := sum(map(len, batches)) * problem.evaluations_per_point)
+        # What this pilot has had before comes from the record, and is counted once.
+        repeated = sum(len(batch) for key, batch in zip(keys, batches, strict=False) if key in self._answered)
+        self.evaluations += (cost := (sum(map(len, batches)) - repeated) * problem.evaluations_per_point)
         try:
             for number, (values, findings) in zip(missing, self._run(calls), strict=True):
                 found[number] = values
@@ -141,6 +143,7 @@ class Pilot:
             # It stops a call before the points are evaluated.
             self.evaluations -= cost
             raise
+        self._answered.update(keys)
         return np.concatenate(found)  # type: ignore[arg-type]
 
 

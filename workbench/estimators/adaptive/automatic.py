@@ -113,7 +113,7 @@ class Selection:
         """What was chosen and why, in plain words."""
         best, plain, share, spent = self.best, self.contenders[0], self.sample.share, self._pilot.evaluations
         first = f"its first {len(self.sample.u):,} points"
-        seen = f"about {share:.{2 if share < 0.01 else 0}%} of {first} carried the integral, or its variation"
+        seen = f"about {share:.{2 if share < 0.01 else 0}%} of {first} carried the integral"
         seen = seen if share else f"{first} all gave one value"
         if len(self.contenders) == 1:
             return f"Automatic kept plain points: {seen}, and nothing else was worth the cost of trying."
