@@ -26,6 +26,8 @@ HEAVY_SHAPE, _DOMINANT_SHARE = 0.65, 0.2
 _TOWERING = 3.0
 # No scrambled net's error falls faster than N^−3/2, so a steeper drop in the spread is luck.
 NET_RATE = 1.5
+# No points make the average of noise fall faster than this.
+NOISE_RATE = 0.5
 _DOUBLINGS_REMEMBERED, _LEAST_REMEMBERED = 3, 256
 # Stopping at the first narrow interval favours spreads that are small by chance, and tails that are short by chance.
 _STOPPING_MARGIN, _TAIL_MARGIN = 1.1, 1.6

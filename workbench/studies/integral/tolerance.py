@@ -14,7 +14,7 @@ from workbench.engine.running import run_job
 from workbench.engine.sums import Totals
 from workbench.estimators.base import Rule
 from workbench.inference import stopping
-from workbench.inference.intervals import Interval, pooled, student_interval
+from workbench.inference.intervals import NOISE_RATE, Interval, pooled, student_interval
 from workbench.points.base import PointSet
 from workbench.problems.base import Problem
 from workbench.studies.integral.readings import Reading
@@ -125,11 +125,10 @@ class ToTolerance(Sampling):
 
     def _guarded_interval(self) -> Interval:
         assert self._assessed is not None
-        self._guarded = self._guarded or self._guard(
-            self._assessed,
-            is_sequential=True,
-            fastest_rate=max(self.points.fastest_rate, self.problem.fastest_rate, self.rule.preferences.fastest_rate),
-        )
+        rate = max(self.points.fastest_rate, self.problem.fastest_rate, self.rule.preferences.fastest_rate)
+        if self._assessed.findings.is_noisy:
+            rate = NOISE_RATE
+        self._guarded = self._guarded or self._guard(self._assessed, is_sequential=True, fastest_rate=rate)
         return self._guarded
 
     def _can_double(self) -> bool:
