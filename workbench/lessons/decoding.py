@@ -7,6 +7,7 @@ from pathlib import Path
 from workbench.errors import FileFormatError
 
 GREATEST_SIZE = 2**18
+TYPEWRITER = str.maketrans("‘’′ʼ´`“”„−–‑", "''''''\"\"\"---")
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 # What another code page, or UTF-8 with a stray byte, looks like when it is read as Windows-1252.
 _GARBLED = re.compile(

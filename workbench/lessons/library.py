@@ -26,6 +26,10 @@ def own_lessons() -> tuple[Lesson, ...]:
     return tuple(read_folder(_HERE / "course"))
 
 
+def added_lessons() -> tuple[Lesson, ...]:
+    return tuple(_ADDED)
+
+
 def lessons_of(route: str) -> dict[str, Lesson]:
     return {lesson.name: lesson for lesson in (*own_lessons(), *_ADDED) if lesson.page == route}
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from html import escape
 
-from workbench.ui.parts.prose import with_terms
 from workbench.ui.scene import Scene, Table
 
 STYLE = """
@@ -77,7 +76,7 @@ def above_charts(scene: Scene) -> str:
 
 def below_charts(scene: Scene, folds: bool = True) -> str:
     """Tables are folded away, unless they are what the scene is about."""
-    notes = with_terms("".join(f"<li>{escape(note)}</li>" for note in scene.notes))
+    notes = "".join(f"<li>{escape(note)}</li>" for note in scene.notes)
     tables = "".join(map(table_html, scene.tables))
     if tables and folds and scene.charts and not scene.side_by_side:
         tables = f"<qmc-fold>{fold_html('Show the numbers', tables)}</qmc-fold>"

@@ -156,6 +156,14 @@ class PageModel(Settings, param.ParameterizedABC):
         inside = {stop for stop in self.declared(name).metadata["stops"] if least <= stop <= greatest}
         return sorted(inside | {least, greatest, getattr(self, name)})
 
+    def is_menu(self, name: str) -> bool:
+        """Whether it takes one of a few options."""
+        return isinstance(self.declared(name), Choice)
+
+    def choices(self, name: str) -> list[Any]:
+        """What its menu offers now, or where its slider rests."""
+        return list(self.allowed(name)) if self.is_menu(name) else self.stops(name)
+
     def is_relevant(self, name: str) -> bool:
         """Whether the setting has any bearing on what is shown now."""
         return name not in (*LESSON_NAMES, *self.views[self.view].ignores)
@@ -176,7 +184,8 @@ class PageModel(Settings, param.ParameterizedABC):
     @property
     def main_slider(self) -> str | None:
         step, names = self.current_step, self.slider_names()
-        return next((n for n in (step and step.slider, self.views[self.view].slider, "n", *names) if n in names), None)
+        of_step = (step.question and step.question.setting, step.slider, *(step.controls or ())) if step else ()
+        return next((n for n in (*of_step, self.views[self.view].slider, "n", *names) if n in names), None)
 
     @property
     def current_step(self) -> Step | None:
@@ -267,7 +276,7 @@ class PageModel(Settings, param.ParameterizedABC):
     def _parse(self, name: str, text: str) -> Any:
         declared = self.declared(name)
         if isinstance(declared, param.List):
-            return [item for item in text.split(",") if item]
+            return [item.strip() for item in text.split(",") if item.strip()]
         if not isinstance(declared, param.Number):
             return text
         kind = int if isinstance(declared, Whole) else float

@@ -115,7 +115,9 @@ class PageViewer(pn.viewable.Viewer):
             report_button(model),
             sizing_mode="stretch_width",
         )
-        main = pn.Column(self._tabs, self.stage.layout, sizing_mode="stretch_width", css_classes=["plots"])
+        main = pn.Column(
+            self._tabs, self.stage.layout, self.stage.notes, sizing_mode="stretch_width", css_classes=["plots"]
+        )
         self._lessons = LessonPanel(model)
         text = page_text(model.route)
         return pn.Column(

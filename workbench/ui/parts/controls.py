@@ -8,7 +8,6 @@ import param
 
 from workbench.ui.markup import number
 from workbench.ui.model import LONGEST_TEXT, PageModel
-from workbench.ui.parts.prose import with_terms
 from workbench.ui.parts.stage import html_pane
 from workbench.ui.parts.widgets import FIELD_STYLE, Slider
 from workbench.ui.server.compatibility import answer_at_once
@@ -33,9 +32,7 @@ class Control:
         answer_at_once(self.widget)
         self.widget.param.watch(self._send_to_model, "value")
         mend = MEND_LABELS if isinstance(self.widget, pn.widgets.IntInput | pn.widgets.MultiChoice) else ""
-        help_line = html_pane(
-            f'<div class="help">{with_terms(escape(self._declared.doc))}</div>{mend}', margin=(0, 10, 6, 10)
-        )
+        help_line = html_pane(f'<div class="help">{escape(self._declared.doc)}</div>{mend}', margin=(0, 10, 6, 10))
         self.layout = pn.Column(
             self.widget,
             help_line,

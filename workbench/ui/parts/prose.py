@@ -1,25 +1,39 @@
-"""Markdown as HTML, with formulas as MathML and with terms that open their definitions in place.
+"""Markdown as HTML, with tables, formulas as MathML, and two kinds of link that the author writes.
 
-A teacher's text passes through here too, so HTML in it stays text, and images, which would be fetched, are not shown.
+`[runs](term:run)` opens a definition in place, and `[random points](colour:random)` takes a colour of the palette.
+A teacher's text passes through here too, so HTML in it stays text, and an image is embedded and never fetched.
 """
 
+import base64
 import functools
-import re
+from collections.abc import Iterator, Sequence
 from html import escape, unescape
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from workbench.lessons.library import Term, glossary
-from workbench.lessons.reading import Lesson
+from workbench.lessons.reading import Lesson, comparable
+from workbench.plots.palette import PALETTE
 
+GREATEST_IMAGE = 2**20
+_IMAGE_TYPES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 # TeX can also ask for links and styles, which are left out.
 _MATH_ATTRIBUTES = {"display", "mathvariant", "stretchy", "fence", "form", "accent", "width", "lspace", "rspace"}
 _TOGGLE = "const open = this.ariaExpanded != 'true'; this.ariaExpanded = open; this.nextElementSibling.hidden = !open"
-_KEEPS_ITS_TEXT = re.compile(r"<(/?)(?:a|code|math|h[1-6])\b")
+
+
+class ProseError(ValueError):
+    def __init__(self, reason: str, source: str) -> None:
+        super().__init__(reason)
+        self.source = source
+        """The piece of Markdown that is at fault."""
 
 
 def _mathml(element: Element) -> str:
@@ -32,49 +46,100 @@ def _formula(tex: str, options: dict[str, Any]) -> str:
     try:
         return _mathml(convert_to_element(tex, display="block" if options["display_mode"] else "inline"))
     except Exception:  # The converter's errors have no common base.
-        raise ValueError(f"the formula ${tex[:60]}$ cannot be read as TeX") from None
+        raise ProseError(f"the formula ${tex[:60]}$ cannot be read as TeX", tex) from None
 
 
-_MARKDOWN = (
-    MarkdownIt("commonmark", {"html": False})
-    .disable("image")
-    .use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, renderer=_formula)
+def _plain(name: str) -> str:
+    return comparable(name).replace("-", "").replace("'", "")
+
+
+def find_term(name: str) -> Term:
+    """By any of its spellings, with hyphens for spaces, in the singular or the plural."""
+    terms = {_plain(spelling): term for term in glossary() for spelling in term.spellings}
+    if term := terms.get(_plain(name)) or terms.get(_plain(name).removesuffix("s")):
+        return term
+    raise ProseError(f"the glossary has no term {name[:40]!r}; the home page lists those that it has", name)
+
+
+def _open_link(renderer: Any, tokens: Sequence[Token], place: int, options: Any, env: dict[str, Any]) -> str:
+    scheme, _, name = unquote(str(tokens[place].attrs["href"])).partition(":")
+    if scheme.lower() == "term":
+        end = next(k for k in range(place, len(tokens)) if tokens[k].type == "link_close")
+        term = find_term(name or "".join(token.content or " " for token in tokens[place + 1 : end]))
+        env["closing"] = f'</button><span class="meaning" hidden>{escape(term.meaning)}</span>'
+        return f'<button type="button" class="term" aria-expanded="false" onclick="{_TOGGLE}">'
+    if scheme.lower() in ("colour", "color"):
+        if name.lower() not in PALETTE:
+            raise ProseError(f"there is no colour {name[:40]!r}; choose from {', '.join(PALETTE)}", f"{scheme}:{name}")
+        env["closing"] = "</span>"
+        return f'<span class="tint {name.lower()}">'
+    env["closing"] = "</a>"
+    return str(renderer.renderToken(tokens, place, options, env))
+
+
+def _image_data(source: str, folder: Path | None) -> str:
+    file = (folder or Path()).joinpath(source.replace("\\", "/").replace("\0", ""))
+    if folder is None or ":" in source or not file.resolve().is_relative_to(folder.resolve()):
+        raise ValueError(f"the image {source[:60]!r} must be a file in the lesson's folder, or below it")
+    if file.suffix.lower() not in _IMAGE_TYPES:
+        raise ValueError(f"the image {source[:60]!r} must be one of {', '.join(_IMAGE_TYPES)}")
+    if not file.is_file():
+        raise ValueError(f"there is no image {source[:60]!r} beside the lesson")
+    if file.stat().st_size > GREATEST_IMAGE:
+        raise ValueError(f"the image {source[:60]!r} is larger than {GREATEST_IMAGE // 2**20} MiB")
+    return f"data:image/{_IMAGE_TYPES[file.suffix.lower()]};base64,{base64.b64encode(file.read_bytes()).decode()}"
+
+
+def _image(_: Any, tokens: Sequence[Token], place: int, options: Any, env: dict[str, Any]) -> str:
+    source, words = str(tokens[place].attrs["src"]), escape(tokens[place].content)
+    try:
+        return f'<img alt="{words}" src="{_image_data(unquote(source), env["folder"])}">'
+    except (ValueError, OSError):
+        is_address = source.lower().startswith(("http://", "https://"))
+        return f'<a href="{escape(source)}">{words or escape(source)}</a>' if is_address else f"[{words or 'image'}]"
+
+
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
+_MARKDOWN.use(
+    dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, double_inline=True, renderer=_formula
 )
+_MARKDOWN.add_render_rule("link_open", _open_link)
+_MARKDOWN.add_render_rule("link_close", lambda _, tokens, place, options, env: env["closing"])
+_MARKDOWN.add_render_rule("image", _image)
+_MARKDOWN.add_render_rule("table_open", lambda *_: '<div class="scroll" tabindex="0"><table>')
+_MARKDOWN.add_render_rule("table_close", lambda *_: "</table></div>")
 
 
-@functools.cache
-def _terms() -> tuple[re.Pattern[str], dict[str, Term]]:
-    terms = {spelling.lower(): term for term in glossary() for spelling in term.spellings}
-    spellings = "|".join(re.escape(each) for each in sorted(terms, key=len, reverse=True))
-    return re.compile(rf"(?<![\w-])({spellings})s?(?![\w-])", re.IGNORECASE), terms
-
-
-def with_terms(html: str) -> str:
-    """Make the first mention of each term of the glossary a button that opens its definition."""
-    (pattern, terms), seen, depth = _terms(), set(), 0
-
-    def button(match: re.Match[str]) -> str:
-        if (term := terms.get(match[1].lower())) is None or term in seen:
-            return match[0]
-        seen.add(term)
-        return (
-            f'<button type="button" class="term" aria-expanded="false" onclick="{_TOGGLE}">{match[0]}</button>'
-            f'<span class="meaning" hidden>{escape(term.meaning)}</span>'
-        )
-
-    parts = re.split(r"(<[^>]*>)", html)
-    for place, part in enumerate(parts):
-        if tag := _KEEPS_ITS_TEXT.match(part):
-            depth += -1 if tag[1] else 1
-        elif not (depth or part.startswith("<")):
-            parts[place] = pattern.sub(button, part.replace("&#x27;", "'"))
-    return "".join(parts)
+def _with_display_formulas_apart(markdown: str) -> str:
+    """A formula between lines of `$$` is a paragraph of its own, also where no blank line says so."""
+    lines, is_open, is_code = [], False, False
+    for line in markdown.split("\n"):
+        is_code ^= line.lstrip().startswith(("```", "~~~"))
+        is_fence = line.strip() == "$$" and not is_code
+        lines += ["", line] if is_fence and not is_open else [line]
+        is_open ^= is_fence
+    return "\n".join(lines)
 
 
 @functools.lru_cache(maxsize=1024)
-def prose(markdown: str, terms: bool = True) -> str:
-    html = str(_MARKDOWN.render(markdown))
-    return with_terms(html) if terms else html
+def prose(markdown: str, folder: Path | None = None) -> str:
+    """Images are looked for in `folder`."""
+    return str(_MARKDOWN.render(_with_display_formulas_apart(markdown), {"folder": folder}))
+
+
+def phrase(markdown: str, folder: Path | None = None) -> str:
+    """One line, with no paragraph around it."""
+    return str(_MARKDOWN.renderInline(markdown, {"folder": folder}))
+
+
+def unshown_images(markdown: str, folder: Path) -> Iterator[tuple[str, str]]:
+    """Each one's source, and the reason."""
+    for token in (child for block in _MARKDOWN.parse(markdown) for child in block.children or ()):
+        if token.type == "image":
+            try:
+                _image_data(source := unquote(str(token.attrs["src"])), folder)
+            except (ValueError, OSError) as error:
+                yield source, str(error)
 
 
 @functools.cache

@@ -86,7 +86,7 @@ class Stage:
         self.scene = Scene()
         self._live: list[Any] = []
         self._bar = html_pane(height=4)
-        self._above, self._below = html_pane(), html_pane()
+        self._above, self.notes = html_pane(), html_pane()
         self._beside = html_pane(styles={"flex": "1 1 330px", "min-width": "0"}, visible=False)
         layout: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
         layout["styles"] = {"flex-wrap": "wrap", "flex": "1 1 380px", "min-width": "0"}
@@ -96,7 +96,7 @@ class Stage:
             charts, self._beside, min_height=_LEAST_HEIGHT, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}
         )
         script = TextOnlyHTML(script_html(), disable_math=True, margin=0, height=0)
-        self.layout = pn.Column(self._bar, self._above, self._middle, self._below, script, sizing_mode="stretch_width")
+        self.layout = pn.Column(self._bar, self._above, self._middle, script, sizing_mode="stretch_width")
 
     def show_progress(self, progress: float) -> None:
         percent = round(100 * progress)
@@ -113,7 +113,7 @@ class Stage:
         self.scene = scene
         self._above.object = wrap(markup.above_charts(scene))
         text = markup.below_charts(scene)
-        self._below.object = wrap("" if scene.side_by_side else text)
+        self.notes.object = wrap("" if scene.side_by_side else text)
         self._beside.object = wrap(text if scene.side_by_side else "")
         self._beside.visible, self._middle.min_height = scene.side_by_side, _LEAST_HEIGHT if scene.charts else 0
         served, live = isinstance(self._row, BokehRow), []

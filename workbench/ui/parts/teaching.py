@@ -10,10 +10,13 @@ import param
 
 from workbench.lessons.decoding import lesson_text, mistake
 from workbench.lessons.library import add_lessons, read_folder
-from workbench.lessons.reading import DIRECTIONS, Lesson, Line, Step, StraySettings, comparable
+from workbench.lessons.questions import OTHERWISE, Question, check_numbers
+from workbench.lessons.reading import STEP_DIRECTIONS, Lesson, Line, Step, StraySettings, comparable
 from workbench.ui.model import LESSON_NAMES, PageModel
 from workbench.ui.parts.focus import curve_name, has_curves
-from workbench.ui.parts.prose import prose
+from workbench.ui.parts.prose import ProseError, prose, unshown_images
+
+_log = logging.getLogger("workbench")
 
 
 def _as_listed(text: str, options: Iterable[str]) -> str:
@@ -41,7 +44,7 @@ def _in_the_pages_spelling(step: Step, model_type: type[PageModel]) -> Step:
 
 def _is_meant_as_settings(stray: StraySettings, model_type: type[PageModel]) -> bool:
     """A teacher may also show code, or begin a sentence with `n = 256`."""
-    texts = {name: _respelled(name, text, model_type) for name, text in stray.texts.items() if name not in DIRECTIONS}
+    texts = {name: _respelled(name, t, model_type) for name, t in stray.texts.items() if name not in STEP_DIRECTIONS}
     refused = model_type().refusals(texts)
     if stray.is_paragraph:
         return not refused
@@ -64,12 +67,43 @@ def _check_step(lesson: Lesson, step: Step, model_type: type[PageModel]) -> None
     model.apply_text(step.settings)
     if step.slider and step.slider not in (sliders := model.slider_names()):
         raise mistake(lesson.path, step.lines["slider"].number, f"slider must be one of {', '.join(sliders)}")
-    try:
-        prose(step.prose)
-    except ValueError as error:
-        formula = re.search(r"\$([^$\n]*)", str(error))
-        before = lesson_text(lesson.path).partition(formula[1] if formula else "$")[0]
-        raise mistake(lesson.path, before.count("\n") + 1, str(error)) from None
+    for name in set(step.controls or ()) - {"view", *model.control_names()}:
+        reason = f"there is no control {name[:40]!r}; write none, or some of view, {', '.join(model.control_names())}"
+        raise mistake(lesson.path, step.lines["controls"].number, reason)
+    if step.question and step.question.kind == "find":
+        _check_setting_to_find(lesson, step.question, model)
+    _check_prose(lesson, step)
+
+
+def _check_setting_to_find(lesson: Lesson, question: Question, model: PageModel) -> None:
+    name, sliders = question.setting, model.slider_names()
+    menus = [each for each in model.control_names() if model.is_relevant(each) and model.is_menu(each)]
+    if name not in (*sliders, *menus):
+        raise mistake(lesson.path, question.line, f"the setting to find must be one of {', '.join(sliders + menus)}")
+    if name in sliders:
+        check_numbers(lesson.path, question)
+    for answer in question.answers if name in menus else ():
+        if unknown := set(answer.alternatives) - {OTHERWISE, *map(str.lower, model.allowed(name))}:
+            options = ", ".join(model.allowed(name))
+            raise mistake(lesson.path, answer.line, f"{name} cannot be {min(unknown)[:40]!r}; choose from {options}")
+    if not any(map(question.accepts, model.choices(name))):
+        offered = ", ".join(map(str, model.choices(name)))[:300]
+        raise mistake(lesson.path, question.line, f"no right answer can be reached; {name} offers {offered}")
+    if question.accepts(getattr(model, name)):
+        raise mistake(lesson.path, question.line, f"the step begins with a right answer; give it another {name}")
+
+
+def _check_prose(lesson: Lesson, step: Step) -> None:
+    def line_of(text: str) -> int:
+        return lesson_text(lesson.path).partition(text.split("\n")[0])[0].count("\n") + 1
+
+    for markdown in step.texts:
+        try:
+            prose(markdown, lesson.path.parent)
+        except ProseError as error:
+            raise mistake(lesson.path, line_of(error.source), str(error)) from None
+        for source, reason in unshown_images(markdown, lesson.path.parent):
+            _log.warning("%s. Its description is shown instead.", mistake(lesson.path, line_of(source), reason))
 
 
 def _check_highlight(lesson: Lesson, steps: Sequence[Step], model_type: type[PageModel]) -> None:
@@ -90,7 +124,7 @@ def _check_highlight(lesson: Lesson, steps: Sequence[Step], model_type: type[Pag
     if not (missing and drawn and all(_as_listed(name, offered) in offered for name in missing)):
         raise error
     # The prose may ask the reader to turn that curve on.
-    logging.getLogger("workbench").warning("%s. Nothing is highlighted until a reader adds that curve.", error)
+    _log.warning("%s. Nothing is highlighted until a reader adds that curve.", error)
 
 
 def check_lesson(lesson: Lesson, models: Mapping[str, type[PageModel]]) -> Lesson:

@@ -36,7 +36,7 @@ def _first_lesson(route: str) -> str:
 def home_html(models: tuple[type[PageModel], ...]) -> str:
     cards = "".join(
         f'<a href="{_first_lesson(model.route)}">{_picture(model.route)}'
-        f"<div><h2>{number}. {escape(model.title)}</h2>{prose(page_text(model.route).claim, terms=False)}</div></a>"
+        f"<div><h2>{number}. {escape(model.title)}</h2>{prose(page_text(model.route).claim)}</div></a>"
         for number, model in enumerate(models, 1)
     )
     introduction = prose("\n\n".join(page_text("home")))

@@ -41,6 +41,10 @@ function set(element, attributes) {
 
 const addDots = (svg, color, size) => add(svg, "path", { stroke: color, "stroke-width": size, "stroke-linecap": "round" });
 
+// Asks the page to change some settings, as their controls would. A static page has nobody to hear it.
+const tell = (element, message) =>
+  element.dispatchEvent(new CustomEvent("qmc-message", { detail: message, bubbles: true, composed: true }));
+
 class Sketch extends HTMLElement {
   connectedCallback() {
     if (this.shadowRoot) return;

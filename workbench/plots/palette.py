@@ -1,0 +1,24 @@
+"""The colours of the product. Each means one thing, on every page, and a lesson's words can take it by its name."""
+
+from typing import NamedTuple
+
+
+class Colour(NamedTuple):
+    mark: str
+    """For lines and points: a middle tone, which shows on both themes."""
+    on_light: str
+    on_dark: str
+    """For words, which need more contrast than marks do."""
+    meaning: str
+
+
+PALETTE = {
+    "random": Colour("#8a8f98", "#5b616b", "#b4b9c2", "random points"),
+    "sobol": Colour("#2b7fd4", "#1763b0", "#7db8f2", "Sobol' points"),
+    "halton": Colour("#e2711d", "#a84a05", "#f5a464", "Halton points"),
+    "other": Colour("#18a5b5", "#08707c", "#5fd0dd", "other points: a grid, strata, a lattice, another sequence"),
+    "truth": Colour("#2a9d5c", "#17713e", "#6ed39a", "the true value, or the exact curve"),
+    "method": Colour("#9b5de5", "#7637c2", "#c6a1f5", "the technique that a page teaches"),
+    "plain": Colour("#b8922a", "#7d6008", "#e0c061", "the plainer technique that it is compared with"),
+    "fault": Colour("#e0446d", "#bb1f4b", "#f590aa", "what goes wrong: a gap, a miss, a bias"),
+}
