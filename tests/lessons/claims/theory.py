@@ -1,0 +1,5 @@
+"""For the lessons of the pages ."""
+
+CLAIMS = {}
+
+ANSWERS = {}
