@@ -22,3 +22,13 @@ PALETTE = {
     "plain": Colour("#b8922a", "#7d6008", "#e0c061", "the plainer technique that it is compared with"),
     "fault": Colour("#e0446d", "#bb1f4b", "#f590aa", "what goes wrong: a gap, a miss, a bias"),
 }
+
+
+def tone(name: str, step: int) -> str:
+    """A lighter (1) or darker (−1) mark, for another curve in the same role."""
+    share, towards = (0.38, 255) if step > 0 else (0.28, 0)
+    return "#" + "".join(f"{round(c + share * (towards - c)):02x}" for c in bytes.fromhex(PALETTE[name].mark[1:]))
+
+
+# The role of each mark, in any of its tones.
+ROLES = {mark: name for name, colour in PALETTE.items() for mark in (colour.mark, tone(name, 1), tone(name, -1))}

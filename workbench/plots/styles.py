@@ -1,23 +1,19 @@
-"""One colour and marker for each method, the same on every page.
+"""One colour, marker and dash for each method, the same on every page.
 
-The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart, and are
-mid-toned so that they show on light and dark backgrounds.
+A colour says what role a curve has. Curves of one role differ in tone, marker and dashes.
 """
 
 from typing import Any, NamedTuple
 
-from workbench.points.registry import SEQUENCES, Sampler
+from workbench.plots.palette import PALETTE, tone
+from workbench.points.registry import Sampler
 
-GREY = "#8a8a8a"
-BLUE = "#1f83c4"
-VERMILION = "#D55E00"
-GREEN = "#009E73"
-PINK = "#CC79A7"
-ORANGE = "#E69F00"
-SKY = "#56B4E9"
-OLIVE = "#999933"
-PURPLE = "#AA4499"
-TEAL = "#44AA99"
+RANDOM, SOBOL, HALTON, OTHER = (PALETTE[name].mark for name in ("random", "sobol", "halton", "other"))
+TRUE, METHOD, PLAIN, FAULT = (PALETTE[name].mark for name in ("truth", "method", "plain", "fault"))
+# For what only helps to read a plot: a guide, an outline, a note.
+GREY = RANDOM
+BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = SOBOL, FAULT, TRUE, FAULT, PLAIN, tone("sobol", 1)
+OLIVE, PURPLE, TEAL = PLAIN, METHOD, OTHER
 
 
 class Style(NamedTuple):
@@ -27,25 +23,41 @@ class Style(NamedTuple):
 
     @property
     def line(self) -> dict[str, Any]:
-        return {"color": self.color, "line_dash": self.dash, "line_width": 2}
+        return {"color": self.color, "line_dash": self.dash, "line_width": 2.5}
 
 
+# For a user's own methods, whose roles are unknown.
 CYCLE = [
-    Style(BLUE, "square"),
-    Style(VERMILION, "triangle"),
-    Style(GREEN, "diamond"),
-    Style(PINK, "inverted_triangle"),
-    Style(ORANGE, "hex"),
-    Style(PURPLE, "star"),
-    Style(SKY, "plus"),
-    Style(OLIVE, "square_pin"),
-    Style(TEAL, "triangle_pin"),
+    Style(SOBOL, "square"),
+    Style(HALTON, "triangle"),
+    Style(OTHER, "diamond"),
+    Style(METHOD, "inverted_triangle"),
+    Style(PLAIN, "hex"),
+    Style(tone("truth", -1), "star"),
+    Style(tone("sobol", 1), "plus"),
+    Style(tone("halton", -1), "square_pin"),
+    Style(tone("halton", 1), "triangle_pin"),
 ]
-MONTE_CARLO = Style(GREY, "circle")
-TRUTH = Style(GREEN, "circle", "dashed")
+MONTE_CARLO = Style(RANDOM, "circle")
+TRUTH = Style(TRUE, "circle", "dashed")
 
-_GENERATORS = {"random": MONTE_CARLO, "mt19937": Style(GREY, "x", "dashed"), "sfmt": Style(GREY, "cross", "dotted")}
-_GENERATORS["randu"] = Style(GREY, "asterisk", "dotdash")
+_GENERATORS = {
+    "random": MONTE_CARLO,
+    "mt19937": Style(tone("random", -1), "x", "dashed"),
+    "sfmt": Style(tone("random", 1), "cross", "dotted"),
+    "randu": Style(RANDOM, "asterisk", "dotdash"),
+}
+_CONSTRUCTIONS = {
+    "sobol": Style(SOBOL, "square"),
+    "halton": Style(HALTON, "triangle"),
+    "faure": Style(tone("other", -1), "diamond"),
+    "niederreiter": Style(tone("other", 1), "inverted_triangle"),
+    "lattice": Style(OTHER, "hex"),
+    "van-der-corput": Style(OTHER, "star", "dotted"),
+    "latin-hypercube": Style(tone("other", -1), "plus", "dashed"),
+    "stratified": Style(OTHER, "square_pin"),
+    "shaken": Style(METHOD, "triangle_pin"),
+}
 _RANDOMIZED = {
     "shift": ("circle_cross", "dotdash"),
     "digital-shift": ("diamond_cross", "dashdot"),
@@ -57,18 +69,18 @@ _RANDOMIZED = {
 
 # Where a page varies the estimator or the path and keeps the points, these take the points' place.
 VARIANTS = {
-    "rejection": Style(PINK, "inverted_triangle", "dashed"),
-    "smoothed": Style(PURPLE, "star"),
-    "b-spline": Style(TEAL, "hex", "dashdot"),
-    "weighted-uniform": Style(OLIVE, "plus", "dotted"),
-    "standard": Style(ORANGE, "inverted_triangle", "dashed"),
-    "bridge": Style(GREEN, "hex"),
-    "pca": Style(SKY, "plus", "dashdot"),
-    "rule": Style(PURPLE, "square_pin"),
-    "rule, pseudorandom": Style(ORANGE, "square_pin", "dashed"),
-    "interlaced": Style(PURPLE, "hex"),
-    "array": Style(PURPLE, "square"),
-    "cud": Style(PURPLE, "diamond"),
+    "rejection": Style(PLAIN, "inverted_triangle", "dashed"),
+    "smoothed": Style(METHOD, "star"),
+    "b-spline": Style(tone("method", 1), "hex", "dashdot"),
+    "weighted-uniform": Style(tone("method", -1), "plus", "dotted"),
+    "standard": Style(PLAIN, "inverted_triangle", "dashed"),
+    "bridge": Style(METHOD, "hex"),
+    "pca": Style(tone("method", 1), "plus", "dashdot"),
+    "rule": Style(METHOD, "square_pin"),
+    "rule, pseudorandom": Style(tone("method", 1), "circle", "dashed"),
+    "interlaced": Style(METHOD, "hex"),
+    "array": Style(METHOD, "square"),
+    "cud": Style(METHOD, "diamond"),
 }
 
 
@@ -81,5 +93,5 @@ def sampler_style(sampler: Sampler) -> Style:
     """The construction sets the colour; its randomization sets the marker and the dashes."""
     if sampler.sequence in _GENERATORS:
         return _GENERATORS[sampler.sequence]
-    style = nth_style([name for name in SEQUENCES if name not in _GENERATORS].index(sampler.sequence))
+    style = _CONSTRUCTIONS.get(sampler.sequence, Style(OTHER, "hex"))
     return style if sampler.randomize == "none" else Style(style.color, *_RANDOMIZED[sampler.randomize])

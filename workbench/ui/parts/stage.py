@@ -84,6 +84,7 @@ class _NotebookChart:
 class Stage:
     def __init__(self) -> None:
         self.scene = Scene()
+        self.settings: dict[str, str] = {}
         self._live: list[Any] = []
         self._bar = html_pane(height=4)
         self._above, self.notes = html_pane(), html_pane()
@@ -97,6 +98,9 @@ class Stage:
         )
         script = TextOnlyHTML(script_html(), disable_math=True, margin=0, height=0)
         self.layout = pn.Column(self._bar, self._above, self._middle, script, sizing_mode="stretch_width")
+
+    def hear(self, message: str) -> None:
+        """What a button at the figure's corner asks for."""
 
     def show_progress(self, progress: float) -> None:
         percent = round(100 * progress)

@@ -1,0 +1,22 @@
+"""One way to write a number in a figure: 0.012, 30,000, 2.6×10⁻⁵."""
+
+import math
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_text(value: float, digits: int = 12) -> str:
+    """As 2.6×10⁻⁵, or as 10⁻⁵."""
+    lead, power = f"{abs(value):.{digits - 1}e}".split("e")
+    text = f"{float(lead):.12g}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
+    return f"−{text}" if value < 0 else text
+
+
+def number_text(value: float, digits: int = 2) -> str:
+    """To so many significant digits, with a power of ten below 0.001 and from a million on."""
+    if not math.isfinite(value):
+        return str(value).replace("inf", "∞").replace("-", "−")
+    rounded = float(f"{value:.{digits - 1}e}")
+    if rounded and not 1e-3 <= abs(rounded) < 1e6:
+        return power_text(value, digits)
+    return f"{rounded or 0:,.12g}".replace("-", "−")
