@@ -17,6 +17,7 @@ from workbench.version import __version__
 _COMMANDS = {
     "serve": "serve the dashboards",
     "lab": "copy the notebooks here and start JupyterLab with any other options",
+    "notebooks": "write the notebooks, with or without their solutions",
     "report": "write a page as one HTML file",
     "course": "write the whole course as static pages",
     "reproduce": "recompute the five papers, and judge their claims",

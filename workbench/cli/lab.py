@@ -8,21 +8,7 @@ import sys
 from pathlib import Path
 
 from workbench.common.helpers import module_command
-from workbench.common.output import write_atomically
-
-
-def copy_notebooks(folder: Path) -> list[Path]:
-    """Copy the notebooks that `folder` lacks, and return the copies. What is there is never touched."""
-    package = Path(__file__).parent.parent
-    # A wheel carries the notebooks inside the package; a checkout has them beside it.
-    shipped = next(place for place in (package / "notebooks", package.parent / "notebooks") if place.is_dir())
-    copies = []
-    for notebook in sorted(shipped.glob("*.ipynb")):
-        if not os.path.lexists(target := folder / notebook.name):
-            with write_atomically(target) as copy:
-                copy.write(notebook.read_bytes())
-            copies.append(target)
-    return copies
+from workbench.lessons.notebooks import copy_notebooks
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
