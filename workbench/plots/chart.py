@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.common.arrays import Floats
+from workbench.plots.palette import HEAT
 from workbench.plots.styles import GREY, Style
 
 # Styles that a drawn figure can take on, and the glyph properties that each sets.
@@ -118,8 +119,8 @@ def row_names(x: Axis, rows: Floats, names: list[str], size: str) -> Layer:
 
 
 def image(values: Floats, **style: Any) -> Layer:
-    """`values[row, column]` over the square between `bounds`, by default 0 and 1, with row 0 at the bottom."""
-    style = {"cmap": "cividis", "clim": (0, 1)} | style
+    """`values[row, column]` between `bounds` (left, bottom, right, top), with row 0 at the bottom."""
+    style = {"cmap": list(HEAT[::3]), "clim": (0, 1)} | style
     return Layer("image", {"image": [np.ascontiguousarray(values, np.float32)]}, style)
 
 

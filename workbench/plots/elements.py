@@ -64,8 +64,7 @@ def element(layer: Layer, hover: tuple[str, str], axes: Sequence[str | hv.Dimens
     elif layer.kind == "text":
         drawn = hv.Labels(columns, list(axes), "text")
     else:
-        low, high = style.pop("bounds", (0, 1))
-        drawn = hv.Image(columns["image"][0][::-1], list(axes), bounds=(low, low, high, high))
+        drawn = hv.Image(columns["image"][0][::-1], list(axes), bounds=style.pop("bounds", (0, 0, 1, 1)))
     return drawn.opts(**style, show_legend=bool(label), backend="bokeh")
 
 

@@ -24,11 +24,19 @@ PALETTE = {
 }
 
 
+def _between(first: str, second: str, share: float) -> str:
+    channels = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
+    return "#" + "".join(f"{round(a + share * (b - a)):02x}" for a, b in channels)
+
+
 def tone(name: str, step: int) -> str:
     """A lighter (1) or darker (−1) mark, for another curve in the same role."""
-    share, towards = (0.38, 255) if step > 0 else (0.28, 0)
-    return "#" + "".join(f"{round(c + share * (towards - c)):02x}" for c in bytes.fromhex(PALETTE[name].mark[1:]))
+    mark = PALETTE[name].mark
+    return _between(mark, "#ffffff", 0.38) if step > 0 else _between(mark, "#000000", 0.28)
 
 
 # The role of each mark, in any of its tones.
 ROLES = {mark: name for name, colour in PALETTE.items() for mark in (colour.mark, tone(name, 1), tone(name, -1))}
+
+# From low to high. It has no hue to speak of, so that the marks stand out on it.
+HEAT = tuple(_between("#f1f3f6", "#4a5362", step / 255) for step in range(256))

@@ -9,7 +9,7 @@ from workbench.plots.integrands import MARK
 from workbench.ui.scene import Scene
 
 # Only the colour changes, since a new opacity would mean drawing the chart anew.
-FADED = "#8a8a8a38"
+FADED = "#8a8f9880"
 
 
 def curve_name(layer: Layer) -> str:

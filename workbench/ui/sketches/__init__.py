@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.palettes import Cividis256
 
 from workbench.common.arrays import Floats
-from workbench.plots.palette import PALETTE
+from workbench.plots.palette import HEAT, PALETTE
 
 _SCRIPTS = ("base", "race", "scramble", "box", "cube", "labels", "fold")
 MEND_LABELS = "<qmc-labels></qmc-labels>"
@@ -39,6 +38,6 @@ def heat_map(shades: Floats) -> dict[str, Any]:
 @functools.cache
 def script_html() -> str:
     sources = "\n".join((Path(__file__).parent / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
-    palette = f"const PALETTE = {json.dumps(''.join(color[1:] for color in Cividis256))};"
+    palette = f"const PALETTE = {json.dumps(''.join(color[1:] for color in HEAT))};"
     palette += f"const COLOURS = {json.dumps({name: colour.mark for name, colour in PALETTE.items()})};"
     return f'<script>if (!customElements.get("qmc-fold")) {{ {palette}\n{sources} }}</script>'
