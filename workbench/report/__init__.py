@@ -10,8 +10,9 @@ from workbench.lessons.library import lessons_of, page_text
 from workbench.report.document import Document
 from workbench.report.frames import view_html
 from workbench.ui import markup
+from workbench.ui.course.steps import plain_step_html
 from workbench.ui.model import PageModel
-from workbench.ui.parts.prose import prose, step_html
+from workbench.ui.parts.prose import prose
 from workbench.ui.scene import Table
 from workbench.version import __version__
 
@@ -41,7 +42,7 @@ def write_report(model: PageModel, path: str | Path, title: str | None = None) -
     ]
     body = [
         prose(text.claim),
-        step_html(lessons_of(model.route)[model.lesson], model.step) if model.current_step else "",
+        plain_step_html(lessons_of(model.route)[model.lesson], model.step) if model.current_step else "",
         f"<h2>{escape(model.views[model.view].title)}</h2>",
         view_html(document, model),
         prose(text.explanation),

@@ -1,94 +1,93 @@
-"""The whole course as static pages: an index, a page for each lesson, and the glossary."""
+"""The course as static pages: the home page, the syllabus, the glossary, a page for each lesson, and the notebooks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from pathlib import Path
-from urllib.parse import quote
 
 from workbench.common.output import write_atomically
-from workbench.engine.progress import Progress
 from workbench.lessons.decoding import mistake
-from workbench.lessons.library import lessons_of, page_text
+from workbench.lessons.library import page_text
+from workbench.lessons.notebooks import notebook_bytes
 from workbench.lessons.reading import Lesson
+from workbench.lessons.syllabus import Syllabus, syllabus
 from workbench.report.document import Document, bokeh_source
-from workbench.report.frames import view_html
+from workbench.report.frames import step_view_html
+from workbench.ui.course import assets
+from workbench.ui.course.links import SHEETS, StaticLinks, lesson_file
+from workbench.ui.course.outline import header_html, sheet_html
+from workbench.ui.course.steps import HELD, VEIL, Course, step_html
 from workbench.ui.markup import fold_html
 from workbench.ui.model import PageModel
-from workbench.ui.parts.prose import glossary_html, prose, step_html
+from workbench.ui.parts.prose import prose
 
-_BOKEH, _FRAMES = "bokeh.min.js", 5
-_LINKS = '<a href="index.html">All lessons</a> <a href="glossary.html">Glossary</a>'
-# One step is shown at a time, and the fragment of the address says which.
-_STEPPING = """<script>
-function showStep() {
-  const steps = [...document.querySelectorAll(".lesson-step")];
-  const open = steps.find((step) => `#${step.dataset.name}` == location.hash) ?? steps[0];
-  steps.forEach((step) => { step.hidden = step != open; });
-  return open;
-}
-showStep();
-addEventListener("hashchange", () => { showStep().querySelector("a.next").focus(); draw(); });
-</script>"""
+_BOKEH, _FRAMES, _LINKS = "bokeh.min.js", 5, StaticLinks()
+# Every index of the course links to its glossary.
+_MARK = b'<a href="glossary.html">Glossary</a>'
+_HERE = Path(__file__).parent
 
 
-def _file(lesson: Lesson) -> str:
-    return f"lesson-{lesson.name}.html"
+def _write_bytes(path: Path, content: bytes) -> None:
+    with write_atomically(path) as file:
+        file.write(content)
 
 
-def _link(lesson: Lesson | None, step: int = 1) -> str:
-    return f"{quote(_file(lesson))}#step-{step}" if lesson else "index.html"
+def _picture_html(document: Document, model: PageModel, lesson: Lesson) -> str:
+    step = lesson.steps[model.step - 1]
+    try:
+        picture = step_view_html(document, model, _FRAMES)
+    except ValueError as error:
+        raise mistake(lesson.path, max(line.number for line in step.lines.values()), str(error)) from None
+    sought = step.question.setting if step.question else ""
+    if absent := [n for n in step.controls or () if n not in (sought or model.main_slider, "view")]:
+        labels = ", ".join(model.declared(name).label for name in absent)
+        picture += f'<p class="help">Only the served workbench can change: {escape(labels)}.</p>'
+    return f'<div class="picture" hidden>{picture}<button type="button" class="button reset">Reset</button></div>'
 
 
-def _write_lesson(
-    folder: Path, model_type: type[PageModel], before: Lesson | None, lesson: Lesson, after: Lesson | None
-) -> None:
-    document, steps = Document(lesson.title, bokeh_url=_BOKEH), []
+def _write_lesson(folder: Path, model_type: type[PageModel], lesson: Lesson, plan: Syllabus) -> None:
+    document, texts, pictures = Document(lesson.title, bokeh_url=_BOKEH), [], []
     for number, step in enumerate(lesson.steps, 1):
-        is_last = number == len(lesson.steps)
-        back = f"#step-{number - 1}" if number > 1 else _link(before, len(before.steps) if before else 1)
-        onward, label = (
-            (_link(after), "Next lesson" if after else "Finish") if is_last else (f"#step-{number + 1}", "Next")
-        )
-        try:
-            picture = view_html(document, model_type(lesson=lesson.name, step=number), _FRAMES)
-        except ValueError as error:
-            raise mistake(lesson.path, max(line.number for line in step.lines.values()), str(error)) from None
-        steps.append(
-            f'<article class="lesson-step" data-name="step-{number}"{" hidden" if number > 1 else ""}>'
-            f'<div class="step"><p class="buttons"><a href="{back}">Back</a> '
-            f'<a class="next" href="{onward}">{label}</a> '
-            '<button type="button" onclick="location.reload()">Reset</button></p>'
-            f"{step_html(lesson, number)}</div><div>{picture}</div></article>"
-        )
-    background = fold_html(f"More about this: {model_type.title}", prose(page_text(lesson.page).explanation))
-    document.write(f"<nav>{_LINKS}</nav>{''.join(steps)}{background}{_STEPPING}", folder / _file(lesson))
+        meanwhile = step.question.picture if step.question else "shown"
+        text = step_html(Course(plan, _LINKS), model_type, lesson, number)
+        texts.append(f'<article class="lesson-step" data-picture="{meanwhile}" hidden>{text}</article>')
+        pictures.append(_picture_html(document, model_type(lesson=lesson.name, step=number), lesson))
+    background = f'<div class="background">{prose(page_text(lesson.page).explanation)}</div>'
+    body = (
+        f'<div class="lesson"><div class="text">{"".join(texts)}</div>'
+        f'<div class="figure">{"".join(pictures)}{HELD}{VEIL}</div>'
+        f'<div class="more">{fold_html("The mathematics behind it", background)}</div></div>'
+    )
+    style = assets.source("step.css") + (_HERE / "course.css").read_text(encoding="utf-8")
+    script = f"<script>{(_HERE / 'course.js').read_text(encoding='utf-8')}</script>"
+    frame = f"{assets.frame_head()}<style>{style}</style>", header_html(plan, _LINKS, {})
+    document.write_framed(body + script, folder / lesson_file(lesson), *frame)
 
 
-def _index_html(models: Mapping[str, type[PageModel]]) -> str:
-    parts = [f"<nav>{_LINKS}</nav>", prose(page_text("home").explanation)]
-    for number, (route, model) in enumerate(models.items(), 1):
-        items = (f'<li><a href="{_link(each)}">{escape(each.title)}</a></li>' for each in lessons_of(route).values())
-        parts.append(
-            f"<h2>{number}. {escape(model.title)}</h2>{prose(page_text(route).claim)}<ul>{''.join(items)}</ul>"
-        )
-    return "".join(parts)
+def write_course(
+    folder: Path,
+    models: Mapping[str, type[PageModel]],
+    plan: Syllabus | None = None,
+    on_lesson: Callable[[int, int, Lesson], None] = lambda number, count, lesson: None,
+) -> None:
+    """Other files in `folder` are left alone, and an index that is not the course's own is refused.
 
-
-def write_course(folder: Path, models: Mapping[str, type[PageModel]]) -> None:
-    """Other files in `folder` are left alone, and an index that is not the course's own is refused."""
-    index = folder / "index.html"
-    if index.is_file() and _LINKS.encode() not in index.read_bytes():
+    The index comes first and the lessons in their order, so a student can begin while the rest are being written.
+    """
+    plan, index = plan or syllabus(), folder / "index.html"
+    if index.is_file() and _MARK not in index.read_bytes():
         raise ValueError(f"{index} is not a page of the course, and would be overwritten; choose another folder")
     folder.mkdir(parents=True, exist_ok=True)
-    with write_atomically(folder / _BOKEH) as file:
-        file.write(bokeh_source().encode())
-    lessons = [lesson for route in models for lesson in lessons_of(route).values()]
-
-    def written() -> Iterator[float]:
-        for place, (before, after) in enumerate(zip([None, *lessons[:-1]], [*lessons[1:], None], strict=True)):
-            _write_lesson(folder, models[lessons[place].page], before, lessons[place], after)
-            yield (place + 1) / len(lessons)
-
-    Progress("writing lessons", None).follow(written())
-    Document("Glossary", bokeh_url=_BOKEH).write(f"<nav>{_LINKS}</nav>{glossary_html()}", folder / "glossary.html")
-    Document("A course in quasi-Monte Carlo", bokeh_url=_BOKEH).write(_index_html(models), index)
+    _write_bytes(folder / _BOKEH, bokeh_source().encode())
+    for name in ("home", *SHEETS):
+        document = Document("A course in quasi-Monte Carlo" if name == "home" else name.capitalize(), bokeh_url=_BOKEH)
+        frame = assets.frame_head(), header_html(plan, _LINKS, {})
+        document.write_framed(sheet_html(name, plan, _LINKS, {}), folder / _LINKS.sheet(name), *frame)
+    for name in {name for chapter in plan.chapters for name in chapter.notebooks}:
+        # Someone may have worked in an earlier copy.
+        if not (path := folder / "notebooks" / name).exists():
+            path.parent.mkdir(exist_ok=True)
+            _write_bytes(path, notebook_bytes(name))
+    lessons = {lesson.name: lesson for lesson in (*plan.short_path, *plan.full_path)}
+    for number, lesson in enumerate(lessons.values(), 1):
+        on_lesson(number, len(lessons), lesson)
+        _write_lesson(folder, models[lesson.page], lesson, plan)

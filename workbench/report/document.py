@@ -15,18 +15,19 @@ from workbench.plots.chart import Chart
 from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
 from workbench.plots.figures import new_figure
 from workbench.ui import markup
+from workbench.ui.course import assets
 from workbench.ui.scene import Scene
 from workbench.ui.sketches import script_html
 
 GREATEST_SIZE = 8 * 10**6
 _SMALL_HEIGHT = 260
+Frame = tuple[float | str, Scene]
+"""The value of a setting, and what it shows."""
 
 _STYLE = f"""
-body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 0 auto; max-width: 940px;
-        padding: 16px; }}
-.wb h1 {{ font-size: 26px; }}
-.wb h2 {{ margin-top: 26px; border-bottom: 1px solid #ccc; break-after: avoid; }}
-.wb h3 {{ font-size: 15px; margin: 18px 0 4px; break-after: avoid; }}
+.report {{ margin: 0 auto; max-width: 940px; padding: 1.5rem 1rem; }}
+.wb.report h2 {{ border-bottom: 1px solid var(--rule); break-after: avoid; }}
+.wb.report h3 {{ break-after: avoid; }}
 .charts {{ display: flex; flex-wrap: wrap; }}
 .chart {{ flex: 1 1 380px; min-width: 0; height: {HEIGHT}px; break-inside: avoid; }}
 .chart.square {{ flex-basis: 280px; max-width: {SQUARE_WIDTH}px; }}
@@ -38,17 +39,9 @@ body {{ font-family: system-ui, sans-serif; color: #1a1a1a; background: #fff; ma
 .beside > .charts:empty {{ display: none; }}
 .beside table {{ width: 100%; max-width: 520px; overflow-wrap: anywhere; }}
 .beside td + td {{ white-space: nowrap; }}
-.slider input {{ width: min(420px, 90%); vertical-align: middle; }}
-nav a, .buttons > * {{ display: inline-block; margin: 4px 8px 4px 0; }}
-.buttons > * {{ font: inherit; padding: 5px 14px; border: 1px solid #0f629b; border-radius: 4px; background: none;
-               text-decoration: none; cursor: pointer; }}
-.wb .buttons .next {{ background: #0f629b; color: #fff; }}
-@media screen and (min-width: 1100px) {{
-  body:has(.lesson-step) {{ max-width: 1500px; }}
-  .lesson-step:not([hidden]) {{ display: grid; grid-template-columns: 25% minmax(0, 1fr); gap: 24px; }}
-}}
+.slider input {{ width: min(420px, 60%); vertical-align: middle; accent-color: var(--ink); }}
 @media print {{
-  body {{ padding: 0; }}
+  .report {{ padding: 0; }}
   .slider input {{ display: none; }}
   .wb .scroll {{ max-height: none; overflow: visible; }}
   .wb pre {{ white-space: pre-wrap; }}
@@ -71,16 +64,15 @@ function draw() {
     Bokeh.embed.embed_item(items[box.id], box.id).then((made) => views.set(box, made.roots[0]));
   }
 }
-for (const input of document.querySelectorAll(".slider input")) {
-  input.addEventListener("input", () => {
-    const frames = input.closest("section").querySelectorAll(".frame");
-    frames.forEach((frame, i) => { frame.hidden = i != input.value; });
-    const shown = frames[input.value].dataset.value;
-    input.setAttribute("aria-valuetext", shown);
-    input.parentNode.querySelector("output").textContent = shown;
-    draw();
-  });
-}
+addEventListener("input", ({ target: input }) => {
+  if (!input.matches(".slider input")) return;
+  const frames = input.closest("section").querySelectorAll(".frame");
+  frames.forEach((frame, i) => { frame.hidden = i != input.value; });
+  const shown = frames[input.value].dataset.value;
+  input.setAttribute("aria-valuetext", shown);
+  input.parentNode.querySelector("output").textContent = shown;
+  draw();
+});
 // A canvas keeps the width of the screen on paper, so a picture of it is printed in its place.
 addEventListener("beforeprint", () => {
   for (const [box, view] of views) {
@@ -123,7 +115,7 @@ class Document:
     def scene_html(self, scene: Scene, folds: bool = True) -> str:
         return f"{markup.above_charts(scene)}{self.charts_html(scene.charts)}{markup.below_charts(scene, folds)}"
 
-    def slider_html(self, label: str, frames: dict[str, Scene], current: str) -> str:
+    def slider_html(self, label: str, frames: dict[str, Frame], current: str) -> str:
         """A slider that shows one of `frames`, by the text of its value."""
         position = list(frames).index(current)
         control = (
@@ -132,13 +124,20 @@ class Document:
             f"<output>{escape(current)}</output></label></p>"
         )
         shown = (
-            f'<div class="frame" data-value="{escape(value)}"{"" if value == current else " hidden"}>'
-            f"{self.scene_html(scene)}</div>"
-            for value, scene in frames.items()
+            f'<div class="frame" data-value="{escape(text)}" data-setting="{escape(json.dumps(value))}"'
+            f"{'' if text == current else ' hidden'}>{self.scene_html(scene)}</div>"
+            for text, (value, scene) in frames.items()
         )
         return f"<section>{control}{''.join(shown)}</section>"
 
     def write(self, body: str, path: str | Path, if_too_large: str = "lower N") -> None:
+        self._write("", f'<main class="wb report"><h1>{escape(self._title)}</h1>{body}</main>', path, if_too_large)
+
+    def write_framed(self, body: str, path: Path, head: str, header: str) -> None:
+        """As a page of the course, under its `header`."""
+        self._write(head, f'{header}<main class="wb">{body}</main>', path, "lower N, or split the lesson")
+
+    def _write(self, head: str, body: str, path: str | Path, if_too_large: str) -> None:
         # No "<" may be left in the data, or a user's text could close the script.
         charts = json.dumps(self._items, separators=(",", ":")).replace("<", "\\u003c")
         bokeh = (
@@ -147,9 +146,8 @@ class Document:
         html = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
-            f"<title>{escape(self._title)}</title><style>{markup.STYLE}{_STYLE}</style>"
-            f"{bokeh}{script_html()}</head>"
-            f'<body class="wb"><main><h1>{escape(self._title)}</h1>{body}</main>'
+            f"<title>{escape(self._title)}</title><style>{assets.theme_style()}{markup.STYLE}{_STYLE}</style>"
+            f"{head}{bokeh}{script_html()}</head><body>{body}"
             f'<script type="application/json" id="charts">{charts}</script><script>{_SCRIPT}</script></body></html>\n'
         ).encode(errors="replace")
         if len(html) > GREATEST_SIZE:

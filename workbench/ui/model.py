@@ -111,6 +111,8 @@ class PageModel(Settings, param.ParameterizedABC):
     """For a visit with no settings at all, if that is not to begin on the first tab."""
     upload: Upload | None = None
     """The visitor's file, on a page that takes one."""
+    waits = False
+    """Whether the open step's picture waits for an answer. It does not if the step was opened with other settings."""
 
     lesson = param.String(doc="The lesson that is open, if any.", metadata={})
     step = Whole(default=1, bounds=(1, MOST_STEPS), doc="The step of that lesson.", metadata={})
@@ -188,9 +190,13 @@ class PageModel(Settings, param.ParameterizedABC):
         return next((n for n in (*of_step, self.views[self.view].slider, "n", *names) if n in names), None)
 
     @property
+    def lesson_step(self) -> Step | None:
+        return lessons_of(self.route)[self.lesson].steps[self.step - 1] if self.lesson else None
+
+    @property
     def current_step(self) -> Step | None:
         """That of the open lesson, unless the reader has turned to another tab."""
-        step = lessons_of(self.route)[self.lesson].steps[self.step - 1] if self.lesson else None
+        step = self.lesson_step
         return step if step and step.settings.get("view", next(iter(self.views))) == self.view else None
 
     @property
@@ -210,6 +216,13 @@ class PageModel(Settings, param.ParameterizedABC):
     def go_to(self, lesson: str, step: int) -> None:
         """Open a step of a lesson with its settings, or put them back if it is open already."""
         self.change(**self._step_values(lesson, step), lesson=lesson, step=step)
+
+    def reset(self) -> None:
+        """Put the settings back as the open step has them, or else as the open tab begins."""
+        fresh = type(self)(view=self.view)
+        if self.lesson:
+            fresh.change(lesson=self.lesson, step=self.step)
+        self.change(**{name: getattr(fresh, name) for name in self.linked_names()})
 
     def _admit(self, name: str, value: Any) -> None:
         allowed = self.allowed(name)
@@ -240,6 +253,7 @@ class PageModel(Settings, param.ParameterizedABC):
         opens_step &= lesson != self.lesson or step in range(1, self.allowed("step")[1] + 1)
         implied = self._step_values(lesson, step) if opens_step else {}
         implied |= {"step": 1} if implied else {}
+        is_news = any(getattr(self, name, None) != value for name, value in values.items())
         self._changing = True
         try:
             with param.parameterized.batch_call_watchers(self):
@@ -254,6 +268,9 @@ class PageModel(Settings, param.ParameterizedABC):
                             refuse(name, error)
                     if (nearest := self._nearest(name)) != getattr(self, name):
                         setattr(self, name, nearest)
+                if is_news:
+                    opened = self.lesson_step if implied and set(values) <= {*LESSON_NAMES, "seed"} else None
+                    self.waits = bool(opened and opened.waits)
         finally:
             self._changing = False
 
@@ -315,6 +332,12 @@ class PageModel(Settings, param.ParameterizedABC):
         """The settings as `apply_text` reads them."""
         values = {name: getattr(self, name) for name in self.linked_names() if self.lesson or name not in LESSON_NAMES}
         return {name: ",".join(v) if isinstance(v, list) else str(v) for name, v in values.items()}
+
+    def link_text(self) -> dict[str, str]:
+        """What a link holds. That of a waiting step leaves out the settings, and so asks its question again."""
+        return {
+            name: text for name, text in self.as_text().items() if not self.waits or name in (*LESSON_NAMES, "seed")
+        }
 
     def key(self) -> tuple[Hashable, ...]:
         """Equal for any two models that show the same."""

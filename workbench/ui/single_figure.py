@@ -19,8 +19,16 @@ class SingleFigure(PageViewer):
 
     def _arrange(self) -> pn.Column:
         self._controls = {name: Control(self.model, name) for name in self._names}
-        row = pn.Row(*(each.layout for each in self._controls.values()), sizing_mode="stretch_width", max_width=800)
+        row = pn.Row(
+            *(each.layout for each in self._controls.values()),
+            sizing_mode="stretch_width",
+            max_width=800,
+            styles={"gap": "1.5rem"},
+        )
         return pn.Column(row, self.stage.layout, self.stage.notes, sizing_mode="stretch_width")
+
+    def _pictured(self) -> PageModel:
+        return self.model.snapshot()
 
     def _show_settings(self) -> None:
         for control in self._controls.values():

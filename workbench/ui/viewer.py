@@ -1,45 +1,37 @@
 """The Viewer that every dashboard is: a claim, lessons, controls, and the open view."""
 
+import json
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
-from html import escape
 from inspect import cleandoc
+from pathlib import Path
 from typing import Any, ClassVar
 
 import panel as pn
 
-from workbench.lessons.library import page_text
+from workbench.lessons.library import lessons_of, page_text
 from workbench.ui import markup
 from workbench.ui.model import PageModel
-from workbench.ui.parts.controls import Control
+from workbench.ui.parts.control_panel import ControlPanel
+from workbench.ui.parts.controls import shown_value
 from workbench.ui.parts.downloads import report_button
-from workbench.ui.parts.lesson_panel import LessonPanel
-from workbench.ui.parts.prose import glossary_html, prose
+from workbench.ui.parts.guide import Guide
+from workbench.ui.parts.prose import prose
 from workbench.ui.parts.stage import Stage, html_pane, wrap
-from workbench.ui.parts.widgets import Tabs, button
+from workbench.ui.parts.widgets import Relay, Tabs
 from workbench.ui.scene import Scene
 from workbench.ui.server.cache import CACHE
 from workbench.ui.server.session import is_served, one_message, poster
 from workbench.ui.server.sockets import connections, send_every_message
 from workbench.ui.server.workers import Worker
 
-_MORE = "More settings"
 _REDRAW_SECONDS = 0.25
 # Seconds: the work that is timed to predict its end, and about what the browser needs to draw one picture.
 _GUESS_SECONDS, _PICTURE_SECONDS = 0.06, 0.12
-# The lessons, the plots and the controls stand in three columns, in two, or one below the other.
-_COLUMNS_STYLE = """
-:host { display: grid !important; grid-template-columns: minmax(0, 1fr); align-items: start; padding-bottom: 10px; }
-@media (min-width: 701px) {
-  :host { grid-template-columns: 290px minmax(0, 1fr); grid-template-rows: auto 1fr; }
-  .plots { grid-column: 2; grid-row: span 2; }
-}
-@media (min-width: 1200px) { :host { grid-template-columns: max(290px, 21vw) minmax(0, 1fr) max(250px, 16vw); } }
-"""
-
+_LAYOUT_STYLE = (Path(__file__).parent / "parts" / "layout.css").read_text(encoding="utf-8")
 # The clipboard API is missing where a class reaches the server by plain HTTP, so this selects and copies.
-_COPY_BUTTON = """<button type="button" onclick="const t = document.createElement('textarea');
+_COPY_BUTTON = """<button type="button" class="button" onclick="const t = document.createElement('textarea');
 t.value = this.nextElementSibling.innerText; document.body.append(t); t.select();
 document.execCommand('copy'); t.remove(); this.textContent = 'Copied'">Copy</button>"""
 
@@ -75,11 +67,12 @@ class PageViewer(pn.viewable.Viewer):
         self._key: Hashable = None
         self._shown = 0, False
         self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
-        self._code = html_pane()
-        self._controls: dict[str, Control] = {}
+        self._settings: dict[str, str] = {}
+        self.followers: list[Callable[[], None]] = []
+        """Called after every change, also one that is no setting, such as an answer."""
         self._layout = self._arrange()
         self.model.param.watch(self._follow, self.model.setting_names())
-        if is_served() and not CACHE.get(self.model.key()):
+        if is_served() and not CACHE.get(self._pictured().key()):
             self.stage.show_progress(0)
             pn.state.onload(partial(self._request, wait=False))
         else:
@@ -98,78 +91,71 @@ class PageViewer(pn.viewable.Viewer):
         self._key = None
 
     def _arrange(self) -> pn.Column:
-        model = self.model
+        model, wide = self.model, {"sizing_mode": "stretch_width"}
         titles = [view.title for view in model.views.values()]
-        self._tabs = Tabs(titles=titles, active=list(model.views).index(model.view), margin=(0, 10, 4, 10))
+        self._tabs = Tabs(titles=titles, active=list(model.views).index(model.view), margin=(0, 0, 4, 0))
         self._tabs.param.watch(lambda event: model.change(view=list(model.views)[event.new]), "active")
-        self._unfolded = pn.Column(sizing_mode="stretch_width")
-        self._folded = pn.Column(sizing_mode="stretch_width", visible=False)
-        self._more = button(_MORE, self._fold_or_unfold, margin=(6, 10))
-        self._show_code()
-        self._show_controls()
-        side = pn.Column(
-            self._unfolded,
-            self._more,
-            self._folded,
-            *self.extras(),
-            report_button(model),
-            sizing_mode="stretch_width",
-        )
-        main = pn.Column(
-            self._tabs, self.stage.layout, self.stage.notes, sizing_mode="stretch_width", css_classes=["plots"]
-        )
-        self._lessons = LessonPanel(model)
-        text = page_text(model.route)
-        return pn.Column(
-            html_pane(f"<h1>{escape(model.title)}</h1>{prose(text.claim)}"),
-            pn.Row(self._lessons.layout, main, side, sizing_mode="stretch_width", stylesheets=[_COLUMNS_STYLE]),
-            html_pane(prose(text.explanation) + markup.fold_html("Glossary", glossary_html())),
-            self._code,
-            sizing_mode="stretch_width",
-        )
+        self._relay = Relay(lessons=["", *lessons_of(model.route)], margin=0, height=0)
+        self._relay.param.watch(lambda event: self._hear(json.loads(event.new[0])), "message")
+        self.guide = Guide(model)
+        self._panel = ControlPanel(model, [*self.extras(), report_button(model)], self._show_settings)
+        self._background, self._code = html_pane(margin=0), html_pane(margin=0)
+        figure = pn.Column(self._tabs, self.stage.layout, self.guide.notice, css_classes=["figure"], **wide)
+        notes = pn.Column(self.stage.notes, self._code, self._background, css_classes=["notes"], **wide)
+        parts = self.guide.text, figure, self._panel.layout, notes, self._relay, self.guide.script
+        self._layout = pn.Column(*parts, stylesheets=[_LAYOUT_STYLE], **wide)
+        self._show_settings()
+        return self._layout
 
-    def _show_controls(self) -> None:
-        """A control is made when it is first seen, since most visitors never see most of them."""
-        model, main = self.model, self.model.main_slider
-        relevant = [name for name in model.control_names() if model.is_relevant(name)]
-        for name in relevant:
-            if name not in self._controls and (self._folded.visible or not model.is_folded(name)):
-                self._controls[name] = Control(model, name)
-        for name, control in self._controls.items():
-            control.pin(is_served() and name == main)
-            control.follow()
-        for column, is_folded in ((self._unfolded, False), (self._folded, True)):
-            names = [n for n in model.control_names() if n in self._controls and model.is_folded(n) == is_folded]
-            if len(names) != len(column):
-                column.objects = [self._controls[name].layout for name in names]
-        self._more.visible = any(map(model.is_folded, relevant))
-
-    def _fold_or_unfold(self, _: object) -> None:
-        with one_message():
-            self._folded.visible = not self._folded.visible
-            self._more.label = "Fewer settings" if self._folded.visible else _MORE
-            self._show_controls()
-
-    def _show_code(self) -> None:
-        code = _COPY_BUTTON + markup.code_html(self.model.shown_code())
-        self._code.object = wrap(markup.fold_html("Python code that repeats this", code))
+    def _hear(self, message: dict[str, Any]) -> None:
+        """What the reader did inside the lesson or the figure."""
+        if "go" in message:
+            self.guide.open(*message["go"])
+        elif "settings" in message and not self.model.waits:
+            self.model.apply_text({str(name): str(text) for name, text in message["settings"].items()})
+        elif "stage" in message:
+            with one_message():
+                self.stage.hear(str(message["stage"]))
+        elif "answered" in message:
+            self.guide.note_answer()
+            self._follow()
 
     def _follow(self, *_: object) -> None:
         with one_message():
             self._show_settings()
             self._request(wait=self._post is None)
+            for follower in self.followers:
+                follower()
 
     def _show_settings(self) -> None:
-        self._show_controls()
-        self._tabs.active = list(self.model.views).index(self.model.view)
-        self._lessons.follow()
-        self._show_code()
+        model, step = self.model, self.model.lesson_step
+        self.guide.follow()
+        self._panel.follow()
+        shows_tabs = self._panel.shows_tabs and not model.waits
+        self._tabs.param.update(active=list(model.views).index(model.view), visible=shows_tabs)
+        self._layout.css_classes = [name for name, holds in (("in-a-lesson", step), ("waiting", model.waits)) if holds]
+        self.stage.layout.visible = not self.guide.is_veiled
+        sought = step.question.setting if step and step.question else ""
+        self._relay.sought = json.dumps(getattr(model, sought) if sought else None)
+        code = _COPY_BUTTON + markup.code_html(model.shown_code())
+        self._code.object = wrap(f"<qmc-fold>{markup.fold_html('Python code that repeats this', code)}</qmc-fold>")
+        background = f'<div class="background">{prose(page_text(model.route).explanation)}</div>'
+        self._background.object = wrap(
+            markup.fold_html("The mathematics behind it", background) if step else background
+        )
+
+    def _pictured(self) -> PageModel:
+        """A copy of the settings to draw, which no slider can change under a worker."""
+        return self.guide.pictured()
 
     def _request(self, wait: bool) -> None:
-        if (key := self.model.key()) == self._key:
+        if (key := (model := self._pictured()).key()) == self._key:
             return
+        self._settings = {
+            model.declared(n).label: shown_value(model, n) for n in model.control_names() if model.is_relevant(n)
+        }
         self._key, self._asked_at = key, time.monotonic()
-        if scene := CACHE.get(key) or (self.model.scene() if wait else None):
+        if scene := CACHE.get(key) or (model.scene() if wait else None):
             self._worker.show(None)
             CACHE.put(key, scene)
             # A click can arrive without the document's lock, so a served page draws on its next tick.
@@ -178,7 +164,7 @@ class PageViewer(pn.viewable.Viewer):
             else:
                 self._receive(scene, self._worker.request)
         else:
-            self._worker.show(self.model.snapshot())
+            self._worker.show(model)
 
     def _receive(self, scene: Scene, request: int) -> bool:
         """From any thread. A first picture and a last are drawn at once; those between, now and then.
@@ -209,6 +195,7 @@ class PageViewer(pn.viewable.Viewer):
 
     def _draw(self, scene: Scene) -> None:
         with one_message():
+            self.stage.settings = self._settings
             self.stage.show(scene)
         if not is_served():
             pn.io.push_notebook(self._layout)

@@ -15,11 +15,18 @@ from workbench.ui.sketches import MEND_LABELS
 
 # On a phone the controls come below the plots, so the main one is pinned to the foot of the screen.
 _PINNED_STYLE = """
-@media (max-width: 700px) {
+.aside { display: var(--aside, block); }
+@media (max-width: 900px) {
   :host(.pinned) { position: fixed; inset: auto 0 0 0; z-index: 20; padding: 6px 10px 4px; box-sizing: border-box;
-                   background: Canvas; border-top: 1px solid #8888; }
+                   background: var(--paper, Canvas); border-top: 1px solid #8888; max-width: none !important; }
 }
 """
+
+
+def shown_value(model: PageModel, name: str) -> str:
+    """A setting as its control shows it."""
+    value, titles = getattr(model, name), model.declared(name).metadata.get("titles", {})
+    return ", ".join(titles.get(each) or number(each, 6) for each in (value if isinstance(value, list) else [value]))
 
 
 class Control:
@@ -32,7 +39,9 @@ class Control:
         answer_at_once(self.widget)
         self.widget.param.watch(self._send_to_model, "value")
         mend = MEND_LABELS if isinstance(self.widget, pn.widgets.IntInput | pn.widgets.MultiChoice) else ""
-        help_line = html_pane(f'<div class="help">{escape(self._declared.doc)}</div>{mend}', margin=(0, 10, 6, 10))
+        help_line = html_pane(
+            f'<div class="help">{escape(self._declared.doc)}</div>{mend}', margin=(0, 0, 4, 0), css_classes=["aside"]
+        )
         self.layout = pn.Column(
             self.widget,
             help_line,
@@ -43,7 +52,7 @@ class Control:
 
     def _make(self) -> Any:
         declared = self._declared
-        common = {"label": declared.label, "margin": (8, 10, 2, 10)} | self._state()
+        common = {"label": declared.label, "margin": (6, 0, 2, 0)} | self._state()
         if "stops" in declared.metadata:
             return Slider(**common)
         common |= {"sizing_mode": "stretch_width", "stylesheets": [FIELD_STYLE]}
@@ -76,8 +85,8 @@ class Control:
                 # An emptied field, or a move that crossed with a change of limits: show what holds.
                 self.follow()
 
-    def follow(self) -> None:
-        self.layout.visible = self._model.is_relevant(self.name)
+    def follow(self, is_offered: bool = True) -> None:
+        self.layout.visible = is_offered and self._model.is_relevant(self.name)
         changed = {name: new for name, new in self._state().items() if getattr(self.widget, name) != new}
         self._following = True
         try:

@@ -6,6 +6,7 @@ A teacher's text passes through here too, so HTML in it stays text, and an image
 
 import base64
 import functools
+import re
 from collections.abc import Iterator, Sequence
 from html import escape, unescape
 from pathlib import Path
@@ -19,7 +20,7 @@ from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from workbench.lessons.library import Term, glossary
-from workbench.lessons.reading import Lesson, comparable
+from workbench.lessons.reading import comparable
 from workbench.plots.palette import PALETTE
 
 GREATEST_IMAGE = 2**20
@@ -132,6 +133,11 @@ def phrase(markdown: str, folder: Path | None = None) -> str:
     return str(_MARKDOWN.renderInline(markdown, {"folder": folder}))
 
 
+def without_links(markdown: str) -> str:
+    """One line, to stand inside a link of its own."""
+    return phrase(re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", markdown))
+
+
 def unshown_images(markdown: str, folder: Path) -> Iterator[tuple[str, str]]:
     """Each one's source, and the reason."""
     for token in (child for block in _MARKDOWN.parse(markdown) for child in block.children or ()):
@@ -146,11 +152,3 @@ def unshown_images(markdown: str, folder: Path) -> Iterator[tuple[str, str]]:
 def glossary_html() -> str:
     entries = (f"<dt>{escape(', '.join(term.spellings))}</dt><dd>{escape(term.meaning)}</dd>" for term in glossary())
     return f'<dl class="glossary">{"".join(entries)}</dl>'
-
-
-def step_html(lesson: Lesson, number: int) -> str:
-    step = lesson.steps[number - 1]
-    return (
-        f'<p class="help">{escape(lesson.title)}: step {number} of {len(lesson.steps)}</p>'
-        f"<h2>{escape(step.title)}</h2>{prose(step.prose)}"
-    )

@@ -13,31 +13,31 @@ from panel.reactive import ReactiveHTML
 from workbench.ui.server.compatibility import answer_at_once
 
 _COMMON_STYLE = """
-:host { font-size: 14px; --ink: var(--workbench-ink, #0f629b); }
-:focus-visible { outline: 2px solid var(--ink) !important; outline-offset: 1px; }
+:host { font-size: .9375rem; font-family: var(--font, inherit); }
+:focus-visible { outline: 2px solid var(--ink, #1b2230) !important; outline-offset: 1px; }
 """
 _BUTTON_STYLE = """
 :host .bk-btn-group .bk-btn.bk-btn, ::file-selector-button {
-  font: inherit; font-size: 13px; white-space: normal; min-width: 64px; height: auto; min-height: 31px;
-  padding: 4px 9px; color: var(--ink); background: none; box-shadow: none; cursor: pointer;
-  border-radius: 4px; border: 1px solid color-mix(in srgb, var(--ink) 60%, #0000);
+  font: inherit; font-size: .8125rem; white-space: normal; min-width: 4rem; height: auto; min-height: 1.9rem;
+  padding: .25rem .7rem; color: var(--ink, inherit); background: none; box-shadow: none; cursor: pointer;
+  border-radius: .4rem; border: 1px solid var(--rule, #8888);
 }
-:host .bk-btn-group .bk-btn.bk-btn:hover { border-color: var(--ink); background: #1f83c414; }
-:host(.filled) .bk-btn-group .bk-btn.bk-btn.bk-btn { background: var(--ink); color: Canvas; }
+:host .bk-btn-group .bk-btn.bk-btn:hover { border-color: currentColor; }
 """
 # Bokeh's own arrows are black, and vanish in the dark theme.
 FIELD_STYLE = f"""{_COMMON_STYLE}
-:host .bk-input {{ font-size: 14px; border-color: #888; color: inherit; }}
+:host .bk-input {{ font: inherit; min-height: 2rem; color: inherit; }}
+:host :is(.bk-input, .choices__inner) {{ border-color: var(--edge, #888); border-radius: .4rem; }}
 :host select.bk-input {{ appearance: auto !important; background-image: none !important; padding: 0 6px; }}
 option {{ background: Canvas; color: CanvasText; }}
 :host .bk-spin-wrapper > .bk-spin-btn::before {{ border-top-color: #888; border-bottom-color: #888; }}
-:host .choices__list--multiple .choices__item {{ background: #0f629b; border-color: #0f629b; color: #fff; }}
+:host .choices__list--multiple .choices__item {{ background: #4a5261; border-color: #4a5261; color: #fff; }}
 """
 
 
 def button(label: str, on_click: Callable[[Any], Any], **layout: Any) -> pn.widgets.Button:
     """As wide as its column, unless `layout` says otherwise."""
-    layout = {"sizing_mode": "stretch_width", "margin": (3, 10)} | layout
+    layout = {"sizing_mode": "stretch_width", "margin": (3, 0)} | layout
     return pn.widgets.Button(label=label, on_click=on_click, stylesheets=[_COMMON_STYLE + _BUTTON_STYLE], **layout)
 
 
@@ -60,8 +60,8 @@ class Slider(_Native):
 
     _template = """<div id="title"></div><input id="range" type="range" oninput="${script('move')}"></input>"""
     _style = """
-    b { font-variant-numeric: tabular-nums; }
-    input { display: block; width: 100%; height: 24px; margin: 0; accent-color: var(--ink); cursor: pointer; }
+    b { font-weight: 650; font-variant-numeric: tabular-nums; }
+    input { display: block; width: 100%; height: 24px; margin: 0; accent-color: var(--ink, gray); cursor: pointer; }
     """
     _scripts = {  # noqa: RUF012
         "render": """
@@ -84,11 +84,11 @@ class Tabs(_Native):
     _template = '<div id="row" role="tablist"></div>'
     _style = """
     [role=tablist] { display: flex; flex-wrap: wrap; }
-    button { font: inherit; color: inherit; background: none; padding: 9px 11px; cursor: pointer; white-space: nowrap;
-             border: 0; border-bottom: 2px solid #8884; }
-    button:hover { background: #1f83c414; }
-    button[aria-selected=true] { color: var(--ink); border-color: var(--ink); }
-    @media (max-width: 700px) { [role=tablist] { flex-wrap: nowrap; overflow-x: auto; } }
+    button { font: inherit; color: var(--quiet, inherit); background: none; padding: .35rem .7rem; cursor: pointer;
+             white-space: nowrap; border: 0; border-bottom: 2px solid var(--rule, #8884); }
+    button:hover { background: #8882; }
+    button[aria-selected=true] { color: var(--ink, inherit); border-color: currentColor; }
+    @media (max-width: 900px) { [role=tablist] { flex-wrap: nowrap; overflow-x: auto; } }
     """
     _scripts = {  # noqa: RUF012
         "render": """
@@ -98,6 +98,30 @@ class Tabs(_Native):
               ({ArrowLeft: target.previousElementSibling, ArrowRight: target.nextElementSibling})[key]?.focus();
             self.active();""",
         "active": "[...row.children].forEach((tab, place) => { tab.ariaSelected = place == data.active })",
+    }
+
+
+class Relay(_Native):
+    """Passes on the `qmc-message` events from within the layout that holds it."""
+
+    message: Any = param.List(doc="Its JSON, and a count that tells repeats apart.")
+    lessons: Any = param.List(doc="Those that the page can open without being loaded anew.")
+    sought: Any = param.String(doc="As JSON, the value of the setting that a question asks for.")
+
+    _template = '<span id="anchor"></span>'
+    _scripts = {  # noqa: RUF012
+        "render": """
+            state.count = 0;
+            state.hear = (event) => {
+              const {detail} = event;
+              if (!event.composedPath().includes(view.parent.el)) return;
+              if (detail.read) return void (detail.value = JSON.parse(data.sought));
+              if (detail.go && !data.lessons.includes(detail.go[0])) return;
+              data.message = [JSON.stringify(detail), ++state.count];
+              detail.isHeard = true;
+            };
+            addEventListener("qmc-message", state.hear);""",
+        "remove": 'removeEventListener("qmc-message", state.hear)',
     }
 
 
