@@ -12,6 +12,7 @@ from bokeh import models
 from bokeh.models.renderers import GlyphRenderer
 
 from workbench.plots.chart import LOG_LEADS, Axis
+from workbench.plots.numbers import tick_text
 
 # Names side by side that need more room than this are slanted, by so many degrees.
 _LETTERS_ACROSS, _SLANT = 60, 60
@@ -19,12 +20,16 @@ _LETTERS_ACROSS, _SLANT = 60, 60
 _NEARLY_ZERO = 1e-300
 # Marks the ticks of names, which the next frame of a HoloMap replaces with its own.
 _OURS = "workbench names"
-# Bokeh would round a label to a power of ten.
-LOG_LABEL = """
-const [lead, power] = tick.toExponential(11).split("e").map(Number);
-if (power >= -2 && power <= 4) return tick.toLocaleString("en", {maximumSignificantDigits: 12});
+# `numbers.tick_text`, for the ticks that the browser shows.
+_TICK_TEXT = """
+const step = Math.abs(ticks[1] - ticks[0]), isZero = (each) => Math.abs(each) < 1e-9 * step && Math.min(...ticks) <= 0;
+if (!tick || isZero(tick)) return "0";
+const sizes = ticks.filter((each) => each && !isZero(each)).map((each) => Math.abs(each.toExponential(11)));
+const [lead, power] = Math.abs(tick).toExponential(11).split("e").map(Number), sign = tick < 0 ? "−" : "";
+if (sizes.every((size) => size >= 1e-4 && size < 1e6))
+  return sign + Math.abs(tick).toLocaleString("en", {maximumSignificantDigits: 12});
 const raised = [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("");
-return `${lead == 1 ? "" : lead + "×"}10${raised}`;
+return `${sign}${lead == 1 ? "" : lead + "×"}10${raised}`;
 """
 # `Axis.log_ticks`, for the range that the browser shows.
 _LOG_TICKS = """
@@ -57,6 +62,13 @@ def _is_crowded(axis: Axis) -> bool:
     return len(axis.names) * max(map(len, axis.names), default=0) > _LETTERS_ACROSS
 
 
+def write_numbers(drawn: Any) -> None:
+    """Gives a Bokeh axis our way to write numbers, unless it has been given another."""
+    is_usual = type(drawn.formatter) in (models.BasicTickFormatter, models.LogTickFormatter)
+    if is_usual and drawn.formatter.properties_with_values(include_defaults=False).keys() <= {"ticker"}:
+        drawn.formatter = models.CustomJSTickFormatter(code=_TICK_TEXT)
+
+
 def tick_linear_axis(drawn: Any, axis: Axis) -> None:
     """Gives a Bokeh axis its names, or whole numbers."""
     if axis.names:
@@ -79,8 +91,7 @@ def finish_bokeh(x: Axis, y: Axis, plot: "hv.plotting.Plot", _: object) -> None:
         (across, figure.xaxis[0], ("left", "right")),
         (up, figure.yaxis[0], ("bottom", "top")),
     ):
-        if isinstance(drawn.formatter, models.LogTickFormatter):
-            drawn.formatter = models.CustomJSTickFormatter(code=LOG_LABEL)
+        write_numbers(drawn)
         if is_log := isinstance(drawn, models.LogAxis):
             _extend_bars(figure, sides)
         usual = models.LogTicker() if is_log else models.BasicTicker()
@@ -100,12 +111,6 @@ def finish_bokeh(x: Axis, y: Axis, plot: "hv.plotting.Plot", _: object) -> None:
         span.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
-def _log_label(tick: float, _: object) -> str:
-    lead, power = map(float, f"{tick:.11e}".split("e"))
-    raised = f"{lead:.12g}×10$^{{{power:.0f}}}$".removeprefix("1×")
-    return f"{tick:,.12g}" if -2 <= power <= 4 else raised
-
-
 def _tick_matplotlib(drawn: Any, axis: Axis) -> None:
     """Matplotlib would crowd a short axis with minor labels, and label a user's ticks only at powers of ten."""
     from matplotlib import ticker
@@ -115,6 +120,13 @@ def _tick_matplotlib(drawn: Any, axis: Axis) -> None:
             low, high = sorted((vmin, vmax))
             return Axis("", low, high).log_ticks() if 0 < low < high < 100 * low else super().tick_values(low, high)
 
+    class Numbers(ticker.Formatter):
+        def __call__(self, tick: float, _: object = None) -> str:
+            low, high = sorted(drawn.get_view_interval())
+            return tick_text(tick, [each for each in drawn.get_majorticklocs() if low <= each <= high])
+
+    if type(drawn.get_major_formatter()) in (ticker.ScalarFormatter, ticker.LogFormatterSciNotation):
+        drawn.set_major_formatter(Numbers())
     if axis.names and (drawn.isDefault_majloc or drawn.get_gid() == _OURS):
         drawn.set_gid(_OURS)
         drawn.set_major_locator(ticker.FixedLocator(range(1, len(axis.names) + 1)))
@@ -123,8 +135,6 @@ def _tick_matplotlib(drawn: Any, axis: Axis) -> None:
         drawn.set_minor_formatter(ticker.NullFormatter())
         if drawn.isDefault_majloc:
             drawn.set_major_locator(Short())
-        if isinstance(drawn.get_major_formatter(), ticker.LogFormatter):
-            drawn.set_major_formatter(_log_label)
     elif axis.integer_ticks and drawn.isDefault_majloc:
         drawn.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
 

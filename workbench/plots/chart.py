@@ -68,6 +68,8 @@ class Layer:
     columns: dict[str, Any]
     style: dict[str, Any]
     label: str = ""
+    aside: bool = False
+    """For guides. Where curves carry labels, such a line has none, and such a text stands among the labels."""
 
     @property
     def fixed_style(self) -> dict[str, Any]:
@@ -91,7 +93,7 @@ def line(x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> Layer:
 
 
 def curve(x: ArrayLike, y: ArrayLike, label: str, style: Style, size: float = 8) -> list[Layer]:
-    """A line with markers, as one entry of the legend."""
+    """A line with markers, under one label."""
     return [line(x, y, label, **style.line), points(x, y, label, color=style.color, marker=style.marker, size=size)]
 
 
@@ -109,7 +111,7 @@ def boxes(
 
 
 def text(x: ArrayLike, y: ArrayLike, words: list[str], **style: Any) -> Layer:
-    return Layer("text", _numbers(x=x, y=y) | {"text": words}, {"text_color": GREY, "text_font_size": "11px"} | style)
+    return Layer("text", _numbers(x=x, y=y) | {"text": words}, {"text_color": GREY, "text_font_size": "12px"} | style)
 
 
 def row_names(x: Axis, rows: Floats, names: list[str], size: str) -> Layer:
@@ -132,15 +134,15 @@ class Chart:
     layers: list[Layer] = field(repr=False)
     square: bool = False
     hover: tuple[str, str] = ("x", "y")
+    ghosts: tuple[Layer, ...] = field(default=(), repr=False)
+    """Earlier curves, drawn faintly for comparison."""
+    remark: str = ""
+    """A quiet line under the title."""
 
     @property
     def shape(self) -> tuple[object, ...]:
         """All that cannot change without drawing anew."""
-        labels = ["", *(each.label for each in self.layers)]
-        # Layers with equal labels share one entry of the legend.
-        layers = [
-            (e.kind, tuple(e.columns), e.fixed_style, sorted(e.style), labels.index(e.label)) for e in self.layers
-        ]
+        layers = [(e.kind, tuple(e.columns), e.fixed_style, sorted(e.style), e.aside) for e in self.layers]
         return self.x[3:], self.y[3:], self.square, self.hover, layers
 
     @property

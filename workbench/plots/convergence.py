@@ -9,7 +9,8 @@ from workbench.common.arguments import check_option
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer, curve
-from workbench.plots.styles import GREY, MONTE_CARLO, PINK, Style, nth_style
+from workbench.plots.numbers import number_text
+from workbench.plots.styles import FAULT, GREY, MONTE_CARLO, Style, nth_style
 from workbench.problems.naming import with_unit
 from workbench.studies.convergence.result import Study
 
@@ -24,12 +25,11 @@ def guides(x: Axis, anchor: tuple[float, float] | None) -> list[Layer]:
         # So many points keep the curves right on a linear axis too.
         ends = np.geomspace(anchor[0], x.high / (x.high / x.low) ** 0.045, 32)
         heights = anchor[1] * (ends / ends[0]) ** -np.array([[0.5], [1.0]])
-    words = ["½", "1"] if anchor else []
-    return [
-        chart.line(ends, heights, "guides: α = ½ and 1", color=GREY, line_width=1, line_dash="dotted"),
-        # The labels go in the margin, where no curve runs through them.
-        chart.text([x.high] * len(words), heights[:, -1:].ravel(), words, text_align="right", text_baseline="middle"),
-    ]
+    words = ["α = ½", "α = 1"] if anchor else []
+    lines = chart.line(ends, heights, "guides: α = ½ and 1", color=GREY, line_width=1, line_dash="dotted")
+    # Under its end, a guide does not run through its name.
+    names = chart.text([x.high] * len(words), heights[:, -1:].ravel(), words, text_align="right", text_baseline="top")
+    return [replace(lines, aside=True), replace(names, aside=True)]
 
 
 def log_log_chart(
@@ -84,8 +84,9 @@ def study_chart(
     drawn = log_log_chart(title, x, with_unit(MEASURES[measure], study.unit), curves, (name, measure))
     if floor is None:
         return drawn
-    level = chart.line([x.low, x.high], floor, f"bias of the time steps: {floor:.1e}", color=PINK, line_dash="dotdash")
-    # A floor far below every curve is named in the legend, and does not flatten the plot.
+    label = f"bias of the time steps: {number_text(floor)}"
+    level = chart.line([x.low, x.high], floor, label, color=FAULT, line_dash="dotdash")
+    # A floor far below every curve is named in the key, and does not flatten the plot.
     low = min(drawn.y.low, floor / 2) if floor > drawn.y.low / 10 else drawn.y.low
     return replace(drawn, y=drawn.y._replace(low=low), layers=[*drawn.layers, level])
 

@@ -1,53 +1,74 @@
-"""A Chart as the dashboards and reports show it: in Bokeh, with fixed ranges and the legend underneath."""
+"""A Chart as the dashboards and reports show it: in Bokeh, with fixed ranges and labels on the curves."""
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import holoviews as hv
-from bokeh.models import CustomJSTickFormatter, FixedTicker, Plot
+from bokeh.models import AdaptiveTicker, CustomJS, FixedTicker, HoverTool, Plot, Text
 
-from workbench.plots.axes import LOG_LABEL, plain_text, tick_linear_axis
+from workbench.plots.axes import plain_text, tick_linear_axis, write_numbers
 from workbench.plots.chart import Chart
 from workbench.plots.elements import HEIGHT, element, frame_options, load_bokeh
+from workbench.plots.lettering import lettering, script
+from workbench.plots.palette import PALETTE
 
 SQUARE_WIDTH = 440
-# Lets the legend know how wide its figure is.
-CONTAINER = {"container-type": "inline-size"}
+_FONT, _FONT_PIXELS = "Inter, system-ui, sans-serif", 13
+# Every size of text is in ems of this, so that a projector's scale reaches them all.
+STYLE = f""":host {{ font-size: calc({_FONT_PIXELS}px * var(--scale, 1)); font-family: var(--font, {_FONT});
+  --bk-major-label-text-font: var(--font, {_FONT}); --bk-axis-label-text-font: var(--font, {_FONT}); }}"""
+_MUTED, _RULE = PALETTE["random"].on_light, PALETTE["random"].mark
+_AXIS = {
+    "axis_line_color": _RULE,
+    "major_tick_line_color": _RULE,
+}
+_AXIS_SIZES = {"major_tick_in": 0, "major_tick_out": 4, "axis_label_standoff": 6}
+_AXIS_TEXT = {
+    f"{part}_text_{name}": value
+    for part, size in (("major_label", "1em"), ("axis_label", "1.08em"))
+    for name, value in {"font_size": size, "font_style": "normal", "color": _MUTED}.items()
+}
 
-_LEGEND_STYLE = """
-:host { border: none !important; background: none !important; }
-.bk-grid { display: flex !important; flex-wrap: wrap; gap: 0 14px !important; max-width: calc(100cqw - 100px); }
-.bk-item, .bk-label { font-size: 13px !important; color: var(--bk-text-color, #444) !important; }
-"""
+
+def _style_renderer(number: int, chart: Chart, plot: "hv.plotting.Plot", _: object) -> None:
+    renderer, layer = plot.handles["glyph_renderer"], chart.layers[number]
+    renderer.tags = [number]
+    if isinstance(renderer.glyph, Text):
+        renderer.visible = not layer.aside
+        ems = float(layer.style["text_font_size"].removesuffix("px")) / _FONT_PIXELS
+        renderer.glyph.update(text_font={"value": _FONT}, text_font_size=f"{ems:.2f}em")
 
 
-def _tag_renderer(number: int, plot: "hv.plotting.Plot", _: object) -> None:
-    plot.handles["glyph_renderer"].tags = [number]
+def _style_axes(chart: Chart, figure: Any) -> None:
+    for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
+        write_numbers(drawn)
+        if axis.log:
+            drawn.ticker = FixedTicker(ticks=axis.log_ticks())
+        else:
+            tick_linear_axis(drawn, axis)
+        if isinstance(drawn.ticker, AdaptiveTicker):
+            drawn.ticker.update(desired_num_ticks=3 if chart.square else 5, num_minor_ticks=0)
+        if axis.ticks:
+            drawn.update(**_AXIS, **_AXIS_SIZES, **_AXIS_TEXT)
+    for grid in figure.grid:
+        axis = (figure.xaxis, figure.yaxis)[grid.dimension][0]
+        grid.update(visible=not chart.square, ticker=None, axis=axis, grid_line_color="#eceef1")
 
 
 def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: "hv.plotting.Plot", _: object) -> None:
     figure = plot.state
     # WebGL is several times slower where there is no graphics card, and a page may hold only a few contexts.
-    figure.output_backend = "canvas"
-    figure.min_border_bottom = 62 if chart.x.ticks else 5
-    # Otherwise a small square would give up as much room as the long legend beside it takes.
-    figure.frame_align = bool(figure.legend)
-    figure.styles = dict(CONTAINER)
-    figure.toolbar.logo, figure.toolbar.autohide = None, True
-    figure.title.update(text_font_size="13px", text_font_style="bold")
-    figure.axis.axis_label_text_font_style = "normal"
-    for legend in list(figure.legend):
-        # Under the plot and wrapped like text, a legend hides no data at any width.
-        legend.update(location="top_left", orientation="horizontal", margin=0, padding=2, stylesheets=[_LEGEND_STYLE])
-        figure.center.remove(legend)
-        figure.add_layout(legend, "below")
-    for axis, drawn in ((chart.x, figure.xaxis[0]), (chart.y, figure.yaxis[0])):
-        if axis.log:
-            drawn.update(ticker=FixedTicker(ticks=axis.log_ticks()), formatter=CustomJSTickFormatter(code=LOG_LABEL))
-        else:
-            tick_linear_axis(drawn, axis)
-    for grid in figure.grid:
-        grid.update(visible=not chart.square, ticker=None, axis=(figure.xaxis, figure.yaxis)[grid.dimension][0])
+    figure.update(output_backend="canvas", frame_align=False, stylesheets=[STYLE], min_border=5)
+    figure.update(min_border_left=None, min_border_right=None, min_border_top=None, min_border_bottom=None)
+    # The edge of a square is the edge of the region.
+    figure.update(outline_line_color=_RULE, outline_line_alpha=0.4 if chart.square and chart.x.ticks else 0)
+    figure.tools = [tool for tool in figure.tools if isinstance(tool, HoverTool)]
+    figure.toolbar.update(active_drag=None, active_scroll=None)
+    _style_axes(chart, figure)
+    figure.update(name="lettered", tags=[lettering(chart)], title_location=None)
+    paint = CustomJS(code=script(), module=False)
+    figure.js_property_callbacks = {"change:inner_width": [paint], "change:tags": [paint]}
     if on_figure:
         on_figure(figure)
 
@@ -55,9 +76,9 @@ def _style_figure(chart: Chart, on_figure: Callable[[Plot], None] | None, plot: 
 def to_holoviews(chart: Chart, on_figure: Callable[[Plot], None] | None = None) -> hv.Overlay:
     """The chart as an Overlay. `on_figure` is given each Bokeh figure that is rendered from it."""
     load_bokeh()
-    frame = frame_options(chart) | {"backend": "bokeh"}
+    frame = frame_options(chart) | {"backend": "bokeh", "show_legend": False}
     elements = [
-        element(layer, chart.hover).opts(hooks=[functools.partial(_tag_renderer, number)], **frame)
+        element(layer, chart.hover).opts(hooks=[functools.partial(_style_renderer, number, chart)], **frame)
         for number, layer in enumerate(chart.layers)
     ]
     return hv.Overlay(elements).opts(
@@ -72,9 +93,8 @@ def to_holoviews(chart: Chart, on_figure: Callable[[Plot], None] | None = None) 
         max_width=SQUARE_WIDTH if chart.square else None,
         show_grid=not chart.square,
         shared_axes=False,
-        toolbar="right",
-        # Wheel zoom stays off until chosen, so that the page scrolls over a plot.
-        active_tools=["box_zoom"],
+        toolbar=None,
+        active_tools=[],
         hooks=[functools.partial(_style_figure, chart, on_figure)],
         xaxis="bottom" if chart.x.ticks else None,
         yaxis="left" if chart.y.ticks else None,

@@ -10,7 +10,6 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh.core.json_encoder import serialize_json
-from bokeh.core.properties import value
 from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
 from bokeh.util.serialization import make_id
@@ -19,6 +18,7 @@ from workbench.common.cache import Cache
 from workbench.plots.axes import plain_text
 from workbench.plots.chart import CHANGEABLE, Axis, Chart, Layer
 from workbench.plots.drawing import to_holoviews
+from workbench.plots.lettering import lettering
 
 # A serialized figure, and the empty chart that it shows.
 Template = tuple[str, Chart]
@@ -32,7 +32,6 @@ _DRAWING = threading.Lock()
 def _update_axis(axis: Axis, before: Axis, span: Any, drawn: Any) -> None:
     if axis.label != before.label:
         drawn.axis_label = plain_text(axis.label)
-    # An unchanged range is left alone, which keeps the reader's zoom.
     if axis[1:3] != before[1:3]:
         start, end = (axis.low, axis.high) if span.start < span.end else (axis.high, axis.low)
         span.update(start=start, end=end, reset_start=start, reset_end=end)
@@ -68,11 +67,7 @@ def refresh(figure: Any, chart: Chart, before: Chart) -> None:
         layers = chart.layers[renderer.tags[0]], before.layers[renderer.tags[0]]
         _update_style(renderer, *layers)
         _update_data(renderer, *layers)
-    for legend in figure.legend:
-        for item in legend.items:
-            number = item.renderers[0].tags[0]
-            if chart.layers[number].label != before.layers[number].label:
-                item.label = value(plain_text(chart.layers[number].label))
+    figure.tags = [lettering(chart)]
 
 
 def file_template(template: Template) -> None:
@@ -101,7 +96,7 @@ def _draw_template(chart: Chart) -> Template:
     # In any other mode HoloViews takes the document of whichever visitor is being served, and sets its theme.
     drawn = hv.renderer("bokeh").instance(mode="server").get_plot(overlay, doc=Document()).state
     _slim(drawn)
-    refresh(drawn, empty := replace(chart, layers=list(map(_emptied, chart.layers))), chart)
+    refresh(drawn, empty := replace(chart, layers=list(map(_emptied, chart.layers)), ghosts=()), chart)
     return serialize_json(Serializer(deferred=False).encode(drawn), pretty=False), empty
 
 

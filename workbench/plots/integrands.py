@@ -99,16 +99,20 @@ def integrand_charts(problem: Problem, side: int = 96, is_rescaled: bool = False
             values = _slice(problem, held, side, window)
     except IntegrandError:
         return []
-    title = "Integrand"
-    if problem.dimension > 2:
-        title += f", a slice with the other coordinates {where}" if where else ", a slice"
+    title = "Integrand" if problem.dimension <= 2 else "Integrand, a slice"
     if window != _WHOLE:
         title += f", enlarged {1 / window.width:.0f} times"
+    remark = "Dark is high." if values.any() else "It is flat here."
+    if where and problem.dimension > 2:
+        remark += f" The other coordinates are {where}."
     left, bottom, right, top = window.left, window.bottom, window.left + window.width, window.bottom + window.width
     across, up = (f"{name}, rescaled to [0, 1]" if is_rescaled else name for name in ("x₁", "x₂"))
-    axes = Axis(across, left, right), Axis(up if problem.dimension > 1 else "", bottom, top, ticks=problem.dimension > 1)
+    axes = (
+        Axis(across, left, right),
+        Axis(up if problem.dimension > 1 else "", bottom, top, ticks=problem.dimension > 1),
+    )
     picture = chart.image(values, bounds=(left, bottom, right, top))
-    return [Chart(f"{title} ({'dark is high' if values.any() else 'flat here'})", *axes, [picture], square=True)]
+    return [Chart(title, *axes, [picture], square=True, remark=remark)]
 
 
 def over_integrand(drawn: Chart, values: Floats, bounds: tuple[float, float] = (0, 1), alpha: float = 1) -> Chart:

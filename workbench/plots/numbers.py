@@ -1,6 +1,7 @@
 """One way to write a number in a figure: 0.012, 30,000, 2.6×10⁻⁵."""
 
 import math
+from collections.abc import Sequence
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -20,3 +21,14 @@ def number_text(value: float, digits: int = 2) -> str:
     if rounded and not 1e-3 <= abs(rounded) < 1e6:
         return power_text(value, digits)
     return f"{rounded or 0:,.12g}".replace("-", "−")
+
+
+def tick_text(tick: float, ticks: Sequence[float]) -> str:
+    """One of the `ticks` of an axis. If any of them needs a power of ten, all have one."""
+    # Rounding can leave a linear axis with 10⁻¹⁷ in place of 0.
+    noise = 1e-9 * abs(ticks[1] - ticks[0]) if len(ticks) > 1 and min(ticks) <= 0 else 0
+    if abs(tick) <= noise:
+        return "0"
+    if all(1e-4 <= float(f"{abs(each):.11e}") < 1e6 for each in ticks if abs(each) > noise):
+        return f"{tick:,.12g}".replace("-", "−")
+    return power_text(tick)

@@ -38,5 +38,7 @@ def tone(name: str, step: int) -> str:
 # The role of each mark, in any of its tones.
 ROLES = {mark: name for name, colour in PALETTE.items() for mark in (colour.mark, tone(name, 1), tone(name, -1))}
 
+# For a curve that a lesson is not speaking of. Half transparent, it recedes on both themes.
+FADED = PALETTE["random"].mark + "80"
 # From low to high. It has no hue to speak of, so that the marks stand out on it.
 HEAT = tuple(_between("#f1f3f6", "#4a5362", step / 255) for step in range(256))

@@ -1,13 +1,17 @@
 """The charts of an analysis as one HoloViews Layout, two to a row."""
 
+import dataclasses
 import textwrap
+from functools import partial
 from typing import Any
 
 import holoviews as hv
-from bokeh.models import AdaptiveTicker, CustomJSTickFormatter
+import numpy as np
+from bokeh.models import AdaptiveTicker
 
 from workbench.plots.analysis import OutputCharts
-from workbench.plots.chart import Chart
+from workbench.plots.axes import without_tex, write_numbers
+from workbench.plots.chart import Axis, Chart, Layer, line
 from workbench.plots.elements import apply_show_grid, overlay
 from workbench.studies.analysis.questions import Questions
 from workbench.studies.analysis.result import Analysis
@@ -15,31 +19,25 @@ from workbench.studies.analysis.result import Analysis
 _WIDTH, _HEIGHT, _EFFECT_HEIGHT = 510, 410, 260
 # Between Matplotlib's rows, as a share of their height.
 _GAP = 0.5
-_CROWDED_LETTERS = 32
+_CROWDED_LETTERS, _SLANT = 32, 0.7
+# In pixels, the thickness of a bar times the number of rows.
+_BARS_THICKNESS = 95
 # The inches that a panel's notes need in Matplotlib, and the letters of a title that fit in one inch.
 _FULL_INCHES, _TITLE_LETTERS = 4.2, 11
-_NUMBER = """
-const value = Number(tick.toPrecision(12)), size = Math.abs(value);
-if (size < 1e-9 * Math.abs(ticks[1] - ticks[0]) && ticks.some((each) => each <= 0)) return "0";
-const isPlain = size >= 1e-4 && size < 1e6;
-const text = isPlain ? value.toLocaleString("en", {maximumSignificantDigits: 12}) : value.toExponential();
-return text.replace("e+", "e").replaceAll("-", "−");
-"""
 
 
 def tidy_axes(figure: Any) -> None:
-    """Gives a Bokeh figure upright labels, and numbers such as 2.1e11 in place of 2.100e+11."""
+    """Gives a Bokeh figure upright labels, and numbers such as 2.1×10¹¹ in place of 2.100e+11."""
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
-        if type(axis.formatter).__name__ == "BasicTickFormatter":
-            axis.formatter = CustomJSTickFormatter(code=_NUMBER)
+        write_numbers(axis)
         if isinstance(axis.ticker, AdaptiveTicker):
             axis.ticker.desired_num_ticks = 5
     for axis in figure.xaxis:
         names = list(map(str, axis.major_label_overrides.values()))
         # Bokeh leaves out names that would overlap.
         if len(names) * max(map(len, names), default=0) > _CROWDED_LETTERS:
-            axis.major_label_orientation = 0.7
+            axis.major_label_orientation = _SLANT
 
 
 def _tidy_bokeh(plot: "hv.plotting.Plot", _: object) -> None:
@@ -56,8 +54,63 @@ def _fit_matplotlib(plot: "hv.plotting.Plot", _: object) -> None:
         text.set_fontsize(9 * min(1, inches / _FULL_INCHES))
 
 
+def _place_in_bokeh(side: str, axis: Axis, shift: float, plot: "hv.plotting.Plot", _: object) -> None:
+    figure, data, is_across = plot.state, plot.handles["source"].data, (side == "x") != plot.invert_axes
+    drawn = figure.x_range if is_across else figure.y_range
+    drawn.update(range_padding=0.5 - axis.low, range_padding_units="absolute")
+    if shift:
+        data[side] = [(name, shift) if isinstance(name, str) else name for name in data[side]]
+    if is_across and len(axis.names) * max(map(len, axis.names)) > _CROWDED_LETTERS:
+        figure.xaxis[0].major_label_orientation = _SLANT
+
+
+def _place_in_matplotlib(side: str, axis: Axis, shift: float, plot: "hv.plotting.Plot", _: object) -> None:
+    from matplotlib.category import StrCategoryFormatter
+    from matplotlib.transforms import Affine2D
+
+    axes, is_across = plot.handles["axis"], (side == "x") != plot.invert_axes
+    drawn, margin = axes.xaxis if is_across else axes.yaxis, (1 - axis.low) / max(len(axis.names) - 1, 1)
+    (axes.set_xmargin if is_across else axes.set_ymargin)(margin)
+    if isinstance(name_at := drawn.get_major_formatter(), StrCategoryFormatter):
+        drawn.set_major_formatter(lambda at, _: without_tex(name_at(at)))
+    if shift:
+        moved = Affine2D().translate(*((shift, 0) if is_across else (0, shift)))
+        plot.handles["artist"].set(transform=moved + axes.transData, solid_capstyle="butt")
+
+
+def _as_stroke(layer: Layer, rows: float) -> Layer:
+    """A rectangle cannot stand at a name, so a bar is a thick line."""
+    if layer.kind != "boxes":
+        return layer
+    left, bottom, right, top = layer.columns.values()
+    style = {"color": layer.style["color"], "alpha": 0.8, "line_width": _BARS_THICKNESS / rows}
+    return line(np.column_stack([left, right]), (bottom + top)[:, None] / 2, layer.label, **style)
+
+
+def _with_names(chart: Chart, height: int) -> hv.Overlay:
+    """The names are the coordinates, so that whatever is laid over it by name finds its place, in any order."""
+    # Both backends count names from the left or from the bottom, as they first appear.
+    side, axis, step = ("x", chart.x, 1) if chart.x.names else ("y", chart.y, -1)
+    layers = [_as_stroke(layer, axis.high - axis.low) for layer in chart.layers]
+    unnamed: dict[str, Any] = {side: axis._replace(names=())}
+    panel = overlay(dataclasses.replace(chart, layers=layers, **unnamed), _WIDTH, height)
+    for key, element in panel.items():
+        # The gap between two strokes needs a name too.
+        places = np.where(np.isnan(element[side]), np.roll(element[side], 1), element[side])
+        rows = np.rint(places).astype(int)
+        columns = element.columns() | {side: np.array(axis.names)[rows - 1]}
+        named = element.clone({name: each[::step] for name, each in columns.items()})
+        named, shift = named.redim.soft_range(**{side: (None, None)}), step * float(places[0] - rows[0])
+        for backend, place in (("bokeh", _place_in_bokeh), ("matplotlib", _place_in_matplotlib)):
+            if backend in hv.Store.renderers:
+                hooks = hv.Store.lookup_options(backend, named, "plot").kwargs.get("hooks", [])
+                named.opts(hooks=[*hooks, partial(place, side, axis, shift)], backend=backend)
+        panel.data[key] = named
+    return panel
+
+
 def _panel(chart: Chart, height: int) -> hv.Overlay:
-    panel = overlay(chart, _WIDTH, height)
+    panel = _with_names(chart, height) if chart.x.names or chart.y.names else overlay(chart, _WIDTH, height)
     legend = {"legend_position": "bottom", "legend_opts": {"border_line_color": None, "margin": 0, "padding": 2}}
     panel.opts(**legend, fontsize={"title": "13px", "legend": "12px"}, hooks=[_tidy_bokeh], backend="bokeh")
     if "matplotlib" in hv.Store.renderers:

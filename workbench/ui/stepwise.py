@@ -22,7 +22,7 @@ from workbench.studies.shared.work import Work
 from workbench.ui.scene import Scene, Table
 
 _HEADS = ("method", "N", "evaluations", "mean", "RMSE", "standard deviation", "bias")
-_RATES = "The legend gives each curve's rate α. Two rates that differ by less than their ± may be equal."
+_RATES = "Each curve's label gives its rate α. Two rates that differ by less than their ± may be equal."
 
 
 def _truth(study: Study) -> list[str]:

@@ -6,14 +6,12 @@ from workbench.lessons.reading import Focus, comparable
 from workbench.plots import chart
 from workbench.plots.chart import Chart, Layer
 from workbench.plots.integrands import MARK
+from workbench.plots.palette import FADED
 from workbench.ui.scene import Scene
-
-# Only the colour changes, since a new opacity would mean drawing the chart anew.
-FADED = "#8a8f9880"
 
 
 def curve_name(layer: Layer) -> str:
-    """Its entry in the legend, without the figures that follow the name."""
+    """Its label, without the figures that follow the name."""
     return layer.label.partition(": ")[0]
 
 
@@ -28,6 +26,7 @@ def _highlighted(drawn: Chart, names: tuple[str, ...]) -> Chart:
     # Guides and levels have no markers, and keep their colour.
     curves = {curve_name(layer) for layer in drawn.layers if layer.kind == "points" and layer.label}
     curves = {name for name in curves if comparable(name) not in map(comparable, names)}
+    # Only the colour changes, since a new opacity would mean drawing the chart anew.
     return replace(
         drawn,
         layers=[replace(e, style=e.style | {"color": FADED}) if curve_name(e) in curves else e for e in drawn.layers],

@@ -1,21 +1,24 @@
 """The part of a page that shows scenes."""
 
 import weakref
+from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
 from bokeh.models import Row as BokehRow
 
 from workbench.plots.chart import Chart
-from workbench.plots.drawing import CONTAINER, HEIGHT, SQUARE_WIDTH, to_holoviews
+from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH, STYLE, to_holoviews
 from workbench.plots.figures import new_figure, refresh
+from workbench.plots.palette import PALETTE
 from workbench.ui import markup
+from workbench.ui.parts.figure_sizes import ROW_STYLES, is_companion, size_rules
+from workbench.ui.parts.figure_tools import buttons_html, tools_script
+from workbench.ui.parts.pin import Pin, can_pin
 from workbench.ui.scene import Scene
 from workbench.ui.server.compatibility import TextOnlyHTML
 from workbench.ui.server.session import is_served
 from workbench.ui.sketches import script_html
-
-_LEAST_HEIGHT = 280
 
 
 def html_pane(html: str = "", **layout: Any) -> pn.pane.HTML:
@@ -27,26 +30,15 @@ def wrap(html: str) -> str:
     return f'<div class="wb">{html}</div>'
 
 
-def _flex(chart: Chart) -> dict[str, str]:
-    return {"flex": "1 1 260px" if chart.square else "4 1 380px", "min-width": "0"}
-
-
-def _sized_to_the_screen(chart: Chart) -> str:
-    """Only a stylesheet can override the height that Bokeh sets."""
-    height = "clamp(340px, 100vh - 330px, 820px)"
-    if chart.square:
-        square = f"height: auto !important; aspect-ratio: 20 / 21; max-width: {height} !important; align-self: start;"
-        return f":host {{ {square} }}"
-    on_a_phone = "@media (max-width: 700px) { :host { height: 380px !important; } }"
-    return f":host {{ height: {height} !important; }} {on_a_phone}"
-
-
 class _ServedChart:
     """A bare Bokeh figure. Adding and removing Panel objects in a session is slow, and loses their stylesheets."""
 
     def __init__(self, chart: Chart) -> None:
         self.chart, self.item = chart, new_figure(chart)
-        self.item.update(styles=self.item.styles | _flex(chart), margin=0, stylesheets=[_sized_to_the_screen(chart)])
+        self.item.margin = 0
+
+    def fit(self, charts: Sequence[Chart]) -> None:
+        self.item.stylesheets = [STYLE, size_rules(self.chart, charts)]
 
     def show(self, chart: Chart) -> None:
         refresh(self.item, chart, self.chart)
@@ -65,10 +57,13 @@ class _NotebookChart:
             linked_axes=False,
             sizing_mode="stretch_width",
             height=HEIGHT,
-            max_width=SQUARE_WIDTH if chart.square else None,
             margin=0,
-            styles=_flex(chart) | CONTAINER,
         )
+
+    def fit(self, charts: Sequence[Chart]) -> None:
+        widest = 260 if is_companion(self.chart, charts) else SQUARE_WIDTH if self.chart.square else None
+        self.item.max_width = widest
+        self.item.styles = {"flex": "1 1 240px" if self.chart.square else "4 1 380px", "min-width": "0"}
 
     def _adopt(self, figure: Any) -> None:
         self._figures.add(figure)
@@ -85,28 +80,33 @@ class Stage:
     def __init__(self) -> None:
         self.scene = Scene()
         self.settings: dict[str, str] = {}
+        self._pin: Pin | None = None
+        self._shown_settings: dict[str, str] = {}
         self._live: list[Any] = []
         self._bar = html_pane(height=4)
         self._above, self.notes = html_pane(), html_pane()
         self._beside = html_pane(styles={"flex": "1 1 330px", "min-width": "0"}, visible=False)
         layout: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
         layout["styles"] = {"flex-wrap": "wrap", "flex": "1 1 380px", "min-width": "0"}
-        self._row: Any = BokehRow(**layout) if is_served() else pn.Row(**layout)
+        self._row: Any = BokehRow(**layout | {"styles": ROW_STYLES}) if is_served() else pn.Row(**layout)
         charts = pn.pane.Bokeh(self._row, **layout) if is_served() else self._row
-        self._middle = pn.Row(
-            charts, self._beside, min_height=_LEAST_HEIGHT, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}
-        )
-        script = TextOnlyHTML(script_html(), disable_math=True, margin=0, height=0)
-        self.layout = pn.Column(self._bar, self._above, self._middle, script, sizing_mode="stretch_width")
+        self._middle = pn.Row(charts, self._beside, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+        self._tools = html_pane()
+        script = TextOnlyHTML(script_html() + tools_script(), disable_math=True, margin=0, height=0)
+        self.layout = pn.Column(self._bar, self._above, self._middle, self._tools, script, sizing_mode="stretch_width")
 
     def hear(self, message: str) -> None:
-        """What a button at the figure's corner asks for."""
+        """What a button at the figure's corner asks for: `pin` or `unpin`."""
+        if message in ("pin", "unpin"):
+            self._pin = Pin(self.scene.charts, self._shown_settings) if message == "pin" else None
+            self._show_charts()
 
     def show_progress(self, progress: float) -> None:
         percent = round(100 * progress)
+        grey = PALETTE["random"].mark
         bar = (
             f'<div role="progressbar" aria-label="Computing" aria-valuenow="{percent}" style="height: 4px; '
-            f'background: linear-gradient(to right, #1f83c4 {max(percent, 3)}%, #1f83c433 0)"></div>'
+            f'background: linear-gradient(to right, {grey} {max(percent, 3)}%, {grey}33 0)"></div>'
         )
         self._bar.object = bar if progress < 1 else ""
 
@@ -114,19 +114,30 @@ class Stage:
         self.show_progress(scene.progress)
         if scene.is_blank:
             return
-        self.scene = scene
+        self.scene, self._shown_settings = scene, dict(self.settings)
         self._above.object = wrap(markup.above_charts(scene))
         text = markup.below_charts(scene)
         self.notes.object = wrap("" if scene.side_by_side else text)
         self._beside.object = wrap(text if scene.side_by_side else "")
-        self._beside.visible, self._middle.min_height = scene.side_by_side, _LEAST_HEIGHT if scene.charts else 0
+        self._beside.visible = scene.side_by_side
+        self._show_charts()
+
+    def _show_charts(self) -> None:
+        scene, charts = self.scene, self.scene.charts
+        if self._pin and (charts or scene.sketch) and not self._pin.suits(charts):
+            self._pin = None
+        if self._pin:
+            charts = self._pin.laid_under(charts, self._shown_settings)
+        action = "unpin" if self._pin else "pin" if can_pin(charts) else ""
+        self._tools.object = buttons_html(action) if charts or scene.sketch else ""
         served, live = isinstance(self._row, BokehRow), []
-        for position, chart in enumerate(scene.charts):
+        for position, chart in enumerate(charts):
             if position < len(self._live) and self._live[position].chart.shape == chart.shape:
                 self._live[position].show(chart)
                 live.append(self._live[position])
             else:
                 live.append(_ServedChart(chart) if served else _NotebookChart(chart))
+            live[-1].fit(charts)
         if live != self._live:
             self._live = live
             setattr(self._row, "children" if served else "objects", [each.item for each in live])
