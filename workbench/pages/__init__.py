@@ -11,6 +11,7 @@ from workbench.common.arguments import check_option
 from workbench.pages.adapt import AdaptViewer
 from workbench.pages.bridge import BridgeViewer
 from workbench.pages.chains import ChainsViewer
+from workbench.pages.controls import ControlsViewer
 from workbench.pages.convergence import ConvergenceViewer
 from workbench.pages.cubature import CubatureViewer
 from workbench.pages.integrate import IntegrateViewer
@@ -20,6 +21,7 @@ from workbench.pages.points import PointsViewer
 from workbench.pages.rejection import RejectionViewer
 from workbench.pages.shaking import ShakingViewer
 from workbench.pages.start import StartViewer
+from workbench.pages.strata import StrataViewer
 from workbench.ui.server.compatibility import extension
 from workbench.ui.server.shell import framed_page
 from workbench.ui.single_figure import SingleFigure
@@ -29,6 +31,7 @@ __all__ = [
     "AdaptViewer",
     "BridgeViewer",
     "ChainsViewer",
+    "ControlsViewer",
     "ConvergenceViewer",
     "CubatureViewer",
     "IntegrateViewer",
@@ -38,6 +41,7 @@ __all__ = [
     "RejectionViewer",
     "ShakingViewer",
     "StartViewer",
+    "StrataViewer",
     "extension",
     "figure",
     "page",
@@ -48,6 +52,7 @@ PAGES: dict[str, type[PageViewer]] = {
     viewer.model_type.route: viewer
     for viewer in (
         StartViewer,
+        StrataViewer,
         PointsViewer,
         NetsViewer,
         ConvergenceViewer,
@@ -57,6 +62,7 @@ PAGES: dict[str, type[PageViewer]] = {
         CubatureViewer,
         IntegrateViewer,
         AdaptViewer,
+        ControlsViewer,
         ChainsViewer,
         LevelsViewer,
     )

@@ -1,0 +1,3 @@
+from workbench.pages import page
+
+page("strata").servable()
