@@ -9,10 +9,12 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.estimators.array_rqmc import ArrayRQMC
 from workbench.estimators.crude import Crude
-from workbench.plots.chains import histogram_chart, moves_chart, running_chart, shares_chart
+from workbench.plots.chains import gaps_chart, histogram_chart, moves_chart, running_chart, share_gaps
 from workbench.plots.chart import Axis
+from workbench.plots.numbers import number_text
+from workbench.plots.palette import tone
 from workbench.plots.replicates import intervals_chart
-from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
+from workbench.plots.styles import MONTE_CARLO, PLAIN, VARIANTS, sampler_style
 from workbench.points.base import PointSet
 from workbench.points.cud import CUD
 from workbench.points.registry import SAMPLERS, Sampler
@@ -25,12 +27,19 @@ from workbench.problems.processes.asian_option import AsianOption
 from workbench.problems.processes.markov_chain import MarkovChain
 from workbench.studies.convergence.work import Convergence
 from workbench.studies.samplers.call import gibbs_step, metropolis_step, plan_chains
+from workbench.studies.shared.result import Result
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, seed_setting, slider, switch
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
 _LOAD, _RUNS, _GIBBS_DRAWS, _CHAINS_A_RUN = 0.8, 20, 1024, 16
+_LONGEST_WAIT, _EARLY_RUNS = 10, 2
+# On this page they are what the array is compared with.
+_PATH_STYLES = {
+    "bridge": VARIANTS["bridge"]._replace(color=tone("plain", -1)),
+    "pca": VARIANTS["pca"]._replace(color=PLAIN),
+}
 _SOBOL = SAMPLERS["sobol-linear"]
 _CHAINS = ("queue", "busy-queue", "asian-chain", "feynman-kac-chain")
 _PATHS: dict[str, Callable[..., Problem]] = {
@@ -76,20 +85,20 @@ class ChainsModel(PageModel):
         unsorted = chain.replace(key=lambda state, _: np.zeros(len(state)))
         before, after = self._last_move(chain if is_sorted else unsorted, _SOBOL.build(2, self.seed))
         independent = self._last_move(chain, shared.RANDOM.build(2, self.seed))[1]
-        cdf, name = functools.partial(waiting_cdf, _LOAD, self.time), "sorted array" if is_sorted else "unsorted array"
-        # Many chains wait exactly 0, so the gaps are measured just above each possible wait.
-        grid = np.linspace(0, 20, 2001)
-        gaps = [
-            np.abs(np.searchsorted(np.sort(w), grid, "right") / len(w) - cdf(grid)).max() for w in (after, independent)
-        ]
-        x, style = Axis("wait, in minutes", -0.3, 10), VARIANTS["array"]
-        charts = [
-            moves_chart(
-                before, after, x, style, f"Step {self.time}: {'sorted, then' if is_sorted else 'unsorted, and'} moved"
-            ),
-            shares_chart({"independent chains": (independent, MONTE_CARLO), name: (after, style)}, cdf, x),
-        ]
-        headline = f"Greatest gap to the true curve: {gaps[0]:.3f} for the array, {gaps[1]:.3f} for independent chains."
+        # Many chains wait exactly 0, so that is the first of the places.
+        waits = np.linspace(0, _LONGEST_WAIT, 501)
+        true_shares = waiting_cdf(_LOAD, self.time, waits)
+        own, other = (share_gaps(each, waits, true_shares) for each in (after, independent))
+        x, style = Axis("wait, in minutes", -0.3, _LONGEST_WAIT), VARIANTS["array"]
+        title = f"Step {self.time}: {'sorted, then' if is_sorted else 'unsorted, and'} moved"
+        curves = {
+            "independent chains": (other, MONTE_CARLO),
+            "sorted array" if is_sorted else "unsorted array": (own, style),
+        }
+        charts = [moves_chart(before, after, x, style, title), gaps_chart(curves, waits, x)]
+        headline = (
+            f"Greatest gap: {np.abs(own).max():.3f} for the array, {np.abs(other).max():.3f} for independent chains."
+        )
         note = (
             "Customers come a minute apart on average, and take 0.8 minutes to serve. A chain's state is how long its "
             "latest customer has to wait."
@@ -110,7 +119,7 @@ class ChainsModel(PageModel):
         if self.chain in _PATHS:
             remark = "This chain follows a Brownian path, which the bridge or PCA can build in a better order."
             for name, label in (("bridge", "Sobol' with the bridge"), ("pca", "Sobol' with PCA")):
-                methods[label], styles[label] = methods["Sobol'"], VARIANTS[name]
+                methods[label], styles[label] = methods["Sobol'"], _PATH_STYLES[name]
                 variants[label] = _PATHS[self.chain](discretization=name)
         problem, sizes = catalogue[self.chain], shared.doubling(32, self.n)
         work = Convergence(problem, methods, sizes, _RUNS, self.seed, variants=variants)
@@ -146,17 +155,21 @@ class ChainsModel(PageModel):
 
     def bias_view(self) -> Iterator[Scene]:
         step = gibbs_step(targets.normal_pair_sweep(self.correlation), 2)
-        # The chains of all runs move together, which is many times as quick.
-        work = plan_chains(
-            step, [5.0, 5.0], _GIBBS_DRAWS, _product, CUD(seed=self.seed), replicates=_RUNS * _CHAINS_A_RUN
-        )
-        yield from stepwise.progress_of(work.steps())
-        results = work.in_groups(_CHAINS_A_RUN, with_bias=self.widened == "yes")
+        results: list[Result] = []
         note = (
             f"A Gibbs sampler draws two normal variables in turn, for {_GIBBS_DRAWS:,} steps from (5, 5). The mean of "
             "their product is their correlation."
         )
-        yield Scene([intervals_chart(results, self.correlation)], [note])
+        # Chains that move together are many times as quick. A few go ahead, for an early picture.
+        for part, runs in enumerate((_EARLY_RUNS, _RUNS - _EARLY_RUNS)):
+            driver = CUD(seed=self.seed).replicate(part)
+            work = plan_chains(step, [5.0, 5.0], _GIBBS_DRAWS, _product, driver, replicates=runs * _CHAINS_A_RUN)
+            yield from stepwise.progress_of(work.steps(), len(results) / _RUNS, runs / _RUNS)
+            results += work.in_groups(_CHAINS_A_RUN, with_bias=self.widened == "yes")
+            bias = np.mean([each.value for each in results]) - self.correlation
+            headline = f"On average the runs are off by {number_text(bias)}. The true value is {self.correlation:g}."
+            bars = intervals_chart(results, self.correlation, _RUNS)
+            yield Scene([bars], [note], headline=headline, progress=len(results) / _RUNS)
 
     views = {  # noqa: RUF012
         "array": View("Sort and move", array_view, _only("time", "count", "shuffled"), "time"),

@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots.chart import Chart
-from workbench.plots.levels import cost_chart, level_chart, pair_chart
+from workbench.plots.levels import cost_chart, halving_factor, level_chart, pair_chart
+from workbench.plots.numbers import number_text
 from workbench.plots.replicates import intervals_chart
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style, sampler_style
 from workbench.points.registry import SAMPLERS
@@ -18,6 +20,7 @@ from workbench.problems.processes.paths import paths_by_step
 from workbench.studies.integral.call import plan_integration
 from workbench.studies.multilevel.call import Multilevel, plan_multilevel
 from workbench.studies.multilevel.result import LevelRow, MultilevelResult
+from workbench.studies.shared.result import Result
 from workbench.ui import shared, snippets, stepwise
 from workbench.ui.model import PageModel, View, all_but, menu, seed_setting, slider, switch
 from workbench.ui.scene import Scene, Table
@@ -27,11 +30,18 @@ _RUNS, _FINEST, _PAIRS = 20, 8, 2048
 _SOBOL = SAMPLERS["sobol-linear"]
 _METHODS = {"pseudorandom": (shared.RANDOM, MONTE_CARLO), "Sobol'": (_SOBOL, sampler_style(_SOBOL))}
 _OPTIONS = {"asian": "Asian option", "call": "European call"}
+# For each column of the levels' table: its name in the menu, and the title and the axis of its plot.
+_QUANTITIES = {
+    "evaluations": ("paths", "The paths that each level gets", "paths"),
+    "cost": ("cost", "The cost of each level", "paths × time steps"),
+    "variance": ("variance", "The variance of one path", "variance"),
+    "mean": ("mean", "What each level adds to the price", "size of the mean"),
+}
 _TOLERANCES = [0.02, 0.05, 0.1, 0.2]
 # A level's points double, so the cost of one run may be off by half.
 _RUNS_A_COST = 3
 _INTERVAL_TOLERANCE = 0.05
-_only = all_but("level", "corrected", "option", "tolerance")
+_only = all_but("level", "corrected", "option", "tolerance", "quantity")
 
 
 class LevelsModel(PageModel):
@@ -41,6 +51,9 @@ class LevelsModel(PageModel):
     corrected = switch("Method", ("one level", "multilevel"), "The multilevel method chooses its own levels.")
     option = menu("Option", "call", _OPTIONS, "It pays what the average price, or the last, exceeds 100 by.")
     tolerance = slider("Tolerance", 0.05, _TOLERANCES, "For the sampling error and the bias together.")
+    quantity = menu(
+        "Show", "evaluations", {name: each[0] for name, each in _QUANTITIES.items()}, "It is drawn for each level."
+    )
     seed = seed_setting()
 
     def is_relevant(self, name: str) -> bool:
@@ -76,10 +89,15 @@ class LevelsModel(PageModel):
             f"The option pays on the geometric average of the price over a whole year. {how}, and the tolerance is "
             f"{_INTERVAL_TOLERANCE}."
         )
+        truth = continuous_geometric_price(option)
+
+        def draw(results: list[Result]) -> Scene:
+            bias = np.mean([each.value for each in results]) - truth
+            headline = f"On average the runs are off by {number_text(bias)}. The true price is {truth:.2f}."
+            return Scene([intervals_chart(results, truth, _RUNS)], [note], headline=headline)
+
         return stepwise.run_after_run(
-            lambda run: plan(option, abs_tol=_INTERVAL_TOLERANCE, points=points.replicate(run)),
-            _RUNS,
-            lambda results: Scene([intervals_chart(results, continuous_geometric_price(option), _RUNS)], [note]),
+            lambda run: plan(option, abs_tol=_INTERVAL_TOLERANCE, points=points.replicate(run)), _RUNS, draw
         )
 
     def _plans(self, tolerance: float, run: int = 0) -> dict[str, Multilevel]:
@@ -89,6 +107,10 @@ class LevelsModel(PageModel):
             for label, (sampler, _) in _METHODS.items()
         }
 
+    def _level_chart(self, found: dict[str, tuple[MultilevelResult, Style]]) -> Chart:
+        drawn, (_, title, label) = level_chart(found, self.quantity), _QUANTITIES[self.quantity]
+        return replace(drawn, title=title, y=drawn.y._replace(label=label), square=False)
+
     def levels_view(self) -> Iterator[Scene]:
         works = self._plans(self.tolerance)
 
@@ -96,11 +118,15 @@ class LevelsModel(PageModel):
             return {label: (work.result(), _METHODS[label][1]) for label, work in works.items()}
 
         def preview() -> Scene:
-            if not all(work.has_estimate for work in works.values()):
-                return Scene()
-            return Scene(_level_charts(results()), headline="Adding points and levels until the tolerance is met…")
+            return Scene([self._level_chart(results())], headline="Adding paths and levels until the tolerance is met…")
 
-        yield from stepwise.with_previews(stepwise.in_turns(works.values()), preview)
+        steps = stepwise.in_turns(works.values())
+        # The first level alone makes a picture, long before a sixteenth of a fine tolerance's work is done.
+        yield from stepwise.progress_of(
+            itertools.takewhile(lambda _: not all(work.has_estimate for work in works.values()), steps)
+        )
+        yield replace(preview(), progress=0.01)
+        yield from stepwise.with_previews(steps, preview)
         found = results()
         random, sobol = (result for result, _ in found.values())
         notes = [
@@ -109,7 +135,7 @@ class LevelsModel(PageModel):
         ]
         headline = f"Cost: {sobol.cost:,} time steps with Sobol' points, and {random.cost:,} with random ones."
         heads = [name.replace("_", "-") for name in LevelRow._fields]
-        yield Scene(_level_charts(found), notes, [Table(heads, sobol.levels, 3)], headline=headline)
+        yield Scene([self._level_chart(found)], notes, [Table(heads, sobol.levels, 3)], headline=headline)
 
     def cost_view(self) -> Iterator[Scene]:
         plans, runs = list(itertools.product(_TOLERANCES, range(_RUNS_A_COST))), []
@@ -126,12 +152,17 @@ class LevelsModel(PageModel):
             f"Each cost is the geometric mean of {_RUNS_A_COST} runs. That of one level is predicted from the "
             "variance, with as many steps as the finest level had."
         )
-        yield Scene([cost_chart(np.array(_TOLERANCES), costs)], [note])
+        one, random, sobol = (halving_factor(np.array(_TOLERANCES), found) for found, _ in costs.values())
+        headline = (
+            f"Half the tolerance multiplies the cost by {one:.1f} with one level, by {random:.1f} with many, and by "
+            f"{sobol:.1f} with Sobol' points too."
+        )
+        yield Scene([cost_chart(np.array(_TOLERANCES), costs)], [note], headline=headline)
 
     views = {  # noqa: RUF012
         "pair": View("Coarse and fine", pair_view, _only("level"), "level"),
         "bias": View("The bias of steps", bias_view, _only("level", "corrected"), "level"),
-        "levels": View("Level by level", levels_view, _only("option", "tolerance"), "tolerance"),
+        "levels": View("Level by level", levels_view, _only("option", "tolerance", "quantity"), "tolerance"),
         "cost": View("Cost", cost_view, _only("option")),
     }
 
@@ -163,10 +194,6 @@ def level(k):
     return wb.Integral(correction, 2**k)
 
 """
-
-
-def _level_charts(found: dict[str, tuple[MultilevelResult, Style]]) -> list[Chart]:
-    return [level_chart(found, quantity) for quantity in ("evaluations", "cost", "variance", "mean")]
 
 
 def _typical(costs: Sequence[float]) -> Floats:

@@ -8,9 +8,9 @@ from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.styles import BLUE, CYCLE, GREY, TRUTH, Style
+from workbench.plots.styles import CYCLE, GREY, METHOD, PLAIN, TRUTH, Style
 
-_MOST_DRAWS_SHOWN = 512
+_MOST_DRAWS_SHOWN, _USUAL_GAP = 512, 0.15
 
 
 def moves_chart(before: Floats, after: Floats, x: Axis, style: Style, title: str) -> Chart:
@@ -18,22 +18,25 @@ def moves_chart(before: Floats, after: Floats, x: Axis, style: Style, title: str
     rows, size = np.arange(1.0, len(before) + 1), max(3, 11 - len(before).bit_length())
     layers = [
         chart.line(np.column_stack([before, after]), rows[:, None], color=GREY, line_width=1, alpha=0.5),
-        chart.points(before, rows, "before the step", color=GREY, marker="square", size=size),
+        chart.points(before, rows, "before the step", color=PLAIN, marker="square", size=size),
         chart.points(after, rows, "after it", color=style.color, marker="circle", size=size + 1),
     ]
     y = Axis("number of the chain, and of its point", 0, len(rows) + 1, integer_ticks=True)
     return Chart(title, x, y, layers, square=True, hover=("wait", "chain"))
 
 
-def shares_chart(states: Mapping[str, tuple[Floats, Style]], cdf: Callable[[Floats], Floats], x: Axis) -> Chart:
-    """For each set of chains, the share whose state is at most x."""
-    grid, layers = np.linspace(0, x.high, 120), []
-    for label, (found, style) in states.items():
-        corners = np.r_[0, np.repeat(np.sort(found), 2), max(x.high, found.max())]
-        shares = np.repeat(np.arange(len(found) + 1), 2) / len(found)
-        layers.append(chart.line(corners, shares, label, **style.line))
-    layers.append(chart.line(grid, cdf(grid), "true distribution", **TRUTH.line))
-    return Chart("After the step", x, Axis("share that wait no longer"), layers, square=True)
+def gaps_chart(gaps: Mapping[str, tuple[Floats, Style]], places: Floats, x: Axis) -> Chart:
+    """The `share_gaps` of each set of chains. The axis is the same for all but the largest, so that they compare."""
+    layers = [chart.line(places, found, label, **style.line) for label, (found, style) in gaps.items()]
+    layers.append(chart.line([x.low, x.high], 0, "truth", **TRUTH.line))
+    reach = max(_USUAL_GAP, *(1.05 * np.abs(found).max() for found, _ in gaps.values()))
+    y = Axis("share that wait no longer, less the true share", -reach, reach)
+    return Chart("The gap to the truth, after the step", x, y, layers, square=True, hover=("wait", "gap"))
+
+
+def share_gaps(states: Floats, places: Floats, true_shares: Floats) -> Floats:
+    """At each place, the share of the states that are no greater, minus the true share."""
+    return np.searchsorted(np.sort(states), places, "right") / len(states) - true_shares
 
 
 def histogram_chart(draws: Floats, x: Axis, color: str, density: Callable[[Floats], Floats] | None = None) -> Chart:
@@ -64,4 +67,4 @@ def samples_charts(samples: Floats, coordinate: int) -> list[Chart]:
     steps = np.arange(shown.shape[1])
     lines = [chart.line(steps, each, f"chain {k}", color=CYCLE[k].color, line_width=1) for k, each in enumerate(shown)]
     paths = Chart("The first draws", Axis.around("draw", steps), axis, lines)
-    return [paths, histogram_chart(draws, axis, BLUE)]
+    return [paths, histogram_chart(draws, axis, METHOD)]

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots.chart import Axis, Chart, Layer, curve
 from workbench.plots.intervals import output_in_words
-from workbench.plots.styles import BLUE, ORANGE, Style
+from workbench.plots.styles import METHOD, PLAIN, Style
 from workbench.studies.multilevel.result import MultilevelResult
 
 _QUANTITIES = {
@@ -27,7 +27,7 @@ def pair_chart(fine: Floats, coarse: Floats, reach: Floats) -> Chart:
         size = max(2, 11 - 1.5 * steps.bit_length()) + extra_size
         return curve(np.linspace(0, 1, len(prices)), prices, label, style, size)
 
-    layers = path(coarse, "coarse", Style(ORANGE, "square", "dashed"), 3) + path(fine, "fine", Style(BLUE, "circle"))
+    layers = path(coarse, "coarse", Style(PLAIN, "square", "dashed"), 3) + path(fine, "fine", Style(METHOD, "circle"))
     y = Axis.around("price", fine, coarse, reach)
     return Chart("One price, at two levels of detail", Axis("time, in years"), y, layers, hover=("time", "price"))
 
@@ -43,11 +43,13 @@ def level_chart(results: Mapping[str, tuple[MultilevelResult, Style]], quantity:
     return Chart(title, x, y, layers, square=True, hover=("level", label))
 
 
+def halving_factor(tolerances: Floats, costs: Floats) -> float:
+    """How many times as much half the tolerance costs."""
+    return float(2 ** -np.polyfit(np.log(tolerances), np.log(costs), 1)[0])
+
+
 def cost_chart(tolerances: Floats, costs: Mapping[str, tuple[Floats, Style]]) -> Chart:
-    layers = []
-    for name, (found, style) in costs.items():
-        power = -np.polyfit(np.log(tolerances), np.log(found), 1)[0]
-        layers += curve(tolerances, found, f"{name}: half the tolerance costs {2**power:.1f} times as much", style)
+    layers = [layer for name, (found, style) in costs.items() for layer in curve(tolerances, found, name, style)]
     y = Axis.around("cost, in time steps", *(found for found, _ in costs.values()), log=True)
     x = Axis.around("tolerance (smaller is harder)", tolerances, log=True)
     return Chart("The cost of a tolerance", x, y, layers, hover=("tolerance", "cost"))
@@ -56,4 +58,4 @@ def cost_chart(tolerances: Floats, costs: Mapping[str, tuple[Floats, Style]]) ->
 def level_charts(result: MultilevelResult) -> list[Chart]:
     name = output_in_words(result, *result.hardest) if result.hardest else ""
     label = f"level (for {name})" if name else "level"
-    return [level_chart({"": (result, Style(BLUE, "square"))}, each, label) for each in ("variance", "mean", "cost")]
+    return [level_chart({"": (result, Style(METHOD, "square"))}, each, label) for each in ("variance", "mean", "cost")]
