@@ -3,6 +3,7 @@
 The growing dictionary reaches high degrees in a few inputs, where a fixed one, as for LARS, would not fit in memory.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,6 +21,8 @@ _MOST_TERMS, _MOST_CANDIDATES, _PATIENCE = 160, 4000, 12
 # With more features than this, a term grows only by so many of those that were chosen first.
 _FEW_FEATURES = 16
 _ROUNDING = 1e-13
+# The overlaps are computed afresh when the squared residuals have fallen to this share, before rounding can matter.
+_STALE = 1e-3
 
 
 class Basis:
@@ -51,9 +54,14 @@ class Basis:
         return table
 
 
+@functools.lru_cache(4 * _MOST_CANDIDATES)
+def _factors(term: Term) -> tuple[tuple[int, int], ...]:
+    """Each of its features, with the degree."""
+    return tuple((j, term.count(j)) for j in dict.fromkeys(term or (0,)))
+
+
 def _values(term: Term, table: list[list[Floats]]) -> Floats:
-    first, *others = (table[j][term.count(j)] for j in dict.fromkeys(term or (0,)))
-    return math.prod(others, start=first)
+    return functools.reduce(np.multiply, [table[j][degree] for j, degree in _factors(term)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +73,8 @@ class Polynomial:
     def __call__(self, features: Floats) -> Floats:
         degrees = [0] * features.shape[1]
         for term in self.terms:
-            for j in term:
-                degrees[j] = max(degrees[j], term.count(j))
+            for j, degree in _factors(term):
+                degrees[j] = max(degrees[j], degree)
         table, total = self.basis.table(features, degrees), np.zeros(len(features))
         for term, coefficient in zip(self.terms, self.coefficients, strict=True):
             total += coefficient * _values(term, table)
@@ -74,53 +82,80 @@ class Polynomial:
 
 
 class _Selection:
-    """Forward least squares. `_axes` are orthonormal over the runs, and span the chosen terms."""
+    """Forward least squares. `_axes` are orthonormal over the runs, and span the chosen terms.
+
+    Reading the candidates' rows takes most of the time, so they are ranked in float32. The fit itself is in float64.
+    """
 
     def __init__(self, table: list[list[Floats]], y: Floats, most_terms: int) -> None:
-        self._table, self.residuals, self._leverages = table, y.copy(), np.zeros(len(y))
+        self._table, self._residuals, self._leverages = table, y.copy(), np.zeros(len(y))
         self.chosen: list[Term] = []
-        self._axes, self._rows = np.empty((most_terms, len(y))), np.empty((_MOST_CANDIDATES, len(y)))
-        self.candidates: dict[Term, None] = {}
+        self.error = math.inf
+        """The root mean square of the leave-one-out residuals."""
+        self._axes = np.empty((most_terms, len(y)))
+        self._triangle, self._explained = np.zeros((most_terms, most_terms)), np.empty(most_terms)
+        self._candidates: list[Term] = []
+        self._offered: set[Term] = set()
+        self._coarse_table = [[row.astype(np.float32) for row in rows] for rows in table]
+        self._coarse_axes = np.empty_like(self._axes, np.float32)
+        self._rows = np.empty((_MOST_CANDIDATES, len(y)), np.float32)
         self._norms, self._free_norms, self._overlaps = np.empty((3, _MOST_CANDIDATES))
+        self._stale_below = _STALE * (y @ y)
 
     def offer(self, terms: Iterable[Term]) -> None:
-        first = len(self.candidates)
+        first = len(self._candidates)
         for term in terms:
-            is_new = term not in self.candidates and len(self.candidates) < _MOST_CANDIDATES
-            if is_new and all(term.count(j) < len(self._table[j]) for j in term):
-                self._rows[len(self.candidates)], self.candidates[term] = _values(term, self._table), None
-        new = slice(first, len(self.candidates))
-        self._overlaps[new] = self._rows[new] @ self.residuals
-        self._norms[new] = np.square(self._rows[new]).sum(axis=1)
-        self._free_norms[new] = self._norms[new] - np.square(self._rows[new] @ self._axes[: len(self.chosen)].T).sum(1)
+            if len(self._candidates) == _MOST_CANDIDATES:
+                break
+            if term not in self._offered:
+                self._offered.add(term)
+                if all(degree < len(self._table[j]) for j, degree in _factors(term)):
+                    self._rows[len(self._candidates)] = _values(term, self._coarse_table)
+                    self._candidates.append(term)
+        if len(rows := self._rows[(new := slice(first, len(self._candidates)))]):
+            spanned = self._coarse_axes[: len(self.chosen)] @ rows.T
+            self._overlaps[new] = rows @ self._residuals.astype(np.float32)
+            self._norms[new] = np.einsum("tn,tn->t", rows, rows)
+            self._free_norms[new] = self._norms[new] - np.einsum("at,at->t", spanned, spanned)
 
     def take_best(self) -> bool:
         """Choose the term that lowers the residuals most, if any is left that the chosen ones do not nearly span."""
         offered = self._rows, self._norms, self._free_norms, self._overlaps
-        rows, norms, free, overlaps = (each[: len(self.candidates)] for each in offered)
+        rows, norms, free, overlaps = (each[: len(self._candidates)] for each in offered)
         gains = np.divide(overlaps**2, free, out=np.full(len(rows), -1.0), where=free > 1e-4 * norms)
         if gains[best := int(gains.argmax())] < 0:
             return False
-        axis, earlier = rows[best].copy(), self._axes[: len(self.chosen)]
-        for _ in range(2):
-            axis -= (earlier @ axis) @ earlier
-        self._axes[len(self.chosen)] = axis = axis / np.linalg.norm(axis)
-        self.chosen.append(next(itertools.islice(self.candidates, best, None)))
-        along, explained = rows @ axis, axis @ self.residuals
+        k = len(self.chosen)
+        self._choose(self._candidates[best], passes=1 if free[best] > norms[best] / 2 else 2)
+        along = rows @ self._coarse_axes[k]
         free -= along**2
-        overlaps -= explained * along
-        self.residuals -= explained * axis
-        self._leverages += axis**2
+        overlaps -= self._explained[k] * along
+        if (squares := self._residuals @ self._residuals) < self._stale_below:
+            overlaps[:], self._stale_below = rows @ self._residuals.astype(np.float32), _STALE * squares
         return True
 
-    @property
-    def error(self) -> float:
-        """The root mean square of the leave-one-out residuals."""
-        return math.sqrt(np.mean((self.residuals / (1 - self._leverages).clip(1e-9)) ** 2) + _ROUNDING**2)
+    def _choose(self, term: Term, passes: int) -> None:
+        """A step of Gram and Schmidt. It takes a second pass if the first cancels much of the term."""
+        k, axis = len(self.chosen), _values(term, self._table)
+        for _ in range(passes):
+            self._triangle[:k, k] += (spanned := self._axes[:k] @ axis)
+            axis = axis - spanned @ self._axes[:k]
+        self._triangle[k, k] = math.sqrt(axis @ axis)
+        self._axes[k] = self._coarse_axes[k] = axis = axis / self._triangle[k, k]
+        self._explained[k] = axis @ self._residuals
+        self._residuals -= self._explained[k] * axis
+        self._leverages += axis**2
+        left_out = self._residuals / np.maximum(1 - self._leverages, 1e-9)
+        self.error = math.sqrt(left_out @ left_out / len(axis) + _ROUNDING**2)
+        self.chosen.append(term)
+
+    def coefficients(self, size: int) -> Floats:
+        """Of the fit by so many of the terms that were chosen first."""
+        return np.linalg.solve(self._triangle[:size, :size], self._explained[:size])
 
     def cost(self) -> float:
         """That error, with a charge for each term, since it was the luckiest of many."""
-        return 2 * len(self.residuals) * math.log(self.error) + len(self.chosen) * math.log(len(self.candidates))
+        return 2 * len(self._residuals) * math.log(self.error) + len(self.chosen) * math.log(len(self._candidates))
 
 
 def _first_terms(count: int) -> Iterator[Term]:
@@ -167,5 +202,4 @@ def fit_polynomial(
     while len(chosen) < min(most_terms, size + _PATIENCE) and selection.error > enough and selection.take_best():
         least, size = min((least, size), (selection.cost(), len(chosen)))
         selection.offer(_neighbours(chosen[-1], chosen, count))
-    terms = chosen[:size]
-    return Polynomial(basis, terms, np.linalg.lstsq(np.transpose([_values(each, table) for each in terms]), y)[0])
+    return Polynomial(basis, chosen[:size], selection.coefficients(size))
