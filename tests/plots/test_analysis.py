@@ -116,14 +116,25 @@ def test_the_indices_are_ranked_from_the_top():
     assert list(chart.layers[-1].columns["x"][1::3]) == list(np.add(*indices.total)[order])
 
 
-def test_the_greatest_index_is_drawn_at_the_top_or_at_the_left():
-    panel, (chart,) = analysis("no fit").plot()[1, 0], charts("no fit").indices()
-    for figure in (hv.render(panel, "bokeh"), new_figure(chart)):
-        assert figure.y_range.start > figure.y_range.end
-    assert hv.render(panel, "matplotlib").axes[0].yaxis_inverted()
+def test_the_greatest_index_is_drawn_at_the_top():
+    layout, (chart,) = analysis("beam").plot(), charts("beam").indices()
+    drawn = new_figure(chart)
+    assert drawn.y_range.start > drawn.y_range.end
+    figures = {each.yaxis[0].axis_label: each for each in hv.render(layout, "bokeh").select({"type": Plot})}
+    assert figures["input, ranked for sag"].y_range.factors[::-1] == list(chart.y.names)
+    assert figures["input, ranked for mass"].y_range.factors[-1] == "depth"
+    axes = hv.render(layout[1, 0], "matplotlib").axes[0]
+    assert not axes.yaxis_inverted() and [each.get_text() for each in axes.get_yticklabels()][::-1] == list(
+        chart.y.names
+    )
+
+
+def test_the_bars_can_be_turned():
+    panel, names = analysis("beam").plot()[1, 0], charts("beam").indices()[0].y.names[::-1]
     turned = hv.render(panel.opts(invert_axes=True, backend="bokeh"), "bokeh")
-    assert turned.x_range.start < turned.x_range.end and turned.y_range.start < turned.y_range.end
-    assert turned.xaxis[0].major_label_overrides == dict(enumerate(chart.y.names, 1))
+    assert turned.y_range.start < turned.y_range.end and turned.x_range.factors == list(names)
+    axes = hv.render(panel.opts(invert_axes=True, backend="matplotlib"), "matplotlib").axes[0]
+    assert not axes.yaxis_inverted() and [each.get_text() for each in axes.get_xticklabels()] == list(names)
 
 
 def test_words_stay_within_their_panels_after_a_users_plot_is_added():
@@ -238,7 +249,7 @@ def test_a_bad_question_leaves_the_old_report(options, tmp_path):
 )
 def test_a_report_has_its_parts_in_order(name, expected, tmp_path):
     analysis(name).save(tmp_path / "report.html", quantiles=[0.1])
-    rest = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<main>")[2].partition("</main>")[0]
+    rest = (tmp_path / "report.html").read_text(encoding="utf-8").partition("<main")[2].partition("</main>")[0]
     for part in expected:
         _, found, rest = rest.partition(part)
         assert found, part
@@ -260,18 +271,50 @@ def _opposite_rankings():
     return {name: found[name].plot()[2] for name in "uv"}
 
 
+def bars_in_bokeh(figure):
+    """For each set of bars, their lengths by name."""
+    sources = (each.data_source.data for each in figure.renderers if each.glyph.line_width > 5)
+    return [{name: round(x, 1) for x, (name, _) in zip(e["x"][1::3], e["y"][1::3], strict=True)} for e in sources]
+
+
+def bars_in_matplotlib(axes):
+    name_at = axes.yaxis.get_major_formatter()
+    return [{name_at(y): round(x, 1) for x, y in e.get_xydata()[1::3]} for e in axes.lines if e.get_linewidth() > 5]
+
+
+BARS = {"u": [{"p": 0.9, "q": 0.1}] * 2, "v": [{"p": 0.1, "q": 0.9}] * 2}
+
+
 @pytest.mark.parametrize("container", [hv.HoloMap, lambda panels, name: hv.DynamicMap(lambda k: panels[k], kdims=name)])
-def test_each_frame_of_a_map_names_its_own_ranking(container):
+def test_each_frame_of_a_map_has_its_bars_at_their_names(container):
     frames = container(_opposite_rankings(), hv.Dimension("output", values=["u", "v"]))
     in_bokeh, in_matplotlib = (hv.renderer(backend).get_plot(frames) for backend in ("bokeh", "matplotlib"))
-    for output, names in (("u", ["p", "q"]), ("v", ["q", "p"]), ("u", ["p", "q"])):
+    for output in "uvu":
         in_bokeh.update((output,))
         in_matplotlib.update((output,))
-        assert list(in_bokeh.state.yaxis[0].major_label_overrides.values()) == names
-        assert [each.get_text() for each in in_matplotlib.handles["axis"].get_yticklabels()] == names
+        assert bars_in_bokeh(in_bokeh.state) == bars_in_matplotlib(in_matplotlib.handles["axis"]) == BARS[output]
 
 
-def test_ranked_bars_keep_their_names_under_another_panel():
+def test_overlaid_panels_match_their_bars_by_name():
     panels = _opposite_rankings()
-    labels = (panels["u"] * panels["v"]).traverse(lambda each: list(each["text"]), [hv.Labels])
-    assert labels == [["p", "q"], ["q", "p"]]
+    both = panels["u"] * panels["v"]
+    assert bars_in_bokeh(hv.render(both, "bokeh")) == BARS["u"] + BARS["v"]
+    assert bars_in_matplotlib(hv.render(both, "matplotlib").axes[0]) == BARS["u"] + BARS["v"]
+
+
+@pytest.mark.parametrize(("number", "side", "point", "place"), [(2, 1, (0.5, "steel"), 1), (6, 0, ("hard", 25), 1)])
+def test_a_users_points_are_laid_over_a_panel_by_name(number, side, point, place):
+    both = analysis("beam").plot()[number] * hv.Scatter([point])
+    figure = hv.render(both, "bokeh")
+    assert (figure.x_range, figure.y_range)[side].factors.index(point[side]) == place
+    assert hv.render(both, "matplotlib").axes[0].collections[-1].get_offsets()[0, side] == place
+
+
+def test_one_output_is_drawn_by_its_name_or_its_number():
+    a = analysis("beam")
+    for output in ("mass", 1):
+        labels = {each.kdims[0].label for each in a.plot(output=output).traverse(specs=[hv.Curve])}
+        assert "mass" in labels and "sag [mm]" not in labels
+    for output, message in (("mas", "did you mean 'mass'"), (2, "output must be")):
+        with pytest.raises(ValueError, match=message):
+            a.plot(output=output)

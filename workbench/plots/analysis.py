@@ -17,7 +17,6 @@ from workbench.studies.analysis.questions import Questions, error_text, estimate
 from workbench.studies.analysis.result import Analysis
 
 INK, ALARM = "#333333", "#a84300"
-_ROOM_FOR_NAMES = 1.3
 _MOST_BARS, _MOST_EFFECTS, _MOST_POINTS, _MOST_NAMED_VALUES = 12, 6, 2000, 12
 # With more outputs than this, each one's figure is leaner, so that the whole stays small enough to open.
 _MANY_OUTPUTS = 8
@@ -190,18 +189,15 @@ class OutputCharts:
             )
             whiskers.append(chart.line(ends, middles[:, None], color=INK, line_width=1.5))
         tips = np.fmax(np.add(*indices.first_order), np.add(*indices.total))[shown].clip(0, 1)
-        x = Axis(f"share of the variance of {self._name}", 0, _ROOM_FOR_NAMES * np.nanmax(tips) or 1)
-        # Each output ranks its inputs anew, so bars that are laid over another chart's axis need names of their own.
-        short = _short_names(self._runs.inputs.varying_names, 12)
-        names = chart.text(
-            tips + x.high / 60, rows, [short[j] for j in shown], text_align="left", text_baseline="middle"
-        )
+        x = Axis(f"share of the variance of {self._name}", 0, 1.05 * np.nanmax(tips) or 1)
         # Few inputs do not make the bars thick.
         margin = max(0.6, (5 - len(rows)) / 2)
-        y = Axis("input", 1 - margin, len(rows) + margin, names=tuple(self._input_names[j] for j in shown))
+        # In a Layout, axes with equal labels would share one order.
+        label, names = f"input, ranked for {self._name}", tuple(self._input_names[j] for j in shown)
+        y = Axis(label, 1 - margin, len(rows) + margin, names=names)
         left_out = len(indices.labels) - len(shown)
         remark = f" ({left_out:,} lesser inputs left out)" if left_out else ", with 95% intervals"
-        return [Chart(f"Sobol' indices{remark}", x, y, [names, *bars, *whiskers])]
+        return [Chart(f"Sobol' indices{remark}", x, y, [*bars, *whiskers])]
 
     def fit(self) -> list[Chart]:
         if not self._has_fit:
@@ -234,9 +230,8 @@ class OutputCharts:
         else:
             x = Axis.around(label, at, failed, log=_is_wide(np.r_[at, failed]))
             layers = [chart.line(at, mean, color=BLUE, line_width=2.5)]
-        layers.insert(
-            0, chart.line([x.low, x.high], self._answers.mean.value, color=GREY, line_dash="dashed", line_width=1)
-        )
+        across = np.arange(1, len(at) + 1) if x.names else np.array([x.low, x.high])
+        layers.insert(0, chart.line(across, self._answers.mean.value, color=GREY, line_dash="dashed", line_width=1))
         if len(failed) and not x.names:
             layers.append(chart.line(failed[:, None], [y.low, _at(y, 0.05)], color=VERMILION, line_width=1))
             layers.append(_note(_at(x, 0.98), _at(y, 0.11), "failed runs", "right", ALARM))

@@ -93,8 +93,8 @@ def _with_names(chart: Chart, height: int) -> hv.Overlay:
     side, axis, step = ("x", chart.x, 1) if chart.x.names else ("y", chart.y, -1)
     layers = [_as_stroke(layer, axis.high - axis.low) for layer in chart.layers]
     unnamed: dict[str, Any] = {side: axis._replace(names=())}
-    panel = overlay(dataclasses.replace(chart, layers=layers, **unnamed), _WIDTH, height)
-    for key, element in panel.items():
+
+    def at_names(element: hv.Element) -> hv.Element:
         # The gap between two strokes needs a name too.
         places = np.where(np.isnan(element[side]), np.roll(element[side], 1), element[side])
         rows = np.rint(places).astype(int)
@@ -105,8 +105,9 @@ def _with_names(chart: Chart, height: int) -> hv.Overlay:
             if backend in hv.Store.renderers:
                 hooks = hv.Store.lookup_options(backend, named, "plot").kwargs.get("hooks", [])
                 named.opts(hooks=[*hooks, partial(place, side, axis, shift)], backend=backend)
-        panel.data[key] = named
-    return panel
+        return named
+
+    return overlay(dataclasses.replace(chart, layers=layers, **unnamed), _WIDTH, height).map(at_names, hv.Element)
 
 
 def _panel(chart: Chart, height: int) -> hv.Overlay:

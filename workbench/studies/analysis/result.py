@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from workbench.common.arguments import probability, real_number
+from workbench.common.arguments import probability, real_number, whole_number
 from workbench.common.arrays import Floats
 from workbench.common.records import Summary, Tabular
 from workbench.errors import warn
@@ -261,16 +261,24 @@ class Analysis(Tabular):
         return Summary(headline, [("", *map(inputs.label, self)), *rows], [*fits, *self.notes, self.blind_spot])
 
     def plot(
-        self, quantiles: Iterable[float] = USUAL_LEVELS, above: float | None = None, below: float | None = None
+        self,
+        quantiles: Iterable[float] = USUAL_LEVELS,
+        above: float | None = None,
+        below: float | None = None,
+        *,
+        output: int | str | None = None,
     ) -> "hv.Layout":
         """For each output: its distribution, the answers and warnings, the indices, the fit and the main effects.
 
         The levels in `quantiles` are marked, and so is a threshold `above` or `below`, with its probability.
+        With `output`, a name or a number from 0, only that output is drawn.
         """
         from workbench.plots.panels import analysis_layout
         from workbench.studies.analysis.questions import Questions
 
-        return analysis_layout(self, Questions.checked(quantiles, above, below))
+        if not (output is None or isinstance(output, str)):
+            output = self.outputs[whole_number(output, "output", 0, len(self.outputs) - 1)]
+        return analysis_layout(self if output is None else self[output], Questions.checked(quantiles, above, below))
 
     def save(
         self,
@@ -279,7 +287,7 @@ class Analysis(Tabular):
         above: float | None = None,
         below: float | None = None,
     ) -> None:
-        """Write a report as one HTML file, which opens with no network. The other arguments are those of `plot`."""
+        """Write a report as one HTML file, which opens with no network. The other arguments are as in `plot`."""
         from workbench.report.analysis import write_analysis
         from workbench.studies.analysis.questions import Questions
 
