@@ -141,3 +141,24 @@ def test_a_sample_shows_its_means_and_converts_whole():
     sample = wb.Rejection().sample(lambda x: 2 * x[:, 0], 1000, dimension=1, ceiling=2, seed=1)
     assert float(cells(sample)[1][1]) == pytest.approx(2 / 3, abs=0.01) and "1,000 points" in str(sample)
     assert sample.to_frame().to_numpy().tolist() == np.column_stack([*sample]).tolist()
+
+
+def test_the_indices_of_an_output_are_found_by_its_name():
+    model = wb.Model({"u": "3*p + q", "v": "p + 3*q"}, {"p": (0, 1), "q": (0, 1)})
+    found = pickle.loads(pickle.dumps(wb.sobol_indices(model, 64, seed=1)))
+    assert found.outputs["v"] is found.outputs[1] and found.outputs[:1] == (found.outputs["u"],)
+    analyzed = wb.analyze(model, budget=64, seed=1, fit="polynomial")["v"].indices
+    assert analyzed.outputs["v"].total == analyzed.total
+    with pytest.raises(KeyError, match="no output named 'w'; there are 'u', 'v'"):
+        found.outputs["w"]
+    with pytest.raises(KeyError, match="by its number"):
+        CALLS["indices"](1).outputs["y"]
+
+
+@pytest.mark.parametrize("goal", [{"n": 64}, {"rel_tol": 1e-7}])
+def test_a_logarithm_says_that_it_is_one(goal):
+    logarithm, plain = (wb.integrate(np.sin, dimension=1, log=log, seed=1, **goal) for log in (True, False))
+    for result in (logarithm, *logarithm.history):
+        assert "(natural logarithm; 95%" in str(result) and cells(result)[0][1] == "log of the value"
+    assert "log" not in str(plain) and cells(plain)[0][1] == "value"
+    assert list(logarithm.to_frame()) == list(plain.to_frame())

@@ -1,5 +1,6 @@
 """From the runs of one output to its answers: fit, integrate the fit, and correct it."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -17,7 +18,7 @@ from workbench.studies.analysis.means import Means, controlled_means, plain_mean
 from workbench.studies.analysis.oddities import most_extreme, oddities
 from workbench.studies.analysis.result import Answers, FitQuality
 from workbench.studies.analysis.runs import LEAST_RUNS, REPLICATES, Runs, derived_seed
-from workbench.studies.sensitivity.result import Estimate, SobolIndices
+from workbench.studies.sensitivity.result import ByOutput, Estimate, SobolIndices
 
 _CHEAP_POINTS = 8192
 # The runs alone may seem better than a fit because a few replicates agree by luck, so their interval is widened first.
@@ -114,9 +115,10 @@ class OutputWork:
                 f"no fit explains much of {self._name!r} on held-out runs, so its indices are known only roughly; it "
                 "may be noisy, or too rough or of too many inputs for so few runs"
             )
-        return SobolIndices(
+        found = SobolIndices(
             *shares, variance, len(self._runs.x), self._seed, notes=tuple(notes), names=inputs.varying_names
         )
+        return dataclasses.replace(found, outputs=ByOutput([dataclasses.replace(found, output_names=(self._name,))]))
 
     def _cautions(self, mean: Means, variance: Means) -> list[str]:
         n, cautions = len(self._sample.y), [self._failures.text] if self._failures.text else []

@@ -144,6 +144,7 @@ class Reading:
             diagnostics=None if probes is None else self.diagnostics(probes),
             names=self.naming.outputs or None,
             units=self.naming.output_units or None,
+            is_logarithm=self._outputs.log_scale is not None,
         )
 
     def evidence(self, tolerance: Tolerance, evaluations: int) -> Evidence:

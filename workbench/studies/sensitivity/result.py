@@ -8,12 +8,14 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.common.records import Summary, Tabular, same_items
 from workbench.common.streams import printable
+from workbench.problems.named.inputs import unknown_name
 from workbench.studies.shared.result import listed, with_error
 
 if TYPE_CHECKING:
     import holoviews as hv
 
 _KINDS = ("first_order", "total", "cumulative")
+_NO_NAMES = "only the outputs of a Model have names; ask for one by its number, from 0"
 
 
 class Estimate(NamedTuple):
@@ -42,6 +44,20 @@ class Estimate(NamedTuple):
         return printable("\n".join(", ".join(map(with_error, *row)) for row in rows))
 
 
+class ByOutput(tuple["SobolIndices", ...]):
+    """A tuple that takes an output's name as well as its number."""
+
+    __slots__ = ()
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            names = [name for each in self for name in each.output_names or ()]
+            if key not in names:
+                raise KeyError(unknown_name(key, names, "output") if names else _NO_NAMES)
+            key = names.index(key)
+        return super().__getitem__(key)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class SobolIndices(Tabular):
     """Shares of the variance, by variable or by group. With several outputs, their variances are added.
@@ -61,7 +77,7 @@ class SobolIndices(Tabular):
     groups : tuple or None
         The columns of each group, counted from 0, if groups were given.
     outputs : tuple of SobolIndices
-        Those of each output alone.
+        Those of each output alone, by number or, for a `Model`, by name.
     notes : tuple of str
         What to know before trusting the result.
     output_names : tuple of str or None
@@ -85,7 +101,7 @@ class SobolIndices(Tabular):
     seed: int
     second_order: Estimate | None = None
     groups: tuple[tuple[int, ...], ...] | None = None
-    outputs: tuple["SobolIndices", ...] = ()
+    outputs: ByOutput = field(default=ByOutput())
     notes: tuple[str, ...] = ()
     output_names: tuple[str, ...] | None = field(default=None, kw_only=True)
     names: tuple[str, ...] | None = None

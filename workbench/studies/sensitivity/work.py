@@ -31,7 +31,7 @@ from workbench.problems.integral import Integral
 from workbench.problems.models import Response, response_of
 from workbench.problems.named.inputs import unknown_name
 from workbench.studies.integral.sampling import equal_segments
-from workbench.studies.sensitivity.result import Estimate, SobolIndices
+from workbench.studies.sensitivity.result import ByOutput, Estimate, SobolIndices
 from workbench.studies.sensitivity.rounding import Rounding
 from workbench.studies.shared.tail_probe import TailProbe
 
@@ -282,4 +282,4 @@ class Sensitivity:
             [*self._notes(is_constant, noise_shares), *(note for each in (together, *outputs) for note in each.notes)]
         )
         remarks = [*self._probe.gaps, _UNGUARDED] if self._has_too_many_to_guard else self._probe.gaps
-        return dataclasses.replace(together, outputs=outputs, notes=(*notes, *remarks))
+        return dataclasses.replace(together, outputs=ByOutput(outputs), notes=(*notes, *remarks))

@@ -93,6 +93,8 @@ class Result(Tabular):
         For a `Model`, those of its outputs.
     unseen : float or None
         If a tolerance had fewer than 8,192 evaluations: the probability of a region that they could have missed.
+    is_logarithm : bool
+        Whether the value and the interval are logarithms, as they are with `log=True`.
 
     Examples
     --------
@@ -118,6 +120,7 @@ class Result(Tabular):
     names: tuple[str, ...] | None = field(default=None, repr=False, kw_only=True)
     units: tuple[str, ...] | None = field(default=None, repr=False, kw_only=True)
     unseen: float | None = field(default=None, repr=False, kw_only=True)
+    is_logarithm: bool = field(default=False, repr=False, compare=False, kw_only=True)
 
     def __getstate__(self) -> dict[str, Any]:
         # The work holds the integrand, which is no part of the answer and may not survive pickling.
@@ -154,7 +157,8 @@ class Result(Tabular):
     def summary(self) -> Summary:
         outputs = zip(*(self.columns() | {"output": self.labels}).values(), strict=True)
         rows = [(label, *(_rounded(x, error) for x in numbers)) for label, *numbers, error in outputs]
-        shown = [row if self.interval else row[:2] for row in [("output", "value", "low", "high"), *rows]]
+        header = ("output", "log of the value" if self.is_logarithm else "value", "low", "high")
+        shown = [row if self.interval else row[:2] for row in [header, *rows]]
         return Summary(str(self), shown, self.notes, self.details())
 
     def __str__(self) -> str:
@@ -170,6 +174,8 @@ class Result(Tabular):
             ]
         if len(parts) > MOST_ROWS_SHOWN:
             parts[MOST_ROWS_SHOWN:] = [f"… of {len(parts):,} outputs"]
+        if self.is_logarithm:
+            kind = f"natural logarithm; {kind}"
         state = "" if self.converged else "; not converged"
         if self.reason == "diverges":
             state += ": it seems to diverge"
