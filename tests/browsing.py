@@ -162,6 +162,18 @@ class Visitor:
         self.page.get_by_role(role, name=name, exact=True).click()
         return self.wait_for_plot(unlike=before)
 
+    def go_on(self):
+        """To the next step of a lesson, past its question, and return the data of its picture."""
+        before, step = self.plotted(), self.page.locator("qmc-step:visible")
+        title, skip = step.locator("h1").inner_text(), step.get_by_role("button", name="Show me the answer")
+        if skip.count():
+            skip.click()
+        step.locator(".next:visible").click()
+        self.until(lambda: step.locator("h1").inner_text() != title)
+        if skip.count():
+            skip.click()
+        return self.wait_for_plot(unlike=before)
+
     def query(self):
         return dict(parse_qsl(urlsplit(self.page.url).query, keep_blank_values=True))
 

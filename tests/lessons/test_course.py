@@ -90,9 +90,9 @@ def test_every_page_has_lessons_and_its_text_is_typeset(route):
     assert lessons_of(route) and "<math" in html and "$" not in html and "\\frac" not in html
 
 
-def test_a_term_opens_at_its_first_mention_only_and_never_inside_code_or_a_formula():
-    html = prose("`net` and $net$: a Net is a net, unlike a network. Sobol' indices")
-    assert re.findall(r">([^<>]+)</button>", html) == ["Net", "Sobol' indices"]
+def test_only_the_terms_that_the_author_links_open_their_meanings():
+    html = prose("Heat is added at a rate, and the paths run. Two [runs](term:) of a [scrambled set](term:net)")
+    assert re.findall(r">([^<>]+)</button>", html) == ["runs", "scrambled set"] and "fresh points" in html
     spellings = [each.lower() for term in glossary() for each in term.spellings]
     assert len(set(spellings)) == len(spellings) and {"owen scrambling", "gray order", "sfmt", "rmse"} <= set(spellings)
 

@@ -103,7 +103,7 @@ def test_a_served_lesson_and_its_report(folder, visitor, tmp_path):
     with serving([*WORKBENCH, "serve", "--lessons", str(folder)]) as server:
         server.stop_warming_up()
         visitor.open(f"{server.url}/convergence")
-        shown = visitor.click("button", "Week 3: <b>kinks</b>")
+        shown = visitor.click("link", "Week 3: <b>kinks</b>")
         assert "<script>" in visitor.page.locator(".step").inner_text()
         with visitor.page.expect_download() as download:
             visitor.page.get_by_role("button", name="Download report").click()
@@ -130,17 +130,17 @@ def test_the_whole_course_works_from_disk(folder, visitor, tmp_path, monkeypatch
         assert all((course / unquote(to)).is_file() for to in re.findall(r'<a [^>]*href="([^"#]+)', file.read_text()))
     page.goto((course / "index.html").as_uri())
     assert serious_findings(page) == []
-    page.get_by_role("link", name="Your first integral").click()
-    page.get_by_role("button", name="Step").click()
+    page.get_by_role("link", name="Your first integral").first.click()
+    page.get_by_role("button", name="Step", exact=True).click()
     assert page.get_by_role("slider", name="Points so far").input_value() == "1"
     for _ in range(2):
-        visitor.click("link", "Next")
+        visitor.go_on()
     assert page.url.endswith("#step-3") and serious_findings(page) == []
+    page.goto((course / "lesson-week three.html").as_uri())
     shown = visitor.wait_for_plot()
     page.get_by_role("slider").press("ArrowLeft")
     visitor.wait_for_plot(unlike=shown)
     page.get_by_role("button", name="Reset").click()
-    page.wait_for_load_state()
     visitor.until(lambda: visitor.plotted() == shown)
 
 

@@ -50,8 +50,8 @@ def test_sliders_and_menus_show_the_points_that_the_library_makes(server, visito
     visitor.page.get_by_label("Sequence", exact=True).select_option(label="Faure")
     shown = visitor.wait_for_plot(unlike=before)
     np.testing.assert_allclose(first_plot(shown), wb.Faure(8).points(512)[:, [0, 2]], atol=1e-7)
-    visitor.click("button", "When many coordinates go wrong")
-    shown = visitor.click("button", "Next")
+    visitor.click("link", "When many coordinates go wrong")
+    shown = visitor.go_on()
     np.testing.assert_allclose(first_plot(shown), wb.Halton(30).points(256)[:, 28:], atol=1e-7)
 
 
@@ -112,11 +112,13 @@ def test_csv_download(server, visitor):
         assert np.array_equal(saved, wb.Halton(8, randomize="owen", seed=3).points(256))
 
 
-def test_the_home_page_leads_to_every_page(server, visitor):
+def test_the_home_page_and_the_menu_lead_to_every_page(server, visitor):
     visitor.page.goto(server.url)
-    visitor.until(lambda: visitor.page.locator(".tour a img").count() == len(PAGES))
-    visitor.page.locator(".tour a").first.click()
-    assert visitor.wait_for_plot() and visitor.page.get_by_text("Your first integral: step 1").count() == 1
+    for place in ("main", "header"):
+        links = visitor.page.locator(f"{place} .dashboards a").evaluate_all("(all) => all.map((a) => a.pathname)")
+        assert links == [f"/{route}" for route in PAGES]
+    visitor.page.locator("main .dashboards a").first.click()
+    assert visitor.wait_for_plot() and visitor.page.get_by_role("link", name="Your first integral").count() == 1
 
 
 def test_panel_serve_runs_the_apps(visitor):
@@ -136,8 +138,12 @@ def upload(visitor, name, content):
 
 def test_the_lesson_on_nets_keeps_and_breaks_the_net(server, visitor):
     visitor.open(f"{server.url}/nets")
-    for button, holds in (("What a net is", True), ("Next", True), ("Next", False)):
-        failing_cells = visitor.click("button", button)[0][0]["left"]
+    for move, holds in (
+        (lambda: visitor.click("link", "What a net is"), True),
+        (visitor.go_on, True),
+        (visitor.go_on, False),
+    ):
+        failing_cells = move()[0][0]["left"]
         assert (failing_cells == []) == holds == ("all 5 grids do" in visitor.page.locator(".headline").inner_text())
 
 
@@ -186,29 +192,30 @@ def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor)
 @pytest.mark.parametrize("route", PAGES)
 def test_a_lesson_is_accessible_in_the_dark_in_view_on_a_laptop_and_overflows_no_phone(server, visitor, route):
     lesson = next(iter(lessons_of(route)))
-    visitor.open(f"{server.url}/{route}?lesson={lesson}&theme=dark")
+    visitor.open(f"{server.url}/{route}?lesson={lesson}&view={PAGES[route].model_type(lesson=lesson).view}&theme=dark")
     visitor.page.wait_for_timeout(500)
     assert serious_findings(visitor.page) == []
     figure = visitor.page.locator(".bk-Figure, [data-sketch]").first
     assert figure.bounding_box()["y"] + figure.bounding_box()["height"] <= 768
     visitor.page.set_viewport_size({"width": 390, "height": 844})
-    parts = visitor.page.locator(".bk-Figure, .bk-Legend, input[type=range], [aria-label='Toggle theme']")
+    parts = visitor.page.locator(".bk-Figure, .bk-Legend, input[type=range], [data-mode=dark]")
     visitor.until(lambda: parts.evaluate_all("(all) => all.every((e) => e.getBoundingClientRect().right <= 390)"))
-    model = PAGES[route].model_type(lesson=lesson)
+    visitor.open(f"{server.url}/{route}?seed=1")
+    model = PAGES[route].model_type()
     figure.evaluate("(e) => { e.style.scrollMarginTop = '64px'; e.scrollIntoView(); }")
     plot, slider = figure.bounding_box(), visitor.slider(model.declared(model.main_slider).label).bounding_box()
     assert 0 < plot["y"] < plot["y"] + plot["height"] < slider["y"] < 844
-    visitor.page.get_by_role("button", name="Pages").click()
-    assert visitor.page.get_by_role("link", name="Adapt").bounding_box()["y"] < 800
+    visitor.page.get_by_role("button", name="Dashboards").click()
+    assert visitor.page.locator("[aria-current=page]:visible").inner_text().startswith(model.title)
 
 
 def test_a_folded_menu_shows_what_a_step_chose(server, visitor):
-    visitor.open(f"{server.url}/rejection?lesson=hidden-bias&step=2")
-    visitor.click("button", "Next")
-    visitor.page.get_by_role("button", name="More settings").click()
+    visitor.open(f"{server.url}/rejection?lesson=hidden-bias&step=2&view=error")
+    visitor.go_on()
+    visitor.page.get_by_role("button", name="All settings").click()
     menu = visitor.page.get_by_label("Error", exact=True)
     visitor.until(lambda: menu.input_value() == "standard deviation")
-    visitor.click("button", "Back")
+    visitor.page.get_by_role("link", name="Back").click()
     visitor.until(lambda: menu.input_value() == "RMSE")
 
 
@@ -220,10 +227,10 @@ def test_the_bridge_opens_on_its_path_and_a_link_with_settings_on_its_errors(ser
 
 def test_the_dark_theme_follows_links(server, visitor):
     visitor.open(f"{server.url}/points")
-    visitor.page.get_by_role("button", name="Toggle theme").click()
+    visitor.page.get_by_role("button", name="Dark").click()
     visitor.until(lambda: visitor.query().get("theme") == "dark")
-    visitor.until(lambda: "dark" in visitor.page.get_by_role("link", name="Nets").get_attribute("href"))
-    visitor.page.get_by_role("link", name="Nets").click()
+    visitor.page.get_by_role("button", name="Dashboards").click()
+    visitor.page.get_by_role("link", name="Nets and discrepancy").click()
     visitor.until(lambda: visitor.query().get("m") == "6" and visitor.query().get("theme") == "dark")
 
 
@@ -235,20 +242,20 @@ def test_a_chart_that_no_visitor_has_drawn_yet_takes_the_dark_theme(server, visi
         return np.median(Image.open(io.BytesIO(figure.screenshot())).convert("L"))
 
     assert brightness() < 50
-    visitor.page.get_by_role("button", name="Toggle theme").click()
+    visitor.page.get_by_role("button", name="Dark").click()
     visitor.until(lambda: brightness() > 240 and "theme" not in visitor.query())
 
 
 def test_menus_tabs_and_lessons_work_by_keyboard(server, visitor):
     before, keyboard = visitor.open(f"{server.url}/points"), visitor.page.keyboard
-    visitor.page.get_by_role("button", name="When many coordinates go wrong").press("Enter")
+    visitor.page.get_by_role("link", name="When many coordinates go wrong").press("Enter")
     before = visitor.wait_for_plot(unlike=before)
+    visitor.page.get_by_role("button", name="All settings").press("Enter")
     visitor.page.get_by_role("tab", name="All pairs").press("Enter")
     before = visitor.wait_for_plot(unlike=before)
     visitor.page.get_by_label("Sequence", exact=True).press("ArrowDown")
     before = visitor.wait_for_plot(unlike=before)
     visitor.until(lambda: visitor.query()["sequence"] == "faure")
-    visitor.page.get_by_role("button", name="More settings").press("Enter")
     visitor.nudge("First index")
     before = visitor.open(f"{server.url}/convergence")
     visitor.page.locator("input.choices__input").focus()

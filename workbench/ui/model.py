@@ -158,9 +158,10 @@ class PageModel(Settings, param.ParameterizedABC):
         inside = {stop for stop in self.declared(name).metadata["stops"] if least <= stop <= greatest}
         return sorted(inside | {least, greatest, getattr(self, name)})
 
-    def is_menu(self, name: str) -> bool:
+    @classmethod
+    def is_menu(cls, name: str) -> bool:
         """Whether it takes one of a few options."""
-        return isinstance(self.declared(name), Choice)
+        return isinstance(cls.declared(name), Choice)
 
     def choices(self, name: str) -> list[Any]:
         """What its menu offers now, or where its slider rests."""
@@ -216,6 +217,10 @@ class PageModel(Settings, param.ParameterizedABC):
     def go_to(self, lesson: str, step: int) -> None:
         """Open a step of a lesson with its settings, or put them back if it is open already."""
         self.change(**self._step_values(lesson, step), lesson=lesson, step=step)
+
+    @property
+    def is_as_the_step_has_it(self) -> bool:
+        return all(getattr(self, name) == value for name, value in self._step_values(self.lesson, self.step).items())
 
     def reset(self) -> None:
         """Put the settings back as the open step has them, or else as the open tab begins."""

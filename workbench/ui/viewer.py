@@ -135,6 +135,7 @@ class PageViewer(pn.viewable.Viewer):
         self._tabs.param.update(active=list(model.views).index(model.view), visible=shows_tabs)
         self._layout.css_classes = [name for name, holds in (("in-a-lesson", step), ("waiting", model.waits)) if holds]
         self.stage.layout.visible = not self.guide.is_veiled
+        self.stage.notes.visible = self._panel.shows_notes
         sought = step.question.setting if step and step.question else ""
         self._relay.sought = json.dumps(getattr(model, sought) if sought else None)
         code = _COPY_BUTTON + markup.code_html(model.shown_code())

@@ -18,7 +18,7 @@ def source(name: str) -> str:
 def text_style() -> str:
     """For everything inside an element of the class `wb`. It falls back on a notebook's own colours."""
     tints = (
-        f".wb .tint.{name} {{ color: var(--tint-{name}, {colour.on_light}); border-color: {colour.mark}; }}\n"
+        f".wb .tint.{name} {{ color: var(--tint-{name}, {colour.on_light}); background: {colour.mark}1c; }}\n"
         for name, colour in PALETTE.items()
     )
     return source("text.css") + "".join(tints)

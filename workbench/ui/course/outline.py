@@ -6,7 +6,7 @@ from html import escape
 
 from workbench.lessons.library import page_text
 from workbench.lessons.reading import Lesson
-from workbench.lessons.syllabus import Chapter, Syllabus
+from workbench.lessons.syllabus import Chapter, Syllabus, teachers_syllabus
 from workbench.ui.course import thumbnails
 from workbench.ui.course.links import SHEETS, Links
 from workbench.ui.course.steps import notebook_link
@@ -100,6 +100,11 @@ def home_html(syllabus: Syllabus, links: Links, dashboards: Dashboards) -> str:
         f"{thumbnails.hero()}</div>"
     ]
     if short := syllabus.short_path:
+        parts += [
+            f'<qmc-outline class="short-path" data-path="full"><h2>{escape(each.title)}</h2>'
+            f"{_lessons_html(each.lessons, links)}</qmc-outline>"
+            for each in teachers_syllabus().chapters
+        ]
         parts.append(
             '<qmc-outline class="short-path" data-path="short"><h2>The short path</h2>'
             f"<p>The main ideas in {duration(short)}, with questions to close.</p>{_lessons_html(short, links)}"

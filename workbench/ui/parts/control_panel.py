@@ -43,6 +43,11 @@ class ControlPanel:
         named = self._named_by_step
         return len(self._model.views) > 1 and (self._is_unfolded or named is None or "view" in named)
 
+    @property
+    def shows_notes(self) -> bool:
+        """A step's own text explains its picture. Any other picture needs its notes, which may hold a warning."""
+        return self._is_unfolded or self._named_by_step is None or not self._model.is_as_the_step_has_it
+
     def follow(self) -> None:
         """A control is made when it is first seen, since most visitors never see most of them."""
         model, named = self._model, self._named_by_step
