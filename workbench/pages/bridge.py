@@ -1,6 +1,6 @@
 """The `bridge` page: Feynman–Kac integrals, and the order in which a path is built."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +8,10 @@ import numpy as np
 from workbench.common.arrays import power_of_two_within
 from workbench.errors import LimitError
 from workbench.estimators.crude import Crude
-from workbench.plots import variance
+from workbench.plots import paths, variance
+from workbench.plots.chart import Chart
 from workbench.plots.integrands import integrand_charts
+from workbench.plots.numbers import number_text
 from workbench.plots.styles import MONTE_CARLO, VARIANTS, Style
 from workbench.plots.variance import DISCRETIZATION_TITLES
 from workbench.points.registry import SAMPLERS
@@ -32,13 +34,16 @@ POTENTIAL = "1/(t + 1) + 1/(x^2 + 1) - 4*x^2/(x^2 + 1)^2"
 MOST_NUMBERS = 2**20
 MOST_OPERATIONS = 2**16
 MOST_INDICES = 64
+MOST_OF_THE_VARIANCE = 0.9
+_ROWS_AT_A_GLANCE = 8
 _SAMPLING = ("n", "runs", "sampler")
+_TABLE_NOTE = "The variance that each coordinate adds, summed over the path's steps, in units of T."
 _PROBLEM = ("initial", "potential", "normals")
 
 
 class BridgeModel(PageModel):
     route, title = "bridge", "The Brownian bridge"
-    opening_view = "path"
+    opening_view = "overview"
 
     discretization = menu("Discretization", "bridge", DISCRETIZATION_TITLES, "The order in which a path is built.")
     steps = slider(
@@ -47,7 +52,7 @@ class BridgeModel(PageModel):
         [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 128, 256, 360, 512, 1024],
         "Time steps, and so the dimension.",
     )
-    t = slider("Time T", 0.08, [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64, 1.0, 2.0], "How long the paths run.")
+    t = slider("Time T", 0.08, [0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.64, 1.0, 2.0], "How long the paths last.")
     built = slider("Coordinates used", 3, range(1, 1025), "The later ones are held at zero.")
     n = shared.greatest_n_setting(2**11)
     sampler = shared.sampler_setting("halton")
@@ -116,24 +121,44 @@ class BridgeModel(PageModel):
 
     def path_view(self) -> Iterator[Scene]:
         normals = inverse_normal(shared.RANDOM.build(self.steps, self.seed).points(1))
-        kept = np.arange(self.steps) < np.array([[self.built - 1], [self.built], [self.steps]])
-        names = dict.fromkeys((self.discretization, "bridge" if self.discretization == "standard" else "standard"))
-        charts = [variance.path_chart(brownian_paths(normals * kept, name, self.t), self.t, name) for name in names]
-        shares = (f"{DISCRETIZATION_TITLES[name]} {_shares(self.steps, name)[self.built - 1]:.0%}" for name in names)
-        lead = f"The first {self.built} of the {self.steps} coordinates fix this share of the path's variance"
-        yield Scene(charts, [f"{lead}: {', '.join(shares)}."])
+        path = brownian_paths(normals, self.discretization, self.t)[0]
+        names = "standard", "bridge" if self.discretization == "standard" else self.discretization
+        note = "Both orders end in the same path. The coordinates that are not yet used are held at zero."
+        yield Scene([paths.path_chart(path, self.t, names, self.built)], [note])
+
+    def _variance_chart(self, names: Iterable[str]) -> Chart:
+        shares = {name: paths.variance_shares(self.steps, name) for name in names}
+        return variance.cumulative_chart(f"Variance of a path of {self.steps:,} steps", shares)
+
+    def _variance_table(self, names: Sequence[str], most_rows: int) -> Table:
+        columns = np.array([variance_by_dimension(self.steps, name) for name in names]).round(12)
+        rows = [(str(j), *row) for j, row in enumerate(columns.T[:most_rows].tolist(), 1)]
+        if self.steps > most_rows:
+            rows.append(("the rest", *columns[:, most_rows:].sum(axis=1).round(8).tolist()))
+        rows.append(("all", *columns.sum(axis=1).round(8).tolist()))
+        return Table(["coordinate", *(DISCRETIZATION_TITLES[name] for name in names)], rows, 5)
 
     def variance_view(self) -> Iterator[Scene]:
-        columns = [variance_by_dimension(self.steps, name).round(12).tolist() for name in DISCRETIZATIONS]
-        rows = [(str(j), *row) for j, row in enumerate(zip(*columns, strict=True), 1)][:MOST_INDICES]
-        shares = {name: _shares(self.steps, name) for name in DISCRETIZATIONS}
-        table = Table(
-            ["coordinate", *DISCRETIZATION_TITLES.values()], [*rows, ("all", *(round(sum(c), 8) for c in columns))], 5
+        drawn, table = self._variance_chart(DISCRETIZATIONS), self._variance_table(DISCRETIZATIONS, MOST_INDICES)
+        needed = ", ".join(
+            f"{DISCRETIZATION_TITLES[name]} {paths.coordinates_needed(self.steps, name, MOST_OF_THE_VARIANCE):,}"
+            for name in DISCRETIZATIONS
         )
-        note = "The table gives the variance that a coordinate adds, summed over the path's steps, in units of T."
-        if self.steps > MOST_INDICES:
-            note += f" It lists the first {MOST_INDICES} coordinates, and its last row sums all {self.steps:,}."
-        yield Scene([variance.cumulative_chart("Cumulative variance of the path", shares)], [note], [table])
+        headline = f"Coordinates needed for {MOST_OF_THE_VARIANCE:.0%} of the variance: {needed}"
+        note = f"{_TABLE_NOTE} Each column adds up to {table.rows[-1][1]:g}."
+        yield Scene([drawn], [note], [table], headline, side_by_side=True)
+
+    def overview(self) -> Iterator[Scene]:
+        names = list(dict.fromkeys(("standard", self.discretization)))
+        study = yield from stepwise.finish(self._study([self.n], self.runs)[0])
+        errors = "; ".join(
+            f"{label} {number_text(found[study.measure][0])}" if label not in study.failures else f"{label} failed"
+            for label, found in study.errors.items()
+        )
+        headline = f"{'Error' if self._is_example else 'Spread'} with {self.n:,} paths: {errors}"
+        notes = [_TABLE_NOTE, *(f"{label} stopped: {why}." for label, why in study.failures.items())]
+        table = self._variance_table(names, _ROWS_AT_A_GLANCE)
+        yield Scene([self._variance_chart(names)], notes, [table], headline, side_by_side=True)
 
     def effective_view(self) -> Iterator[Scene]:
         problems = {name: self.problem(name) for name in ("standard", self.discretization)}
@@ -200,6 +225,7 @@ class BridgeModel(PageModel):
         ),
         "effective": View("Effective dimension", effective_view, ("built", *_SAMPLING), "steps"),
         "solution": View("The solution", solution_view, ("built", "runs"), "n"),
+        "overview": View("At a glance", overview, ("built",), "steps"),
     }
 
     def code(self) -> str:
@@ -217,11 +243,6 @@ class BridgeModel(PageModel):
             return f"{setup}print(wb.variance_by_dimension({self.steps}, {self.discretization!r}))\n"
         methods = {SAMPLERS[name].title: (SAMPLERS[name].build(), Crude()) for name in ("random", self.sampler)}
         return setup + snippets.study_source(methods, shared.doubling(32, self.n), self.runs, self.seed)
-
-
-def _shares(steps: int, discretization: str) -> np.ndarray:
-    running = variance_by_dimension(steps, discretization).cumsum()
-    return running / running[-1]
 
 
 class BridgeViewer(PageViewer):

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from workbench.estimators.rejection import BSplineRejection, Rejection, Smoothed
 from workbench.plots import rejection as plots
 from workbench.plots.convergence import MEASURES
 from workbench.plots.integrands import integrand_charts
-from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
+from workbench.plots.numbers import number_text
+from workbench.plots.styles import METHOD, MONTE_CARLO, PLAIN, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.examples.catalogue import catalogue
 from workbench.problems.examples.densities import Survey, survey
@@ -31,6 +33,11 @@ MOST_OPERATIONS = 500
 _TYPED = ("density", "integrand", "dimension")
 _STUDY = ("runs", "against", "measure")
 _PREVIEW_N = 64
+_COMPARED = {"rejection": ("rejection", "smoothed"), "plain": ("plain average", "smoothed")}
+_TWO_MEASURES = (
+    "N adds up the weights of the points. A point of weight ½ still costs a whole evaluation, so a ramp takes more "
+    "than N evaluations."
+)
 _DELTAS = np.array([0.02, 0.05, 0.1, 0.2, 0.5, 1.0])
 
 
@@ -52,6 +59,7 @@ def _from_catalogue(name: str) -> Any:
 
 class RejectionModel(PageModel):
     route, title = "rejection", "Smoothed rejection"
+    opening_view = "error"
 
     problem = menu(
         "Problem",
@@ -81,11 +89,22 @@ class RejectionModel(PageModel):
         {"repaired": "repaired", "printed": "as printed"},
         "The papers' ramps, or the reflected ones.",
     )
-    n = slider("N", 4096, powers_of_two(7, 16), "A run goes on until its weights add up to this.")
+    n = slider("N", 4096, powers_of_two(7, 16), "How many points are kept: a run ends when their weights add up to N.")
     trials = slider("Trials", 1024, powers_of_two(6, 12), "How many points are drawn.")
     sampler = shared.sampler_setting("halton")
+    compared = menu(
+        "Methods",
+        "all",
+        {"all": "all"} | {key: " and ".join(names) for key, names in _COMPARED.items()},
+        "Which of them are drawn.",
+        folded=True,
+    )
     against = menu(
-        "Against", "n", {"n": "N", "evaluations": "evaluations of f"}, "A ramp costs extra evaluations.", True
+        "Against",
+        "n",
+        {"n": "N, the points kept", "evaluations": "evaluations of f"},
+        "A ramp costs extra evaluations.",
+        True,
     )
     measure = menu("Error", "rmse", {"rmse": "RMSE", "sd": "standard deviation"}, "The spread hides any bias.", True)
     runs = shared.runs_setting(20)
@@ -93,12 +112,18 @@ class RejectionModel(PageModel):
 
     def narrowed(self, name: str) -> Limits | None:
         return {
+            "compared": ["all", "rejection"] if self.view == "trials" else None,
             "measure": ["sd"] if self.problem == "typed" else None,
             "n": (1, 2**16 if self.problem == "rejection-example" else 2**12),
         }.get(name)
 
     def is_relevant(self, name: str) -> bool:
+        if name == "h" and self.view != "weights" and self.compared != "all":
+            return False
         return super().is_relevant(name) and (name not in _TYPED or self.problem == "typed")
+
+    def _is_drawn(self, label: str) -> bool:
+        return self.compared == "all" or label in _COMPARED[self.compared]
 
     def integral(self) -> Integral:
         if self.problem != "typed":
@@ -123,10 +148,8 @@ class RejectionModel(PageModel):
     def _methods(self) -> dict[str, Method]:
         points = SAMPLERS[self.sampler].build()
         family = {label: (points, estimator) for label, (_, estimator) in self._family().items()}
-        return {
-            "plain average, pseudorandom": (shared.RANDOM.build(), Crude()),
-            "plain average": (points, Crude()),
-        } | family
+        plain = {"plain average, pseudorandom": (shared.RANDOM.build(), Crude()), "plain average": (points, Crude())}
+        return {label: method for label, method in (plain | family).items() if self._is_drawn(label)}
 
     def trials_view(self) -> Iterator[Scene]:
         problem, family, sampler = self.integral(), self._family(), SAMPLERS[self.sampler]
@@ -137,16 +160,19 @@ class RejectionModel(PageModel):
             x = np.column_stack([first, np.tile(peak[1:], (len(first), 1))])
             return np.nan_to_num(problem.importance(x) / problem.ceiling).clip(0, 1)
 
-        grid, charts, rows, u = np.linspace(0, 1, 201), [], [], sampler.build(2, self.seed).points(self.trials)
-        for label in ("rejection", "smoothed", "B-spline"):
-            weights = family[label][1].weights(height(u[:, 0]), u[:, 1])
-            charts.append(plots.trials_chart(u, weights, (grid, height(grid)), label))
-            rows.append((label, round(float(weights.sum()), 1), int((weights > 0).sum())))
+        grid, u = np.linspace(0, 1, 201), sampler.build(2, self.seed).points(self.trials)
+        weights = {
+            label: (PLAIN if key == "rejection" else METHOD, method.weights(height(u[:, 0]), u[:, 1]))
+            for label, (key, method) in family.items()
+            if key != "weighted-uniform" and self._is_drawn(label)
+        }
+        rows = [(label, round(float(each.sum()), 1), int((each > 0).sum())) for label, (_, each) in weights.items()]
         note = (
-            f"Every plot has the same points ({sampler.title}). The red curve is the density along x₁, scaled to "
-            "stay below 1, with any other coordinates held near its peak."
+            f"Every box has the same points ({sampler.title}), and a cross is one that is discarded. The curve is the "
+            "density along x₁, scaled to stay below 1, with any other coordinates held near its peak."
         )
-        yield Scene(charts, [note], [Table(["method", "total weight", "evaluations"], rows, 5)])
+        table = Table(["method", "N, the sum of the weights", "evaluations"], rows, 5)
+        yield Scene([plots.trials_chart(u, weights, (grid, height(grid)))], [note], [table])
 
     def weights_view(self) -> Iterator[Scene]:
         grid, middles = np.linspace(0, 1, 201), (np.arange(1000) + 0.5) / 1000
@@ -164,19 +190,23 @@ class RejectionModel(PageModel):
         )
         yield Scene(plots.weight_charts(grid, self.q, curves), [note])
 
-    def _per_evaluation(self, study: Study) -> list[str]:
-        """Compare at a number of evaluations that every curve reaches."""
-        curves = {label: curve for label, curve in study.curves.items() if len(curve.sizes) > 1}
-        cost = min((curve.evaluations[-1] for curve in curves.values()), default=0)
+    def _ranking(self, study: Study) -> list[str]:
+        """At the most work that every curve reaches, measured as the plot measures it."""
+        by_n = self.against == "n"
+        works = {label: c.sizes if by_n else c.evaluations for label, c in study.curves.items() if len(c.sizes) > 1}
+        common = min((work[-1] for work in works.values()), default=0)
         errors = {
             label: np.exp(
-                np.interp(np.log(cost), np.log(c.evaluations), np.log(study.errors[label][self.measure].clip(1e-300)))
+                np.interp(np.log(common), np.log(work), np.log(study.errors[label][self.measure].clip(1e-300)))
             )
-            for label, c in curves.items()
-            if c.evaluations[0] <= cost
+            for label, work in works.items()
+            if work[0] <= common
         }
-        ranking = "; ".join(f"{label} {errors[label]:.2g}" for label in sorted(errors, key=errors.__getitem__))
-        return [f"The error at {cost:,.0f} evaluations, least first: {ranking}."] if errors else []
+        ranking = "; ".join(
+            f"{label} {number_text(errors[label], 2)}" for label in sorted(errors, key=errors.__getitem__)
+        )
+        place = f"N = {common:,}" if by_n else f"{common:,.0f} evaluations"
+        return [f"At {place}, least first: {ranking}.", _TWO_MEASURES] if errors else []
 
     def error_view(self) -> Iterator[Scene]:
         work = Convergence(
@@ -184,9 +214,12 @@ class RejectionModel(PageModel):
         )
         styles = {label: VARIANTS[key] for label, (key, _) in self._family().items()}
         styles |= {"plain average, pseudorandom": MONTE_CARLO, "plain average": sampler_style(SAMPLERS[self.sampler])}
-        return stepwise.error_scenes(
-            work, styles, self.against, self.measure, self._per_evaluation, pictures=integrand_charts(self.integral())
-        )
+        pictures = integrand_charts(self.integral())
+        for scene in stepwise.error_scenes(work, styles, self.against, self.measure, self._ranking, pictures=pictures):
+            if scene.charts and self.against == "n":
+                first, *others = scene.charts
+                scene = replace(scene, charts=[replace(first, x=first.x._replace(label="N, the points kept")), *others])
+            yield scene
 
     @property
     def _start(self) -> int:
@@ -238,10 +271,15 @@ class RejectionModel(PageModel):
     views = {  # noqa: RUF012
         "trials": View("Trial points", trials_view, ("q", "n", *_STUDY), "delta"),
         "weights": View(
-            "Weights", weights_view, ("problem", "trials", "n", "sampler", "seed", *_STUDY, *_TYPED), "delta"
+            "Weights",
+            weights_view,
+            ("problem", "trials", "n", "sampler", "seed", "compared", *_STUDY, *_TYPED),
+            "delta",
         ),
         "error": View("Error against work", error_view, ("q", "trials"), "delta"),
-        "widths": View("Error against δ and h", widths_view, ("q", "trials", "delta", "h", "form", "against"), "n"),
+        "widths": View(
+            "Error against δ and h", widths_view, ("q", "trials", "delta", "h", "form", "against", "compared"), "n"
+        ),
     }
 
     def code(self) -> str:

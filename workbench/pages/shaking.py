@@ -1,14 +1,17 @@
 """The `shaking` page: Sobol' points moved at random over small spheres."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from workbench.plots import shaking as plots
-from workbench.plots.chart import Chart
-from workbench.plots.integrands import MARK, over_integrand
+from workbench.plots.chart import Axis, Chart
+from workbench.plots.integrands import over_integrand
+from workbench.plots.numbers import number_text
 from workbench.plots.projections import MOST_DOTS, projection_chart
+from workbench.plots.styles import RANDOM
 from workbench.points.base import PointSet
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.registry import Sampler
@@ -26,12 +29,14 @@ from workbench.ui.viewer import PageViewer
 PAPER_SIZES = [10, 100, 1000, 10_000, 30_000, 50_000]
 _SIZES = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 50_000]
 _KAPPAS = np.array([0.001, 0.003, 0.009, 0.03, 0.09, 0.2, 0.45, 1.0])
+_RHOS = [0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2]
 _INTEGRANDS = ("shaking-f1", "shaking-f2", "genz-gaussian", "genz-discontinuous")
 _RADIUS = ("radius_by", "kappa", "rho")
 
 
 class ShakingModel(PageModel):
     route, title = "shaking", "Shaken Sobol' points"
+    opening_view = "overview"
 
     integrand = menu(
         "Integrand",
@@ -50,7 +55,7 @@ class ShakingModel(PageModel):
         [0.001, 0.009, 0.03, 0.09, 0.2, 0.3, 0.4, 0.45, 0.5, 0.7, 1.0],
         "The radius, as a share of the least distance δ.",
     )
-    rho = slider("ρ", 0.02, [0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2], "The radius of the spheres.")
+    rho = slider("ρ", 0.02, _RHOS, "The radius of the spheres.")
     centres = menu(
         "Centres", "none", {"none": "fixed", "shift": "shifted", "owen": "scrambled"}, "Random ones remove the bias."
     )
@@ -62,11 +67,15 @@ class ShakingModel(PageModel):
         least_n = {"comparison": 1000, "error": 30}.get(self.view, 1)
         return {"dimension": ENTRIES[self.integrand].dimensions, "n": (least_n, _SIZES[-1])}.get(name)
 
+    @property
+    def _radius_name(self) -> str:
+        return "rho" if self.view == "overview" else self.radius_by
+
     def is_relevant(self, name: str) -> bool:
-        return super().is_relevant(name) and (name not in ("kappa", "rho") or name == self.radius_by)
+        return super().is_relevant(name) and (name not in ("kappa", "rho") or name == self._radius_name)
 
     def point_set(self, **radius: float) -> ShakenSobol:
-        radius = radius or {self.radius_by: getattr(self, self.radius_by)}
+        radius = radius or {self._radius_name: getattr(self, self._radius_name)}
         settings: Any = {"randomize": self.centres, "symmetric": self.pairs == "yes", "seed": self.seed} | radius
         return ShakenSobol(self.dimension, order="gray", **settings)
 
@@ -75,19 +84,26 @@ class ShakingModel(PageModel):
         """Centre 1, which is point 2 when a centre makes two points."""
         return 2 if self.pairs == "yes" else 1
 
-    def spheres_view(self) -> Iterator[Scene]:
+    def _on_integrand(self, drawn: Chart) -> Chart:
+        return over_integrand(drawn, shared.catalogue_shades(self.integrand, self.dimension), alpha=0.7)
+
+    def _spheres(self) -> Scene:
         points, shown = self.point_set(), min(self.n, MOST_DOTS // 4)
         radius, span = points.radius(self.n, self._start), range(self._start, self._start + self.n)
         picture = plots.spheres_chart(points.centres(shown, self._start), points.part(span[:shown], span), radius)
-        random = projection_chart(shared.RANDOM.build(2, self.seed).points(shown), "pseudorandom", MARK, ("x₁", "x₂"))
-        notes = [
-            f"The two closest centres are δ = {points.least_distance(self.n, self._start):.5f} apart, and each "
-            f"circle has the radius ρ = {radius:.5f}. The colour shows the integrand: bright is high."
-        ]
+        delta = points.least_distance(self.n, self._start)
+        headline = (
+            f"The closest centres are δ = {number_text(delta, 3)} apart, and the radius is ρ = {number_text(radius, 3)}"
+        )
+        notes = ["The shading shows the integrand: dark is high."]
         if shown > plots.MOST_SPHERES:
             notes.append(f"Spheres are drawn for up to {plots.MOST_SPHERES} points. Points shown: {shown:,}.")
-        heat = shared.catalogue_shades(self.integrand, self.dimension)
-        yield Scene([over_integrand(each, heat) for each in (picture, random)], notes)
+        return Scene([self._on_integrand(picture)], notes, headline=headline)
+
+    def spheres_view(self) -> Iterator[Scene]:
+        scene, x = self._spheres(), shared.RANDOM.build(2, self.seed).points(min(self.n, MOST_DOTS // 4))
+        random = projection_chart(x, "Pseudorandom points", RANDOM, ("x₁", "x₂"))
+        yield replace(scene, charts=[*scene.charts, self._on_integrand(random)])
 
     def radii_view(self) -> Iterator[Scene]:
         points, rows = self.point_set().replace(symmetric=False), []
@@ -99,9 +115,9 @@ class ShakingModel(PageModel):
         table = Table(["N", "δ", "ρ", "δ of pseudorandom points"], rows)
         yield Scene([plots.distance_chart(PAPER_SIZES, sobol, random_distances)], tables=[table])
 
-    def error_view(self) -> Iterator[Scene]:
+    def _errors(self, point_sets: Sequence[ShakenSobol]) -> Generator[Scene, None, Scene]:
         problem = catalogue.at(self.integrand, self.dimension)
-        shaken = {f"{kappa:g}": self.point_set(kappa=kappa) for kappa in _KAPPAS}
+        shaken = {str(place): points for place, points in enumerate(point_sets)}
         work = Convergence(
             problem, shaken | {"random": PseudoRandom()}, [self.n], self.runs, self.seed, start=self._start
         )
@@ -113,13 +129,24 @@ class ShakingModel(PageModel):
         radii = np.array([points.radius(self.n, self._start) for points in shaken.values()])
         title = f"{problem.title}, N = {self.n:,}, {self.runs} runs"
         chart = plots.radius_chart(radii, errors, study.errors["random"]["rmse"][0] / problem.exact, title)
-        columns = _KAPPAS, radii, errors["bias"], errors["sd"] / self.runs**0.5, errors["sd"], errors["rmse"]
+        kappas = radii / point_sets[0].least_distance(self.n, self._start)
+        columns = kappas, radii, errors["bias"], errors["sd"] / self.runs**0.5, errors["sd"], errors["rmse"]
         table = Table(["κ", "ρ", "bias", "its standard error", "sd", "RMSE"], np.transpose(columns).tolist(), 3)
         note = (
             f"Errors are shares of the true value, {problem.exact:.5g}. The average of {self.runs} runs is itself "
             f"uncertain, so a bias below about {2 / self.runs**0.5:.1f} times the spread may be noise."
         )
-        yield Scene([chart, *shared.catalogue_pictures(self.integrand, self.dimension)], [note], [table])
+        return Scene([chart], [note], [table])
+
+    def error_view(self) -> Iterator[Scene]:
+        scene = yield from self._errors([self.point_set(kappa=kappa) for kappa in _KAPPAS])
+        yield replace(scene, charts=[*scene.charts, *shared.catalogue_pictures(self.integrand, self.dimension)])
+
+    def overview(self) -> Iterator[Scene]:
+        errors = yield from self._errors([self.point_set(rho=rho) for rho in _RHOS])
+        spheres, marked = self._spheres(), plots.with_radius_marked(errors.charts[0], self.rho)
+        notes = [*spheres.notes, "The upright line marks the radius that is drawn.", *errors.notes]
+        yield Scene([*spheres.charts, replace(marked, square=True)], notes, errors.tables, spheres.headline)
 
     def _rivals(self) -> dict[str, PointSet]:
         return {
@@ -147,13 +174,15 @@ class ShakingModel(PageModel):
             f"Random methods show the RMSE of {self.runs} runs, and plain Sobol' its one run.",
             "On f₁, plain Sobol' begins at index 2, because f₁ is infinite at point 1, (½, ½, ½, ½).",
         ]
-        yield Scene(charts, notes)
+        y = Axis.of_heights(charts[0].y.label, [layer for each in charts for layer in each.layers], log=True)
+        yield Scene([replace(each, y=y) for each in charts], notes)
 
     views = {  # noqa: RUF012
         "spheres": View("Spheres", spheres_view, ("runs",), "kappa"),
         "radii": View("δ and ρ", radii_view, ("runs", "n", "centres", "pairs"), "dimension"),
         "error": View("Error against ρ", error_view, _RADIUS, "n"),
         "comparison": View("Against other methods", comparison_view, ("integrand", "dimension"), "kappa"),
+        "overview": View("At a glance", overview, ("radius_by",), "rho"),
     }
 
     def code(self) -> str:

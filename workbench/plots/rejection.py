@@ -1,30 +1,38 @@
 """Trial points and weights of the rejection family."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, curve
-from workbench.plots.styles import GREY, MONTE_CARLO, VARIANTS, VERMILION, Style
+from workbench.plots.styles import GREY, MONTE_CARLO, TRUE, VARIANTS, Style
 
-# From yellow to blue through no white or black, so that both ends show on either theme.
-_WEIGHT_COLORS = ["#f0c530", "#d2b64e", "#b0a766", "#8c9a7c", "#668f95", "#3f87ad", "#1f83c4"]
+_GAP = 0.08
+_DOT_SIZES = 5
 
 
-def trials_chart(u: Floats, weights: Floats, outline: tuple[Floats, Floats], title: str) -> Chart:
-    kept, size = weights > 0, 6 if len(u) <= 512 else 3
-    scale: dict[str, Any] = {"cmap": _WEIGHT_COLORS, "clim": (0, 1), "colorbar": True, "colorbar_position": "bottom"}
-    scale["clabel"] = "weight (a grey cross is 0)"
-    scale["colorbar_opts"] = {"height": 8, "padding": 2, "title_text_font_style": "normal"}
-    layers = [
-        chart.points(*u[~kept].T, color=GREY, marker="x", size=size, alpha=0.5),
-        chart.points(u[kept, 0], u[kept, 1], value=weights[kept], size=size, line_color=None, **scale),
-        chart.line(*outline, color=VERMILION, line_width=2),
-    ]
-    return Chart(title, Axis("x₁"), Axis("y"), layers, square=True)
+def trials_chart(u: Floats, weights: Mapping[str, tuple[str, Floats]], outline: tuple[Floats, Floats]) -> Chart:
+    """The same trials in a box for each method's colour and weights. The area of a dot is about its weight."""
+    layers, full_size = [], min(9.0, 310 / (len(u) * len(weights)) ** 0.5 + 1)
+    for column, (name, (color, weight)) in enumerate(weights.items()):
+        left, grade = column * (1 + _GAP), np.ceil(weight.clip(0, 1) * _DOT_SIZES)
+        x, y = left + u[:, 0], u[:, 1]
+        layers.append(chart.line(left + np.array([0, 1, 1, 0, 0]), [0, 0, 1, 1, 0], color=GREY, line_width=0.6))
+        layers.append(
+            chart.points(x[grade == 0], y[grade == 0], color=GREY, marker="x", size=4, alpha=0.5, hover=False)
+        )
+        for k in range(1, _DOT_SIZES + 1):
+            size = round(full_size * ((k - 0.5) / (_DOT_SIZES - 0.5)) ** 0.5, 1)
+            dot = {"color": color, "size": size, "line_color": None, "hover": False}
+            layers.append(chart.points(x[grade == k], y[grade == k], **dot))
+        layers.append(chart.line(left + outline[0], outline[1], color=TRUE, line_width=3))
+        caption = f"{name}: {np.count_nonzero(weight > 0):,} evaluations"
+        layers.append(chart.text(left + 0.5, 1.045, [caption], text_color=color, text_font_size="14px"))
+    across = Axis("x₁, from 0 to 1 in each box", -0.02, len(weights) * (1 + _GAP) - _GAP + 0.02, ticks=False)
+    title = f"{len(u):,} trial points and the density: the larger a dot, the more it counts"
+    return Chart(title, across, Axis("y, the height of a trial", -0.02, 1.1), layers)
 
 
 def weight_charts(grid: Floats, q: float, weights: Mapping[str, tuple[Style, Floats, Floats]]) -> list[Chart]:

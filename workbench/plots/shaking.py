@@ -1,14 +1,15 @@
 """Shaken Sobol' points."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, curve
 from workbench.plots.convergence import log_log_chart, rate_text
-from workbench.plots.integrands import MARK
 from workbench.plots.projections import dots
-from workbench.plots.styles import GREY, MONTE_CARLO, ORANGE, PINK, Style, sampler_style
+from workbench.plots.styles import FAULT, METHOD, MONTE_CARLO, SOBOL, Style, sampler_style
 from workbench.points.registry import Sampler
 from workbench.studies.convergence.result import Study
 
@@ -21,9 +22,9 @@ def spheres_chart(centres: Floats, shaken: Floats, radius: float) -> Chart:
     circled = centres if len(centres) <= MOST_SPHERES else centres[:0]
     rims = circled[:, :1] + 1j * circled[:, 1:2] + radius * turn
     layers = [
-        chart.line(rims.real, rims.imag, color="#fff", line_width=0.8),
-        chart.points(*centres[:, :2].T, color="#fff", marker="cross", size=8 if len(centres) <= MOST_SPHERES else 2),
-        dots(shaken[:, 0], shaken[:, 1], MARK),
+        chart.line(rims.real, rims.imag, color=SOBOL, line_width=1.2),
+        chart.points(*centres[:, :2].T, color=SOBOL, marker="cross", size=10 if len(circled) else 2, line_width=2),
+        dots(shaken[:, 0], shaken[:, 1], METHOD),
     ]
     return Chart("Centres (+) and shaken points (•)", Axis("x₁"), Axis("x₂"), layers, square=True)
 
@@ -39,13 +40,18 @@ def radius_chart(radii: Floats, errors: dict[str, Floats], random: float, title:
     """Relative errors against ρ."""
     x = Axis.around("ρ, the radius", radii, log=True)
     layers = [
-        chart.line([x.low, x.high], random, "error of pseudorandom points", color=GREY, line_width=2),
+        chart.line([x.low, x.high], random, "pseudorandom", **MONTE_CARLO.line),
         *curve(radii, errors["rmse"], "typical error", SHAKEN),
-        *curve(radii, np.abs(errors["bias"]), "bias", Style(ORANGE, "x", "dashed")),
-        *curve(radii, errors["sd"], "spread of the runs", Style(PINK, "plus", "dotted")),
+        *curve(radii, np.abs(errors["bias"]), "bias", Style(FAULT, "x", "dashed")),
+        *curve(radii, errors["sd"], "spread of the runs", Style(METHOD, "circle", "dotted")),
     ]
     y = Axis.of_heights("relative error", layers, log=True)
     return Chart(title, x, y, layers, hover=("ρ", "error"))
+
+
+def with_radius_marked(drawn: Chart, radius: float) -> Chart:
+    rule = chart.line(radius, [drawn.y.low, drawn.y.high], color=SOBOL, line_width=1.2)
+    return replace(drawn, layers=[rule, *drawn.layers])
 
 
 def relative_chart(title: str, studies: list[Study], samplers: dict[str, Sampler], greatest: int) -> Chart:

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer, curve
-from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, VARIANTS, VERMILION, Style
+from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, TRUE, VARIANTS, Style
 from workbench.studies.recommend.result import Ranking
 from workbench.studies.sensitivity.result import SobolIndices
 
@@ -64,22 +64,6 @@ def ranking_chart(ranking: Ranking) -> Chart:
     return Chart(f"Error at {ranking.cost:,} evaluations, with 95% intervals", x, y, layers, hover=("error", "place"))
 
 
-def path_chart(stages: Floats, t: float, discretization: str) -> Chart:
-    """`stages` holds the path before and after its newest coordinate, and when it is finished."""
-    times, color = np.linspace(0, t, stages.shape[1] + 1), VARIANTS[discretization].color
-    before, after, whole = np.pad(stages, ((0, 0), (1, 0)))
-    peak = np.argmax(np.abs(after - before))
-    layers = [
-        chart.line(times, whole, "the finished path", color=GREY, line_width=1),
-        chart.line(times, before, "one coordinate earlier", color=color, line_dash="dashed", line_width=1.5),
-        chart.line(times, after, "so far", color=color, line_width=3),
-        chart.points(times[peak], after[peak], color=VERMILION, size=12, fill_alpha=0, line_width=2),
-    ]
-    y = Axis.around("position", whole, after, 1.5 * t**0.5, -1.5 * t**0.5)
-    title = f"One path: {DISCRETIZATION_TITLES[discretization]}"
-    return Chart(title, Axis.around("time", times), y, layers, hover=("time", "position"))
-
-
 def solution_charts(
     x: Floats,
     estimates: Mapping[str, tuple[Floats, Style]],
@@ -89,8 +73,8 @@ def solution_charts(
 ) -> list[Chart]:
     """Estimates on the solution, and their errors, which are too small to see there."""
     across = Axis.around("x", x)
-    on_curve = [chart.line(*smooth, name, color=GREY, line_width=1.5)]
-    errors = [chart.line([across.low, across.high], 0, color=GREY, line_width=1)]
+    on_curve = [chart.line(*smooth, name, color=TRUE, line_width=1.5)]
+    errors = [chart.line([across.low, across.high], 0, color=TRUE, line_width=1)]
     for label, (values, style) in estimates.items():
         hollow = {"size": 14, "fill_alpha": 0} if style == MONTE_CARLO else {"size": 8}
         on_curve.append(chart.points(x, values, label, color=style.color, marker=style.marker, **hollow))
