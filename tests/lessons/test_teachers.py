@@ -145,6 +145,6 @@ def test_the_whole_course_works_from_disk(folder, visitor, tmp_path, monkeypatch
 
 
 def test_the_example_in_the_docs_is_a_lesson(folder):
-    (folder / "kinks.md").write_text((ROOT / "docs/pages.md").read_text().split("````")[1].removeprefix("markdown"))
+    (folder / "kinks.md").write_text((ROOT / "docs/teaching.md").read_text().split("````")[1].removeprefix("markdown"))
     offer_folder(folder, MODELS)
     assert MODELS["convergence"](lesson="kinks", step=2).dimension == 8

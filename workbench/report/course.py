@@ -45,7 +45,7 @@ def _picture_html(document: Document, model: PageModel, lesson: Lesson) -> str:
 
 
 def _write_lesson(folder: Path, model_type: type[PageModel], lesson: Lesson, plan: Syllabus) -> None:
-    document, texts, pictures = Document(lesson.title, bokeh_url=_BOKEH), [], []
+    document, texts, pictures = Document(lesson.title, bokeh_url=_BOKEH, is_staged=True), [], []
     for number, step in enumerate(lesson.steps, 1):
         meanwhile = step.question.picture if step.question else "shown"
         text = step_html(Course(plan, _LINKS), model_type, lesson, number)

@@ -16,11 +16,14 @@ from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
 from workbench.plots.figures import new_figure
 from workbench.ui import markup
 from workbench.ui.course import assets
+from workbench.ui.parts.figure_sizes import size_rules
+from workbench.ui.parts.figure_tools import buttons_html, tools_script
 from workbench.ui.scene import Scene
 from workbench.ui.sketches import script_html
 
 GREATEST_SIZE = 8 * 10**6
 _SMALL_HEIGHT = 260
+_FILLING = ":host { height: 100% !important; max-width: none !important; }"
 Frame = tuple[float | str, Scene]
 """The value of a setting, and what it shows."""
 
@@ -90,9 +93,9 @@ def bokeh_source() -> str:
 class Document:
     """Collects charts as scenes are turned into HTML, then writes the whole."""
 
-    def __init__(self, title: str, bokeh_url: str | None = None) -> None:
-        """With `bokeh_url`, several documents share one copy of Bokeh."""
-        self._title, self._bokeh_url = title, bokeh_url
+    def __init__(self, title: str, bokeh_url: str | None = None, is_staged: bool = False) -> None:
+        """With `bokeh_url`, documents share one copy of Bokeh. If `is_staged`, charts are sized as on a served page."""
+        self._title, self._bokeh_url, self._is_staged = title, bokeh_url, is_staged
         self._items: dict[str, Any] = {}
 
     def charts_html(
@@ -104,6 +107,9 @@ class Document:
             name, figure = f"chart-{len(self._items)}", new_figure(chart)
             if is_small:
                 figure.update(height=_SMALL_HEIGHT, toolbar_location=None)
+            if self._is_staged:
+                figure.stylesheets = [*figure.stylesheets, _FILLING]
+                boxes.append(f"<style>{size_rules(chart, charts).replace(':host', f'.chart:has(> #{name})')}</style>")
             if on_figure:
                 on_figure(figure)
             self._items[name] = json_item(figure)
@@ -113,7 +119,8 @@ class Document:
         return f'<div class="charts">{"".join(boxes)}</div>'
 
     def scene_html(self, scene: Scene, folds: bool = True) -> str:
-        return f"{markup.above_charts(scene)}{self.charts_html(scene.charts)}{markup.below_charts(scene, folds)}"
+        figure = markup.above_charts(scene) + self.charts_html(scene.charts)
+        return f'<div>{figure}{buttons_html()}</div><div class="below">{markup.below_charts(scene, folds)}</div>'
 
     def slider_html(self, label: str, frames: dict[str, Frame], current: str) -> str:
         """A slider that shows one of `frames`, by the text of its value."""
@@ -147,7 +154,7 @@ class Document:
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
             f"<title>{escape(self._title)}</title><style>{assets.theme_style()}{markup.STYLE}{_STYLE}</style>"
-            f"{head}{bokeh}{script_html()}</head><body>{body}"
+            f"{head}{bokeh}{script_html()}{tools_script()}</head><body>{body}"
             f'<script type="application/json" id="charts">{charts}</script><script>{_SCRIPT}</script></body></html>\n'
         ).encode(errors="replace")
         if len(html) > GREATEST_SIZE:
