@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.browsing import WORKBENCH, serving
-from workbench.cli.lab import copy_notebooks
+from workbench.lessons.notebooks import copy_notebooks
 
 FIRST = "1-why-not-random-points.ipynb"
 CURRENT = "window.jupyterapp?.shell.currentWidget"

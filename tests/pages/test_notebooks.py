@@ -1,4 +1,5 @@
 import ast
+import itertools
 import re
 
 import nbformat
@@ -9,9 +10,13 @@ from nbclient import NotebookClient
 import workbench as wb
 from tests import ROOT
 from workbench import pages
+from workbench.cli import main
 from workbench.exercises import EXERCISES, check
+from workbench.lessons.notebooks import notebook_bytes, notebook_title
+from workbench.lessons.syllabus import own_syllabus
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 # For each exercise, a slip that a student might make: this text of the solution becomes that.
 SLIPS = {
     "average": (".mean()", ".sum()"),
@@ -72,6 +77,63 @@ def test_an_answer_that_raises_gets_its_error_and_the_hint():
     assert re.search("ZeroDivisionError.*\nHint", check("circle", lambda rho: 1 / rho).message)
 
 
+def cells_of(path, solutions):
+    notebook = nbformat.reads(notebook_bytes(path.name, solutions).decode(), 4)
+    nbformat.validate(notebook)
+    return notebook.cells
+
+
+@each_notebook
+def test_homework_has_every_exercise_and_no_trace_of_a_solution(path):
+    cells, found = cells_of(path, "none"), [each for _, each in exercises(path)]
+    text = "\n".join(cell.source for cell in cells)
+    assert len(cells) == len(cells_of(path, "folded")) - len(found) and not re.search("(?i)solution|<details", text)
+    for blank, call, solution in found:
+        assert blank in text and call in text and solution.rpartition("return ")[2].strip() + "\n" not in text + "\n"
+
+
+@each_notebook
+def test_every_check_of_a_filled_notebook_says_right_with_its_own_imports(path):
+    first, *rest = (cell for cell in cells_of(path, "filled") if cell.cell_type == "code")
+    exec(first.source.replace("pages.extension()", ""), names := {})
+    verdicts = []
+    for answer, call in itertools.pairwise(rest):
+        if "answer" in answer.metadata.get("tags", ()):
+            exec(answer.source, names)
+            verdicts.append(bool(eval(call.source, names)))
+    assert verdicts == [True] * len(list(exercises(path)))
+
+
+@each_notebook
+def test_a_notebook_names_its_chapters(path):
+    opening = cells_of(path, "folded")[0].source
+    titles = [chapter.title for chapter in own_syllabus().chapters if path.name in chapter.notebooks]
+    assert titles and f" {' and '.join(f'*{title}*' for title in titles)}." in opening
+    assert opening.startswith(f"# {notebook_title(path.name)}\n")
+
+
+@pytest.mark.parametrize("solutions", ["folded", "none", "filled"])
+def test_the_command_writes_what_is_missing_and_says_what_it_left(solutions, tmp_path, capsys):
+    folder, words = tmp_path / "class" / "week 1", ["--solutions", solutions] * (solutions != "folded")
+    assert main(["notebooks", "-o", str(folder), *words]) == 0
+    assert all((folder / path.name).read_bytes() == notebook_bytes(path.name, solutions) for path in NOTEBOOKS)
+    (own := folder / NOTEBOOKS[0].name).write_text("my own work")
+    (folder / NOTEBOOKS[1].name).unlink()
+    capsys.readouterr()
+    assert main(["notebooks", "-o", str(folder), *words]) == 0
+    said = capsys.readouterr().out
+    assert own.read_text() == "my own work" and f"left {own}" in said and said.count("wrote ") == 1
+    assert main(["notebooks", "-o", str(own)]) == 2 and "is a file" in capsys.readouterr().err
+
+
+def test_only_the_shipped_notebooks_can_be_asked_for():
+    assert notebook_bytes(NOTEBOOKS[0].name) == NOTEBOOKS[0].read_bytes()
+    with pytest.raises(ValueError, match="no notebook"):
+        notebook_bytes("../README.md")
+    with pytest.raises(ValueError, match="folded, none, filled"):
+        notebook_bytes(NOTEBOOKS[0].name, "hidden")
+
+
 @pytest.fixture(scope="module")
 def kernel():
     """One for all notebooks, since each would spend seconds on the same imports."""
@@ -89,7 +151,7 @@ def run(kernel, cells, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@each_notebook
 def test_a_notebook_is_clean_keeps_to_the_public_interface_and_runs(path, kernel, tmp_path):
     notebook = nbformat.read(path, 4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -133,7 +133,7 @@ class AdaptModel(PageModel):
             return plan_integration(rules[-1], _POINTS, seed=Pilot(self.seed, run).seed)
 
         def draw(results: list[Result]) -> Scene:
-            typical = np.argsort([each.value for each in results])[len(results) // 2]
+            typical = np.argsort([abs(each.value - 1) for each in results])[len(results) // 2]
             images, _ = rules[typical].images(Sobol(2, randomize="owen", seed=self.seed).points(_POINTS))
             spread, gathered = (each.reshape(-1, 2) for each in np.hsplit(images, [int(self.defence != "none")]))
             picture = sample_chart(_shades(text), spread, gathered, "The points of a typical run")
@@ -188,11 +188,8 @@ class AdaptModel(PageModel):
         color, errors = sampler_style(SAMPLERS["lattice-shift"]).color, [each.p2(1.0) ** 0.5 for each in (own, best)]
         title = f"{self.size} points, with z = {self.multiplier}"
         headline = f"Worst error: {errors[0]:.3f}. The best multiplier gives {errors[1]:.3f}."
-        notes = [
-            "That is the greatest error over a standard family of smooth functions that repeat at the edges.",
-            f"A search of all multipliers finds z = {best.vector[1]}.",
-        ]
-        yield Scene([projection_chart(own.points(self.size), title, color, ("x₁", "x₂"))], notes, headline=headline)
+        note = "That is the greatest error over a standard family of smooth functions that repeat at the edges."
+        yield Scene([projection_chart(own.points(self.size), title, color, ("x₁", "x₂"))], [note], headline=headline)
 
     views = {  # noqa: RUF012
         "gather": View("Gather on a peak", gather_view, _only("shape", "passes", "seed"), "passes"),

@@ -30,7 +30,7 @@ def gaps_chart(gaps: Mapping[str, tuple[Floats, Style]], places: Floats, x: Axis
     layers = [chart.line(places, found, label, **style.line) for label, (found, style) in gaps.items()]
     layers.append(chart.line([x.low, x.high], 0, "truth", **TRUTH.line))
     reach = max(_USUAL_GAP, *(1.05 * np.abs(found).max() for found, _ in gaps.values()))
-    y = Axis("share that wait no longer, less the true share", -reach, reach)
+    y = Axis("error in the share that wait no longer", -reach, reach)
     return Chart("The gap to the truth, after the step", x, y, layers, square=True, hover=("wait", "gap"))
 
 

@@ -169,7 +169,7 @@ CLAIMS = {
     ],
     "check-chains": [
         lambda s, _: [(headline(s)[0], 0, 0.035)],
-        lambda s, _: [(lead(s, ARRAY, "Sobol'"), 1.5, ANY)],
+        lambda s, _: [(lead(s, ARRAY, "Sobol'"), 1.5, ANY), (lead(s, "Sobol' with the bridge", ARRAY), 1, ANY)],
         lambda s, _: [(walk_error(s), 0.3, ANY)],
         lambda s, _: [(headline(s)[0] / 0.017, 2, 3), (intervals(s, 0)[0], 0, 3)],
     ],
@@ -225,7 +225,7 @@ ANSWERS = {
     },
     "check-chains": {
         1: lambda s, _: nearest(headline(s)[0], 0.025, 0.05, 0.1),
-        2: lambda s, _: least_error(s, "Sobol'", ARRAY, "Sobol' with the bridge"),
+        2: lambda s, _: least_error(s, "Sobol'", ARRAY, "Sobol' with PCA"),
         3: lambda s, _: (walk_error(s) < 0.02, walk_error(s) > 0.2, 0.02 <= walk_error(s) <= 0.2),
         4: lambda s, _: trend(headline(s)[0] / 0.017, 1.5)[::-1],
     },
