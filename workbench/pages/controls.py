@@ -10,9 +10,9 @@ from workbench.common.arrays import Floats
 from workbench.estimators.adaptive.pilot_sample import PilotSample
 from workbench.estimators.pilot import Pilot
 from workbench.plots.controls import PLACES, Subtraction, degrees_chart, fitted_subtraction, subtraction_chart
-from workbench.plots.error_curves import errors_chart, errors_of, final_lead, times
+from workbench.plots.error_curves import errors_chart, errors_of, times, usual_lead
 from workbench.plots.margin import margin_chart, margin_formula
-from workbench.plots.preintegration import averages_chart, lines_chart
+from workbench.plots.preintegration import JUMP, JUMP_INTEGRAL, averages_chart, lines_chart
 from workbench.plots.styles import METHOD, MONTE_CARLO, PLAIN, SOBOL, Style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.base import Problem
@@ -28,7 +28,7 @@ from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, se
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
-_RUNS, _JUMP_RUNS, _GREATEST_DEGREE, _PLAIN_POINTS = 60, 20, 12, 2000
+_RUNS, _JUMP_RUNS, _GREATEST_DEGREE, _PLAIN_POINTS = 100, 20, 12, 2000
 _SIZES, _JUMP_SIZES = shared.doubling(16, 1024), shared.doubling(32, 4096)
 _RANDOM, _SOBOL = shared.RANDOM, SAMPLERS["sobol-owen"]
 _RIPPLED, _RIPPLED_INTEGRAL = "1 + 2*x1 + 0.1*cos(8*pi*x1)", 2.0
@@ -43,7 +43,6 @@ _FITTED = {
     "jump": ("a jump", "1.5 + 1.5*(x1 > 0.4)"),
     "peak": ("a narrow peak", "1.5 + 1.5*exp(-((x1 - 0.6) / 0.015)^2)"),
 }
-_JUMP, _JUMP_INTEGRAL = "x2 < 0.2 + 0.63*x1", 0.515
 _LINES = {"direction": 1, "crossings": 1, "scan": 2, "samples": 2}
 _JUMP_STYLES = {"plain": Style(PLAIN, "inverted_triangle", "dashed"), "preintegrated": Style(METHOD, "star")}
 _only = all_but("coefficient", "function", "degree", "lines", "halvings", "distance", "method", "seed")
@@ -86,7 +85,7 @@ class ControlsModel(PageModel):
         parts = Subtraction(Formula(_RIPPLED)(PLACES), self.coefficient * PLACES[:, 0])
         headline = f"The function has a spread of {parts.function.std():.2f}. What is left has {parts.left.std():.2f}."
         drawn = subtraction_chart(parts, f"Subtracting {self.coefficient:g} × x", 0, 3.2)
-        yield Scene([drawn], [f"The function is {_RIPPLED}."], headline=headline)
+        yield Scene([drawn], headline=headline)
 
     def gain_view(self) -> Iterator[Scene]:
         problem = Integral(Formula(_RIPPLED), 1, exact=_RIPPLED_INTEGRAL)
@@ -96,7 +95,7 @@ class ControlsModel(PageModel):
         variants = {name: controlled for name in methods if name.endswith("control")}
         study = yield from stepwise.finish(Convergence(problem, methods, _SIZES, _RUNS, self.seed, variants=variants))
         errors = errors_of(study)
-        random, sobol = (times(final_lead(errors, f"{name} + control", name)) for name in ("random", "Sobol'"))
+        random, sobol = (times(usual_lead(errors, f"{name} + control", name)) for name in ("random", "Sobol'"))
         headline = f"The control makes random points {random} as accurate, and Sobol' points {sobol}."
         drawn = errors_chart(f"With and without the control {self.coefficient:g} × x", errors, _GAIN_STYLES, 1e-5, 0.2)
         yield Scene([drawn], headline=headline)
@@ -117,15 +116,15 @@ class ControlsModel(PageModel):
         return Preintegrated(problem, steps=self.halvings, **_LINES)
 
     def lines_view(self) -> Iterator[Scene]:
-        watched, places = _Watched(_JUMP), (np.arange(self.lines) + 0.5) / self.lines
+        watched, places = _Watched(JUMP), (np.arange(self.lines) + 0.5) / self.lines
         smoothed = self._along_lines(Integral(watched, 2, vectorized=True))
         averages = smoothed.evaluate(np.column_stack([places, _RANDOM.build(1, self.seed).points(self.lines)]))
-        charts = [lines_chart(Integral(Formula(_JUMP), 2), places, watched.points), averages_chart(places, averages)]
+        charts = [lines_chart(places, watched.points), averages_chart(places, averages)]
         note = f"Each line takes its two ends, {self.halvings} halvings, and two random points that keep it unbiased."
         yield Scene(charts, [note], headline=f"Each line costs {smoothed.image_count} evaluations.")
 
     def smoothed_view(self) -> Iterator[Scene]:
-        problem = Integral(Formula(_JUMP), 2, exact=_JUMP_INTEGRAL, title="Sobol' points on the jump")
+        problem = Integral(Formula(JUMP), 2, exact=JUMP_INTEGRAL, title="Sobol' points on the jump")
         smoothed, methods = self._along_lines(problem), {name: _SOBOL.build() for name in _JUMP_STYLES}
         variants = {"preintegrated": smoothed}
         work = Convergence(problem, methods, _JUMP_SIZES, _JUMP_RUNS, self.seed, count="evaluations", variants=variants)
@@ -140,7 +139,6 @@ class ControlsModel(PageModel):
         title = f"{len(x):,} random points: {np.count_nonzero(Formula(text)(x) < 0)} fail"
         charts = [margin_chart(self.distance, x, title, MONTE_CARLO.color)]
         headline = f"The true chance of failure is 1 in {float(f'{1 / ndtr(-self.distance):.3g}'):,.0f}."
-        notes = [f"The margin is {text}, where x1 is the load and x2 the strength."]
         if self.method == "search":
             watched = _Watched(text)
             result = probability(
@@ -151,8 +149,7 @@ class ControlsModel(PageModel):
             charts.append(margin_chart(self.distance, watched.points, title, METHOD, found))
             odds, width = float(f"{1 / result.value:.3g}"), result.half_width / result.value
             headline += f" The search says 1 in {odds:,.0f}, ± {width:.0%}."
-            notes.append("The ring is the most likely failing point that the search found.")
-        yield Scene(charts, notes, headline=headline)
+        yield Scene(charts, headline=headline)
 
     views = {  # noqa: RUF012
         "control": View("A control", control_view, _only("coefficient"), "coefficient"),
@@ -183,7 +180,7 @@ class ControlsModel(PageModel):
             methods = {"random": _RANDOM.build(), "Sobol'": _SOBOL.build()}
             study = f"{_SIZES}, runs={_RUNS}"
         else:
-            problem = f"wb.Integral(wb.formula({_JUMP!r}), 2, exact={_JUMP_INTEGRAL})"
+            problem = f"wb.Integral(wb.formula({JUMP!r}), 2, exact={JUMP_INTEGRAL})"
             settings = ", ".join(f"{name}={value}" for name, value in _LINES.items())
             changed = f"wb.Preintegrated(plain, {settings}, steps={self.halvings})"
             methods, study = {"Sobol'": _SOBOL.build()}, f"{_JUMP_SIZES}, runs={_JUMP_RUNS}, count='evaluations'"

@@ -43,7 +43,7 @@ def _methods(*names: str) -> dict[str, PointSet]:
 class StrataModel(PageModel):
     route, title = "strata", "Grids, strata and bounds"
 
-    side = slider("Cells in a row", 8, powers_of_two(1, 4), "The square has this many rows too.")
+    side = slider("Side k", 8, powers_of_two(1, 4), "The square is cut into k × k cells.")
     shadows = switch("Shadows", ("hidden", "shown"), "Where the points fall on the x₁ axis.")
     dimension = slider("Variables", 2, range(1, 7), "How many the hill has.")
     design = menu("Design", "strata", _DESIGNS, "What is compared with random points.")
@@ -101,8 +101,10 @@ class StrataModel(PageModel):
         sides = designs.grid_sides(_GRID_SIZES, self.dimension)
         errors["grid"] = designs.grid_errors(problem, sides)
         variables = f"{self.dimension} variable{'s' * (self.dimension > 1)}"
-        headline = f"With {variables}, a grid of {sides[-1] ** self.dimension:,} points has {sides[-1]:,} in a row."
-        note = f"The function is {designs.HILL}, whose integral is 1. A grid is not random, so it has just one error."
+        headline = (
+            f"With {variables}, a grid of {sides[-1] ** self.dimension:,} points tries {sides[-1]:,} values of each."
+        )
+        note = "A grid is the same every time, so its curve shows its one and only error."
         yield Scene([errors_chart(f"A hill of {variables}", errors, _STYLES, 1e-5, 1)], [note], headline=headline)
 
     def cells_view(self) -> Iterator[Scene]:
@@ -115,7 +117,7 @@ class StrataModel(PageModel):
             designs.parts_chart(self._square_of(each), title, _STYLES[each].color, cuts)
             for each, title in titles.items()
         )
-        headline = f"Of {parts}, random points leave {missed} empty, and the design leaves {own}."
+        headline = f"Of {parts}, random points leave {missed} empty. {titles[name]}: {own}."
         yield Scene([left, right], headline=headline)
 
     def gains_view(self) -> Iterator[Scene]:
@@ -124,7 +126,7 @@ class StrataModel(PageModel):
         headline = f"At N = 1,024, strata are {strata} as accurate as random points, and a Latin hypercube {latin}."
         title = {0: "A sum", 1: "A product"}.get(self.interaction, "A sum plus a product")
         charts = [errors_chart(title, errors, _STYLES, 2e-5, 0.3), *integrand_charts(problem)]
-        yield Scene(charts, [f"The function is {designs.blend(self.interaction)}."], headline=headline)
+        yield Scene(charts, headline=headline)
 
     @property
     def _wave(self) -> Integral:
@@ -133,7 +135,7 @@ class StrataModel(PageModel):
     def factors_view(self) -> Iterator[Scene]:
         problem, x = self._wave, bounds.crowded(_POINTS_ON_A_LINE, self.crowding)
         error, gap = abs(problem.evaluate(x[:, None]).mean() - problem.exact), bounds.star_discrepancy(x)
-        headline = f"The error is {error:.3f}. Its bound is {gap:.3f} × {self.slopes} = {gap * self.slopes:.3f}."
+        headline = f"The error is {error:.3f}. Its bound is {gap:.3f} × {self.slopes} ≈ {gap * self.slopes:.2f}."
         yield Scene([bounds.staircase_chart(x), bounds.variation_chart(problem, self.slopes, x)], headline=headline)
 
     def bound_view(self) -> Iterator[Scene]:
@@ -147,20 +149,17 @@ class StrataModel(PageModel):
 
     def slant_view(self) -> Iterator[Scene]:
         note = "In each cell, add the values at two opposite corners and subtract the other two. Marked cells give ±1."
-        headline = f"What {self.side} × {self.side} cells find of the variation inside the square."
+        headline = f"The variation inside the square, as {self.side} × {self.side} cells measure it."
         yield Scene([bounds.twists_chart(edge, self.side) for edge in bounds.EDGES], [note], headline=headline)
 
     def fading_view(self) -> Iterator[Scene]:
         _, errors = yield from self._errors()
         (alone, whole), name = self._waves.shares(), _SEQUENCES[self.points]
         headline = (
-            f"90% of the variance lies in {carriers(whole, 0.9)} of {self.variables} variables. "
-            f"{name} points end {times(final_lead(errors, name, 'random'))} as accurate as random ones."
+            f"90% of the variance is in {carriers(whole, 0.9)} of {self.variables} variables. "
+            f"{name} points end {times(final_lead(errors, name, 'random'))} as accurate."
         )
-        note = (
-            f"The function is {self._waves.formula}. The shares are exact; "
-            "what several variables cause together is split equally between them."
-        )
+        note = "The shares are exact. What several variables cause together is split equally between them."
         charts = [shares_chart(alone, whole), errors_chart("The error", errors, _STYLES, 2e-5, 0.2)]
         yield Scene(charts, [note], headline=headline)
 

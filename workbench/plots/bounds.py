@@ -5,12 +5,13 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
+from workbench.plots.designs import cell_lines
 from workbench.plots.error_curves import Errors
-from workbench.plots.styles import FAULT, GREY, METHOD, OTHER, PLAIN, TRUE
+from workbench.plots.styles import FAULT, METHOD, OTHER, PLAIN, TRUE
 from workbench.problems.base import Problem
 from workbench.problems.formulas.function import Formula
 
-SLANTED = "x1 + x2 < 0.999"
+SLANTED = "x1 + x2 < 0.9"
 EDGES = {"An upright jump": "x1 < 0.7 and x2 < 0.6", "A slanted jump": SLANTED}
 
 
@@ -82,12 +83,14 @@ def twists(edge: str, side: int) -> Floats:
 
 
 def twists_chart(edge: str, side: int) -> Chart:
-    """A function that is 1 or 0, and the cells that add to its variation."""
+    """A function that is 1 or 0, the corners at which it is 1, and the cells that add to its variation."""
     rows, columns = np.nonzero(found := twists(edge, side))
-    ticks, pixels = np.linspace(0, 1, side + 1)[:, None], (np.arange(200) + 0.5) / 200
+    cells, pixels = np.divide([columns, rows, columns + 1, rows + 1], side), (np.arange(200) + 0.5) / 200
+    up, across = np.divide(np.nonzero(_table(edge, np.linspace(0, 1, side + 1))), side)
     layers = [
         chart.image(_table(edge, pixels), cmap=[f"{PLAIN}00", f"{PLAIN}70"]),
-        *(chart.line(*ends, color=GREY, alpha=0.6, line_width=0.7) for ends in ((ticks, [0, 1]), ([0, 1], ticks))),
-        chart.boxes(*np.divide([columns, rows, columns + 1, rows + 1], side), color=METHOD, fill_alpha=0.45),
+        *cell_lines(side),
+        chart.boxes(*cells, color=METHOD, fill_alpha=0.25, line_color=METHOD, line_width=2),
+        chart.points(across, up, color=PLAIN, size=min(12, 64 / side), hover=False),
     ]
     return Chart(f"{edge}: total {np.abs(found).sum():.0f}", Axis("x₁"), Axis("x₂"), layers, square=True)

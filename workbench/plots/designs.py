@@ -1,5 +1,7 @@
 """Grids, strata and Latin hypercubes: their shadows, their cells, and the functions that tell them apart."""
 
+import math
+
 import numpy as np
 
 from workbench.common.arrays import Floats
@@ -36,6 +38,11 @@ def blend(interaction: float) -> str:
     return f"1 + {added:.6g}*(x1 + x2 - 1) + {multiplied:.6g}*(x1 - 0.5)*(x2 - 0.5)"
 
 
+def cell_lines(side: int) -> list[chart.Layer]:
+    ticks = np.linspace(0, 1, side + 1)[:, None]
+    return [chart.line(*ends, color=GREY, alpha=0.6, line_width=0.7) for ends in ((ticks, [0, 1]), ([0, 1], ticks))]
+
+
 def _dots(x: Floats, color: str) -> chart.Layer:
     return chart.points(*x.T, color=color, size=float(np.clip(80 / len(x) ** 0.5, 3, 11)), line_color=None)
 
@@ -43,11 +50,11 @@ def _dots(x: Floats, color: str) -> chart.Layer:
 def shadows_chart(x: Floats, name: str, color: str, has_shadows: bool) -> Chart:
     """The points, and under them their places on the first axis."""
     cast = x if has_shadows else x[:0]
-    places = np.unique(cast[:, 0])
+    places, side = np.unique(cast[:, 0]), 1 if has_shadows else math.isqrt(len(x))
     layers = [
-        chart.boxes(0, 0, 1, 1, fill_alpha=0, line_color=GREY),
+        *cell_lines(side),
         chart.line(cast[:, :1], np.column_stack([cast[:, 1], 0 * cast[:, 1]]), color=color, alpha=0.2, line_width=1),
-        chart.line(places[:, None], _SHADOW, color=color, line_width=2),
+        chart.line(places[:, None], _SHADOW, color=color, line_width=1.5),
         _dots(x, color),
     ]
     title = f"{name}: {len(places):,} shadows" if has_shadows else name
@@ -64,10 +71,9 @@ def empty_parts(x: Floats, across: int, up: int) -> Floats:
 def parts_chart(x: Floats, name: str, color: str, cuts: list[tuple[int, int]]) -> tuple[Chart, int]:
     """The points on a square that is cut in each of these ways, and how many of the parts are empty."""
     empty = np.hstack([empty_parts(x, *cut) for cut in cuts])
-    ticks = np.linspace(0, 1, np.max(cuts) + 1)[:, None]
     layers = [
         chart.boxes(*empty, color=FAULT, fill_alpha=0.25, line_color=None),
-        *(chart.line(*ends, color=GREY, alpha=0.6, line_width=0.7) for ends in ((ticks, [0, 1]), ([0, 1], ticks))),
+        *cell_lines(int(np.max(cuts))),
         _dots(x, color),
     ]
     return Chart(name, Axis("x₁"), Axis("x₂"), layers, square=True), empty.shape[1]

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from workbench.common.arrays import Floats
 from workbench.plots.chart import Axis, Chart, curve
 from workbench.plots.styles import Style
@@ -18,6 +20,11 @@ def errors_of(study: Study) -> dict[str, Errors]:
 def final_lead(errors: Mapping[str, Errors], better: str, worse: str) -> float:
     """How many times smaller one error is than the other, at the last size."""
     return float(errors[worse][1][-1] / errors[better][1][-1])
+
+
+def usual_lead(errors: Mapping[str, Errors], better: str, worse: str) -> float:
+    """The same over all sizes, which is steadier where two curves run side by side."""
+    return float(np.exp(np.log(errors[worse][1] / errors[better][1]).mean()))
 
 
 def times(factor: float) -> str:

@@ -152,7 +152,10 @@ CLAIMS = {
     ],
     "check-dimension": [
         lambda s, _: [(shares(s)[32:].sum(), -1e-9, 1e-9), (gain(s), 120, 350)],
-        lambda s, _: [(shares(s)[-2:].sum(), 90, 100)],
+        lambda s, _: [
+            (shares(s)[-2:].sum(), 90, 100),
+            (gain(moved("strata", "check-dimension", 2, order="first"), "Halton"), 10, ANY),
+        ],
         lambda s, _: [(np.ptp(shares(s)), 0, 1e-9), (gain(s), 0, 7)],
         lambda s, _: [(heights(s, SOBOL, 1)[0] / heights(s, SOBOL, 1)[-1], 300, 850)],
     ],
@@ -160,7 +163,7 @@ CLAIMS = {
         lambda s, _: [(heights(s, "control").mean(), 0.499, 0.501), (heights(s, "what is left").mean(), 1.499, 1.501)],
         lambda s, _: [(share_left(s), 0.3, 1)],
         lambda s, _: [(spread(s, "function"), 0.575, 0.585), (spread(s), 0.065, 0.075)],
-        lambda s, _: [(control_gain(s, "random"), 5.5, 12), (control_gain(s, SOBOL), 1.1, 2.1)],
+        lambda s, _: [(numbers(s.headline)[0], 7, 9.5), (numbers(s.headline)[1], 1.3, 1.7)],
     ],
     "fitted-control": [
         lambda s, _: [(share_left(s), 0.7, 1)],
