@@ -11,8 +11,8 @@ from workbench.estimators.adaptive.automatic import Automatic
 from workbench.plots.chart import Chart
 from workbench.plots.integrands import integrand_charts
 from workbench.plots.intervals import interval_chart, width_chart
-from workbench.plots.replicates import intervals_chart, replicates_chart
-from workbench.plots.styles import sampler_style
+from workbench.plots.replicates import coverage_charts
+from workbench.plots.styles import METHOD, sampler_style
 from workbench.plots.variance import indices_chart, ranking_chart
 from workbench.points.base import replicate_seeds
 from workbench.points.registry import SAMPLERS
@@ -136,14 +136,16 @@ class IntegrateModel(PageModel):
         work = plan_integration(problem, points=sampler.build(), estimator=self._estimator(), **self._arguments())
         truth, pictures = (self._truth(), self._pictures(problem)) if self.view == "interval" else (None, [])
         random = yield from self._monte_carlo(problem)
+        label, style = sampler.title, sampler_style(sampler)
+        if self.method == "automatic":
+            label, style = "automatic", style._replace(color=METHOD)
 
         def draw(result: Result, progress: float) -> Scene:
             tolerance = self.tolerance * (abs(result.value) if self.kind == "rel_tol" else 1)
             if self.view == "interval":
-                charts = [interval_chart(result, truth), *pictures]
+                charts = [interval_chart(result, truth, color=style.color), *pictures]
             else:
-                label = "automatic" if self.method == "automatic" else sampler.title
-                charts = [width_chart(result, label, sampler_style(sampler), random, tolerance)]
+                charts = [width_chart(result, label, style, random, tolerance)]
             if progress < 1:
                 return Scene(
                     charts, headline=f"{with_error(result.value, result.half_width)} so far", progress=progress
@@ -175,7 +177,9 @@ class IntegrateModel(PageModel):
             notes.append("In place of the true value stands an estimate from 64 times as many points.")
 
         def draw(results: list[Result]) -> Scene:
-            return Scene([replicates_chart(results[0], truth), intervals_chart(results, truth, _INTERVALS)], notes)
+            return Scene(
+                coverage_charts(results, truth, _INTERVALS, sampler_style(SAMPLERS[self.sampler]).color), notes
+            )
 
         yield from stepwise.run_after_run(
             lambda run: plan_integration(problem, self.n, seed=seeds[run], **options), _INTERVALS, draw
@@ -196,7 +200,7 @@ class IntegrateModel(PageModel):
             f"Mean dimension {with_error(*found.mean_dimension)}; truncation dimension {found.truncation_dimension}"
         )
         table = Table(["coordinate", "first order", "total", "it and all before it"], rows)
-        yield Scene([indices_chart(found)], notes, [table], headline)
+        yield Scene([indices_chart(found)], notes, [table], headline, side_by_side=True)
 
     def ranking_view(self) -> Iterator[Scene]:
         race = Race(self.problem(_RACE_BUDGET), _RACE_BUDGET, self.seed)

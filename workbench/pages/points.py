@@ -30,6 +30,11 @@ _MATRIX_SIDE, _MATRIX_POINTS = 6, 1024
 _CUBE_POINTS, _SCRAMBLED = 4096, 16
 _OTHER = ("angle", "tilt", "digits")
 _CONSTRUCTION = ("sequence", "randomize", "dimension", "n", "x", "y", "base", "start")
+# The page has a slider of its own for the points added.
+_PLAYER_STYLE = """
+input[type=range] { display: none; }
+button { color: inherit; background: none; border: 1px solid #888 !important; border-radius: 2em; height: 32px; }
+"""
 _Shown = tuple[Floats, str, str]
 """Points, with their title and their colour."""
 
@@ -46,7 +51,7 @@ class PointsModel(PageModel):
     added = slider("Points added", 16, range(1, MOST_PLAYED + 1), "Press play under the plots to add them one by one.")
     angle = slider("Angle", 30, range(181), "Degrees of turn about the upright axis.")
     tilt = slider("Tilt", 20, range(0, 91, 5), "Degrees from which you look down on it.")
-    digits = slider("Start at digit", 2, range(9), "Four digits across are scrambled, and then four up.")
+    digits = slider("Rounds of scrambling", 2, range(9), "Four rounds scramble the digits across, and four those up.")
     seed = seed_setting()
     base = slider("Base", 2, range(2, 17), "The base of van der Corput's digits.")
     start = slider("First index", 0, [0, 1, 2, 16, 1000, 1024, 4096], "Index 0 is the origin.", folded=True)
@@ -81,7 +86,7 @@ class PointsModel(PageModel):
         random = shared.RANDOM.build(len(numbers), self.seed + 1).points(len(x))
         return [
             (x, sampler.title, sampler_style(sampler).color),
-            (random, "pseudorandom", sampler_style(shared.RANDOM).color),
+            (random, shared.RANDOM_TITLE, sampler_style(shared.RANDOM).color),
         ]
 
     def _plane(self, most: int = 2**20) -> Generator[Scene, None, tuple[list[_Shown], tuple[str, str]]]:
@@ -99,21 +104,23 @@ class PointsModel(PageModel):
         listed = "; ".join(f"{i} and {j}" for i, j in pairs[:4]) + ("; and more" if len(pairs) > 4 else "")
         return [f"These coordinates lie on one straight line: {listed}. Raise N or scramble."]
 
+    def _missed(self, side: int, own: int, random: int) -> str:
+        return (
+            f"Of {side**2:,} equal cells, the {Sampler(self.sequence).title} points "
+            f"{f'miss {own:,}' if own else 'reach every one'}, and the random points miss {random:,}."
+        )
+
     def projection_view(self) -> Iterator[Scene]:
         sets, names = yield from self._plane()
         side, notes = 2 ** ((self.n.bit_length() - 1) // 2), self._line_notes()
         charts, (own, random) = zip(
             *(projections.empty_cells_chart(x, side, title, color, names) for x, title, color in sets), strict=True
         )
-        headline = (
-            f"Cut the square into {side**2:,} equal cells. The {Sampler(self.sequence).title} points "
-            f"{f'miss {own:,}' if own else 'reach every one'}; the random points miss {random:,}."
-        )
         if 1 < side <= projections.MOST_CELLS_A_SIDE:
-            notes.append("Empty cells are orange.")
+            notes.append("Empty cells are shaded.")
         if self.n > projections.MOST_DOTS:
             notes.append(f"Past {projections.MOST_DOTS:,} points the plots count the points in each small cell.")
-        yield Scene(charts, notes, headline=headline if side > 1 else "")
+        yield Scene(charts, notes, headline=self._missed(side, own, random) if side > 1 else "")
 
     def pairs_view(self) -> Iterator[Scene]:
         if self.dimension == 1:
@@ -130,7 +137,9 @@ class PointsModel(PageModel):
         sets, names = yield from self._plane(MOST_PLAYED)
         newest = ", ".join(f"{value:.6g}" for value in sets[0][0][self.added - 1])
         charts = [projections.growth_chart(x[: self.added], len(x), title, color, names) for x, title, color in sets]
-        yield Scene(charts, [f"The ring marks the newest of {self.added:,} points, at ({newest})."])
+        side = projections.GROWTH_SIDE
+        headline = self._missed(side, *(len(projections.empty_cells(x[: self.added], side)) for x, _, _ in sets))
+        yield Scene(charts, [f"The ring marks the newest of {self.added:,} points, at ({newest})."], headline=headline)
 
     def cube_view(self) -> Iterator[Scene]:
         others = [j for j in range(1, self.dimension + 1) if j not in (self.x, self.y)]
@@ -141,7 +150,7 @@ class PointsModel(PageModel):
             return
         numbers = [self.x, self.y, next((j for j in others if j > max(self.x, self.y)), others[-1])]
         sets = yield from self._both(numbers, _CUBE_POINTS)
-        data = {"angle": self.angle, "tilt": self.tilt, "names": [coordinate(j) for j in numbers]}
+        data = {"settings": {"angle": self.angle, "tilt": self.tilt}, "names": [coordinate(j) for j in numbers]}
         sketch = Sketch("cube", data | {"panels": [point_panel(*each, digits=3) for each in sets]})
         yield Scene(notes=[f"Each cube shows {len(sets[0][0]):,} points."], sketch=sketch)
 
@@ -152,8 +161,8 @@ class PointsModel(PageModel):
             (np.floor(each.points(_SCRAMBLED) * _SCRAMBLED) + 0.5) / _SCRAMBLED
             for each in (plain, plain.replace(randomize="owen", seed=self.seed))
         )
-        panels = [point_panel(before, title, color) for title in ("before this digit", "after it")]
-        data = {"panels": panels, "scrambled": after.tolist(), "digits": 4, "position": self.digits}
+        panels = [point_panel(before, title, color) for title in ("Before", "After")]
+        data = {"panels": panels, "scrambled": after.tolist(), "digits": 4, "settings": {"digits": self.digits}}
         note = "These are Sobol' points 0 to 15. At every stage, each of 16 thin columns and rows holds one."
         yield Scene(notes=[note], sketch=Sketch("scramble", data))
 
@@ -162,7 +171,7 @@ class PointsModel(PageModel):
         chosen, random = (moments(x[:, 0]) for x, _, _ in sets)
         rows = [(name, exact, chosen[name], random[name]) for name, exact in UNIFORM_MOMENTS.items()]
         charts = [projections.histogram_chart(x[:, 0], title, color, coordinate(self.x)) for x, title, color in sets]
-        yield Scene(charts, tables=[Table([coordinate(self.x), "perfectly even", sets[0][1], "pseudorandom"], rows, 6)])
+        yield Scene(charts, tables=[Table([coordinate(self.x), "perfectly even", sets[0][1], sets[1][1]], rows, 6)])
 
     def csv(self) -> bytes:
         """The points, with every coordinate."""
@@ -201,7 +210,8 @@ class PointsViewer(PageViewer):
             show_loop_controls=False,
             visible_buttons=["first", "previous", "pause", "play", "next"],
             sizing_mode="stretch_width",
-            height=70,
+            height=44,
+            stylesheets=[_PLAYER_STYLE],
         )
 
         def follow(*_: object) -> None:

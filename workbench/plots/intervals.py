@@ -5,7 +5,7 @@ import numpy as np
 from workbench.common.arguments import check_option, whole_number
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, curve
-from workbench.plots.styles import BLUE, GREEN, MONTE_CARLO, TRUTH, Style
+from workbench.plots.styles import GREY, MONTE_CARLO, SOBOL, TRUTH, Style
 from workbench.studies.shared.result import Result
 
 
@@ -24,7 +24,9 @@ def output_in_words(result: Result, output: int = 0, part: str = "real") -> str:
     return f"{name}, {side}".removeprefix(", ") if np.iscomplexobj(result.value) else name
 
 
-def interval_chart(result: Result, truth: float | None = None, output: int | str = 0, part: str = "real") -> Chart:
+def interval_chart(
+    result: Result, truth: float | None = None, output: int | str = 0, part: str = "real", color: str = SOBOL
+) -> Chart:
     if isinstance(output, str) and result.names:
         check_option(output, "output", result.names)
         output = result.names.index(output)
@@ -34,8 +36,8 @@ def interval_chart(result: Result, truth: float | None = None, output: int | str
     ends = np.column_stack([value - width, value + width])
     x = Axis.around("evaluations", work, work[0] / 1.5, work[-1] * 1.5, log=True)
     layers = [
-        chart.line(work[:, None], ends, color=BLUE, line_width=4, alpha=0.6),
-        chart.points(work, value, color=BLUE, marker="square", size=8),
+        chart.line(work[:, None], ends, color=color, line_width=4, alpha=0.6),
+        chart.points(work, value, color=color, marker="square", size=8),
     ]
     if truth is not None:
         layers.append(chart.line([x.low, x.high], truth, f"true value: {truth:.6g}", **TRUTH.line))
@@ -50,7 +52,7 @@ def width_chart(result: Result, label: str, style: Style, monte_carlo: Result, t
     layers = [
         *curve(random_work, random_width, "pseudorandom", MONTE_CARLO),
         *curve(work, width, label, style),
-        chart.line([x.low, x.high], tolerance, "tolerance", color=GREEN, line_dash="dashed"),
+        chart.line([x.low, x.high], tolerance, "tolerance", color=GREY, line_dash="dashed"),
     ]
     name = f"half-width, {output_in_words(result)}".removesuffix(", ")
     y = Axis.around(name, width, random_width, tolerance, log=True)

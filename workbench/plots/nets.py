@@ -9,30 +9,29 @@ import numpy as np
 from workbench.common.arrays import Floats, Ints
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
-from workbench.plots.projections import COLORBAR, dots, surface_chart
-from workbench.plots.styles import GREEN, GREY, SKY, VERMILION
+from workbench.plots.projections import COLORBAR, LACKING, dots
+from workbench.plots.styles import FAULT, GREY
 from workbench.quality.star import WorstBox
 
 MOST_COUNTS_A_SIDE = 32
 MOST_LOCAL_DOTS = 1024
-# Lightness falls steadily, so the order shows without colour vision, and dark numerals read on all.
-_T_COLORS = ["#dbe9f6", "#f6e8b1", "#f3d078", "#eeb14c", "#e58f33", "#db7330", "#d25f45", "#c75465", "#b55a8c"]
+# From nearly white to the colour of a fault, and light enough for dark numerals to read on all.
+_T_COLORS = ["#f1f3f6", "#f8dce4", "#f5c7d3", "#f2b2c3", "#ee9db3", "#eb88a3", "#e77292", "#e45d82", FAULT]
+_GAP_COLORS = [f"{FAULT}{opacity:02x}" for opacity in range(0, 160, 5)]
 
 
 def _cell_layers(counts: Ints, share: float, corner: tuple[float, float] = (0, 0)) -> list[Layer]:
-    """The grid from `corner` on. Cells with too many points are orange, and those with too few are blue and dashed."""
+    """The grid from `corner` on. Cells with too many points are outlined, and those with too few are shaded."""
     up, across = counts.shape
     (left, bottom), (rows, columns) = corner, (each.ravel() for each in np.indices(counts.shape))
     sides = left + columns / across, bottom + rows / up, left + (columns + 1) / across, bottom + (rows + 1) / up
     upright, level = (np.linspace(0, 1, count + 1)[:, None] for count in (across, up))
     over, under = counts.ravel() > share, counts.ravel() < share
     return [
-        chart.boxes(
-            *(side[over] for side in sides), color=VERMILION, fill_alpha=0.35, line_color=VERMILION, line_width=2
-        ),
+        chart.boxes(*(side[over] for side in sides), fill_alpha=0, line_color=FAULT, line_width=2.5),
         chart.line(left + upright, [bottom, bottom + 1], color=GREY, line_width=0.6),
         chart.line([left, left + 1], bottom + level, color=GREY, line_width=0.6),
-        chart.boxes(*(side[under] for side in sides), color=SKY, fill_alpha=0.35, line_color=SKY, line_dash="dashed"),
+        chart.boxes(*(side[under] for side in sides), **LACKING),
     ]
 
 
@@ -80,10 +79,14 @@ def t_chart(table: Ints, title: str) -> Chart:
     return Chart(title, axis, axis, layers, square=True)
 
 
-def local_chart(x: Floats, gaps: Floats, box: WorstBox, scale: float, title: str, names: tuple[str, str]) -> Chart:
-    """`gaps` is the local discrepancy, which is drawn as a share of `scale`."""
-    drawn = surface_chart(gaps / scale, f"{title}: worst gap {box.discrepancy:.3f}", cmap="RdBu_r", clim=(-1, 1))
-    outline = chart.boxes(0, 0, *box.corner, fill_alpha=0, line_color=GREEN, line_width=3)
+def local_chart(
+    x: Floats, gaps: Floats, box: WorstBox, scale: float, title: str, color: str, names: tuple[str, str]
+) -> Chart:
+    """`gaps` is the local discrepancy, whose size is drawn as a share of `scale`."""
     shown = x[:MOST_LOCAL_DOTS]
-    layers = [*drawn.layers, dots(shown[:, 0], shown[:, 1], "#222", count=4 * len(shown)), outline]
-    return replace(drawn, x=Axis(names[0], 0, 1), y=Axis(names[1], 0, 1), layers=layers)
+    layers = [
+        chart.image(np.abs(gaps) / scale, cmap=_GAP_COLORS),
+        dots(shown[:, 0], shown[:, 1], color),
+        chart.boxes(0, 0, *box.corner, fill_alpha=0, line_color=FAULT, line_width=3),
+    ]
+    return Chart(f"{title}: worst gap {box.discrepancy:.3f}", Axis(names[0]), Axis(names[1]), layers, square=True)

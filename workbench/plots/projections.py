@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from workbench.common.arrays import Floats
+from workbench.common.arrays import Floats, Ints
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
-from workbench.plots.styles import GREY, ORANGE, VERMILION
+from workbench.plots.styles import FAULT, GREY, METHOD, TRUE
 
 MOST_DOTS = 2**15
 MOST_CELLS_A_SIDE = 32
+GROWTH_SIDE = 4
+# A cell that lacks points looks the same on every page.
+LACKING: dict[str, Any] = {"color": FAULT, "fill_alpha": 0.28, "line_color": None}
 _PIXELS = 128
 COLORBAR: dict[str, Any] = {"colorbar": True, "clabel": "", "colorbar_opts": {"width": 10}}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -26,7 +29,7 @@ def coordinate(number: int) -> str:
 def dots(x: Floats, y: Floats, color: str, label: str = "", count: int | None = None) -> Layer:
     """Points sized to their number."""
     count = len(x) if count is None else count
-    size = 7 if count <= 128 else 4 if count <= 1024 else 2.5 if count <= 8192 else 1.5
+    size = 8 if count <= 128 else 5 if count <= 256 else 4 if count <= 1024 else 2.5 if count <= 8192 else 1.5
     layer = chart.points(x, y, label, color=color, size=size, line_color=None)
     # Single precision is finer than any screen and halves what is sent.
     layer.columns.update({name: column.astype(np.float32) for name, column in layer.columns.items()})
@@ -46,25 +49,33 @@ def projection_chart(x: Floats, title: str, color: str, names: tuple[str, str]) 
 def _grid(side: int) -> list[Layer]:
     """The lines of side × side cells, or none for 0."""
     ticks = np.linspace(0, 1, side and side + 1)[:, None]
-    return [chart.line(*ends, color="#8a8a8a70", line_width=0.5) for ends in ((ticks, [0, 1]), ([0, 1], ticks))]
+    return [chart.line(*ends, color=f"{GREY}90", line_width=0.7) for ends in ((ticks, [0, 1]), ([0, 1], ticks))]
+
+
+def empty_cells(x: Floats, side: int) -> Ints:
+    """Those of a side × side grid, numbered row by row."""
+    cells = (x[:, 1] * side).astype(int) * side + (x[:, 0] * side).astype(int)
+    return np.flatnonzero(np.bincount(cells, minlength=side**2) == 0)
+
+
+def _shaded(cells: Ints, side: int) -> Layer:
+    rows, columns = np.divmod(cells, side)
+    return chart.boxes(*np.divide([columns, rows, columns + 1, rows + 1], side), **LACKING)
 
 
 def empty_cells_chart(x: Floats, side: int, title: str, color: str, names: tuple[str, str]) -> tuple[Chart, int]:
     """The points with the empty cells of a side × side grid shaded, if they can be seen, and how many those are."""
-    cells = (x[:, 1] * side).astype(int) * side + (x[:, 0] * side).astype(int)
-    empty, drawn = np.flatnonzero(np.bincount(cells, minlength=side**2) == 0), projection_chart(x, title, color, names)
+    empty, drawn = empty_cells(x, side), projection_chart(x, title, color, names)
     if len(x) > MOST_DOTS:
         return drawn, len(empty)
     shaded, lines = (empty, side) if side <= MOST_CELLS_A_SIDE else (empty[:0], 0)
-    rows, columns = np.divmod(shaded, side)
-    corners = np.divide([columns, rows, columns + 1, rows + 1], side)
-    boxes = chart.boxes(*corners, color=ORANGE, fill_alpha=0.4, line_color=None)
-    return replace(drawn, layers=[*drawn.layers, boxes, *_grid(lines)]), len(empty)
+    return replace(drawn, layers=[*drawn.layers, _shaded(shaded, side), *_grid(lines)]), len(empty)
 
 
 def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
-    newest = chart.points(x[-1, 0], x[-1, 1], color=VERMILION, size=16, fill_alpha=0, line_width=2, hover=False)
-    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest, *_grid(4)]
+    newest = chart.points(x[-1, 0], x[-1, 1], color=METHOD, size=20, fill_alpha=0, line_width=2, hover=False)
+    empty = _shaded(empty_cells(x, GROWTH_SIDE), GROWTH_SIDE)
+    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest, empty, *_grid(GROWTH_SIDE)]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
 
 
@@ -91,7 +102,7 @@ def histogram_chart(values: Floats, title: str, color: str, name: str, low: floa
     density, edges = np.histogram(values, 16, (low, 1), density=True)
     layers = [
         chart.boxes(edges[:-1], 0, edges[1:], density, color=color, line_color="white", fill_alpha=0.8),
-        chart.line([low, 1], 1 / (1 - low), "perfectly even", color=ORANGE, line_dash="dashed", line_width=2),
+        chart.line([low, 1], 1 / (1 - low), "perfectly even", color=TRUE, line_dash="dashed", line_width=2),
     ]
     y = Axis("density", 0, max(2 / (1 - low), 1.15 * float(density.max())))
     return Chart(title, Axis(name, low - 0.02), y, layers, square=True)

@@ -14,6 +14,7 @@ from workbench.ui.model import menu, powers_of_two, slider
 SEQUENCE_TITLES = {name: sequence.title for name, sequence in SEQUENCES.items()}
 SAMPLER_TITLES = {name: sampler.title for name, sampler in SAMPLERS.items()}
 RANDOM = Sampler("random")
+RANDOM_TITLE = "random points"
 _RESCALED = ("keister", "feynman-kac", "asian-option", "two-normals")
 
 

@@ -61,15 +61,16 @@ def dots(scene):
 
 def seen_gap(scene):
     """The widest gap across the middle of the cube, at the best slope of the planes, as the first view shows it."""
-    x, angle = panel(scene) - 0.5, np.radians(scene.sketch.data["angle"])
+    x, angle = panel(scene) - 0.5, np.radians(scene.sketch.data["settings"]["angle"])
     across = x[:, 0] * np.cos(angle) + x[:, 1] * np.sin(angle)
     gaps = [np.diff(np.sort(v[abs(v) < 0.2])).max() for v in (across + k * x[:, 2] for k in np.linspace(-0.2, 0.2, 81))]
     return max(gaps)
 
 
 def in_box(scene):
-    low, high = scene.sketch.data["box"]
-    return ((panel(scene) >= low) & (panel(scene) < high)).all(axis=1).sum()
+    left, bottom, width, height = scene.sketch.data["settings"].values()
+    x = panel(scene) - [left, bottom]
+    return ((x >= 0) & (x < [width, height])).all(axis=1).sum()
 
 
 def bad_cells(scene, chart=0):

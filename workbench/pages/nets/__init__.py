@@ -9,7 +9,7 @@ import panel as pn
 import param
 
 from workbench.files.uploads import GREATEST_UPLOAD, read_upload
-from workbench.pages.nets.settings import FILE, NetsSettings
+from workbench.pages.nets.settings import BOX, FILE, NetsSettings
 from workbench.plots import nets as plots
 from workbench.plots.chart import Axis, Chart
 from workbench.plots.convergence import log_log_chart, rate_text
@@ -36,8 +36,7 @@ from workbench.ui.sketches import Sketch, point_panel
 from workbench.ui.viewer import PageViewer
 
 _SHAPE, _PAIR, _DIGITS = ("across", "up"), ("x", "y"), ("index",)
-_FIRST_BOX = [[0.15, 0.2], [0.7, 0.65]]
-_COLOURS = "An orange cell holds too many points, and a blue, dashed one too few."
+_KEY = "A shaded cell holds too few points, and an outlined one too many."
 
 
 class NetsModel(NetsSettings):
@@ -64,7 +63,7 @@ class NetsModel(NetsSettings):
         cells = base ** (self.m - (t or 0))
         meaning = f"each cell of a grid of up to {cells:,}" if cells > 1 else "only the whole square"
         note = f"The t-value of this pair of coordinates is t = {t}: {meaning} is sure to hold its share of the points."
-        notes = [_COLOURS] if t is None else [_COLOURS, note]
+        notes = [_KEY] if t is None else [_KEY, note]
         if doubt:
             notes.append(shared.sentence(doubt))
         yield Scene(charts, notes, headline=headline)
@@ -91,31 +90,32 @@ class NetsModel(NetsSettings):
             failing.append(sum(bool((each != 1).any()) for each in counts))
         verdict = f"{failing[0]} of the {self.m + 1} grids fail" if failing[0] else f"all {self.m + 1} grids do"
         headline = f"Every cell should hold one of the {base**self.m:,} points. In the first plot, {verdict}."
-        yield Scene(charts, [_COLOURS], headline=headline)
+        yield Scene(charts, [_KEY], headline=headline)
 
     def box_view(self) -> Iterator[Scene]:
         panels = [point_panel(x[:, self._pair[0]], title, color) for x, title, color in self._both()]
         note = "A box's fair share of the points is its area times their number."
-        yield Scene(notes=[note], sketch=Sketch("box", {"panels": panels, "box": _FIRST_BOX}))
+        data = {"panels": panels, "settings": {name: getattr(self, name) for name in BOX}}
+        yield Scene(notes=[note], sketch=Sketch("box", data))
 
     def local_view(self) -> Iterator[Scene]:
         (columns, names), charts, notes = self._pair, [], []
-        sets = [(x[:, columns], title, worst_box(x[:, columns])) for x, title, _ in self._both()]
-        scale = max(box.discrepancy for _, _, box in sets)
-        for x, title, box in sets:
-            charts.append(plots.local_chart(x, local_discrepancy(x, 128), box, scale, title, names))
+        sets = [(x[:, columns], title, color, worst_box(x[:, columns])) for x, title, color in self._both()]
+        scale = max(box.discrepancy for *_, box in sets)
+        for x, title, color, box in sets:
+            charts.append(plots.local_chart(x, local_discrepancy(x, 128), box, scale, title, color, names))
             edge = ", those on its edge included" if box.closed else ""
             notes.append(
-                f"The worst box of “{title}” is outlined in green. It holds {box.inside:,} points"
+                f"The worst box of “{title}” is outlined. It holds {box.inside:,} points"
                 f"{edge}, where its fair share is {box.volume * len(x):.1f}."
             )
         legend = (
-            "Each place is coloured by the box from the lower left corner to there: red if it holds too many points, "
-            "and blue if too few. Both plots use one scale, on which 1 is the worst gap of the two."
+            "Each place is shaded by the gap of the box from the lower left corner to there, whether that holds too "
+            "many points or too few. Both plots use one scale."
         )
         if len(sets[0][0]) > plots.MOST_LOCAL_DOTS:
-            notes.append(f"The dots are the first {plots.MOST_LOCAL_DOTS:,} points. Colours and boxes count them all.")
-        yield Scene(charts, [legend, *notes])
+            notes.append(f"The dots are the first {plots.MOST_LOCAL_DOTS:,} points. Shades and boxes count them all.")
+        yield Scene(charts, [legend, *notes], headline=f"The worst box for {len(sets[0][0]):,} points")
 
     def decay_view(self) -> Iterator[Scene]:
         sizes, (title, style) = np.array(shared.doubling(8, 2048)), self._look()

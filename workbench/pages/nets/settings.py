@@ -8,7 +8,7 @@ import param
 from workbench.common.arrays import Floats
 from workbench.files.uploads import Upload
 from workbench.plots.projections import coordinate
-from workbench.plots.styles import BLUE, GREY, Style, sampler_style
+from workbench.plots.styles import OTHER, RANDOM, Style, sampler_style
 from workbench.points.base import PointSet
 from workbench.points.digital import Digital
 from workbench.points.halton import Halton
@@ -24,7 +24,9 @@ MOST_POINTS = 4096
 MOST_SHAPE_POINTS = 256
 MOST_CELLS = 1024
 FILE = "file"
+BOX = ("left", "bottom", "width", "height")
 _BASES = [2, 3, 5, 7, 11, 13]
+_EDGES, _SIDES = ([k / 20 for k in range(first, first + 20)] for first in (0, 1))
 
 
 def _digits_within(limit: int, base: int) -> int:
@@ -42,6 +44,10 @@ class NetsSettings(PageModel):
     up = slider("Digits up", 3, range(11), "Likewise for the rows.")
     index = slider("Index", 13, range(256), "The point to work out.")
     kind = menu("Discrepancy", "centered", {kind: kind for kind in l2.KINDS}, "They differ in the boxes that they try.")
+    left = slider("Left edge", 0.15, _EDGES, "Where the box begins, across.")
+    bottom = slider("Bottom edge", 0.2, _EDGES, "Where it begins, upward.")
+    width = slider("Width", 0.55, _SIDES, "How wide the box is.")
+    height = slider("Height", 0.45, _SIDES, "How high it is.")
     x = slider("Coordinate across", 1, range(1, 65), "On the horizontal axis.", folded=True)
     y = slider("Coordinate up", 2, range(1, 65), "On the vertical axis.", folded=True)
     start = slider("First index", 0, [0, 1, 2, 4, 8, 16, 64], "Index 0 is the origin.", folded=True)
@@ -94,12 +100,16 @@ class NetsSettings(PageModel):
                 "up": (0, digits - self.across),
                 "start": (0, count - base**self.m if movable else 0),
             }[name]
+        if name in ("width", "height"):
+            return 0, round(1 - (self.left if name == "width" else self.bottom), 9)
         return (1, self.dimension) if name in ("x", "y") else None
 
     def is_relevant(self, name: str) -> bool:
         if name == "base":
             chosen = self.view not in ("decay", "digits") or self.sequence in ("niederreiter", "van-der-corput")
             return chosen and not self._own_base()
+        if name in BOX:
+            return self.view == "box"
         if name in ("lower", "upper"):
             return self._is_array
         whole_file = self.view == "measures" and self._is_array and name in ("m", "start", "dimension")
@@ -139,14 +149,14 @@ class NetsSettings(PageModel):
 
     def _look(self) -> tuple[str, Style]:
         if self.sequence == FILE:
-            return self.upload.name, Style(BLUE, "star")
+            return self.upload.name, Style(OTHER, "star")
         return (sampler := Sampler(self.sequence, self.randomize)).title, sampler_style(sampler)
 
     def _both(self) -> list[tuple[Floats, str, str]]:
         x, (title, style) = self._points(self.net_base**self.m, self.start), self._look()
         return [
             (x, title, style.color),
-            (shared.RANDOM.build(self.dimension, self.seed + 1).points(len(x)), "pseudorandom", GREY),
+            (shared.RANDOM.build(self.dimension, self.seed + 1).points(len(x)), shared.RANDOM_TITLE, RANDOM),
         ]
 
     @property

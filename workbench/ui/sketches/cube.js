@@ -1,24 +1,28 @@
 // Points in a cube that the reader turns by hand.
+const DEGREES_A_SQUARE = 120;
+
 customElements.define("qmc-cube", class extends Sketch {
   build() {
     this.panels = this.addSquares();
-    const turn = (across, up) => {
-      this.data.angle += across;
-      this.data.tilt = clamp(this.data.tilt - up, -90, 90);
+    const turn = ({ angle, tilt }, across, up) => {
+      this.settings.angle = clamp(Math.round(angle + across), 0, 180);
+      this.settings.tilt = clamp(Math.round(tilt - up), 0, 90);
     };
+    const drag = (now, before, grip) => before
+      ? turn(grip.view, ...now.map((x, j) => DEGREES_A_SQUARE * (x - grip.origin[j])))
+      : Object.assign(grip, { view: { ...this.settings }, origin: now });
     for (const panel of this.panels) {
-      panel.edges = add(panel.svg, "path", { stroke: "#888", "stroke-width": 0.4 });
-      panel.dots = addDots(panel.svg, panel.color, dotSize(panel.points.length));
-      panel.names = this.data.names.map((name) => add(panel.svg, "text", { "font-size": 5, "text-anchor": "middle" }, name));
-      const drag = (now, before) => before && turn(120 * (now[0] - before[0]), 120 * (now[1] - before[1]));
+      panel.edges = add(panel.svg, "path", { stroke: COLOURS.random, "stroke-width": 0.3 });
+      panel.dots = addDots(panel.svg, panel.color, 1.2 * dotSize(panel.points.length));
+      panel.names = this.data.names.map((name) => add(panel.svg, "text", { "font-size": 4.5, "text-anchor": "middle" }, name));
       const label = `${panel.title}: drag the cube, or turn it with the arrow keys`;
-      this.makeMovable(panel.square, label, drag, (arrow) => turn(2 * arrow[0], 2 * arrow[1]));
+      this.makeMovable(panel.square, label, drag, (arrow) => turn(this.settings, 2 * arrow[0], 2 * arrow[1]));
     }
     this.account = add(this.shadowRoot, "p");
   }
 
   draw() {
-    const [angle, tilt] = [this.data.angle, this.data.tilt].map((degrees) => (degrees * Math.PI) / 180);
+    const [angle, tilt] = [this.settings.angle, this.settings.tilt].map((degrees) => (degrees * Math.PI) / 180);
     const [cosine, sine, level, slope] = [Math.cos(angle), Math.sin(angle), Math.cos(tilt), Math.sin(tilt)];
     const seen = (point) => {
       const [x, y, z] = point.map((value) => 0.57 * (value - 0.5));
@@ -35,7 +39,7 @@ customElements.define("qmc-cube", class extends Sketch {
         set(name, { x, y });
       });
     }
-    this.account.textContent = `Turned by ${Math.round(((this.data.angle % 360) + 360) % 360)}° and tilted by ` +
-      `${Math.round(this.data.tilt)}°. Drag a cube to turn both, or use the arrow keys.`;
+    this.account.textContent = `Turned by ${this.settings.angle}° and tilted by ${this.settings.tilt}°. ` +
+      "Drag a cube to turn both, or use the arrow keys.";
   }
 });

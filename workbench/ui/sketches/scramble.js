@@ -1,11 +1,12 @@
-// Owen's scrambling, one digit at a time: first the digits across, then the digits up.
+// Owen's scrambling, one digit a round: first the digits across, then the digits up.
 customElements.define("qmc-scramble", class extends Sketch {
   build() {
+    this.style.setProperty("--side", "max(200px, 100vh - 370px)");
     this.panels = this.addSquares();
+    this.account = add(this.shadowRoot, "p", { "aria-live": "polite" });
     const last = 2 * this.data.digits;
     const timing = { seconds: 2 * last, positionAt: (share) => share * last, shareAt: (position) => position / last };
-    this.addPlayer({ label: "Digits scrambled", first: 0, last, ...timing });
-    this.account = add(this.shadowRoot, "p", { "aria-live": "polite" });
+    this.addPlayer({ label: "Round", first: 0, last, setting: "digits", ...timing });
   }
 
   // Point i after `stage` digits have been scrambled.
@@ -30,26 +31,30 @@ customElements.define("qmc-scramble", class extends Sketch {
     const strip = (low, size) => axis
       ? { x: 0, width: 100, y: 100 * (1 - low - size), height: 100 * size }
       : { y: 0, height: 100, x: 100 * low, width: 100 * size };
-    [before, moving].forEach((points, side) => {
-      const { svg } = this.panels[side], half = 0.5 / intervals;
+    const cells = before.map((_, k) => `M${(100 * k) / before.length} 0v100M0 ${(100 * k) / before.length}h100`).join("");
+    [before, stage ? moving : []].forEach((points, side) => {
+      const { svg, color, heading } = this.panels[side], half = 0.5 / intervals;
       svg.replaceChildren();
+      heading.textContent = stage ? `${side ? "After" : "Before"} round ${stage}` : side ? "Scrambled" : "As built";
+      add(svg, "path", { d: cells, style: "stroke: var(--hairline)", "stroke-width": 0.2 });
       for (let k = 0; k < 2 * intervals && stage; k++) {
-        const swapped = swaps.has(k >> 1), travel = side && swapped ? moved * (k % 2 ? -1 : 1) : 0;
-        const fill = swapped ? (k % 2 ? "#56B4E955" : "#E69F0055") : "none";
-        add(svg, "rect", { ...strip((k + travel) * half, half), fill, stroke: "#888", "stroke-width": 0.15 });
-        if (k % 2) add(svg, "rect", { ...strip((k - 1) * half, 2 * half), fill: "none", stroke: "#888", "stroke-width": 0.6 });
+        const swapped = swaps.has(k >> 1), travel = side ? moved * (k % 2 ? -1 : 1) : 0;
+        if (swapped) add(svg, "rect", { ...strip((k + travel) * half, half), fill: COLOURS.method, opacity: k % 2 ? 0.12 : 0.36 });
+        if (k % 2) add(svg, "rect", { ...strip((k - 1) * half, 2 * half), fill: "none", stroke: COLOURS.random, "stroke-width": 0.5 });
       }
       points.forEach((point, i) => {
         const [x, y] = place(point).split(" ");
-        add(svg, "circle", { cx: x, cy: y, r: 3, fill: "#0f629b", stroke: "#fff", "stroke-width": 0.3 });
-        add(svg, "text", { x, y, dy: 1.3, "font-size": 3.8, "text-anchor": "middle", style: "fill: #fff" }, i);
+        // Darker than the palette's mark, for the white numerals to read on it.
+        add(svg, "circle", { cx: x, cy: y, r: 3, style: `fill: color-mix(in srgb, ${color} 80%, #000)` });
+        add(svg, "text", { x, y, dy: 1.25, "font-size": 3.6, "text-anchor": "middle", style: "fill: #fff" }, i);
       });
+      if (!points.length) add(svg, "text", { x: 50, y: 48.5, "font-size": 5, "text-anchor": "middle" }, "No coin is tossed yet");
     });
-    const kind = axis ? "row" : "column", digit = `Digit ${stage - axis * digits} ${axis ? "up" : "across"}`;
+    const [kind, halves] = axis ? ["row", "upper and lower halves"] : ["column", "left and right halves"];
     const tosses = intervals == 1
-      ? `one coin decides whether the two halves of the square swap. They ${swaps.size ? "do" : "stay"}.`
-      : `each of ${intervals} ${kind}s tosses a coin, and ${swaps.size} of them swap their halves (orange and blue).`;
-    const words = stage ? `${digit}: ${tosses}` : "These are the points before any scrambling. Press Step.";
+      ? `One coin decides whether the ${halves} swap. They ${swaps.size ? "do" : "stay"}.`
+      : `Each of ${intervals} wide ${kind}s tosses a coin. In ${swaps.size || "none"} of them, the two halves swap.`;
+    const words = stage ? tosses : "Each of the 16 thin columns holds one point, and so does each row.";
     if (this.account.textContent != words) this.account.textContent = words;
   }
 });
