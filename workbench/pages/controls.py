@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -43,7 +44,7 @@ _FITTED = {
     "jump": ("a jump", "1.5 + 1.5*(x1 > 0.4)"),
     "peak": ("a narrow peak", "1.5 + 1.5*exp(-((x1 - 0.6) / 0.015)^2)"),
 }
-_LINES = {"direction": 1, "crossings": 1, "scan": 2, "samples": 2}
+_LINES: dict[str, Any] = {"direction": 1, "crossings": 1, "scan": 2, "samples": 2}
 _JUMP_STYLES = {"plain": Style(PLAIN, "inverted_triangle", "dashed"), "preintegrated": Style(METHOD, "star")}
 _only = all_but("coefficient", "function", "degree", "lines", "halvings", "distance", "method", "seed")
 

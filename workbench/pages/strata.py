@@ -15,7 +15,7 @@ from workbench.problems.formulas.function import Formula
 from workbench.problems.integral import Integral
 from workbench.studies.convergence.work import Convergence
 from workbench.ui import shared, snippets, stepwise
-from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, seed_setting, slider, switch
+from workbench.ui.model import PageModel, View, all_but, menu, powers_of_two, seed_setting, slider
 from workbench.ui.scene import Scene
 from workbench.ui.viewer import PageViewer
 
@@ -44,7 +44,7 @@ class StrataModel(PageModel):
     route, title = "strata", "Grids, strata and bounds"
 
     side = slider("Side k", 8, powers_of_two(1, 4), "The square is cut into k × k cells.")
-    shadows = switch("Shadows", ("hidden", "shown"), "Where the points fall on the x₁ axis.")
+    shadows = menu("Shadows", "yes", {"yes": "shown", "no": "hidden"}, "Where the points fall on the x₁ axis.")
     dimension = slider("Variables", 2, range(1, 7), "How many the hill has.")
     design = menu("Design", "strata", _DESIGNS, "What is compared with random points.")
     interaction = slider(
@@ -157,7 +157,7 @@ class StrataModel(PageModel):
         (alone, whole), name = self._waves.shares(), _SEQUENCES[self.points]
         headline = (
             f"90% of the variance is in {carriers(whole, 0.9)} of {self.variables} variables. "
-            f"{name} points end {times(final_lead(errors, name, 'random'))} as accurate."
+            f"{name} ends {times(final_lead(errors, name, 'random'))} as accurate as random."
         )
         note = "The shares are exact. What several variables cause together is split equally between them."
         charts = [shares_chart(alone, whole), errors_chart("The error", errors, _STYLES, 2e-5, 0.2)]

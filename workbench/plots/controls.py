@@ -57,4 +57,4 @@ def degrees_chart(shares: list[float], degree: int) -> Chart:
     ]
     x = Axis("degree", 0.3, len(shares) + 0.7, integer_ticks=True)
     y = Axis.around("share of the spread", shares, 1e-3, 1, log=True)
-    return Chart("What each degree leaves", x, y, layers, square=True, hover=("degree", "share"))
+    return Chart("What each degree leaves", x, y, layers, hover=("degree", "share"))

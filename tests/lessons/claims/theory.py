@@ -1,5 +1,7 @@
 """For the lessons of the pages strata and controls."""
 
+import functools
+
 import numpy as np
 from scipy import stats
 
@@ -25,7 +27,9 @@ def empty(scene, chart):
     return len(marks(scene, "boxes", chart)[0]["left"])
 
 
+@functools.cache
 def moved(route, lesson, step, **settings):
+    """The scene of a step after the student has moved a control."""
     return MODELS[route](lesson=lesson, step=step, **settings).scene()
 
 
@@ -183,7 +187,11 @@ CLAIMS = {
             (smoothing_gain(s), 10, 35),
             (heights(s, "preintegrated")[0] / heights(s, "plain")[0], 1, ANY),
         ],
-        lambda s, _: [(rate(s, "preintegrated"), 0.5, 1)],
+        lambda s, b: [
+            (rate(s, "preintegrated"), 0.5, 1),
+            (rate(costly := moved("controls", "preintegration", 4, halvings=28), "preintegrated"), 1.35, 1.65),
+            (heights(costly, "preintegrated")[-1] / heights(b, "preintegrated")[-1], 1.2, ANY),
+        ],
     ],
     "far-failure": [
         lambda s, _: [(failures(s), 25, 70), (numbers(s.headline)[1], 44, 44)],
