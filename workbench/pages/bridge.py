@@ -83,7 +83,7 @@ class BridgeModel(PageModel):
         example = feynman_kac_example(self.steps, self.t, discretization=discretization, normals=self.normals)
         # Small blocks keep each step short when paths are long.
         example.param.update(
-            title=f"Feynman–Kac, m = {self.steps}", block=max(64, 2**16 // self.steps) if self.steps > 4 else None
+            title=f"Temperature, m = {self.steps}", block=max(64, 2**16 // self.steps) if self.steps > 4 else None
         )
         if self._is_example:
             return example

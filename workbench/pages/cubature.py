@@ -1,7 +1,6 @@
 """The `cubature` page: rules that make several nodes of one free node."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from workbench.estimators.region_mapping import RegionMapping
 from workbench.estimators.registry import ESTIMATORS
 from workbench.estimators.six_node import successive_terms
 from workbench.plots import cubature as plots
-from workbench.plots.chart import Axis
+from workbench.plots.scales import on_one_scale
 from workbench.plots.styles import FAULT, MONTE_CARLO, VARIANTS, Style, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.examples.catalogue import catalogue
@@ -72,7 +71,7 @@ class CubatureModel(PageModel):
         super()._change({"placed": placed, **values} if placed else values, *refuse, **named)
 
     def _nearest(self, name: str) -> Any:
-        if name in _PLACE and self.placed == "sequence":
+        if name in _PLACE and self.placed == "sequence" and self.is_relevant(name):
             return round(
                 float(plots.plane_nodes(self._drawn_rule(), self._samples()[-1:])[0, 0, _PLACE.index(name)]), 3
             )
@@ -157,11 +156,10 @@ class CubatureModel(PageModel):
             title = f"{sampler.title}: the worst 1% cause {share}"
             charts.append(plots.border_chart(first, errors, worst, title, sampler_style(sampler).color))
             rows.append((sampler.title, share, float(np.median(first[worst]))))
-        y = Axis.of_heights(charts[0].y.label, [layer for each in charts for layer in each.layers])
         note = "Each dot is one free node. Its weight is 1/(1 − a), which explodes near a = 1 for any kind of points."
         table = Table(["points", "squared error in the worst 1% of samples", "their median a"], rows, 3)
         headline = "The fixed-node rule: where its squared error comes from"
-        yield Scene([replace(each, y=y) for each in charts], [note], [table], headline)
+        yield Scene(on_one_scale(charts), [note], [table], headline)
 
     def trap_view(self) -> Iterator[Scene]:
         sampler = SAMPLERS[self.sampler]

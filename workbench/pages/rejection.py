@@ -14,6 +14,7 @@ from workbench.plots import rejection as plots
 from workbench.plots.convergence import MEASURES
 from workbench.plots.integrands import integrand_charts
 from workbench.plots.numbers import number_text
+from workbench.plots.scales import on_one_scale
 from workbench.plots.styles import METHOD, MONTE_CARLO, PLAIN, VARIANTS, sampler_style
 from workbench.points.registry import SAMPLERS
 from workbench.problems.examples.catalogue import catalogue
@@ -106,7 +107,9 @@ class RejectionModel(PageModel):
         "A ramp costs extra evaluations.",
         True,
     )
-    measure = menu("Error", "rmse", {"rmse": "RMSE", "sd": "standard deviation"}, "The spread hides any bias.", True)
+    measure = menu(
+        "Error", "rmse", {"rmse": "RMSE", "sd": "standard deviation"}, "From the true value, or among the runs.", True
+    )
     runs = shared.runs_setting(20)
     seed = seed_setting(folded=True)
 
@@ -263,7 +266,7 @@ class RejectionModel(PageModel):
                 for key, (symbol, widths, kind, _) in sweeps.items()
             ]
             stopped = [f"{label} stopped: {why}." for label, why in study.failures.items()][:2]
-            return Scene(charts, [f"{self.runs} runs for each width.", *stopped], progress=progress)
+            return Scene(on_one_scale(charts), [f"{self.runs} runs for each width.", *stopped], progress=progress)
 
         work = Convergence(self.integral(), methods, sizes, self.runs, self.seed, start=self._start)
         yield draw((yield from stepwise.stepping(work, draw)), 1.0)

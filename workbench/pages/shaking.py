@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from workbench.plots import shaking as plots
-from workbench.plots.chart import Axis, Chart
+from workbench.plots.chart import Chart
 from workbench.plots.integrands import over_integrand
 from workbench.plots.numbers import number_text
 from workbench.plots.projections import MOST_DOTS, projection_chart
+from workbench.plots.scales import on_one_scale
 from workbench.plots.styles import RANDOM
 from workbench.points.base import PointSet
 from workbench.points.pseudorandom import PseudoRandom
@@ -57,7 +58,10 @@ class ShakingModel(PageModel):
     )
     rho = slider("ρ", 0.02, _RHOS, "The radius of the spheres.")
     centres = menu(
-        "Centres", "none", {"none": "fixed", "shift": "shifted", "owen": "scrambled"}, "Random ones remove the bias."
+        "Centres",
+        "none",
+        {"none": "fixed", "shift": "shifted", "owen": "scrambled"},
+        "Random ones differ from run to run.",
     )
     pairs = switch("Shaking", ("one point a centre", "in ± pairs"), "Pairs use half as many centres.", folded=True)
     runs = shared.runs_setting(50)
@@ -174,8 +178,7 @@ class ShakingModel(PageModel):
             f"Random methods show the RMSE of {self.runs} runs, and plain Sobol' its one run.",
             "On f₁, plain Sobol' begins at index 2, because f₁ is infinite at point 1, (½, ½, ½, ½).",
         ]
-        y = Axis.of_heights(charts[0].y.label, [layer for each in charts for layer in each.layers], log=True)
-        yield Scene([replace(each, y=y) for each in charts], notes)
+        yield Scene(on_one_scale(charts), notes)
 
     views = {  # noqa: RUF012
         "spheres": View("Spheres", spheres_view, ("runs",), "kappa"),

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, curve
-from workbench.plots.styles import GREY, MONTE_CARLO, TRUE, VARIANTS, Style
+from workbench.plots.styles import FAULT, GREY, MONTE_CARLO, TRUE, VARIANTS, Style
 
 _GAP = 0.08
 _DOT_SIZES = 5
@@ -61,7 +61,7 @@ def widths_chart(
     """The error of both forms against the width, with rejection's and plain Monte Carlo's as levels."""
     style, x = VARIANTS[method], Axis.around(symbol, widths, log=True)
     layers = curve(widths, errors["repaired"], "repaired", style)
-    layers += curve(widths, errors["printed"], "as printed", Style(style.color, "x", "dotted"))
+    layers += curve(widths, errors["printed"], "as printed", Style(FAULT, "x", "dotted"))
     for (label, level), rival in zip(levels.items(), (VARIANTS["rejection"], MONTE_CARLO), strict=True):
         layers.append(chart.line([x.low, x.high], level or np.nan, label, **rival.line))
     y = Axis.of_heights(measure, layers, log=True)
