@@ -118,7 +118,7 @@ def test_matplotlib_has_a_colour_and_a_marker_for_each_method_and_names_one_that
     with pytest.warns(wb.WorkbenchWarning):
         study = wb.convergence(PRODUCT, methods, [16, 64], runs=3, seed=1)
     (axes,) = hv.render(study.plot(), "matplotlib").axes
-    colours = [GREY, *(style.color.lower() for style in CYCLE[1:] + CYCLE[:1])]
+    colours = [GREY, *(style.color for style in [CYCLE[2], CYCLE[0], *CYCLE[3:], CYCLE[1]])]
     assert [to_hex(line.get_color()) for line in axes.lines[1:]] == colours
     assert len({markers.get_paths()[0].vertices.tobytes() for markers in axes.collections}) == len(methods)
     assert legend(axes) == ["guides", "random", "short: failed", *"abcdefgh"]

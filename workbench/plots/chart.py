@@ -81,6 +81,7 @@ def _numbers(**columns: ArrayLike | None) -> dict[str, Floats]:
 
 
 def points(x: ArrayLike, y: ArrayLike, label: str = "", value: ArrayLike | None = None, **style: Any) -> Layer:
+    style = {name: each.item() if isinstance(each, np.generic) else each for name, each in style.items()}
     return Layer("points", _numbers(x=x, y=y, value=value), style, label)
 
 
@@ -94,6 +95,7 @@ def line(x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> Layer:
 
 def curve(x: ArrayLike, y: ArrayLike, label: str, style: Style, size: float = 8) -> list[Layer]:
     """A line with markers, under one label."""
+    size *= 1.3 if style.marker.startswith(("diamond", "star")) else 1  # These have little area for their size.
     return [line(x, y, label, **style.line), points(x, y, label, color=style.color, marker=style.marker, size=size)]
 
 

@@ -10,7 +10,7 @@ from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer, curve
 from workbench.plots.numbers import number_text
-from workbench.plots.styles import FAULT, GREY, MONTE_CARLO, Style, nth_style
+from workbench.plots.styles import FAULT, GREY, Style, styles_for
 from workbench.problems.naming import with_unit
 from workbench.studies.convergence.result import Study
 
@@ -69,13 +69,12 @@ def study_chart(
     check_option(against, "against", ("n", "evaluations"))
     check_option(measure, "measure", MEASURES if study.exact is not None else ("sd",))
     curves = []
-    for position, (label, method) in enumerate(study.curves.items()):
+    styles = styles or styles_for({label: method.description for label, method in study.curves.items()})
+    for label, method in study.curves.items():
         errors = study.errors[label][measure]
         shown = method.resolved(errors)
-        plain = method.description.startswith("PseudoRandom(") and method.description.endswith("), Crude()")
-        style = styles[label] if styles else MONTE_CARLO if plain else nth_style(position)
         work = method.sizes if against == "n" else method.evaluations
-        curves.append((work[shown], errors[shown], _legend(study, label, measure), style))
+        curves.append((work[shown], errors[shown], _legend(study, label, measure), styles[label]))
     name = "N" if against == "n" else "evaluations"
     x = Axis.around(name, reach or [], *(each[0] for each in curves), log=True)
     title = f"{study.problem}, {study.runs} runs"

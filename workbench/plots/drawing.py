@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
-from bokeh.models import AdaptiveTicker, CustomJS, FixedTicker, HoverTool, Plot, Text
+from bokeh.models import AdaptiveTicker, CustomJS, FixedTicker, HoverTool, Plot
 
 from workbench.plots.axes import plain_text, tick_linear_axis, write_numbers
 from workbench.plots.chart import Chart
@@ -14,9 +14,9 @@ from workbench.plots.lettering import lettering, script
 from workbench.plots.palette import PALETTE
 
 SQUARE_WIDTH = 440
-_FONT, _FONT_PIXELS = "Inter, system-ui, sans-serif", 13
-# Every size of text is in ems of this, so that a projector's scale reaches them all.
-STYLE = f""":host {{ font-size: calc({_FONT_PIXELS}px * var(--scale, 1)); font-family: var(--font, {_FONT});
+_FONT = "Inter, system-ui, sans-serif"
+# Every size of text follows this one, so that a projector's scale reaches them all.
+STYLE = f""":host {{ font-size: calc(13px * var(--scale, 1)); font-family: var(--font, {_FONT});
   --bk-major-label-text-font: var(--font, {_FONT}); --bk-axis-label-text-font: var(--font, {_FONT}); }}"""
 _MUTED, _RULE = PALETTE["random"].on_light, PALETTE["random"].mark
 _AXIS = {
@@ -24,20 +24,12 @@ _AXIS = {
     "major_tick_line_color": _RULE,
 }
 _AXIS_SIZES = {"major_tick_in": 0, "major_tick_out": 4, "axis_label_standoff": 6}
-_AXIS_TEXT = {
-    f"{part}_text_{name}": value
-    for part, size in (("major_label", "1em"), ("axis_label", "1.08em"))
-    for name, value in {"font_size": size, "font_style": "normal", "color": _MUTED}.items()
-}
+_AXIS_TEXT = {"major_label_text_color": _MUTED, "axis_label_text_color": _MUTED, "axis_label_text_font_style": "normal"}
 
 
 def _style_renderer(number: int, chart: Chart, plot: "hv.plotting.Plot", _: object) -> None:
-    renderer, layer = plot.handles["glyph_renderer"], chart.layers[number]
-    renderer.tags = [number]
-    if isinstance(renderer.glyph, Text):
-        renderer.visible = not layer.aside
-        ems = float(layer.style["text_font_size"].removesuffix("px")) / _FONT_PIXELS
-        renderer.glyph.update(text_font={"value": _FONT}, text_font_size=f"{ems:.2f}em")
+    layer = chart.layers[number]
+    plot.handles["glyph_renderer"].update(tags=[number], visible=not (layer.aside and layer.kind == "text"))
 
 
 def _style_axes(chart: Chart, figure: Any) -> None:

@@ -9,11 +9,9 @@ from workbench.common.arrays import Floats
 from workbench.errors import IntegrandError
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.styles import METHOD
 from workbench.points.sobol import Sobol
 from workbench.problems.base import Problem
 
-MARK = METHOD
 _PROBES = 256
 # A slice shows too little if it is flat but for this share of it.
 _LEAST_SHARE = 0.05

@@ -1,5 +1,5 @@
 // Paints what lettering.py has put in a figure's tags, on the figure's own canvas, so that every export has it too.
-// Bokeh offers no hook for painting or for margins, so the first figure of a page wraps two methods of their view.
+// Bokeh offers no hook for painting or for margins, so the first figure of a page wraps two methods of all figures' views.
 const NAME = "lettered", GAP = 14, SWATCH = 24, LEADING = 5, LEAST_WIDTH = 330;
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -9,6 +9,8 @@ function theme(view) {
   const size = parseFloat(style.fontSize) || 13;
   return {
     size,
+    scale: Number(read("--scale")) || 1,
+    family: style.fontFamily,
     ink: read("--bk-text-color") || "#23272e",
     muted: read("--bk-major-label-text-color") || "#5b616b",
     font: (weight, share) => `${weight} ${(share * size).toFixed(1)}px ${style.fontFamily}`,
@@ -125,7 +127,7 @@ function stroke(ctx, points, colour, alpha, width) {
 
 function write(view, ctx, { lines, x, y, indent = 0, layers, points, colour }) {
   const middle = y + (lines[0]?.height ?? 0) / 2;
-  if (indent && points) stroke(ctx, [[x, middle], [x + 18, middle]], colour, 0.35, 4);
+  if (indent && points) stroke(ctx, [[x, middle], [x + 18, middle]], colour, 0.4, 4);
   for (const renderer of indent ? view.model.renderers.filter((each) => layers.includes(each.tags[0])) : []) {
     ctx.save();
     view.views.find_one(renderer)?.draw_legend(ctx, x, x + 18, middle - 9, middle + 9, null, "", null);
@@ -144,7 +146,7 @@ function paint(view, ctx, plan) {
   ctx.beginPath();
   ctx.rect(frame.x, frame.y, frame.width, frame.height);
   ctx.clip();
-  for (const ghost of plan.words.ghosts) stroke(ctx, ghost.points.map(place), ghost.colour, 0.35, 4);
+  for (const ghost of plan.words.ghosts) stroke(ctx, ghost.points.map(place), ghost.colour, 0.4, 4);
   ctx.restore();
   for (const end of plan.ends) [end.sx, end.sy, end.x] = [...place(end.end), frame.right + GAP];
   spread(plan.ends, plan.top - 6, frame.bottom + 6);
@@ -159,8 +161,30 @@ function paint(view, ctx, plan) {
   ctx.restore();
 }
 
-function letter(view, ctx) {
+// Words inside the frame follow the theme and the projector too, of which Bokeh's glyphs know nothing.
+function restyleTexts(view, { texts }) {
+  const look = theme(view);
+  for (const renderer of view.model.renderers.filter((each) => each.tags[0] in texts)) {
+    const words = texts[renderer.tags[0]], glyph = view.views.find_one(renderer)?.glyph, visual = glyph?.visuals.text;
+    if (!glyph?.labels) continue;
+    const own = { font: look.family, font_size: `${(words.size * look.scale).toFixed(1)}px` };
+    if (words.role) own.color = look.tint(words);
+    visual.values = (i) => ({ ...Object.getPrototypeOf(visual).values.call(visual, i), ...own });
+    glyph.after_visuals();
+  }
+}
+
+// Bokeh reads these as they are written, and cannot work out an em or a calc().
+function sizeAxes(view) {
+  const { size } = theme(view);
+  view.el.style.setProperty("--bk-major-label-text-font-size", `${size}px`);
+  view.el.style.setProperty("--bk-axis-label-text-font-size", `${(1.08 * size).toFixed(1)}px`);
+}
+
+function letter(view, ctx, paintChart) {
   const plan = (view.lettering = arrange(view)), wanted = margins(view, plan);
+  restyleTexts(view, plan.words);
+  paintChart();
   paint(view, ctx, plan);
   const names = plan.words.labels.map((label) => `${label.name} ${label.figures}`.trim());
   view.el.setAttribute("role", "img");
@@ -180,10 +204,12 @@ if (shared && !shared.isLettered) {
   Object.assign(shared, {
     isLettered: true,
     _paint_primary(ctx) {
-      _paint_primary.call(this, ctx);
-      if (this.model.name == NAME && this.bbox.width) letter(this, ctx);
+      const paintChart = () => _paint_primary.call(this, ctx);
+      if (this.model.name == NAME && this.bbox.width) letter(this, ctx, paintChart);
+      else paintChart();
     },
     _update_layout() {
+      if (this.model.name == NAME) sizeAxes(this);
       _update_layout.call(this);
       Object.assign(this.layout.min_border, this.margins);
     },

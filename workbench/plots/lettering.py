@@ -40,13 +40,18 @@ def _end(chart: Chart, layer: Layer) -> list[float] | None:
     return [min(float(x[seen[-1]]), chart.x.high), float(y[seen[-1]])] if len(seen) else None
 
 
+def _tint(colour: object) -> dict[str, Any]:
+    """Words take their role's colour for the page's theme, or else that for white paper."""
+    role = ROLES.get(str(colour))
+    return {"role": role, "tint": role and PALETTE[role].on_light}
+
+
 def _label(text: str, layer: Layer, end: list[float] | None, numbers: list[int]) -> dict[str, Any]:
     name, _, figures = text.partition(": ")
     figures = _E_NOTATION.sub(lambda found: number_text(float(found[0]), len(found[1])), figures)
     colour = layer.style.get("color") or layer.style.get("line_color")
-    role = ROLES.get(str(colour))
     label = {"name": name, "figures": figures, "end": end, "layers": numbers, "colour": colour}
-    return label | {"role": role, "tint": role and PALETTE[role].on_light, "quiet": colour == FADED}
+    return label | _tint(colour) | {"quiet": colour == FADED}
 
 
 def _labels(chart: Chart) -> list[dict[str, Any]]:
@@ -64,9 +69,13 @@ def _labels(chart: Chart) -> list[dict[str, Any]]:
     return labels
 
 
+def _text_style(layer: Layer) -> dict[str, Any]:
+    return _tint(layer.style["text_color"]) | {"size": float(layer.style["text_font_size"].removesuffix("px"))}
+
+
 def _ghost(chart: Chart, layer: Layer) -> dict[str, Any]:
     points = np.column_stack([layer.columns["x"], layer.columns["y"]])
-    label = _label(layer.label, layer, _end(chart, layer), [])
+    label = _label(layer.label, layer, None if chart.square else _end(chart, layer), [])
     return label | {"quiet": True, "points": points[np.isfinite(points).all(axis=1)].tolist()}
 
 
@@ -74,4 +83,5 @@ def lettering(chart: Chart) -> str:
     """What the script is to paint, as JSON."""
     ghosts = [_ghost(chart, layer) for layer in chart.ghosts]
     words = {"title": chart.title, "remark": chart.remark, "labels": _labels(chart), "ghosts": ghosts}
-    return json.dumps(words | {"square": chart.square}, separators=(",", ":"), ensure_ascii=False)
+    texts = {n: _text_style(each) for n, each in enumerate(chart.layers) if each.kind == "text"}
+    return json.dumps(words | {"texts": texts, "square": chart.square}, separators=(",", ":"), ensure_ascii=False)

@@ -3,6 +3,8 @@
 A colour says what role a curve has. Curves of one role differ in tone, marker and dashes.
 """
 
+import itertools
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from workbench.plots.palette import PALETTE, tone
@@ -12,8 +14,8 @@ RANDOM, SOBOL, HALTON, OTHER = (PALETTE[name].mark for name in ("random", "sobol
 TRUE, METHOD, PLAIN, FAULT = (PALETTE[name].mark for name in ("truth", "method", "plain", "fault"))
 # For what only helps to read a plot: a guide, an outline, a note.
 GREY = RANDOM
-BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = SOBOL, FAULT, TRUE, FAULT, PLAIN, tone("sobol", 1)
-OLIVE, PURPLE, TEAL = PLAIN, METHOD, OTHER
+# For the charts of an analysis, which compare no methods.
+BLUE, SKY, ORANGE, VERMILION = SOBOL, tone("sobol", 1), PLAIN, FAULT
 
 
 class Style(NamedTuple):
@@ -87,6 +89,23 @@ VARIANTS = {
 def nth_style(position: int) -> Style:
     turn, place = divmod(position, len(CYCLE))
     return CYCLE[place]._replace(dash=("solid", "dashed", "dotted")[turn % 3])
+
+
+def styles_for(descriptions: Mapping[str, str]) -> dict[str, Style]:
+    """For a user's methods, by label. The first with Sobol' points, or Halton's, takes their colour."""
+    places: dict[str, int] = {}
+    for place, points in enumerate(("Sobol(", "Halton(")):
+        if labels := [label for label, each in descriptions.items() if each.startswith(points)]:
+            places[labels[0]] = place
+    unclaimed = [place for place in (0, 1) if place not in places.values()]
+    free = itertools.chain(range(2, len(CYCLE)), unclaimed, itertools.count(len(CYCLE)))
+    styles = {}
+    for label, each in descriptions.items():
+        if each.startswith("PseudoRandom(") and each.endswith("), Crude()"):
+            styles[label] = MONTE_CARLO
+        else:
+            styles[label] = nth_style(places[label] if label in places else next(free))
+    return styles
 
 
 def sampler_style(sampler: Sampler) -> Style:

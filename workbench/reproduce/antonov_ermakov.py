@@ -13,7 +13,7 @@ from workbench.estimators.six_node import SixNodeRule, successive_terms
 from workbench.plots.convergence import study_chart
 from workbench.plots.cubature import border_chart
 from workbench.plots.projections import histogram_chart
-from workbench.plots.styles import MONTE_CARLO, PINK, VARIANTS, VERMILION
+from workbench.plots.styles import FAULT, HALTON, MONTE_CARLO, VARIANTS
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.problems.examples.catalogue import catalogue
@@ -155,7 +155,7 @@ def _example_2(plan: Plan) -> Section:
     ]
     charts = [
         study_chart(study, "evaluations", styles=_STYLES),
-        border_chart(first, errors, worst, "3,000 Halton nodes", VERMILION),
+        border_chart(first, errors, worst, "3,000 Halton nodes", HALTON),
     ]
     rows = [(int(i) + 1, float(first[i]), float(errors[i])) for i in np.flatnonzero(np.abs(errors) > 1)]
     table = Table(["Halton index with an error above 100%", "a", "relative error"], rows)
@@ -187,8 +187,8 @@ def _example_3(plan: Plan) -> Section:
         ),
     ]
     charts = [
-        histogram_chart(wrong, "Successive terms of one sequence", PINK, "a node's coordinate", -1.0),
-        histogram_chart(right, "A coordinate for each uniform", VERMILION, "a node's coordinate", -1.0),
+        histogram_chart(wrong, "Successive terms of one sequence", FAULT, "a node's coordinate", -1.0),
+        histogram_chart(right, "A coordinate for each uniform", HALTON, "a node's coordinate", -1.0),
         study_chart(study, "evaluations", styles=_STYLES),
     ]
     return Section("Example 3: the six-node rule", Scene(charts), claims)

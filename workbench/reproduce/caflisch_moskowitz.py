@@ -8,7 +8,7 @@ from workbench.estimators.base import Estimator
 from workbench.estimators.crude import Crude
 from workbench.estimators.rejection import Rejection, SmoothedRejection, WeightedUniform
 from workbench.plots.convergence import study_chart
-from workbench.plots.styles import GREY, MONTE_CARLO, VARIANTS, VERMILION, Style
+from workbench.plots.styles import GREY, HALTON, MONTE_CARLO, VARIANTS, Style
 from workbench.points.base import PointSet
 from workbench.points.halton import Halton
 from workbench.points.pseudorandom import PseudoRandom
@@ -24,7 +24,7 @@ from workbench.ui.scene import Scene, Table
 
 TITLE = "Caflisch and Moskowitz: Modified Monte Carlo methods using quasi-random sequences"
 SIZES = [2**k for k in range(6, 15)]
-CRUDE = Style(VERMILION, "triangle")
+CRUDE = Style(HALTON, "triangle")
 
 
 def _table_1(plan: Plan) -> Section:

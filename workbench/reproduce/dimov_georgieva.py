@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import shaking
 from workbench.plots.projections import projection_chart, surface_chart
-from workbench.plots.styles import BLUE
+from workbench.plots.styles import SOBOL
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.registry import Sampler
 from workbench.points.shaken import ShakenSobol
@@ -80,7 +80,7 @@ def _radii(plan: Plan) -> Section:
     flat = ShakenSobol(2, kappa=0.4, order="gray", seed=plan.seed)
     charts = [
         shaking.spheres_chart(flat.centres(16, 1), flat.points(16, 1), flat.radius(16, 1)),
-        projection_chart(poor, "A poor projection", BLUE, ("x₂₅", "x₃₂")),
+        projection_chart(poor, "A poor projection", SOBOL, ("x₂₅", "x₃₂")),
     ]
     note = f"A k-d tree found all five δ in {seconds:.2f} s; the paper's method takes 75 s at the last size."
     return Section("The spheres and their radii", Scene(charts, [note]), claims)

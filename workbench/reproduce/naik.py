@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.plots.projections import projection_chart
-from workbench.plots.styles import BLUE
+from workbench.plots.styles import OTHER
 from workbench.points.faure import Faure
 from workbench.points.pseudorandom import PseudoRandom
 from workbench.points.van_der_corput import VanDerCorput
@@ -82,7 +82,7 @@ def _digits(plan: Plan) -> Section:
         ),
     ]
     first_ten = np.column_stack([x[:10], np.arange(10) / 10])
-    chart = projection_chart(first_ten, "The first ten terms in base 3", BLUE, ("value", "index / 10"))
+    chart = projection_chart(first_ten, "The first ten terms in base 3", OTHER, ("value", "index / 10"))
     return Section("Digits and nets", Scene([chart]), claims)
 
 

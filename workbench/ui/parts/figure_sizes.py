@@ -4,7 +4,14 @@ from collections.abc import Sequence
 
 from workbench.plots.chart import Chart
 
-ROW_STYLES = {"flex-wrap": "wrap", "justify-content": "center", "container-type": "inline-size", "row-gap": "12px"}
+ROW_STYLES = {
+    "flex": "3 1 420px",
+    "min-width": "0",
+    "flex-wrap": "wrap",
+    "justify-content": "center",
+    "container-type": "inline-size",
+    "gap": "12px 1%",
+}
 _HEIGHT = "var(--figure-height, clamp(300px, 100vh - 290px, 820px))"
 _PHONE_HEIGHT = "340px"
 # What a title and the axes add to a square's height, beyond what they add to its width.
@@ -30,10 +37,10 @@ def size_rules(chart: Chart, charts: Sequence[Chart]) -> str:
     """For one of `charts`, on a wide stage and on a narrow one."""
     main = [each for each in charts if not is_companion(each, charts)]
     if is_companion(chart, charts):
-        wide, narrow = _rule("26cqw", f"min({_HEIGHT}, 26cqw + 5em)"), _rule("220px", "250px")
+        wide, narrow = _rule("25cqw", f"min({_HEIGHT}, 25cqw + 5em)"), _rule("220px", "250px")
     else:
         across = 2 if len(main) == 4 else min(len(main), 3)
-        share = f"{(99.9 if len(main) == len(charts) else 73.9) / across:.2f}cqw"
+        share = f"{(100.9 if len(main) == len(charts) else 74.5) / across - 1:.2f}cqw"
         tallest = _HEIGHT if len(main) == across else f"max(240px, {_HEIGHT} / 2)"
         if _has_plot(main):
             wide = _rule(share, f"min({tallest}, max(340px, 1.15 * {share}))")

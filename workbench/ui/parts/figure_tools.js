@@ -5,6 +5,7 @@ button { font: inherit; font-size: calc(13px * var(--scale, 1)); color: var(--ti
 button:hover { background: #8a8f9826; }
 @media print { :host { display: none; } }`;
 const SVG = "http://www.w3.org/2000/svg";
+const FONTS = "Inter, Helvetica, Arial, sans-serif";
 const PAINT = `fill fill-opacity stroke stroke-opacity stroke-width stroke-dasharray stroke-linecap stroke-linejoin opacity
   visibility display font-family font-size font-weight text-anchor dominant-baseline paint-order vector-effect`.split(/\s+/);
 const CONTROLS = "style, script, button, input, select, label, output, details";
@@ -88,6 +89,8 @@ function drawSheet({ charts, sketches }) {
   add(sheet, "rect", { x, y, ...size, fill: "#fff" });
   for (const sketch of sketches) copySketch(sheet, sketch.shadowRoot);
   for (const view of charts) copyChart(sheet, view);
+  // Where the file is opened, Inter may be missing, and a wider font would run out of its room.
+  for (const each of sheet.querySelectorAll("[font-family]")) each.setAttribute("font-family", FONTS);
   return new XMLSerializer().serializeToString(sheet);
 }
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from workbench.lessons.reading import Focus, comparable
 from workbench.plots import chart
 from workbench.plots.chart import Chart, Layer
-from workbench.plots.integrands import MARK
 from workbench.plots.palette import FADED
+from workbench.plots.styles import FAULT
 from workbench.ui.scene import Scene
 
 
@@ -43,8 +43,9 @@ def _held(drawn: Chart, low: float, high: float) -> Chart:
 def _marked(drawn: Chart, x: float, y: float, name: str) -> Chart:
     if not any(layer.kind == "image" for layer in drawn.layers):
         return drawn
-    label = chart.text(x, y + 0.09, [name], text_color=MARK, text_font_size="14px", text_font_style="bold")
-    ring = chart.points(x, y, color=MARK, size=22, fill_alpha=0, line_width=3, hover=False)
+    above = y + 0.12 * (drawn.y.high - drawn.y.low)
+    label = chart.text(x, above, [name], text_color=FAULT, text_font_size="14px", text_font_style="bold")
+    ring = chart.points(x, y, color=FAULT, size=22, fill_alpha=0, line_width=3, hover=False)
     return replace(drawn, layers=[*drawn.layers, ring, label])
 
 

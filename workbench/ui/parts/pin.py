@@ -13,7 +13,7 @@ _MOST_NAMED = 3
 
 
 def _curves(chart: Chart) -> list[Layer]:
-    return [] if chart.square else list(filter(is_curve, chart.layers))
+    return list(filter(is_curve, chart.layers))
 
 
 def can_pin(charts: Sequence[Chart]) -> bool:

@@ -85,10 +85,9 @@ class Stage:
         self._live: list[Any] = []
         self._bar = html_pane(height=4)
         self._above, self.notes = html_pane(), html_pane()
-        self._beside = html_pane(styles={"flex": "1 1 330px", "min-width": "0"}, visible=False)
-        layout: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
-        layout["styles"] = {"flex-wrap": "wrap", "flex": "1 1 380px", "min-width": "0"}
-        self._row: Any = BokehRow(**layout | {"styles": ROW_STYLES}) if is_served() else pn.Row(**layout)
+        self._beside = html_pane(styles={"flex": "1 1 360px", "min-width": "0"}, visible=False)
+        layout: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0, "styles": ROW_STYLES}
+        self._row: Any = BokehRow(**layout) if is_served() else pn.Row(**layout)
         charts = pn.pane.Bokeh(self._row, **layout) if is_served() else self._row
         self._middle = pn.Row(charts, self._beside, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
         self._tools = html_pane()
