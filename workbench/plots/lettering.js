@@ -60,28 +60,28 @@ function heading(words, keyed, look, width) {
   return { blocks, top: Math.ceil(bottom + 8) };
 }
 
+// Where curves end together, a label's place does not say whose it is.
+function endTogether({ model }, labels) {
+  const scaled = model.y_scale.type == "LogScale" ? Math.log : Number;
+  const heights = labels.filter((label) => label.layers.length).map((label) => scaled(label.end[1])).sort((a, b) => a - b);
+  return heights.some((each, k) => each - heights[k - 1] < 0.012 * (scaled(model.y_range.max) - scaled(model.y_range.min)));
+}
+
 function arrange(view) {
-  const words = JSON.parse(view.model.tags[0]), look = theme(view), { width, height } = view.bbox;
+  const [source] = view.model.tags, words = JSON.parse(source), look = theme(view), { width, height } = view.bbox;
   const labels = [...words.labels, ...words.ghosts], room = Math.min(0.25 * width, 12 * look.size);
+  const ending = labels.filter((label) => label.end), needsSwatches = endTogether(view, ending);
   const inMargin = (chosen) => ({
-    ends: chosen.map((label) => endLabel(label, look, room)),
+    ends: chosen.map((label) => ({ ...endLabel(label, look, room), indent: needsSwatches && label.layers.length ? SWATCH : 0 })),
     ...heading(words, labels.filter((label) => !chosen.includes(label) && !label.guide), look, width - 8),
   });
   const fits = ({ ends, top }) =>
     ends.every((end) => end.width < 1.3 * room) && sum(ends.map((end) => end.height + LEADING)) < height - top - 3 * look.size;
   // Labels that do not fit go to the key, the quiet ones first.
-  const ending = labels.filter((label) => label.end);
-  const choices = [ending, ending.filter((label) => label.guide || !label.quiet)];
-  const plan = (width >= LEAST_WIDTH && choices.map(inMargin).find(fits)) || inMargin(ending.filter((e) => e.guide));
-  // Where curves end together, a label's place does not say whose it is, so each shows a piece of its curve.
-  const { min: low, max: high } = view.model.y_range;
-  const scaled = view.model.y_scale.type == "LogScale" ? Math.log : Number;
-  const curves = plan.ends.filter((end) => end.layers.length);
-  const isNear = (a, b) => Math.abs(scaled(a.end[1]) - scaled(b.end[1])) < 0.012 * (scaled(high) - scaled(low));
-  const isAmbiguous = width > 420 && curves.some((a) => curves.some((b) => a != b && isNear(a, b)));
-  for (const end of curves) end.indent = isAmbiguous ? SWATCH : 0;
-  const right = Math.max(look.size, ...plan.ends.map((end) => GAP + (end.indent ?? 0) + end.width + 2));
-  return { ...plan, words, source: view.model.tags[0], right: Math.ceil(right) };
+  const choices = width < LEAST_WIDTH + (needsSwatches ? 4 * SWATCH : 0) ? [] : [ending, ending.filter((e) => e.guide || !e.quiet)];
+  const plan = choices.map(inMargin).find(fits) ?? inMargin(ending.filter((label) => label.guide));
+  const right = Math.max(look.size, ...plan.ends.map((end) => GAP + end.indent + end.width + 2));
+  return { ...plan, words, source, right: Math.ceil(right) };
 }
 
 function margins(view, plan) {

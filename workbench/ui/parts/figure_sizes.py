@@ -12,7 +12,7 @@ ROW_STYLES = {
     "container-type": "inline-size",
     "gap": "12px 1%",
 }
-_HEIGHT = "var(--figure-height, clamp(300px, 100vh - 290px, 820px))"
+_HEIGHT = "var(--figure-height, clamp(300px, 100vh - 290px * var(--scale, 1), 820px))"
 _PHONE_HEIGHT = "340px"
 # What a title and the axes add to a square's height, beyond what they add to its width.
 _HEADING = "2.5em"

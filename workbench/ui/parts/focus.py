@@ -43,7 +43,7 @@ def _held(drawn: Chart, low: float, high: float) -> Chart:
 def _marked(drawn: Chart, x: float, y: float, name: str) -> Chart:
     if not any(layer.kind == "image" for layer in drawn.layers):
         return drawn
-    above = y + 0.12 * (drawn.y.high - drawn.y.low)
+    above = y + 0.16 * (drawn.y.high - drawn.y.low)
     label = chart.text(x, above, [name], text_color=FAULT, text_font_size="14px", text_font_style="bold")
     ring = chart.points(x, y, color=FAULT, size=22, fill_alpha=0, line_width=3, hover=False)
     return replace(drawn, layers=[*drawn.layers, ring, label])
