@@ -12,7 +12,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots.palette import HEAT, PALETTE
 
-_SCRIPTS = ("base", "orbit", "race", "scramble", "box", "cube", "labels", "fold")
+_SCRIPTS = ("base", "race", "orbit", "scramble", "box", "cube", "labels", "fold")
 MEND_LABELS = "<qmc-labels></qmc-labels>"
 
 
