@@ -20,7 +20,7 @@ from workbench.plots.integrands import integrand_charts, shades
 from workbench.plots.numbers import number_text
 from workbench.plots.projections import projection_chart
 from workbench.plots.replicates import intervals_chart
-from workbench.plots.styles import MONTE_CARLO, VARIANTS, sampler_style
+from workbench.plots.styles import METHOD, MONTE_CARLO, VARIANTS, sampler_style
 from workbench.points.lattice import Lattice
 from workbench.points.registry import SAMPLERS
 from workbench.points.sobol import Sobol
@@ -97,7 +97,7 @@ class AdaptModel(PageModel):
     tolerance = slider("Tolerance", 1e-3, [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2], "As a share of the integral.")
     rough = switch("Function", ("very smooth", "with a jump"), "Its integral is 1.")
     dimension = slider("Dimension", 2, [1, 2, 3, 4, 6, 8, 12, 16, 20], "How many variables.")
-    size = slider("Points N", 89, [55, 64, 89], "How many points the lattice has.")
+    size = menu("Points N", "89", {"64": "64", "89": "89"}, "How many points the lattice has.")
     multiplier = slider("Multiplier z", 8, range(1, 45), "Point i is (i, i·z) / N, modulo 1.")
     seed = seed_setting()
 
@@ -138,7 +138,7 @@ class AdaptModel(PageModel):
             spread, gathered = (each.reshape(-1, 2) for each in np.hsplit(images, [int(self.defence != "none")]))
             picture = sample_chart(_shades(text), spread, gathered, "The points of a typical run")
             headline = f"A typical run gives {results[typical].value:.3f}. The true value is 1."
-            return Scene([intervals_chart(results, 1.0, self.runs), picture], [note], headline=headline)
+            return Scene([intervals_chart(results, 1.0, self.runs, METHOD), picture], [note], headline=headline)
 
         return stepwise.run_after_run(plan, self.runs, draw)
 
@@ -184,12 +184,13 @@ class AdaptModel(PageModel):
         return stepwise.error_scenes(work, styles, pictures=_pictures(text, self.dimension))
 
     def lattice_view(self) -> Iterator[Scene]:
-        own, best = Lattice(vector=[1, self.multiplier], size=self.size), Lattice.search(2, self.size, 1.0)
+        size = int(self.size)
+        own, best = Lattice(vector=[1, self.multiplier], size=size), Lattice.search(2, size, 1.0)
         color, errors = sampler_style(SAMPLERS["lattice-shift"]).color, [each.p2(1.0) ** 0.5 for each in (own, best)]
         title = f"{self.size} points, with z = {self.multiplier}"
         headline = f"Worst error: {errors[0]:.3f}. The best multiplier gives {errors[1]:.3f}."
         note = "That is the greatest error over a standard family of smooth functions that repeat at the edges."
-        yield Scene([projection_chart(own.points(self.size), title, color, ("x₁", "x₂"))], [note], headline=headline)
+        yield Scene([projection_chart(own.points(size), title, color, ("x₁", "x₂"))], [note], headline=headline)
 
     views = {  # noqa: RUF012
         "gather": View("Gather on a peak", gather_view, _only("shape", "passes", "seed"), "passes"),

@@ -168,7 +168,7 @@ class ChainsModel(PageModel):
             results += work.in_groups(_CHAINS_A_RUN, with_bias=self.widened == "yes")
             bias = np.mean([each.value for each in results]) - self.correlation
             headline = f"On average the runs are off by {number_text(bias)}. The true value is {self.correlation:g}."
-            bars = intervals_chart(results, self.correlation, _RUNS)
+            bars = intervals_chart(results, self.correlation, _RUNS, VARIANTS["cud"].color)
             yield Scene([bars], [note], headline=headline, progress=len(results) / _RUNS)
 
     views = {  # noqa: RUF012

@@ -68,6 +68,10 @@ def places_of_bars(scene):
     return held > 10, held <= 10 and is_above, held <= 10 and not is_above
 
 
+def shortest_miss(scene):
+    return np.diff(heights(scene, "misses").reshape(-1, 3)[:, :2]).min()
+
+
 def busiest_level(scene):
     paths = heights(scene, RANDOM)
     return paths[0] > paths[1:].max(), paths[-1] > paths[:-1].max(), np.ptp(paths) == 0
@@ -160,7 +164,7 @@ CLAIMS = {
         lambda s, _: [(headline(s)[0], 1, 1)],
         lambda s, _: [(headline(s)[1], 10, 14)],
         lambda s, _: [(share_near(s, 0.25, 0.75) + share_near(s, 0.75, 0.25), 0.35, 0.6)],
-        lambda s, _: [(intervals(s, 0)[0], 0, 3), (intervals(s, 0)[1], 0, 0.1)],
+        lambda s, _: [(intervals(s, 0)[0], 0, 3), (shortest_miss(s), 0, 0.02)],
     ],
     "check-savings": [
         lambda s, _: [(len(dots(s)), 64, 64)],
@@ -225,7 +229,7 @@ ANSWERS = {
     },
     "check-chains": {
         1: lambda s, _: nearest(headline(s)[0], 0.025, 0.05, 0.1),
-        2: lambda s, _: least_error(s, "Sobol'", ARRAY, "Sobol' with PCA"),
+        2: lambda s, _: least_error(s, "Sobol'", ARRAY, "Sobol' with the bridge"),
         3: lambda s, _: (walk_error(s) < 0.02, walk_error(s) > 0.2, 0.02 <= walk_error(s) <= 0.2),
         4: lambda s, _: trend(headline(s)[0] / 0.017, 1.5)[::-1],
     },
