@@ -148,7 +148,10 @@ def test_the_scrambling_player_agrees_with_the_pages_slider(server, visitor):
 
 def test_a_step_stays_while_sliders_move_is_in_the_link_and_can_be_reset(server, visitor):
     visitor.open(f"{server.url}/convergence?lesson=rates&step=2")
-    shown, step = visitor.click("button", "Next"), visitor.page.locator(".step")
+    visitor.page.get_by_role("button", name="Show me the answer").click()
+    visitor.until(lambda: visitor.page.get_by_text("is near 1½").is_visible() and len(visitor.wait_for_plot()[0]) > 4)
+    shown, step = visitor.go_on(), visitor.page.locator("qmc-step:visible")
+    visitor.page.get_by_role("button", name="All settings").click()
     visitor.page.get_by_text("Show the numbers").click()
     moved = visitor.nudge("Dimension")
     visitor.until(lambda: visitor.query().get("dimension") == "4")
@@ -156,13 +159,13 @@ def test_a_step_stays_while_sliders_move_is_in_the_link_and_can_be_reset(server,
     assert moved != shown
     assert visitor.open(visitor.page.url) == moved and "A jump" in step.inner_text()
     assert visitor.click("button", "Reset") == shown
-    step.get_by_role("button", name="rate").press("Enter")
-    assert "How quickly the error falls" in step.inner_text()
+    step.get_by_role("button", name="jumps").press("Enter")
+    assert "changes all at once" in step.inner_text()
 
 
 def test_axe_finds_nothing_serious_at_home(server, visitor):
     visitor.page.goto(server.url)
-    visitor.page.locator(".tour a").first.wait_for()
+    visitor.page.locator(".chapters a").first.wait_for()
     visitor.page.wait_for_function("window.Bokeh.documents[0].is_idle")
     visitor.page.wait_for_timeout(500)
     assert serious_findings(visitor.page) == []

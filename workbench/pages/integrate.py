@@ -126,7 +126,9 @@ class IntegrateModel(PageModel):
         }
 
     def _monte_carlo(self, problem: Integral) -> Generator[Scene, None, Result]:
-        arguments: dict[str, Any] = self._arguments() | {self.kind: 1e-300, "max_evaluations": min(self.budget, 2**15)}
+        # Where its widths are drawn, it takes several doublings for their slope to show through the noise.
+        most = min(self.budget, 2**18 if self.view == "width" else 2**15)
+        arguments: dict[str, Any] = self._arguments() | {self.kind: 1e-300, "max_evaluations": most}
         work = plan_integration(problem, points=shared.RANDOM.build(), **arguments)
         yield from stepwise.progress_of(work.steps(), share=0.05)
         return work.result()

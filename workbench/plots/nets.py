@@ -54,7 +54,7 @@ def shapes_chart(x: Floats, counts: list[Ints], title: str, color: str) -> Chart
     """The same points on a grid of each shape, in rows from the top left."""
     side, pitch = math.ceil(len(counts) ** 0.5), 1.22
     rows, columns = np.divmod(np.arange(len(counts)), side)
-    lefts, bottoms = columns * pitch, (side - 1 - rows) * pitch
+    lefts, bottoms = columns * pitch, ((side - 1 + rows[-1]) / 2 - rows) * pitch
     squares = [_cell_layers(each, len(x) / each.size, at) for each, *at in zip(counts, lefts, bottoms, strict=True)]  # type: ignore[arg-type]
     layers = [
         replace(kind[0], columns={name: np.concatenate([e.columns[name] for e in kind]) for name in kind[0].columns})

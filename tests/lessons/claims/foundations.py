@@ -32,7 +32,6 @@ from tests.lessons.claims.readings import (
 from workbench.pages import MODELS
 
 EVEN, CHANCE, EXPECTED = "Sobol' points", "random points", "random points, on average"
-LINEAR = "Sobol', linear scrambling"
 
 
 def variant(page, lesson, step, **settings):
@@ -40,8 +39,12 @@ def variant(page, lesson, step, **settings):
     return MODELS[page](lesson=lesson, step=step, **settings).scene()
 
 
+def line_through(scene, name):
+    return np.polyfit(*np.log(list(layer(scene, name).columns.values())), 1)
+
+
 def slope(scene, name):
-    return -np.polyfit(*np.log(list(layer(scene, name).columns.values())), 1)[0]
+    return -line_through(scene, name)[0]
 
 
 def band(value, *edges):
@@ -111,7 +114,8 @@ def cost_against(scene, lesson, step, smooth):
 
 
 def height_at(scene, name, work):
-    return np.exp(np.interp(np.log(work), *np.log(list(layer(scene, name).columns.values()))))
+    """That of the straight line through a wobbly curve."""
+    return np.exp(np.polyval(line_through(scene, name), np.log(work)))
 
 
 def keeps_the_net(scene, _):
@@ -123,7 +127,7 @@ def keeps_the_net(scene, _):
 
 
 def who_sees_the_strip(scene, _):
-    by_grid, by_sobol = ((np.arange(16) + 0.5) / 16 < 1 / 64).any(), values(scene).any()
+    by_grid, by_sobol = (abs((np.arange(16) + 0.5) / 16 - 0.5) < 1 / 64).any(), values(scene).any()
     return by_grid and by_sobol, by_grid and not by_sobol, by_sobol and not by_grid
 
 
@@ -193,7 +197,10 @@ CLAIMS = {
     ],
     "hundred-dimensions": [
         lambda s, _: [((heights(s, "Halton") / heights(s, RANDOM)).min(), 1, ANY)],
-        lambda s, _: [((heights(s, "Halton") / heights(s, "Halton, digit permutation")).min(), 1, ANY)],
+        lambda s, _: [
+            ((heights(s, "Halton") / heights(s, "Halton, digit permutation")).min(), 1, ANY),
+            (lead(s, "Halton, digit permutation", RANDOM), 0, 10),
+        ],
     ],
     "error-bars": [
         lambda s, _: [(intervals(s, 1)[0], 88, 100)],
@@ -209,13 +216,17 @@ CLAIMS = {
         lambda s, _: [(estimate(s)[0], 5.55, 5.59)],
     ],
     "rare-event": [
-        lambda s, _: [(estimate(s)[2], 1_000_000, ANY)],
-        lambda s, before: [(estimate(before)[2] / estimate(s)[2], 3, ANY), (estimate(s)[0] * 6000, 0.95, 1.05)],
+        lambda s, _: [(estimate(s)[2], 2e6, ANY)],
+        lambda s, _: [
+            (estimate(s)[2], 10_000, 100_000),
+            (estimate(s)[1] / estimate(s)[0], 0, 0.03),
+            (estimate(s)[0] * 6000, 0.95, 1.05),
+        ],
     ],
     "check-averages": [
         lambda s, _: [(s.sketch.data["truth"], 2.9995, 3.0005), (average_error(s, 0), 0, 0.3)],
         lambda s, _: [(average_error(s, 1), 0, 1e-12)],
-        lambda s, _: [(values(s).sum(), 4, 4), (cells_reached(panel(s, 1), 256, 1), 256, 256)],
+        lambda s, _: [(values(s).sum(), 8, 8), (cells_reached(panel(s, 1), 256, 1), 256, 256)],
         lambda s, _: [(lead_on_waves(), 15, ANY), (lead(s, EVEN, CHANCE) / lead_on_waves(), 0, 0.5)],
     ],
     "check-evenness": [
@@ -235,7 +246,7 @@ CLAIMS = {
         lambda s, _: [(estimate(s)[0] - true_value(s), -3e-4, 3e-4)],
         lambda s, _: [(true_value(s) - intervals(s, 1)[2].mean(), -0.001, 0.001)],
         lambda s, _: [(true_value(s), 1 + 3e11 * 1e-11 - 1e-9, 4 + 1e-9)],
-        lambda s, _: [(layer(s, LINEAR).columns["x"][0], 8192, 8192)],
+        lambda s, _: [(layer(s, SOBOL).columns["x"][0], 8192, 8192)],
         lambda s, _: [(estimate(s)[0], 1.0675, 1.0685)],
     ],
 }
@@ -316,7 +327,7 @@ ANSWERS = {
         2: lambda s, _: in_order(band(cost_against(s, "check-first-hour", 2, "x1 * x2"), 1, 2), 0, 2, 1),
         3: lambda s, _: misses(s),
         4: lambda s, _: what_is_reported(s, 1, true_value(s))[::-1],
-        5: lambda s, _: band(height_at(s, RANDOM, 8192) / height_at(s, LINEAR, 8192), 0.7, 10),
+        5: lambda s, _: band(height_at(s, RANDOM, 8192) / height_at(s, SOBOL, 8192), 0.7, 10),
         6: lambda s, _: estimate(s)[0] + 0.25,
     },
 }

@@ -31,11 +31,14 @@ customElements.define("qmc-cube", class extends Sketch {
     const corner = (bits) => place(seen([bits & 1, (bits >> 1) & 1, bits >> 2]));
     const edges = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((bits) =>
       [1, 2, 4].filter((bit) => !(bits & bit)).map((bit) => `M${corner(bits)}L${corner(bits | bit)}`));
+    // The names stand by the nearest lower edges and the leftmost upright one, clear of the points.
+    const beyond = (isFar) => (isFar ? 1.1 : -0.1);
+    const namedAt = [[0.5, beyond(cosine < 0), -0.1], [beyond(sine > 0), 0.5, -0.1], [beyond(cosine < 0), -0.1, 0.5]];
     for (const panel of this.panels) {
       set(panel.edges, { d: edges.join("") });
       set(panel.dots, { d: dotsPath(panel.points.map(seen)) });
       panel.names.forEach((name, axis) => {
-        const [x, y] = place(seen([0, 1, 2].map((j) => (j == axis ? 0.5 : -0.09)))).split(" ");
+        const [x, y] = place(seen(namedAt[axis])).split(" ");
         set(name, { x, y });
       });
     }

@@ -131,7 +131,8 @@ customElements.define("qmc-race", class extends Sketch {
     plot.replaceChildren();
     if (!width) return;
     const em = parseFloat(getComputedStyle(plot).fontSize), isNarrow = width < 500;
-    const [left, right, top, bottom] = [3.6 * em, width - (isNarrow ? 6.4 : 9.5) * em, 1.7 * em, height - 1.6 * em];
+    const truthWords = `true ${isNarrow ? "" : "value "}${written(truth.toPrecision(4))}`;
+    const [left, right, top, bottom] = [3.6 * em, width - 10 - 0.56 * em * truthWords.length, 1.7 * em, height - 1.6 * em];
     const across = (k) => left + ((right - left) * k) / n;
     const up = (value) => (top + bottom) / 2 - ((bottom - top) / 2) * ((value - truth) / reach);
     const write = (x, y, anchor, words, look = { class: "scale" }) =>
@@ -155,7 +156,7 @@ customElements.define("qmc-race", class extends Sketch {
       return { words: isNarrow ? panel.title.split(" ")[0] : panel.title, color: panel.color, y: heights.at(-1) };
     });
     add(field, "path", { d: `M${left} ${up(truth)}H${right}`, stroke: COLOURS.truth, "stroke-width": 2, "stroke-dasharray": "6 5" });
-    labels.push({ words: `true ${isNarrow ? "" : "value "}${written(truth.toPrecision(4))}`, color: COLOURS.truth, y: up(truth) });
+    labels.push({ words: truthWords, color: COLOURS.truth, y: up(truth) });
     for (const label of spreadApart(labels, 1.25 * em, top, bottom - 0.4 * em)) {
       write(right + 10, label.y, "start", label.words, { style: `fill: ${tint(label.color)}; font-weight: 600` });
     }
