@@ -136,7 +136,9 @@ class BridgeModel(PageModel):
         if self.steps > most_rows:
             rows.append(("the rest", *columns[:, most_rows:].sum(axis=1).round(8).tolist()))
         rows.append(("all", *columns.sum(axis=1).round(8).tolist()))
-        return Table(["coordinate", *(DISCRETIZATION_TITLES[name] for name in names)], rows, 5)
+        return Table(
+            ["coordinate", *(DISCRETIZATION_TITLES[name].removeprefix("Brownian ") for name in names)], rows, 5
+        )
 
     def variance_view(self) -> Iterator[Scene]:
         drawn, table = self._variance_chart(DISCRETIZATIONS), self._variance_table(DISCRETIZATIONS, MOST_INDICES)

@@ -175,7 +175,8 @@ class RejectionModel(PageModel):
             "density along x₁, scaled to stay below 1, with any other coordinates held near its peak."
         )
         table = Table(["method", "N, the sum of the weights", "evaluations"], rows, 5)
-        yield Scene([plots.trials_chart(u, weights, (grid, height(grid)))], [note], [table])
+        headline = f"Evaluations: {', '.join(f'{label} {count:,}' for label, _, count in rows)}"
+        yield Scene([plots.trials_chart(u, weights, (grid, height(grid)))], [note], [table], headline)
 
     def weights_view(self) -> Iterator[Scene]:
         grid, middles = np.linspace(0, 1, 201), (np.arange(1000) + 0.5) / 1000

@@ -15,7 +15,7 @@ _DOT_SIZES = 5
 
 def trials_chart(u: Floats, weights: Mapping[str, tuple[str, Floats]], outline: tuple[Floats, Floats]) -> Chart:
     """The same trials in a box for each method's colour and weights. The area of a dot is about its weight."""
-    layers, full_size = [], min(9.0, 310 / (len(u) * len(weights)) ** 0.5 + 1)
+    layers, full_size = [], min(9.0, 260 / (len(u) * len(weights)) ** 0.5 + 1)
     for column, (name, (color, weight)) in enumerate(weights.items()):
         left, grade = column * (1 + _GAP), np.ceil(weight.clip(0, 1) * _DOT_SIZES)
         x, y = left + u[:, 0], u[:, 1]
@@ -28,8 +28,7 @@ def trials_chart(u: Floats, weights: Mapping[str, tuple[str, Floats]], outline: 
             dot = {"color": color, "size": size, "line_color": None, "hover": False}
             layers.append(chart.points(x[grade == k], y[grade == k], **dot))
         layers.append(chart.line(left + outline[0], outline[1], color=TRUE, line_width=3))
-        caption = f"{name}: {np.count_nonzero(weight > 0):,} evaluations"
-        layers.append(chart.text(left + 0.5, 1.045, [caption], text_color=color, text_font_size="14px"))
+        layers.append(chart.text(left + 0.5, 1.045, [name], text_color=color, text_font_size="14px"))
     across = Axis("x₁, from 0 to 1 in each box", -0.02, len(weights) * (1 + _GAP) - _GAP + 0.02, ticks=False)
     title = f"{len(u):,} trial points and the density: the larger a dot, the more it counts"
     return Chart(title, across, Axis("y, the height of a trial", -0.02, 1.1), layers)
