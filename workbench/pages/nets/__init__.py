@@ -158,6 +158,7 @@ class NetsModel(NetsSettings):
             f"In base {work.base}, lowest digit first, {self.index} is {' '.join(map(str, work.index_digits))}.",
             f"Each digit says how often to add one column, digit by digit modulo {work.base}. {column}",
             "The last sum gives the digits after the point. Choose another coordinate under More settings.",
+            "The ring marks this point, and cells that no point has reached yet are shaded.",
         ]
         value = work.value(work.partial_sums[:, -1])
         chart = growth_chart(
