@@ -8,9 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from workbench.common.arrays import Floats
+from workbench.problems.base import LEAST_EVALUATIONS
 
-# An event of probability 1 in 1,000 escapes this many evaluations 3 times in 10,000.
-LEAST_EVALUATIONS = 2**13
 # An output that has shown one value only is probed at least this far.
 LEAST_EVALUATIONS_IF_CONSTANT = 2**17
 # A heavy tail may be the flank of a peak that more points will resolve. It is given this many doublings to do so.

@@ -15,6 +15,9 @@ from workbench.errors import IntegrandError
 from workbench.problems.naming import Naming
 from workbench.problems.normals import CUBE_SCORE_LIMITS, from_scores, same_score_limits
 
+# An event of probability 1 in 1,000 escapes this many evaluations 3 times in 10,000, so a tolerance takes no fewer.
+LEAST_EVALUATIONS = 2**13
+
 
 class Problem(signatures.Problem, Settings):
     """The base of every problem: a function on the unit cube whose mean is wanted.

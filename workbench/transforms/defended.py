@@ -6,11 +6,9 @@ import numpy as np
 import param
 
 from workbench.common.arrays import Floats, inside_cube, weighted_sum
+from workbench.problems.base import LEAST_EVALUATIONS
 from workbench.problems.normals import from_scores, quantiles
 from workbench.transforms.base import Transform
-
-# As many as the stopping rule asks of plain sampling.
-LEAST_PLAIN_POINTS = 2**13
 
 
 class Map(Protocol):
@@ -40,7 +38,7 @@ class Defended(Transform):
 
     @property
     def least_points(self) -> int:
-        return max(super().least_points, LEAST_PLAIN_POINTS)
+        return max(super().least_points, LEAST_EVALUATIONS)
 
     def _log_densities(self, z: Floats) -> Floats:
         """A column for plain points and one for each map."""

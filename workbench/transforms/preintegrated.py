@@ -10,10 +10,9 @@ from workbench.common import signatures
 from workbench.common.arguments import whole_number
 from workbench.common.arrays import Floats, Ints, inside_cube, real_columns
 from workbench.common.settings import Whole
-from workbench.problems.base import Problem
+from workbench.problems.base import LEAST_EVALUATIONS, Problem
 from workbench.problems.normals import GREATEST_SCORE, from_scores, quantiles, same_score_limits
 from workbench.transforms.base import Transform
-from workbench.transforms.defended import LEAST_PLAIN_POINTS
 from workbench.transforms.lines import BY_WIDTH, Lines
 
 REACH = 4.0
@@ -130,7 +129,7 @@ class Preintegrated(Transform):
 
     @property
     def least_points(self) -> int:
-        return max(super().least_points, math.ceil(LEAST_PLAIN_POINTS / (BY_WIDTH * self.samples)))
+        return max(super().least_points, math.ceil(LEAST_EVALUATIONS / (BY_WIDTH * self.samples)))
 
     @property
     def score_limits(self) -> Floats:

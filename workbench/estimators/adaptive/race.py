@@ -10,14 +10,13 @@ from workbench.estimators.adaptive.pilot_sample import REPLICATES, PilotSample
 from workbench.estimators.adaptive.rotation import Rotated
 from workbench.estimators.adaptive.separable import Grid
 from workbench.points.base import PointSet
-from workbench.problems.base import Problem
+from workbench.problems.base import LEAST_EVALUATIONS, Problem
 from workbench.transforms.defended import Defended
 from workbench.transforms.preintegrated import Preintegrated
 
 FIRST_POINTS, FIRST_LINES = 64, 32
 # Student's factor for the replicates, the stopping rule's margin, and what doubling overshoots on average.
 _WIDTH_OVER_ERROR, _OVERSHOOT = 2.365 * 1.1, 1.4
-_LEAST_EVALUATIONS = 2**13
 # With the interval's allowances, a jump takes about this many evaluations for each half-width in its height.
 _EVALUATIONS_FOR_A_JUMP = 20
 # Jumps are looked for if one as high as the values' range would take more evaluations than this.
@@ -95,7 +94,7 @@ class Contender:
         fastest = max(self.problem.fastest_rate, self.points.fastest_rate)
         # A rate from four noisy spreads is drawn towards the usual one.
         rates = (0.6 * self._rates + 0.4 * 0.9).clip(0.5, fastest)
-        floor = self._sample.pilot.goal.floor or _LEAST_EVALUATIONS
+        floor = self._sample.pilot.goal.floor or LEAST_EVALUATIONS
         least = max(floor, self.least_points * self.problem.evaluations_per_point)
         if (jumps := self._sample.jumps).any() and not self._crosses_jumps:
             # A few points may happen to straddle a jump evenly, but no net keeps up more than this rate across one.

@@ -26,7 +26,7 @@ from workbench.estimators.sample_size import POINT_COUNT
 from workbench.inference import stopping
 from workbench.inference.intervals import guarded_interval
 from workbench.points.sobol import Sobol
-from workbench.problems.base import Problem
+from workbench.problems.base import LEAST_EVALUATIONS, Problem
 from workbench.studies.integral import screening
 from workbench.studies.integral.cross_fit import CrossFit, held_out_interval
 from workbench.studies.integral.readings import Reading
@@ -43,7 +43,7 @@ _NEARLY_ALL = 0.95
 # The points are kept in memory.
 _MOST_DIMENSIONS, _MOST_OUTPUTS = 1024, 256
 # Under this budget no race could repay its cost.
-_SMALL_BUDGET = 2 * stopping.LEAST_EVALUATIONS
+_SMALL_BUDGET = 2 * LEAST_EVALUATIONS
 # What the probes may take, and what plain points need if they are to begin afresh.
 _RESERVE = screening.MOST_PROBES + 32
 # The other folds are fitted only if the first one's error is within this many tolerances.
@@ -66,7 +66,7 @@ def first_size(floor: int | None) -> int:
 
 def allows_a_look(problem: Problem, floor: int | None, budget: float) -> bool:
     fits_budget = (first_size(floor) + _RESERVE) * problem.evaluations_per_point <= budget
-    is_small = first_size(floor) <= stopping.LEAST_EVALUATIONS and problem.dimension <= _MOST_DIMENSIONS
+    is_small = first_size(floor) <= LEAST_EVALUATIONS and problem.dimension <= _MOST_DIMENSIONS
     return fits_budget and is_small and not problem.is_logarithm and screening.states_nothing_rare(problem)
 
 
@@ -81,7 +81,6 @@ class FirstLook:
         self._u, self._values = np.empty((0, problem.dimension)), np.empty(0)
         self._controls: dict[int, Chaos] = {}
         self._fringe: screening.Fringe | None = None
-        self._tails: screening.Tails | None = None
         self._is_rough, self._doubts = False, list[str]()
         self.history: list[Result] = []
         self.reason: Reason | None = None
@@ -96,7 +95,7 @@ class FirstLook:
     def _sizes(self) -> Iterator[tuple[int, int]]:
         """A higher floor passes through the same sizes, so that it finds the values of a checkpoint."""
         have, size = 0, min(first_size(self._pilot.goal.floor), FIRST_SIZE)
-        while size <= stopping.LEAST_EVALUATIONS:
+        while size <= LEAST_EVALUATIONS:
             yield have, size
             have, size = size, 2 * size
 
@@ -140,7 +139,7 @@ class FirstLook:
             if self.reason:
                 return
             # An error that falls as 1/N would meet the tolerance at size × shortfall.
-            is_near = size * shortfall <= stopping.LEAST_EVALUATIONS or (budget <= _SMALL_BUDGET and self.history)
+            is_near = size * shortfall <= LEAST_EVALUATIONS or (budget <= _SMALL_BUDGET and self.history)
             if not (self._can_double() and (is_near or (can_race and size < REPLICATES * POINTS))):
                 break
             yield 1 / max(shortfall, 2)
@@ -153,7 +152,7 @@ class FirstLook:
     def _assess(self) -> Generator[float, None, float]:
         """Add this size to the history, and give the best shortfall in sight. A doubtful integrand has no history."""
         is_rough = self._is_rough or self._record.findings.is_noisy
-        if is_rough or not screening.looks_even(self._columns) or self._probed_tails() == "wild":
+        if is_rough or not screening.looks_even(self._columns) or self._tails == "wild":
             self.history.clear()
             return math.inf
         best = self._estimate(self._values)
@@ -178,7 +177,7 @@ class FirstLook:
     def _is_worth_a_fit(self, plain_shortfall: float) -> bool:
         """Whether one could meet the tolerance at this size, or decide between going on and the race."""
         size = len(self._u)
-        decides = size >= REPLICATES * POINTS and size * plain_shortfall > stopping.LEAST_EVALUATIONS
+        decides = size >= REPLICATES * POINTS and size * plain_shortfall > LEAST_EVALUATIONS
         return decides or self._shortfall(self._for_unseen()) < 1 or not self._can_double()
 
     @property
@@ -201,9 +200,9 @@ class FirstLook:
     def _probes(self) -> int:
         return self._pilot.evaluations - len(self._u) * self._problem.evaluations_per_point
 
-    def _probed_tails(self) -> screening.Tails:
-        self._tails = self._tails or self._first_screen.tails()
-        return self._tails
+    @functools.cached_property
+    def _tails(self) -> screening.Tails:
+        return self._first_screen.tails()
 
     def _proves_rough(self) -> bool:
         self._is_rough = self._screen().is_rough()

@@ -16,7 +16,7 @@ from workbench.estimators.base import Rule
 from workbench.inference import stopping
 from workbench.inference.intervals import NOISE_RATE, Interval, pooled, student_interval
 from workbench.points.base import PointSet
-from workbench.problems.base import Problem
+from workbench.problems.base import LEAST_EVALUATIONS, Problem
 from workbench.studies.integral.readings import Reading
 from workbench.studies.integral.sampling import Request, Sampling, equal_segments, why_no_interval
 from workbench.studies.shared.arguments import extends
@@ -54,7 +54,7 @@ class ToTolerance(Sampling):
                 f"at least {2 * cost + rule.fixed_nodes:,}"
             )
         points.check_span(range(request.start, request.start + 2))
-        self._floor = request.floor or stopping.LEAST_EVALUATIONS
+        self._floor = request.floor or LEAST_EVALUATIONS
         self._least = stopping.least_points(
             request.replicates, rule.nodes, max(problem.least_points, rule.preferences.least_points), self._floor
         )
@@ -71,11 +71,9 @@ class ToTolerance(Sampling):
         return self.job.evaluations + self._probe.evaluations
 
     def _segment_ends(self, n: int) -> Floats:
-        return (
-            equal_segments(n, self.request.replicates, least=2)
-            if extends(self.rule, self.points)
-            else np.array([float(n)])
-        )
+        if extends(self.rule, self.points):
+            return equal_segments(n, self.request.replicates, least=2)
+        return np.array([float(n)])
 
     def _begin(self, n: int) -> None:
         self.job = self._new_job(self._segment_ends(n))
@@ -194,10 +192,7 @@ class ToTolerance(Sampling):
         notes += filter(None, [*reading.doubts(last.evaluations), reading.underflow_advice()])
         result = self._package(reading, last.n, reason, [*notes, *self._probe.gaps, *reading.remarks()])
         unseen = None
-        if (
-            self._floor < stopping.LEAST_EVALUATIONS
-            and last.evaluations - self.rule.fixed_nodes < stopping.LEAST_EVALUATIONS
-        ):
+        if max(self._floor, last.evaluations - self.rule.fixed_nodes) < LEAST_EVALUATIONS:
             unseen = stopping.unseen_probability(last.n * last.replicates, last.confidence)
         return dataclasses.replace(result, history=tuple(earlier), unseen=unseen), notes
 

@@ -13,9 +13,8 @@ from workbench.estimators.crude import Crude
 from workbench.estimators.sample_size import POINT_COUNT
 from workbench.inference.intervals import HEAVY_SHAPE, Interval, guarded_interval
 from workbench.inference.levels import LEAST_CARRIERS, Levels
-from workbench.inference.stopping import LEAST_EVALUATIONS
 from workbench.points.base import PointSet, replicate_seeds
-from workbench.problems.base import Problem
+from workbench.problems.base import LEAST_EVALUATIONS, Problem
 from workbench.studies.integral.sampling import equal_segments
 from workbench.studies.multilevel.result import LevelRow
 

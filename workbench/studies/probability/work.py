@@ -50,13 +50,8 @@ class Estimation(Work[ProbabilityResult]):
     problem: Margin
 
     def __init__(self, margin: Margin, tolerance: Tolerance, confidence: float, budget: int, seed: int) -> None:
-        self.problem, self.tolerance, self.confidence, self.budget, self.seed = (
-            margin,
-            tolerance,
-            confidence,
-            budget,
-            seed,
-        )
+        self.problem, self.tolerance, self.confidence = margin, tolerance, confidence
+        self.budget, self.seed = budget, seed
         self.record, self.provenance = Record(), list[str]()
         self._begin()
 

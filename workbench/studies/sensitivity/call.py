@@ -10,10 +10,7 @@ from workbench.engine.remote.executors import runner_for
 from workbench.errors import warn
 from workbench.problems.base import Problem
 from workbench.studies.sensitivity.result import SobolIndices
-from workbench.studies.sensitivity.work import (
-    _UNGUARDED,
-    Sensitivity,
-)
+from workbench.studies.sensitivity.work import UNGUARDED, Sensitivity
 from workbench.studies.shared.arguments import as_problem
 
 
@@ -71,6 +68,6 @@ def sobol_indices(
     indices = work.result()
     for note in indices.notes:
         # That note is about the method, and gives no reason to doubt this function.
-        if note != _UNGUARDED:
+        if note != UNGUARDED:
             warn(note)
     return indices

@@ -43,7 +43,7 @@ _HEAVY_TAIL = (
     "the intervals cannot be trusted: a few extreme values decide the variance, which may be infinite; raise n, "
     "or study a function with lighter tails, such as the logarithm of this one"
 )
-_UNGUARDED = (
+UNGUARDED = (
     f"with more than {MOST_GUARDED} indices the intervals are Student's, without the allowances for jumps and long "
     "tails; for those, gather the variables in groups= or study fewer outputs at a time"
 )
@@ -281,5 +281,5 @@ class Sensitivity:
         notes = dict.fromkeys(
             [*self._notes(is_constant, noise_shares), *(note for each in (together, *outputs) for note in each.notes)]
         )
-        remarks = [*self._probe.gaps, _UNGUARDED] if self._has_too_many_to_guard else self._probe.gaps
+        remarks = [*self._probe.gaps, UNGUARDED] if self._has_too_many_to_guard else self._probe.gaps
         return dataclasses.replace(together, outputs=ByOutput(outputs), notes=(*notes, *remarks))

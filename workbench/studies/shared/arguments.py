@@ -86,14 +86,7 @@ def pilot_on(
     return Pilot(seed, run, caller=evaluated, record=record)
 
 
-def learned_rule(
-    estimator: Estimator,
-    problem: Problem,
-    seed: int,
-    runner: Runner,
-    goal: Goal,
-    run: int = 0,
-) -> Rule:
+def learned_rule(estimator: Estimator, problem: Problem, seed: int, runner: Runner, goal: Goal, run: int = 0) -> Rule:
     """The rule for one run, after a pilot if the estimator needs one."""
     if not estimator.learns:
         return bind(estimator, problem)
