@@ -70,6 +70,6 @@ def test_a_slider_in_jupyterlab_changes_the_plot(visitor, tmp_path):
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         page.get_by_role("button", name="Step", exact=True).click()
-        assert page.get_by_text("Digit 2 across").count() == 1
+        visitor.until(lambda: page.get_by_text("After round 2").count() == 1)
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
         page.close()
