@@ -92,7 +92,7 @@ def test_every_page_has_lessons_and_its_text_is_typeset(route):
 
 def test_only_the_terms_that_the_author_links_open_their_meanings():
     html = prose("Heat is added at a rate, and the paths run. Two [runs](term:) of a [scrambled set](term:net)")
-    assert re.findall(r">([^<>]+)</button>", html) == ["runs", "scrambled set"] and "fresh points" in html
+    assert re.findall(r">([^<>]+)</span><span", html) == ["runs", "scrambled set"] and "fresh points" in html
     spellings = [each.lower() for term in glossary() for each in term.spellings]
     assert len(set(spellings)) == len(spellings) and {"owen scrambling", "gray order", "sfmt", "rmse"} <= set(spellings)
 

@@ -219,8 +219,8 @@ def test_a_folded_menu_shows_what_a_step_chose(server, visitor):
     visitor.until(lambda: menu.input_value() == "RMSE")
 
 
-def test_the_bridge_opens_on_its_path_and_a_link_with_settings_on_its_errors(server, visitor):
-    for query, view in (("", "path"), ("?steps=8", "error")):
+def test_the_bridge_opens_on_its_overview_and_a_link_with_settings_on_its_errors(server, visitor):
+    for query, view in (("", "overview"), ("?steps=8", "error")):
         visitor.open(f"{server.url}/bridge{query}")
         assert visitor.until(lambda: visitor.query().get("view")) == view
 

@@ -44,7 +44,7 @@ def own_syllabus() -> Syllabus:
     lessons = {lesson.name: lesson for lesson in own_lessons()}
 
     def named(names: list[str]) -> tuple[Lesson, ...]:
-        return tuple(lessons[name] for name in names if name in lessons)
+        return tuple(lessons[name] for name in names)
 
     chapters = (
         Chapter(each["name"], each["title"], each["aim"], named(each["lessons"]), tuple(each.get("notebooks", ())))

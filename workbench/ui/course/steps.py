@@ -93,10 +93,11 @@ def _onward(course: Course, path: str, lessons: Sequence[Lesson], lesson: Lesson
     back, onward = (f'class="button {kind}" data-on-path="{path}"' for kind in ("back", "filled next"))
     before, after = lessons[place - 1] if place else None, lessons[place + 1] if place + 1 < len(lessons) else None
     previous = (lesson, number - 1) if number > 1 else (before, len(before.steps) if before else 1)
+    following: tuple[Lesson | None, int]
     if number < len(lesson.steps):
         words, following = "Next", (lesson, number + 1)
     elif after:
-        words, following = f"Next lesson: {escape(after.title)}", (after, 1)
+        words, following = f"Next lesson<small>{escape(after.title)}</small>", (after, 1)
     else:
         words, following = "Finish the short path" if path == "short" else "Finish", (None, 1)
     return course.anchor("Back", *previous, back) + course.anchor(words, *following, onward)

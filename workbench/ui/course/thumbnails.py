@@ -56,7 +56,7 @@ def _averages() -> str:
         return 22 + 60 * np.exp(-(((x - 88) / 36) ** 2))
 
     x, nodes = np.linspace(14, 186, 60), 14 + 172 * _even(4)[0]
-    stems = "".join(_line(node, [14, height(node)], "sobol", 0.7) for node in nodes)
+    stems = "".join(_line(a, [14, b], "sobol", 0.7) for a, b in zip(nodes, height(nodes), strict=True))
     mean = _line([14, 186], height(nodes).mean(), "truth", dashed=True)
     return _line(x, height(x), "ink", 1.2) + stems + mean + _dots(nodes, height(nodes), "sobol", 5)
 

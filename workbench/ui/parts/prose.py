@@ -28,6 +28,9 @@ _IMAGE_TYPES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", "
 # TeX can also ask for links and styles, which are left out.
 _MATH_ATTRIBUTES = {"display", "mathvariant", "stretchy", "fence", "form", "accent", "width", "lspace", "rspace"}
 _TOGGLE = "const open = this.ariaExpanded != 'true'; this.ariaExpanded = open; this.nextElementSibling.hidden = !open"
+_PRESS = "if (['Enter', ' '].includes(event.key)) { event.preventDefault(); this.click() }"
+# A real button could not break across lines, and would part from its full stop.
+_TERM = f'<span class="term" role="button" tabindex="0" aria-expanded="false" onclick="{_TOGGLE}" onkeydown="{_PRESS}">'
 
 
 class ProseError(ValueError):
@@ -67,8 +70,8 @@ def _open_link(renderer: Any, tokens: Sequence[Token], place: int, options: Any,
     if scheme.lower() == "term":
         end = next(k for k in range(place, len(tokens)) if tokens[k].type == "link_close")
         term = find_term(name or "".join(token.content or " " for token in tokens[place + 1 : end]))
-        env["closing"] = f'</button><span class="meaning" hidden>{escape(term.meaning)}</span>'
-        return f'<button type="button" class="term" aria-expanded="false" onclick="{_TOGGLE}">'
+        env["closing"] = f'</span><span class="meaning" hidden>{escape(term.meaning)}</span>'
+        return _TERM
     if scheme.lower() in ("colour", "color"):
         if name.lower() not in PALETTE:
             raise ProseError(f"there is no colour {name[:40]!r}; choose from {', '.join(PALETTE)}", f"{scheme}:{name}")
