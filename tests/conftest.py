@@ -59,12 +59,6 @@ def compiled():
     gc.freeze()
 
 
-@pytest.fixture
-def one_thread(monkeypatch):
-    """For a test that repeats a small job many times. The bits are the same, and the other cores have other tests."""
-    monkeypatch.setenv("WORKBENCH_THREADS", "1")
-
-
 # Playwright keeps an event loop running, which other modules must not meet.
 @pytest.fixture(scope="module")
 def browser():

@@ -62,7 +62,6 @@ def test_approximations_without_a_limit_are_not_blamed_on_the_coarse_value():
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_corrections_that_are_about_to_change_sign_are_not_taken_for_spent():
     """Euler's error outweighs the barrier's up to level 4, where the two cancel and 28% of the chance is missing."""
     level = euler_levels(lambda prices: prices.min(axis=1) < 0.6, 0.2)

@@ -12,7 +12,6 @@ from workbench.problems.processes.corrections import MilsteinCall, continuous_ge
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 @pytest.mark.filterwarnings("ignore:the interval cannot be trusted")
 @pytest.mark.parametrize("name", CASES)
 def test_a_users_levels_meet_the_tolerance_with_their_bias(name):
@@ -44,7 +43,6 @@ def test_the_continuous_geometric_price_is_the_limit_of_the_discrete_one():
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_cost_on_the_milstein_call():
     tolerances = [0.02, 0.01, 0.005, 0.002, 0.001]
     costs = [np.median([wb.multilevel(stepped(call), each, seed).cost for seed in range(7)]) for each in tolerances]

@@ -41,7 +41,6 @@ def test_gains_of_metropolis(proposal, least):
 
 @any_bias
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_gains_on_the_pump_means():
     truth = targets.pump_means()
     assert truth[[10, 0, 9]] == pytest.approx([2.4891960368, 0.0702657552, 1.8407203009], abs=1e-9)
@@ -79,7 +78,6 @@ def test_an_ordinary_sequence_is_refused_unless_its_wrong_limit_is_wanted(points
 
 @any_bias
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_intervals_hold_where_the_spread_of_the_chains_does_not():
     sweep = targets.normal_pair_sweep(0.9)
     results = [wb.gibbs(sweep, [0.0, 0.0], 2, value=lambda x: x.prod(axis=1), seed=seed) for seed in range(100, 140)]

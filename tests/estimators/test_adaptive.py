@@ -111,7 +111,6 @@ def test_automatic_keeps_the_users_points_and_a_small_budget():
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 @pytest.mark.parametrize("name", HELD_OUT)
 def test_the_intervals_of_automatic_hold(name):
     assert meets_the_limits(measure(name, range(150), True, wb.Automatic()), FAMILIES[name].kind)

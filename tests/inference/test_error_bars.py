@@ -37,7 +37,6 @@ def test_the_families_have_their_exact_values(name):
 @pytest.mark.parametrize("to_tolerance", [False, True], ids=["n", "tolerance"])
 @pytest.mark.parametrize("name", FAMILIES)
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_coverage(name, to_tolerance):
     found = coverage.measure(name, DRAWS, to_tolerance)
     assert coverage.meets_the_limits(found, FAMILIES[name].kind), found
@@ -47,7 +46,6 @@ def test_coverage(name, to_tolerance):
 
 @pytest.mark.parametrize("kind", ["smooth", "kinked", "stepped", "singular", "heavy"])
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_coverage_of_sobol_indices(kind):
     assert coverage.meets_the_limits(found := coverage.measure_indices(kind, range(200)), kind), found
 

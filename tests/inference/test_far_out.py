@@ -197,7 +197,6 @@ def test_automatic_keeps_the_replicates_that_it_is_given():
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 @pytest.mark.parametrize(
     ("family", "estimator"),
     [(family, each) for family in FAMILIES for each in ESTIMATORS[:2] if each or family not in NEED_LEARNING],

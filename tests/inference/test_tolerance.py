@@ -15,7 +15,6 @@ from workbench.problems.examples.catalogue import ENTRIES
 
 @pytest.mark.parametrize("name", HARD)
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_coverage_on_hard_integrands(name):
     problem, tolerances = HARD[name]
     assert coverage(problem, 500, abs_tol=tolerances[0])[0] >= 0.93
@@ -23,7 +22,6 @@ def test_coverage_on_hard_integrands(name):
 
 @pytest.mark.parametrize("name", wb.catalogue)
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_coverage_on_the_catalogue(name):
     problem = wb.catalogue.at(name, max(min(wb.catalogue[name].dimension, 8), ENTRIES[name].dimensions[0]))
     # Just under the first interval's width, where stopping too early does the most harm.

@@ -243,7 +243,6 @@ def test_a_fit_of_a_part_of_the_runs_says_so(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("one_thread")
 def test_few_intervals_miss_in_silence():
     families = [each for each in model_families.TUNING if each is not model_families.many_inputs]
     with warnings.catch_warnings(action="ignore"):
