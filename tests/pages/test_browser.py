@@ -13,6 +13,7 @@ from tests import ROOT
 from tests.browsing import Visitor, serious_findings, serving
 from workbench.lessons.library import lessons_of
 from workbench.pages import PAGES
+from workbench.plots.numbers import with_powers
 
 pytestmark = pytest.mark.browser
 
@@ -185,7 +186,7 @@ def test_a_typed_formula_its_error_and_the_code_that_repeats_it(server, visitor)
     visitor.page.get_by_role("button", name="Copy").click()
     names = {}
     exec(visitor.page.evaluate("navigator.clipboard.readText()"), names)
-    assert visitor.page.locator(".headline").inner_text() == str(names["result"])
+    assert visitor.page.locator(".headline").inner_text() == with_powers(str(names["result"]))
     assert names["result"].value == pytest.approx(1 / 6, abs=1e-5)
 
 

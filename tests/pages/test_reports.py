@@ -55,7 +55,7 @@ def test_the_largest_reports_fit(tmp_path, settings):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["pionts"], "must be one of 'start', 'points'"),
+        (["pionts"], "must be one of 'start', 'strata', 'points'"),
         (["points", "--set", "n=0"], "from 1 to"),
         (["points", "--set", "n"], "name=value"),
         (["points", "--set", "colour=red"], "no such setting"),

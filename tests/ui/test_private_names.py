@@ -13,7 +13,8 @@ from bokeh.server.session import ServerSession
 
 from tests import ROOT
 from tests.browsing import free_port, serving
-from workbench.common.dependencies import BEFORE_PANEL_1_10, PRIVATE_NAMES, SUPPORTED
+from workbench.common.dependencies import BEFORE_PANEL_1_10, BOKEHJS_NAMES, PRIVATE_NAMES, SUPPORTED
+from workbench.report.document import bokeh_source
 from workbench.ui.server.private_names import check_private_names, names_in_use
 
 pytestmark = pytest.mark.panel
@@ -55,6 +56,12 @@ def test_every_private_name_that_the_package_does_not_define_is_listed():
                 ):
                     used[name] = file.name
     assert {name: file for name, file in used.items() if re.match("_[a-zA-Z]", name) and name not in known} == {}
+
+
+def test_the_private_names_of_bokehjs_are_listed_and_exist():
+    scripts = "".join(file.read_text() for file in ROOT.glob("workbench/**/*.js"))
+    assert set(re.findall(r"\b_[a-z]\w+", scripts)) == set(BOKEHJS_NAMES)
+    assert all(f"{name}(" in bokeh_source() for name in BOKEHJS_NAMES)
 
 
 def test_a_renamed_attribute_of_instances_is_noticed(monkeypatch):

@@ -58,6 +58,8 @@ PRIVATE_NAMES = (
     "scipy.stats.qmc:QMCEngine._random",
     "scipy.stats.qmc:Sobol()._init_quad",
 )
+# Methods of a figure's view in the browser, which plots/lettering.js wraps. Other people's figures pass through.
+BOKEHJS_NAMES = ("_paint_primary", "_update_layout")
 BEFORE_PANEL_1_10 = tuple(f"panel.io.document:{name}" for name in ("_WRITE_BLOCK", "_WRITE_MSGS", "_dispatch_msgs"))
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from workbench.common.arrays import Floats, Ints
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer
-from workbench.plots.styles import BLUE, GREY, ORANGE, SKY, VERMILION
+from workbench.plots.palette import tone
+from workbench.plots.styles import FAULT, GREY, METHOD, PLAIN, SOBOL
 from workbench.problems.naming import with_unit
 from workbench.studies.analysis.distribution import Distribution
 from workbench.studies.analysis.questions import Questions, error_text, estimate_text, output_text, percent
@@ -88,8 +89,8 @@ def _distribution_function(distribution: Distribution, x: Axis) -> list[Layer]:
     beyond, error = np.transpose([distribution.probability(each, is_above=True)[0] for each in at])
     value, *limits = np.sort([1 - beyond, 1 - beyond - error, 1 - beyond + error]).clip(0, 1)
     return [
-        chart.line(grid, limits, "95% interval", color=SKY, line_width=1),
-        chart.line(grid, value, "cumulative", color=BLUE, line_width=2),
+        chart.line(grid, limits, "95% interval", color=tone("sobol", 1), line_width=1),
+        chart.line(grid, value, "cumulative", color=SOBOL, line_width=2),
     ]
 
 
@@ -160,9 +161,7 @@ class OutputCharts:
             words = f"P({threshold}) = {estimate_text(threshold.probability(self._answers)[0], 1)}"
             at = float(np.clip(threshold.value, _at(x, 0.01), _at(x, 0.99)))
             if x.low <= threshold.value <= x.high:
-                layers.append(
-                    chart.line(threshold.value, [0, top], color=VERMILION, line_dash="dashed", line_width=1.5)
-                )
+                layers.append(chart.line(threshold.value, [0, top], color=FAULT, line_dash="dashed", line_width=1.5))
             else:
                 words += ", off the scale"
             align = ("left", "center", "right")[int(3 * _place(x, at))]
@@ -179,8 +178,8 @@ class OutputCharts:
             return []
         rows, bars, whiskers = np.arange(1.0, len(shown) + 1), [], []
         kinds = (
-            ("alone (first order)", indices.first_order, BLUE, -0.18),
-            ("with others (total)", indices.total, ORANGE, 0.18),
+            ("alone (first order)", indices.first_order, METHOD, -0.18),
+            ("with others (total)", indices.total, PLAIN, 0.18),
         )
         for label, (value, error), color, shift in kinds:
             middles, ends = rows + shift, np.column_stack([value - error, value + error])[shown].clip(0, 1)
@@ -212,7 +211,7 @@ class OutputCharts:
         x = Axis.around(f"{self._label} in the runs{remark}", both, log=_is_wide(both))
         layers = [
             chart.line([x.low, x.high], [x.low, x.high], color=GREY, line_width=1),
-            chart.points(observed, predicted, color=BLUE, alpha=0.55, size=5),
+            chart.points(observed, predicted, color=SOBOL, alpha=0.55, size=5),
             _note(_at(x, 0.02), _at(x, 0.95), fit.method, "left"),
         ]
         title = f"Held-out predictions: error {error_text(fit.error)} of the sd"
@@ -226,14 +225,14 @@ class OutputCharts:
         if stated.categories or (stated.is_discrete and len(at) <= _MOST_NAMED_VALUES):
             names = map(str, stated.categories) if stated.categories else map("{:,.10g}".format, at)
             x = Axis(label, 0.5, len(at) + 0.5, names=tuple(_short_names(list(names), 14)))
-            layers = [chart.points(np.arange(1, len(at) + 1), mean, color=BLUE, size=10)]
+            layers = [chart.points(np.arange(1, len(at) + 1), mean, color=SOBOL, size=10)]
         else:
             x = Axis.around(label, at, failed, log=_is_wide(np.r_[at, failed]))
-            layers = [chart.line(at, mean, color=BLUE, line_width=2.5)]
+            layers = [chart.line(at, mean, color=SOBOL, line_width=2.5)]
         across = np.arange(1, len(at) + 1) if x.names else np.array([x.low, x.high])
         layers.insert(0, chart.line(across, self._answers.mean.value, color=GREY, line_dash="dashed", line_width=1))
         if len(failed) and not x.names:
-            layers.append(chart.line(failed[:, None], [y.low, _at(y, 0.05)], color=VERMILION, line_width=1))
+            layers.append(chart.line(failed[:, None], [y.low, _at(y, 0.05)], color=FAULT, line_width=1))
             layers.append(_note(_at(x, 0.98), _at(y, 0.11), "failed runs", "right", ALARM))
         title = f"Main effect ({left_out:,} more left out)" if left_out else f"Main effect of {self._input_names[j]}"
         return Chart(title, x, y, layers, hover=("place", "mean"))

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart
-from workbench.plots.styles import FAULT, TRUE
+from workbench.plots.styles import FAULT, METHOD
 
 _STRONGEST = 2.5
 
@@ -62,7 +62,7 @@ def carriers(shares: Floats, goal: float) -> int:
 def shares_chart(alone: Floats, whole: Floats) -> Chart:
     j = np.arange(1, len(whole) + 1)
     layers = [
-        chart.boxes(j - 0.4, 0, j + 0.4, 100 * alone, "alone", color=TRUE, line_color=None),
+        chart.boxes(j - 0.4, 0, j + 0.4, 100 * alone, "alone", color=METHOD, line_color=None),
         chart.boxes(
             j - 0.4, 100 * alone, j + 0.4, 100 * whole, "with others", color=FAULT, fill_alpha=0.5, line_color=None
         ),

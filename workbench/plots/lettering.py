@@ -5,17 +5,14 @@ Only a browser knows how wide they are, so this says what goes where, and letter
 
 import functools
 import json
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from workbench.plots.chart import Chart, Layer
-from workbench.plots.numbers import number_text
+from workbench.plots.numbers import with_powers
 from workbench.plots.palette import FADED, PALETTE, ROLES
-
-_E_NOTATION = re.compile(r"(?<![\w.])(\d(?:\.\d+)?)e[-+]\d+\b")
 
 
 @functools.cache
@@ -48,7 +45,7 @@ def _tint(colour: object) -> dict[str, Any]:
 
 def _label(text: str, layer: Layer, end: list[float] | None, numbers: list[int]) -> dict[str, Any]:
     name, _, figures = text.partition(": ")
-    figures = _E_NOTATION.sub(lambda found: number_text(float(found[0]), len(found[1])), figures)
+    figures = with_powers(figures)
     colour = layer.style.get("color") or layer.style.get("line_color")
     label = {"name": name, "figures": figures, "end": end, "layers": numbers, "colour": colour}
     return label | _tint(colour) | {"quiet": colour == FADED}

@@ -1,8 +1,10 @@
 """One way to write a number in a figure: 0.012, 30,000, 2.6×10⁻⁵."""
 
 import math
+import re
 from collections.abc import Sequence
 
+_E_NOTATION = re.compile(r"(?<![\w.])\d(?:\.\d+)?e[-+]\d{2,3}\b(?!\s*[*/^)])")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -21,6 +23,11 @@ def number_text(value: float, digits: int = 2) -> str:
     if rounded and not 1e-3 <= abs(rounded) < 1e6:
         return power_text(value, digits)
     return f"{rounded or 0:,.12g}".replace("-", "−")
+
+
+def with_powers(text: str) -> str:
+    """With each number that Python wrote as 2.6e-05 written as 2.6×10⁻⁵."""
+    return _E_NOTATION.sub(lambda match: power_text(float(match[0])), text)
 
 
 def tick_text(tick: float, ticks: Sequence[float]) -> str:

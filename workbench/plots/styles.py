@@ -14,8 +14,6 @@ RANDOM, SOBOL, HALTON, OTHER = (PALETTE[name].mark for name in ("random", "sobol
 TRUE, METHOD, PLAIN, FAULT = (PALETTE[name].mark for name in ("truth", "method", "plain", "fault"))
 # For what only helps to read a plot: a guide, an outline, a note.
 GREY = RANDOM
-# For the charts of an analysis, which compare no methods.
-BLUE, SKY, ORANGE, VERMILION = SOBOL, tone("sobol", 1), PLAIN, FAULT
 
 
 class Style(NamedTuple):

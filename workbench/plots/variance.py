@@ -7,7 +7,7 @@ import numpy as np
 from workbench.common.arrays import Floats
 from workbench.plots import chart
 from workbench.plots.chart import Axis, Chart, Layer, curve
-from workbench.plots.styles import BLUE, GREY, MONTE_CARLO, ORANGE, TRUE, VARIANTS, Style
+from workbench.plots.styles import GREY, METHOD, MONTE_CARLO, PLAIN, SOBOL, TRUE, VARIANTS, Style
 from workbench.studies.recommend.result import Ranking
 from workbench.studies.sensitivity.result import SobolIndices
 
@@ -33,9 +33,9 @@ def cumulative_chart(title: str, shares: Mapping[str, Floats], errors: Mapping[s
 def indices_chart(indices: SobolIndices) -> Chart:
     j = np.arange(1, len(indices.total.value) + 1)
     layers = [
-        chart.boxes(j - 0.4, 0, j, indices.first_order.value, "alone (first order)", color=BLUE, line_color=None),
+        chart.boxes(j - 0.4, 0, j, indices.first_order.value, "alone (first order)", color=METHOD, line_color=None),
         chart.boxes(
-            j, 0, j + 0.4, indices.total.value, "with others (total)", color=ORANGE, fill_alpha=0.35, line_color=ORANGE
+            j, 0, j + 0.4, indices.total.value, "with others (total)", color=PLAIN, fill_alpha=0.35, line_color=PLAIN
         ),
         error_bars(j - 0.2, *indices.first_order, GREY),
         error_bars(j + 0.2, *indices.total, GREY),
@@ -56,8 +56,8 @@ def ranking_chart(ranking: Ranking) -> Chart:
     shown = error > 0
     layers = [
         chart.line([x.low, x.high], rows[:, None], color=GREY, line_width=0.5),
-        chart.line(np.column_stack([low, high])[shown], rows[shown, None], color=BLUE, line_width=3),
-        chart.points(error[shown], rows[shown], color=BLUE, size=9),
+        chart.line(np.column_stack([low, high])[shown], rows[shown, None], color=SOBOL, line_width=3),
+        chart.points(error[shown], rows[shown], color=SOBOL, size=9),
         chart.row_names(x, rows, names, "12px"),
     ]
     y = Axis("", rows[-1] - 0.4, 0.8, ticks=False)

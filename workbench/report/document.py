@@ -16,7 +16,7 @@ from workbench.plots.drawing import HEIGHT, SQUARE_WIDTH
 from workbench.plots.figures import new_figure
 from workbench.ui import markup
 from workbench.ui.course import assets
-from workbench.ui.parts.figure_sizes import size_rules
+from workbench.ui.parts.figure_sizes import is_companion, size_rules
 from workbench.ui.parts.figure_tools import buttons_html, tools_script
 from workbench.ui.scene import Scene
 from workbench.ui.sketches import script_html
@@ -35,6 +35,7 @@ _STYLE = f"""
 .chart {{ flex: 1 1 380px; min-width: 0; height: {HEIGHT}px; break-inside: avoid; }}
 .chart.square {{ flex-basis: 280px; max-width: {SQUARE_WIDTH}px; }}
 .chart.small {{ flex: 0 1 max(33.3%, 300px); height: {_SMALL_HEIGHT}px; }}
+.chart.companion {{ flex: 0 1 240px; height: {_SMALL_HEIGHT}px; }}
 .chart > img {{ display: none; }}
 .beside {{ display: flex; flex-wrap: wrap; gap: 0 24px; margin-top: 10px; }}
 .beside > * {{ flex: 1 1 400px; min-width: 0; }}
@@ -105,7 +106,7 @@ class Document:
         boxes = []
         for chart in charts:
             name, figure = f"chart-{len(self._items)}", new_figure(chart)
-            if is_small:
+            if is_small or is_companion(chart, charts):
                 figure.update(height=_SMALL_HEIGHT, toolbar_location=None)
             if self._is_staged:
                 figure.stylesheets = [*figure.stylesheets, _FILLING]
@@ -115,6 +116,7 @@ class Document:
             self._items[name] = json_item(figure)
             picture = f'<img alt="{escape(chart.title)}">'
             classes = "chart square" if chart.square else "chart small" if is_small else "chart"
+            classes += " companion" if is_companion(chart, charts) else ""
             boxes.append(f'<div class="{classes}"><div id="{name}"></div>{picture}</div>')
         return f'<div class="charts">{"".join(boxes)}</div>'
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from html import escape
 
+from workbench.plots.numbers import with_powers
 from workbench.ui.course import assets
 from workbench.ui.scene import Scene, Table
 
@@ -17,7 +18,7 @@ def number(value: object, digits: int = 4) -> str:
         return "–"
     if value.is_integer() and abs(value) < 1e12:
         return f"{int(value):,}"
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else with_powers(f"{value:.{digits}g}")
 
 
 def table_html(table: Table) -> str:
@@ -39,7 +40,7 @@ def notice_html(message: str) -> str:
 
 
 def above_charts(scene: Scene) -> str:
-    headline = f'<p class="headline">{escape(scene.headline)}</p>' if scene.headline else ""
+    headline = f'<p class="headline">{escape(with_powers(scene.headline))}</p>' if scene.headline else ""
     return (
         headline + (notice_html(scene.problem) if scene.problem else "") + (scene.sketch.html() if scene.sketch else "")
     )
@@ -47,7 +48,7 @@ def above_charts(scene: Scene) -> str:
 
 def below_charts(scene: Scene, folds: bool = True) -> str:
     """Tables are folded away, unless they are what the scene is about."""
-    notes = "".join(f"<li>{escape(note)}</li>" for note in scene.notes)
+    notes = "".join(f"<li>{escape(with_powers(note))}</li>" for note in scene.notes)
     tables = "".join(map(table_html, scene.tables))
     if tables and folds and scene.charts and not scene.side_by_side:
         tables = f"<qmc-fold>{fold_html('Show the numbers', tables)}</qmc-fold>"

@@ -93,24 +93,12 @@ def estimate(scene):
     return marks["y"][-1], marks["y"][-1] - bars["y"][-3], marks["x"][-1]
 
 
-def race(scene):
-    """The winner, and its lead over plain points."""
-    others, won, names = (each.columns for each in scene.charts[0].layers)
-    costs = dict(zip((name for name in names["text"] if "chosen" not in name), others["right"], strict=True))
-    return next(name for name in names["text"] if "chosen" in name), costs.get("plain points", 0) / won["right"][0]
-
-
 def floor(scene):
     return heights(scene, "bias of the time steps")[0]
 
 
 def dots_of(scene, name):
     return layer(scene, name).columns["x"]
-
-
-def growth(scene):
-    """For each curve, the factor in its legend."""
-    return [numbers(each.label)[-1] for each in scene.charts[0].layers if each.kind == "points"]
 
 
 def holds(condition):
