@@ -217,7 +217,8 @@ def test_questions_on_a_served_page(folder, visitor):
 
 @pytest.mark.browser
 def test_questions_in_a_static_course_of_a_teachers_lessons_alone(folder, visitor, tmp_path, capsys):
-    assert main(["course", "-o", str(course := tmp_path / "course"), "--lessons", str(folder), "--alone"]) == 0
+    course = tmp_path / "course"
+    assert main(["course", "-o", str(course), "--lessons", str(folder), "--alone"]) == 0
     assert [file.name for file in course.glob("lesson-*")] == ["lesson-quiz.html"]
     assert "lesson 1 of 1: Quiz" in capsys.readouterr().err
     assert re.search("Answer &lt;b&gt;three.*>7<", (course / "syllabus.html").read_text())

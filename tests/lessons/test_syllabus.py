@@ -112,7 +112,7 @@ def test_a_new_student_is_led_from_the_home_page_to_the_end_of_the_short_path(se
                 with page.expect_download() as download:
                     page.locator(".ending a").first.click()
                 assert json.loads(Path(download.value.path()).read_bytes())["cells"]
-            onward = page.locator(".next:visible")
+            onward = page.locator("a.next:visible")
             assert onward.bounding_box()["y"] + onward.bounding_box()["height"] <= 768
             onward.click()
     page.get_by_text("You have finished the short path.").wait_for()

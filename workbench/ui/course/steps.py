@@ -92,8 +92,10 @@ def _onward(course: Course, path: str, lessons: Sequence[Lesson], lesson: Lesson
     place = lessons.index(lesson)
     back, onward = (f'class="button {kind}" data-on-path="{path}"' for kind in ("back", "filled next"))
     before, after = lessons[place - 1] if place else None, lessons[place + 1] if place + 1 < len(lessons) else None
-    previous = (lesson, number - 1) if number > 1 else (before, len(before.steps) if before else 1)
+    previous: tuple[Lesson | None, int] = (before, len(before.steps) if before else 1)
     following: tuple[Lesson | None, int]
+    if number > 1:
+        previous = lesson, number - 1
     if number < len(lesson.steps):
         words, following = "Next", (lesson, number + 1)
     elif after:
