@@ -146,6 +146,26 @@ def test_tables_and_display_formulas_under_a_line_of_prose():
     assert "<td>4</td>" in html and "<th>&lt;b&gt;</th>" in html
 
 
+def test_formulas_and_images_as_a_teacher_types_them(folder):
+    html = prose(
+        "So \\(N^{-1}\\), as in \\[1\\] and `\\(a_1\\)`:\n\\[ \\begin{aligned} a &= b \\\\ &= c \\end{aligned} \\]"
+    )
+    assert html.count("<math") == 2 and html.count("<mtr>") == 2 and "&amp;" not in html
+    assert "[1]" in html and r"<code>\(a_1\)</code>" in html
+    assert re.search("<td>.*<math.*<mn>1</mn>.*</td>\n<td>b", prose("| x | y |\n|---|---|\n| $|e| < 1$ | b |"))
+    (folder / "images" / "swatch.png").rename(folder / "my plot.png")
+    assert "<img" in prose("![plot](my plot.png)", folder)
+
+
+@pytest.mark.parametrize(
+    ("written", "right", "wrong"), [("1/3", 0.33, 0.3), ("0.333", 1 / 3, 0.334), ("0.5", 0.5, 0.51), ("8", 8, 8.1)]
+)
+def test_a_number_allows_for_rounding(folder, written, right, wrong):
+    (folder / "quiz.md").write_text(LESSON.replace("1000 to 1024", written))
+    question = read_lesson(folder / "quiz.md").steps[1].question
+    assert question.accepts(right) and not question.accepts(wrong)
+
+
 def test_a_step_waits_only_if_it_is_opened_with_nothing_else(folder):
     offer_folder(folder, MODELS)
     (model := MODELS["convergence"]()).apply_text({"lesson": "quiz", "step": "2", "seed": "4"})
@@ -179,6 +199,8 @@ def take_the_quiz(visitor):
     page.get_by_role("button", name="random points").press("Space")
     says("They gain only a root.")
     assert serious_findings(page) == []
+    page.get_by_role("button", name="see the answer").press("Enter")
+    assert step.locator(".choice:visible").all_inner_texts() == ["The even ones"]
 
     onward.press("Enter")
     page.get_by_text("This is still the last picture.").wait_for()
@@ -197,10 +219,15 @@ def take_the_quiz(visitor):
     page.get_by_role("button", name="Check").press("Enter")
     says("Too many.")
     assert "sequel" not in step.inner_text()
+    page.get_by_role("button", name="Show me the answer").press("Enter")
+    visitor.until(lambda: sizes(visitor)[-1] == 512)
     visitor.nudge("Greatest N", "ArrowLeft")
     page.get_by_role("button", name="Check").press("Enter")
+    says("Not quite.")
+    visitor.nudge("Greatest N")
+    page.get_by_role("button", name="Check").press("Enter")
     says("Right.")
-    assert "The third sequel." in step.inner_text()
+    assert "The third sequel." in step.inner_text() and "You had 0 of 3 right at the first try" in step.inner_text()
     page.get_by_role("link", name="Finish").press("Enter")
     page.locator(".chapters a.done", has_text="Quiz").wait_for()
 

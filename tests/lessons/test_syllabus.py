@@ -81,7 +81,7 @@ def answer(visitor, question):
     if question.kind == "choice":
         page.locator(".choice").nth(question.answers.index(right)).click()
     elif question.kind == "number":
-        page.get_by_label("Your answer").fill(str(next(filter(np.isfinite, right.spans()[0]))))
+        page.get_by_label("Your answer").fill(str(np.mean(list(filter(np.isfinite, right.spans()[0])))))
         page.get_by_role("button", name="Check").click()
     else:
         return page.get_by_role("button", name="Show me the answer").click()

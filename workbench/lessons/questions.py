@@ -6,6 +6,7 @@ The block's first line may say `number` or `find NAME` in place of a choice, and
 import math
 import re
 import textwrap
+from decimal import Decimal
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -15,7 +16,7 @@ Span = tuple[float, float]
 OTHERWISE = "otherwise"
 ANSWER = re.compile(r"^ {0,3}[-*+•–] *\[( *| *[xX×✓] *)\] *(.*)$", re.MULTILINE)
 _HEAD = re.compile(r"questions?(?: (?:choice|(number)|find (\w+)))?(?: picture (previous|hidden|shown))?")
-_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+|/[1-9][0-9]*)?"
 _SPAN = re.compile(rf"(?:(below|above) )?({_NUMBER})(?: to ({_NUMBER}))?")
 
 
@@ -24,6 +25,8 @@ class Answer(NamedTuple):
     is_right: bool
     reply: str
     line: int
+    is_rounded: bool = False
+    """Whether a typed number may differ from it by rounding."""
 
     @property
     def alternatives(self) -> list[str]:
@@ -32,7 +35,7 @@ class Answer(NamedTuple):
 
     def spans(self) -> list[Span]:
         """The numbers that it stands for, ends included."""
-        return [_span(text) for text in self.alternatives]
+        return [_span(text, self.is_rounded) for text in self.alternatives]
 
     def covers(self, value: float | str) -> bool:
         if isinstance(value, str):
@@ -59,20 +62,35 @@ class Question(NamedTuple):
         return next((answer.is_right for answer in self.answers if answer.covers(value)), False)
 
 
-def _span(text: str) -> Span:
+def _value(text: str) -> float:
+    top, _, bottom = text.partition("/")
+    return float(top) / float(bottom or 1)
+
+
+def _rounding(text: str) -> float:
+    """1/3 stands for 0.33 too, and 0.33 for 1/3. A whole number, or a decimal of one digit, is exact."""
+    if "/" in text:
+        return 0.05 * 10 ** math.floor(math.log10(abs(_value(text)))) if _value(text) % 1 else 0.0
+    digits, place = Decimal(text).as_tuple()[1:]
+    return 0.5 * 10.0 ** int(place) if "." in text and len(digits) > 1 and int(place) < 0 else 0.0
+
+
+def _span(text: str, is_rounded: bool) -> Span:
     if text == OTHERWISE:
         return -math.inf, math.inf
     if (match := _SPAN.fullmatch(text)) and not (match[1] and match[3]):
-        low, high = float(match[2]), float(match[3] or match[2])
+        low, high = _value(match[2]), _value(match[3] or match[2])
         if match[1] == "below":
             return -math.inf, math.nextafter(low, -math.inf)
         if match[1] == "above":
             return math.nextafter(low, math.inf), math.inf
+        if is_rounded and not match[3]:
+            return low - _rounding(match[2]), high + _rounding(match[2])
         if low <= high:
             return low, high
     raise ValueError(
-        f"{text[:40]!r} is no number or range; write 0.5, 90 to 110, below 3, above 3 or {OTHERWISE}, with decimal "
-        "points and no commas, and put the reply on the next line"
+        f"{text[:40]!r} is no number or range; write 0.5, 1/3, 90 to 110, below 3, above 3 or {OTHERWISE}, "
+        "with decimal points and no commas, and put the reply on the next line"
     )
 
 
@@ -118,6 +136,7 @@ def read_question(path: Path, head: str, content: str, line: int) -> Question:
         return question._replace(kind="find", setting=match[2], picture="shown")
     if question.kind == "number":
         check_numbers(path, question)
-    elif len(answers) < 2:
+        return question._replace(answers=tuple(answer._replace(is_rounded=True) for answer in answers))
+    if len(answers) < 2:
         raise mistake(path, line, "a choice needs at least two answers")
     return question

@@ -112,7 +112,11 @@ class Lesson(NamedTuple):
     @property
     def minutes(self) -> int:
         given = self.steps[0].lines.get("minutes")
-        return int(given.text) if given else math.ceil(_MINUTES_A_STEP * len(self.steps))
+        return int(_whole_minutes(given.text)) if given else math.ceil(_MINUTES_A_STEP * len(self.steps))
+
+
+def _whole_minutes(text: str) -> str:
+    return re.sub(r"\s*min\w*\.?$", "", text.lower())
 
 
 def comparable(name: str) -> str:
@@ -192,7 +196,7 @@ def _check_whole_lesson_directions(path: Path, own: dict[str, Line], is_first: b
         raise mistake(path, own["page"].number, "a lesson stays on one page, which its first step names")
     for name in () if is_first else {"aim", "minutes"} & set(own):
         raise mistake(path, own[name].number, f"{name} is for the whole lesson, and belongs in its first step")
-    if (line := own.get("minutes")) and line.text not in map(str, range(1, _MOST_MINUTES + 1)):
+    if (line := own.get("minutes")) and _whole_minutes(line.text) not in map(str, range(1, _MOST_MINUTES + 1)):
         raise mistake(path, line.number, f"minutes must be a whole number from 1 to {_MOST_MINUTES}")
 
 

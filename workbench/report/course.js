@@ -27,7 +27,16 @@ addEventListener("hashchange", () => {
 addEventListener("qmc-message", ({ detail }) => {
   if (detail.answered) showPicture();
   if (detail.read) detail.value = JSON.parse(pictures[openPlace()].querySelector(".frame:not([hidden])").dataset.setting);
+  if (detail.settings && "wasAskedFor" in detail) showSetting(Object.values(detail.settings)[0]);
 });
+
+function showSetting(text) {
+  const picture = pictures[openPlace()], input = picture.querySelector(".slider input");
+  const values = [...picture.querySelectorAll(".frame")].map((frame) => JSON.parse(frame.dataset.setting));
+  input.value = values.findIndex((value) => value == text);
+  input.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 addEventListener("click", ({ target }) => {
   if (!target.matches(".reset")) return;
   const picture = target.closest(".picture");

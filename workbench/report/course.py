@@ -54,7 +54,7 @@ def _write_lesson(folder: Path, model_type: type[PageModel], lesson: Lesson, pla
     background = f'<div class="background">{prose(page_text(lesson.page).explanation)}</div>'
     body = (
         f'<div class="lesson"><div class="text">{"".join(texts)}</div>'
-        f'<div class="figure">{"".join(pictures)}{HELD}{VEIL}</div>'
+        f'<div class="figure">{HELD}{VEIL}{"".join(pictures)}</div>'
         f'<div class="more">{fold_html("The mathematics behind it", background)}</div></div>'
     )
     style = assets.source("step.css") + (_HERE / "course.css").read_text(encoding="utf-8")

@@ -100,7 +100,7 @@ class PageViewer(pn.viewable.Viewer):
         self.guide = Guide(model)
         self._panel = ControlPanel(model, [*self.extras(), report_button(model)], self._show_settings)
         self._background, self._code = html_pane(margin=0), html_pane(margin=0)
-        figure = pn.Column(self._tabs, self.stage.layout, self.guide.notice, css_classes=["figure"], **wide)
+        figure = pn.Column(self._tabs, self.guide.notice, self.stage.layout, css_classes=["figure"], **wide)
         notes = pn.Column(self.stage.notes, self._code, self._background, css_classes=["notes"], **wide)
         parts = self.guide.text, figure, self._panel.layout, notes, self._relay, self.guide.script
         self._layout = pn.Column(*parts, stylesheets=[_LAYOUT_STYLE], **wide)

@@ -45,7 +45,7 @@ customElements.define("qmc-step", class extends HTMLElement {
       this.answers = [...this.form.querySelectorAll("template")];
       this.choices = [...this.form.querySelectorAll(".choice")];
       this.form.onsubmit = (event) => { event.preventDefault(); this.judge(event.submitter); };
-      this.querySelector(".skip").onclick = () => this.giveAway();
+      for (const button of this.querySelectorAll(".skip, .again button")) button.onclick = () => this.giveAway();
     }
     if (!this.closest("[hidden]")) this.open();
   }
@@ -78,6 +78,19 @@ customElements.define("qmc-step", class extends HTMLElement {
   save() {
     const { lesson, step } = this.dataset, isDone = "last" in this.dataset && !this.classList.contains("asking");
     record({ at: { lesson, step: +step }, done: [...new Set([...progress().done, ...(isDone ? [lesson] : [])])] });
+    const tries = Object.entries(progress().firstTries[lesson] ?? {}), score = this.querySelector(".score");
+    if (!score || tries.length < score.dataset.questions) return;
+    const missed = tries.filter(([, wasRight]) => !wasRight).map(([number]) => number);
+    score.textContent = `You had ${tries.length - missed.length} of ${tries.length} right at the first try` +
+      (missed.length ? `, and missed step${missed.length > 1 ? "s" : ""} ${new Intl.ListFormat("en-GB").format(missed)}.` : ".");
+  }
+
+  // Only the first answer of each visit to a step counts.
+  count(isRight) {
+    if (this.isCounted) return;
+    this.isCounted = true;
+    const { firstTries } = progress(), { lesson, step } = this.dataset;
+    record({ firstTries: { ...firstTries, [lesson]: { ...firstTries[lesson], [step]: isRight } } });
   }
 
   judge(pressed) {
@@ -91,6 +104,7 @@ customElements.define("qmc-step", class extends HTMLElement {
       answer = this.answers.find((each) => JSON.parse(each.dataset.covers).some(covers));
     }
     const isRight = answer && "right" in answer.dataset;
+    this.count(!!isRight);
     if (this.choices.length) pressed.classList.add(isRight ? "right" : "wrong");
     this.form.classList.toggle("solved", !!isRight);
     this.reply(isRight ? "right" : "wrong", isRight ? "Right." : "Not quite.", answer);
@@ -102,7 +116,9 @@ customElements.define("qmc-step", class extends HTMLElement {
     const place = this.answers.findIndex((each) => "right" in each.dataset), answer = this.answers[place];
     this.choices[place]?.classList.add("right");
     this.form.classList.add("solved");
-    this.reply("", this.choices.length ? "" : answer.dataset.right, answer);
+    this.count(false);
+    this.reply("", this.form.dataset.answer, answer);
+    if (this.form.dataset.settings != "{}") send(this, { settings: JSON.parse(this.form.dataset.settings), wasAskedFor: true });
     this.reveal();
     this.querySelector(".next:not([hidden])").focus({ preventScroll: true });
   }
@@ -119,6 +135,6 @@ customElements.define("qmc-step", class extends HTMLElement {
     this.classList.remove("asking");
     this.save();
     send(this, { answered: true });
-    if (innerWidth > 900) this.querySelector(".sequel").scrollIntoView({ block: "nearest", behavior: "smooth" });
+    if (innerWidth > 900) (this.querySelector(".ending") ?? this.querySelector(".sequel")).scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
 });

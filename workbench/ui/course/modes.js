@@ -1,5 +1,7 @@
-// The dark theme and the projector's mode are the browser's affair alone. Both are kept in the address, and in links.
+// The dark theme and the projector's mode are the browser's affair alone. Both are kept in the address and in links,
+// and the theme is remembered for the next visit.
 const MODES = { dark: ["theme", "dark"], projector: ["projector", "on"] }, modes = document.documentElement.classList;
+const THEME = "qmc-workbench-theme";
 
 function withModes(address) {
   const url = new URL(address, location.href);
@@ -18,6 +20,7 @@ function restyle() {
 
 function toggleMode(mode) {
   modes.toggle(mode);
+  try { if (mode == "dark") localStorage.setItem(THEME, modes.contains(mode) ? "dark" : "light"); } catch {}
   history.replaceState(null, "", withModes(location.href));
   restyle();
 }
@@ -25,6 +28,7 @@ function toggleMode(mode) {
 for (const [mode, [name, value]] of Object.entries(MODES)) {
   modes.toggle(mode, new URLSearchParams(location.search).get(name) == value);
 }
+try { if (localStorage.getItem(THEME) == "dark") modes.add("dark"); } catch {}  // Storage may be switched off.
 for (const kind of ["pointerdown", "click"]) addEventListener(kind, (event) => {
   const link = event.composedPath().find((each) => each instanceof HTMLAnchorElement);
   if (link?.protocol == location.protocol && link.host == location.host) link.href = withModes(link.href);

@@ -87,17 +87,18 @@ def _ways_html(syllabus: Syllabus, links: Links) -> str:
     )
     data = escape(json.dumps({name: list(map(described, lessons)) for name, lessons in paths.items()}))
     return (
-        f'<qmc-ways data-paths="{data}"><div class="ways"><a class="button filled" hidden></a>{starts}</div>'
+        f'<qmc-ways data-paths="{data}"><p class="finished" hidden></p>'
+        f'<div class="ways"><a class="button filled" hidden></a>{starts}</div>'
         f'<p class="help"><span data-welcome="{_WELCOME}">{_WELCOME}</span> '
         '<button type="button" class="term" hidden>Start afresh</button></p></qmc-ways>'
     )
 
 
 def home_html(syllabus: Syllabus, links: Links, dashboards: Dashboards) -> str:
-    title, introduction = page_text("home")
+    title, introduction = page_text("home") if syllabus.short_path else ("# Lessons in quasi-Monte Carlo", "")
     parts = [
         f'<div class="hero"><div>{prose(title)}{prose(introduction)}{_ways_html(syllabus, links)}</div>'
-        f"{thumbnails.hero()}</div>"
+        f"{thumbnails.hero() if syllabus.short_path else ''}</div>"
     ]
     if short := syllabus.short_path:
         parts += [
@@ -117,7 +118,7 @@ def home_html(syllabus: Syllabus, links: Links, dashboards: Dashboards) -> str:
         for title, chapter in _titled(syllabus)
     )
     parts.append(
-        f'<p>The <a href="{links.sheet("syllabus")}">syllabus</a> has the aims, times and notebooks, and the '
+        f'<p>The <a href="{links.sheet("syllabus")}">syllabus</a> has the aims and times, and the '
         f'<a href="{links.sheet("glossary")}">glossary</a> has the words.</p>'
         f'<qmc-outline class="chapters" data-path="full">{cards}</qmc-outline>'
     )

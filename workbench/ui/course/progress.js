@@ -1,11 +1,12 @@
-// What the student has done, kept in this browser: the chosen path, the finished lessons, and the last open step.
+// What the student has done, kept in this browser: the chosen path, the finished lessons, first tries, and the last step.
 const PROGRESS = "qmc-workbench-progress";
 let unsaved = {}, openLesson = null;
 
 function progress() {
   let stored = unsaved;
   try { stored = JSON.parse(localStorage.getItem(PROGRESS)) ?? unsaved; } catch {}  // Storage may be switched off.
-  return { version: 1, path: stored.path, at: stored.at ?? {}, done: Array.isArray(stored.done) ? stored.done : [] };
+  const done = Array.isArray(stored.done) ? stored.done : [];
+  return { version: 1, path: stored.path, at: stored.at ?? {}, done, firstTries: stored.firstTries ?? {} };
 }
 
 function record(changes) {
@@ -50,7 +51,8 @@ customElements.define("qmc-ways", class extends Follower {
     const left = (name) => (paths[name] ?? []).filter((lesson) => !done.includes(lesson.name));
     const known = Object.values(paths).flat(), chosen = path in paths ? path : "full";
     const hasBegun = known.some((lesson) => lesson.name == at.lesson || done.includes(lesson.name));
-    const way = left(chosen).length ? chosen : "full", place = paths[way].findIndex((lesson) => lesson.name == at.lesson);
+    const way = left(chosen).length ? chosen : "full";
+    const place = way == chosen ? paths[way].findIndex((lesson) => lesson.name == at.lesson) : -1;
     const unfinished = known.find((lesson) => lesson.name == at.lesson && !done.includes(lesson.name));
     const next = unfinished ?? left(way).find((lesson) => paths[way].indexOf(lesson) > place) ?? left(way)[0];
     resume.hidden = !(hasBegun && next);
@@ -65,9 +67,9 @@ customElements.define("qmc-ways", class extends Follower {
     });
     const [state, forget] = this.querySelector(".help").children, count = paths[chosen].length;
     const name = chosen == "short" ? "the short path" : "the course", finished = count - left(chosen).length;
-    state.textContent = !hasBegun ? state.dataset.welcome
-      : finished == count ? `You have finished ${name}. Well done.` : `You have finished ${finished} of the ${count} lessons of ${name}.`;
+    state.textContent = hasBegun ? `${finished} of the ${count} lessons of ${name} are done.` : state.dataset.welcome;
+    Object.assign(this.querySelector(".finished"), { hidden: finished < count, textContent: `✓ You have finished ${name}. Well done.` });
     forget.hidden = !hasBegun;
-    forget.onclick = () => confirm("Clear all your ticks?") && record({ path: null, done: [], at: {} });
+    forget.onclick = () => confirm("Clear all your ticks?") && record({ path: null, done: [], at: {}, firstTries: {} });
   }
 });

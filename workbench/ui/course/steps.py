@@ -14,10 +14,12 @@ from workbench.lessons.reading import Lesson
 from workbench.lessons.syllabus import Syllabus
 from workbench.ui.course.links import Links
 from workbench.ui.model import PageModel
+from workbench.ui.parts.controls import shown_value
 from workbench.ui.parts.prose import phrase, prose
 
 VEIL = '<p class="veil">The picture appears when you have answered.</p>'
-HELD = '<p class="held">This is still the last picture. It changes when you have answered.</p>'
+HELD = '<p class="held"><b>This is still the last picture.</b> It changes when you have answered.</p>'
+_AGAIN = '<p class="again help">Try again, or <button type="button" class="term">see the answer</button>.</p>'
 
 
 class Course(NamedTuple):
@@ -47,15 +49,22 @@ def _covered(answer: Answer, is_menu: bool) -> str:
     return json.dumps([[end if math.isfinite(end) else None for end in span] for span in answer.spans()])
 
 
-def _spelled_out(question: Question, answer: Answer, model_type: type[PageModel]) -> str:
-    if question.kind != "find":
-        return f"The answer is {answer.text}."
-    declared = model_type.declared(question.setting)
-    titles = {name.lower(): title for name, title in declared.metadata.get("titles", {}).items()}
-    return f"Set {declared.label} to {' or '.join(titles.get(each, each) for each in answer.alternatives)}."
+def _spelled_out(question: Question, model: PageModel) -> tuple[str, dict[str, str]]:
+    """What a student who asks for the answer is told, and the setting that is then made for them."""
+    if question.kind == "find":
+        value = next(filter(question.accepts, model.choices(question.setting)))
+        (found := model.snapshot()).change(**{question.setting: value})
+        words = f"{model.declared(question.setting).label} is now {shown_value(found, question.setting)}."
+        return words, {question.setting: str(value)}
+    if question.kind == "choice":
+        return "", {}
+    first = question.right_answers[0].alternatives[0]
+    if first.startswith(("below", "above")) or " to " in first:
+        return f"Any number {'from ' if ' to ' in first else ''}{first} counts as right.", {}
+    return f"The answer is {first}.", {}
 
 
-def _question_html(question: Question, folder: Path, model_type: type[PageModel]) -> str:
+def _question_html(question: Question, folder: Path, model: PageModel) -> str:
     if question.kind == "choice":
         entry = "".join(
             f'<button class="choice" data-letter="{ascii_uppercase[place % 26]}">'
@@ -66,16 +75,18 @@ def _question_html(question: Question, folder: Path, model_type: type[PageModel]
         field = '<input aria-label="Your answer" placeholder="a number" autocomplete="off">'
         entry = f'<div class="entry">{field}<button class="button filled">Check</button></div>'
     else:
-        hint = f"Change <b>{escape(model_type.declared(question.setting).label)}</b> under the picture, then check."
+        hint = f"Change <b>{escape(model.declared(question.setting).label)}</b> at the picture, then check."
         entry = f'<div class="entry"><span class="help">{hint}</span><button class="button filled">Check</button></div>'
-    is_menu, replies = question.kind == "find" and model_type.is_menu(question.setting), []
+    is_menu, replies = question.kind == "find" and model.is_menu(question.setting), []
     for answer in question.answers:
         covers = "" if question.kind == "choice" else f' data-covers="{escape(_covered(answer, is_menu))}"'
-        right = f' data-right="{escape(_spelled_out(question, answer, model_type))}"' if answer.is_right else ""
+        right = " data-right" if answer.is_right else ""
         replies.append(f"<template{covers}{right}>{prose(answer.reply, folder)}</template>")
+    words, settings = _spelled_out(question, model)
     return (
-        f'<form class="question"><fieldset><legend>{prose(question.prompt, folder)}</legend>{entry}</fieldset>'
-        f'<div class="reply" role="status"></div>{"".join(replies)}</form>'
+        f'<form class="question" data-answer="{escape(words)}" data-settings="{escape(json.dumps(settings))}">'
+        f"<fieldset><legend>{prose(question.prompt, folder)}</legend>{entry}</fieldset>"
+        f'<div class="reply" role="status"></div>{_AGAIN}{"".join(replies)}</form>'
     )
 
 
@@ -108,8 +119,15 @@ def _onward(course: Course, path: str, lessons: Sequence[Lesson], lesson: Lesson
 def _ending(course: Course, lesson: Lesson) -> str:
     chapter, links = course.syllabus.chapter_of(lesson), course.links
     notebooks = [notebook_link(name, links) for name in chapter.notebooks] if chapter and links else []
-    more = f" To build it yourself in Python, download the notebook {' or '.join(notebooks)}" if notebooks else ""
-    return f'<div class="after ending"><p><b>✓ Lesson finished.</b>{more}</p></div>'
+    more = f" Build it in Python with the notebook {' or '.join(notebooks)}" if notebooks else ""
+    # A wrong prediction is part of learning, so only a lesson of questions is scored.
+    count = sum(bool(step.question) for step in lesson.steps)
+    score = (
+        f' <span class="score" data-questions="{count}"></span>'
+        if lesson.title.startswith(("Questions", "Quiz"))
+        else ""
+    )
+    return f'<div class="after ending"><p><b>✓ Lesson finished.</b>{score}{more}</p></div>'
 
 
 def step_html(course: Course, model_type: type[PageModel], lesson: Lesson, number: int, asks: bool = True) -> str:
@@ -119,6 +137,9 @@ def step_html(course: Course, model_type: type[PageModel], lesson: Lesson, numbe
     places = "".join(f'<span data-on-path="{p}">{_place(course, p, each, lesson)}</span>' for p, each in paths.items())
     pips = "".join('<i class="reached"></i>' if k < number else "<i></i>" for k in range(count))
     facts = {"last": number == count, "waits": step.waits, "framed": course.links is not None}
+    question = (
+        _question_html(step.question, folder, model_type(lesson=lesson.name, step=number)) if step.question else ""
+    )
     skip = '<button type="button" class="button skip">Show me the answer</button>' if step.question else ""
     return (
         f'<qmc-step class="step{" asking" if asks and step.question else ""}" data-lesson="{escape(lesson.name)}" '
@@ -126,7 +147,7 @@ def step_html(course: Course, model_type: type[PageModel], lesson: Lesson, numbe
         f'<p class="place">{places}: <b>{escape(lesson.title)}</b></p>'
         f'<div class="pips" role="img" aria-label="Step {number} of {count}">{pips}</div>'
         f'<h1 tabindex="-1">{escape(step.title)}</h1>{prose(step.prose, folder)}'
-        f"{_question_html(step.question, folder, model_type) if step.question else ''}</div>"
+        f'</div><div class="{"after" if step.question and step.question.kind == "find" else "before"}">{question}</div>'
         f'<div class="after sequel">{prose(step.sequel, folder)}</div>'
         f"{_ending(course, lesson) if number == count else ''}"
         f'<nav class="after onward" aria-label="Steps">'

@@ -10,8 +10,10 @@ from workbench.ui.parts.widgets import button
 from workbench.ui.server.session import is_served, one_message
 
 # Under a lesson's figure they stand in rows, and without a lesson in one column.
+# Panel's hidden button for scrolling would take a place.
 _ROWS = """
 :host { flex-flow: row wrap !important; align-items: start; gap: 0 1.5rem; }
+.scroll-button { display: none !important; }
 :host > * { flex: 1 1 13rem !important; min-width: 0 !important; max-width: 30rem !important; }
 """
 _BUTTONS = ":host { flex-wrap: wrap; gap: .4rem; padding: .35rem 0; }"

@@ -8,13 +8,11 @@ import base64
 import functools
 import re
 from collections.abc import Iterator, Sequence
-from html import escape, unescape
+from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element
 
-from latex2mathml.converter import convert_to_element
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -22,11 +20,11 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from workbench.lessons.library import Term, glossary
 from workbench.lessons.reading import comparable
 from workbench.plots.palette import PALETTE
+from workbench.ui.parts.formulas import mathml, with_formulas_as_meant
 
 GREATEST_IMAGE = 2**20
 _IMAGE_TYPES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
-# TeX can also ask for links and styles, which are left out.
-_MATH_ATTRIBUTES = {"display", "mathvariant", "stretchy", "fence", "form", "accent", "width", "lspace", "rspace"}
+_SPACED_IMAGE = re.compile(r'(!\[[^]\n]*\]\()([^()<>"\n]* [^()<>"\n]*\.\w+)\)')
 _TOGGLE = "const open = this.ariaExpanded != 'true'; this.ariaExpanded = open; this.nextElementSibling.hidden = !open"
 _PRESS = "if (['Enter', ' '].includes(event.key)) { event.preventDefault(); this.click() }"
 # A real button could not break across lines, and would part from its full stop.
@@ -40,15 +38,9 @@ class ProseError(ValueError):
         """The piece of Markdown that is at fault."""
 
 
-def _mathml(element: Element) -> str:
-    attributes = "".join(f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _MATH_ATTRIBUTES)
-    inside = escape(unescape(element.text or "")) + "".join(map(_mathml, element))
-    return f"<{element.tag}{attributes}>{inside}</{element.tag}>"
-
-
 def _formula(tex: str, options: dict[str, Any]) -> str:
     try:
-        return _mathml(convert_to_element(tex, display="block" if options["display_mode"] else "inline"))
+        return mathml(tex, options["display_mode"])
     except Exception:  # The converter's errors have no common base.
         raise ProseError(f"the formula ${tex[:60]}$ cannot be read as TeX", tex) from None
 
@@ -114,26 +106,20 @@ _MARKDOWN.add_render_rule("table_open", lambda *_: '<div class="scroll" tabindex
 _MARKDOWN.add_render_rule("table_close", lambda *_: "</table></div>")
 
 
-def _with_display_formulas_apart(markdown: str) -> str:
-    """A formula between lines of `$$` is a paragraph of its own, also where no blank line says so."""
-    lines, is_open, is_code = [], False, False
-    for line in markdown.split("\n"):
-        is_code ^= line.lstrip().startswith(("```", "~~~"))
-        is_fence = line.strip() == "$$" and not is_code
-        lines += ["", line] if is_fence and not is_open else [line]
-        is_open ^= is_fence
-    return "\n".join(lines)
+def _as_meant(markdown: str) -> str:
+    """Markdown wants an image's name in angle brackets if it has a space."""
+    return _SPACED_IMAGE.sub(r"\1<\2>)", with_formulas_as_meant(markdown))
 
 
 @functools.lru_cache(maxsize=1024)
 def prose(markdown: str, folder: Path | None = None) -> str:
     """Images are looked for in `folder`."""
-    return str(_MARKDOWN.render(_with_display_formulas_apart(markdown), {"folder": folder}))
+    return str(_MARKDOWN.render(_as_meant(markdown), {"folder": folder}))
 
 
 def phrase(markdown: str, folder: Path | None = None) -> str:
     """One line, with no paragraph around it."""
-    return str(_MARKDOWN.renderInline(markdown, {"folder": folder}))
+    return str(_MARKDOWN.renderInline(_as_meant(markdown), {"folder": folder}))
 
 
 def without_links(markdown: str) -> str:
@@ -143,7 +129,7 @@ def without_links(markdown: str) -> str:
 
 def unshown_images(markdown: str, folder: Path) -> Iterator[tuple[str, str]]:
     """Each one's source, and the reason."""
-    for token in (child for block in _MARKDOWN.parse(markdown) for child in block.children or ()):
+    for token in (child for block in _MARKDOWN.parse(_as_meant(markdown)) for child in block.children or ()):
         if token.type == "image":
             try:
                 _image_data(source := unquote(str(token.attrs["src"])), folder)

@@ -10,7 +10,7 @@ figcaption small { display: block; font-size: inherit; }
   .squares { grid-auto-columns: minmax(0, calc(var(--side) + 8em + 16px)); grid-template-rows: auto; gap: 16px; }
   figure { display: flex; grid-row: auto; gap: 16px; align-items: center; text-align: right; }
   figure + figure { flex-direction: row-reverse; text-align: left; }
-  figcaption { flex: 0 0 8em; }
+  figcaption { flex: 0 0 8em; min-width: 0; }
   figcaption small { margin-top: 12px; }
   strong { display: block; font-size: 1.6em; line-height: 1.15; }
   .square { flex: 1; }
