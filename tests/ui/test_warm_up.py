@@ -12,7 +12,7 @@ from workbench.ui.server.warm_up import helper_process
 @pytest.mark.slow
 def test_it_sends_what_a_first_visitor_asks_for_and_ends_with_the_server():
     with helper_process.__wrapped__() as helper:
-        for model in (MODELS["start"](), MODELS["points"]()):
+        for model in (MODELS["start"](), MODELS["strata"]()):
             key, scene, templates = pickle.load(helper.stdout)
             own = model.scene()
             assert (key, scene.headline, scene.sketch) == (model.key(), own.headline, own.sketch)
