@@ -118,7 +118,12 @@ def test_a_new_student_is_led_from_the_home_page_to_the_end_of_the_short_path(se
     page.get_by_text("You have finished the short path.").wait_for()
     assert page.locator(".short-path .done").count() == len(short)
     first_left = next(lesson for lesson in SYLLABUS.full_path if lesson not in short)
-    assert page.get_by_role("link", name=f"Continue with the full course: {first_left.title}").count() == 1
+    page.get_by_role("link", name=f"Continue with the full course: {first_left.title}").click()
+    page.locator(f"qmc-step[data-lesson='{first_left.name}']").wait_for()
+    page.goto(f"{server.url}/{first_left.page}?lesson={first_left.name}&step={len(first_left.steps)}")
+    page.get_by_role("button", name="Show me the answer").click()
+    second_left = next(lesson for lesson in SYLLABUS.full_path if lesson not in (*short, first_left))
+    assert page.locator("a.next:visible small").inner_text() == second_left.title
 
 
 @pytest.mark.browser

@@ -49,7 +49,10 @@ class IntegrateModel(PageModel):
     lower = typed("Lower bounds", "0", "One for all coordinates, or one for each: 0, -inf, pi/2")
     upper = typed("Upper bounds", "1", "Likewise. A limit may use earlier coordinates: 1, inf, 1 - x1")
     tolerance = slider(
-        "Tolerance", 1e-6, [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)], "The half-width to reach."
+        "Tolerance",
+        1e-6,
+        [float(f"{m}e-{k}") for k in range(9, 0, -1) for m in (1, 3)],
+        "The half-width to reach; if relative, as a share of the value.",
     )
     n = slider("N", 64, powers_of_two(3, 10), "The points in each replicate.")
     method = menu(

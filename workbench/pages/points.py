@@ -137,7 +137,7 @@ class PointsModel(PageModel):
         sets, names = yield from self._plane(MOST_PLAYED)
         newest = ", ".join(f"{value:.6g}" for value in sets[0][0][self.added - 1])
         charts = [projections.growth_chart(x[: self.added], len(x), title, color, names) for x, title, color in sets]
-        side = projections.GROWTH_SIDE
+        side = projections.growth_side(self.added)
         headline = self._missed(side, *(len(projections.empty_cells(x[: self.added], side)) for x, _, _ in sets))
         yield Scene(charts, [f"The ring marks the newest of {self.added:,} points, at ({newest})."], headline=headline)
 

@@ -31,7 +31,8 @@ _WIDTH, _PIXELS = 0.15, 192
 _PLACES = [k / 20 for k in range(21)]
 _FORMULAS = {"waves": "1 + sin(7*x1) * cos(5*x2)", "disc": "x1^2 + x2^2 < 1"}
 # A million points leave the fifth digit of a jump in doubt.
-_EXACT = {_FORMULAS["disc"]: math.pi / 4}
+# The lessons state these true values.
+_EXACT = {_FORMULAS["disc"]: math.pi / 4, "6 * (x1 + x2 < 1)": 3.0}
 _RANDOM, _SOBOL = "random points", "Sobol' points"
 _RIVALS = {_RANDOM: SAMPLERS["random"], _SOBOL: SAMPLERS["sobol-owen"]}
 

@@ -45,7 +45,10 @@ def intervals_chart(x: Floats, counts: Ints, title: str, color: str, names: tupl
     up, across = counts.shape
     rows, columns = (each.ravel() for each in np.indices(counts.shape))
     *cells, under = _cell_layers(counts, len(x) / counts.size)
-    numbers = _numerals((columns + 0.5) / across, (rows + 0.5) / up, counts, MOST_COUNTS_A_SIDE, text_font_style="bold")
+    # Off the centre, where the points of a net often lie.
+    numbers = _numerals(
+        (columns + 0.62) / across, (rows + 0.62) / up, counts, MOST_COUNTS_A_SIDE, text_font_style="bold"
+    )
     layers = [*cells, dots(x[:, 0], x[:, 1], color), under, numbers]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
 

@@ -13,7 +13,6 @@ from workbench.plots.styles import FAULT, GREY, METHOD, TRUE
 
 MOST_DOTS = 2**15
 MOST_CELLS_A_SIDE = 32
-GROWTH_SIDE = 4
 # A cell that lacks points looks the same on every page.
 LACKING: dict[str, Any] = {"color": FAULT, "fill_alpha": 0.28, "line_color": None}
 _PIXELS = 128
@@ -72,10 +71,16 @@ def empty_cells_chart(x: Floats, side: int, title: str, color: str, names: tuple
     return replace(drawn, layers=[*drawn.layers, _shaded(shaded, side), *_grid(lines)]), len(empty)
 
 
+def growth_side(count: int) -> int:
+    """The first four points are shown in quarters, and later ones in sixteenths."""
+    return 2 if count <= 4 else 4
+
+
 def growth_chart(x: Floats, total: int, title: str, color: str, names: tuple[str, str]) -> Chart:
     newest = chart.points(x[-1, 0], x[-1, 1], color=METHOD, size=20, fill_alpha=0, line_width=2, hover=False)
-    empty = _shaded(empty_cells(x, GROWTH_SIDE), GROWTH_SIDE)
-    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest, empty, *_grid(GROWTH_SIDE)]
+    side = growth_side(len(x))
+    empty = _shaded(empty_cells(x, side), side)
+    layers = [dots(x[:, 0], x[:, 1], color, count=total // 4), newest, empty, *_grid(side)]
     return Chart(title, Axis(names[0]), Axis(names[1]), layers, square=True)
 
 

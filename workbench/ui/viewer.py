@@ -65,7 +65,7 @@ class PageViewer(pn.viewable.Viewer):
         self.stage = Stage()
         self._worker, self._post = Worker(self._receive, draws=is_served()), poster()
         self._key: Hashable = None
-        self._shown = 0, False
+        self._shown, self._step = (0, False), (self.model.lesson, self.model.step)
         self._asked_at, self._drawn_at, self._drawn_request = 0.0, 0.0, 0
         self._settings: dict[str, str] = {}
         self.followers: list[Callable[[], None]] = []
@@ -156,6 +156,7 @@ class PageViewer(pn.viewable.Viewer):
             model.declared(n).label: shown_value(model, n) for n in model.control_names() if model.is_relevant(n)
         }
         self._key, self._asked_at = key, time.monotonic()
+        is_new_step, self._step = self._step != (model.lesson, model.step), (model.lesson, model.step)
         if scene := CACHE.get(key) or (model.scene() if wait else None):
             self._worker.show(None)
             CACHE.put(key, scene)
@@ -166,6 +167,10 @@ class PageViewer(pn.viewable.Viewer):
                 self._receive(scene, self._worker.request)
         else:
             self._worker.show(model)
+            if is_new_step:
+                # The old picture must not pass for the one that the new text describes.
+                self.stage.show_progress(0)
+                self.stage.layout.styles = {"opacity": "0.3"}
 
     def _receive(self, scene: Scene, request: int) -> bool:
         """From any thread. A first picture and a last are drawn at once; those between, now and then.
@@ -198,5 +203,7 @@ class PageViewer(pn.viewable.Viewer):
         with one_message():
             self.stage.settings = self._settings
             self.stage.show(scene)
+            if not scene.is_blank:
+                self.stage.layout.styles = {"opacity": "1"}
         if not is_served():
             pn.io.push_notebook(self._layout)

@@ -39,7 +39,7 @@ class NetsSettings(PageModel):
     randomize = shared.randomize_setting()
     dimension = slider("Dimension", 8, [*range(1, 17), 20, 24, 32, 48, 64], "Coordinates in each point.")
     base = slider("Base b", 2, _BASES, "The base of the intervals.")
-    m = slider("m", 6, range(13), "There are bᵐ points: in base 2, m = 4 gives 16.")
+    m = slider("m", 6, range(13), "Each step multiplies the points by the base; usually it doubles them.")
     across = slider("Digits across", 3, range(11), "In base 2, each digit doubles the columns.")
     up = slider("Digits up", 3, range(11), "Likewise for the rows.")
     index = slider("Index", 13, range(256), "The point to work out.")

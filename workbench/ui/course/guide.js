@@ -55,6 +55,7 @@ customElements.define("qmc-step", class extends HTMLElement {
     const path = [progress().path, "full", ...paths].find((name) => paths.includes(name));
     for (const part of parts) part.hidden = part.dataset.onPath != path;
     openLesson = this.dataset.lesson;
+    if (path == "full" && "last" in this.dataset) this.passFinishedLessons();
     this.save();
     // A clicker's keys turn the steps on a projector.
     window.onkeydown = "framed" in this.dataset ? (event) => this.turn(event) : window.onkeydown;
@@ -66,6 +67,18 @@ customElements.define("qmc-step", class extends HTMLElement {
       (this.getRootNode().host ?? this.parentElement).scrollTop = 0;
       this.querySelector("h1").focus({ preventScroll: true });
     });
+  }
+
+  // After the short path, the full course need not repeat its lessons. Whoever is reading again takes them in order.
+  passFinishedLessons() {
+    const { done } = progress(), next = this.querySelector(".next:not([hidden])");
+    const lessons = [...document.querySelectorAll(".contents section:not([data-path]) a")];
+    const later = lessons.slice(lessons.findIndex((link) => link.dataset.lesson == openLesson) + 1);
+    const fresh = later.find((link) => !done.includes(link.dataset.lesson));
+    if (done.includes(openLesson) || !fresh || fresh == later[0] || !("framed" in this.dataset)) return;
+    Object.assign(next, { href: fresh.href }).removeAttribute("data-go");
+    next.firstChild.textContent = "Next new lesson";
+    next.querySelector("small").textContent = fresh.textContent;
   }
 
   turn(event) {

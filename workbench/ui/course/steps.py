@@ -19,7 +19,7 @@ from workbench.ui.parts.prose import phrase, prose
 
 VEIL = '<p class="veil">The picture appears when you have answered.</p>'
 HELD = '<p class="held"><b>This is still the last picture.</b> It changes when you have answered.</p>'
-_AGAIN = '<p class="again help">Try again, or <button type="button" class="term">see the answer</button>.</p>'
+_AGAIN = '<p class="again help">Read on, try again, or <button type="button" class="term">see the answer</button>.</p>'
 
 
 class Course(NamedTuple):

@@ -55,7 +55,11 @@ function roundTicks(low, high) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, k) => +((first + k) * step).toPrecision(12));
 }
 
-const written = (number) => `${number}`.replace("-", "−");
+const raised = (power) => [...`${+power}`].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("");
+const written = (number) => `${number}`.replace(/e([-+]\d+)$/, (_, power) => `×10${raised(power)}`).replace("-", "−");
+// So that a figure beside a square never needs a second line.
+const brief = (number, digits) =>
+  written(number && Math.abs(number) < 1e-4 ? number.toExponential(1) : number.toPrecision(Math.min(digits, Math.abs(number) < 0.001 ? 2 : Math.abs(number) < 0.01 ? 3 : 4)));
 
 customElements.define("qmc-race", class extends Sketch {
   build() {
@@ -120,8 +124,8 @@ customElements.define("qmc-race", class extends Sketch {
       set(panel.rims, { d });
       set(panel.dots, { d });
       set(panel.newest, { cx, cy, visibility: count < this.n ? "visible" : "hidden" });
-      panel.average.textContent = written(average.toPrecision(4));
-      panel.error.textContent = written(+Math.abs(average - this.truth).toPrecision(2));
+      panel.average.textContent = brief(average, 4);
+      panel.error.textContent = brief(Math.abs(average - this.truth), 2);
     }
     this.drawAverages(count);
   }
