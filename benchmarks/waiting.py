@@ -68,7 +68,7 @@ def seconds_to_an_answer(browser, cache):
     visitor, began = Visitor(browser), time.perf_counter()
     with serving(env=os.environ | {"NUMBA_CACHE_DIR": cache}) as server:
         visitor.open(f"{server.url}/bridge")
-        visitor.nudge("Coordinates used")
+        visitor.nudge("Steps m")
         seconds = time.perf_counter() - began
         visitor.close()
     return seconds

@@ -110,7 +110,7 @@ def test_the_pages_work_behind_a_proxy(prefixed, proxy_port, visitor, path, stri
     with proxying(proxy_port, prefixed, path, strip):
         for home in (base, f"{base}/", f"{base}/home/"):
             page.goto(home)
-            page.locator(".tour a").first.click()
+            page.locator('.ways a[data-path="short"]:visible').first.click()
             visitor.wait_for_plot()
             assert page.url.startswith(f"{base}/start")
         visitor.open(f"{base}/points/?sequence=halton")
@@ -119,7 +119,8 @@ def test_the_pages_work_behind_a_proxy(prefixed, proxy_port, visitor, path, stri
         with page.expect_download() as download:
             page.get_by_role("button", name="Download CSV").click()
         assert np.array_equal(np.loadtxt(download.value.path(), delimiter=",", skiprows=1), wb.Halton(8).points(512))
-        page.get_by_role("link", name="Nets").click()
+        page.get_by_role("button", name="Dashboards").click()
+        page.get_by_role("link", name="Nets and discrepancy").click()
         page.wait_for_url(f"{base}/nets*")
         visitor.wait_for_plot()
         page.close()
@@ -130,6 +131,6 @@ def test_the_pages_work_behind_a_proxy(prefixed, proxy_port, visitor, path, stri
 @pytest.mark.browser
 def test_the_root_leads_to_the_prefix(prefixed, visitor):
     visitor.page.goto(prefixed.url)
-    visitor.page.locator(".tour").wait_for()
+    visitor.page.locator(".chapters").wait_for()
     assert visitor.page.url.startswith(f"{prefixed.url}/maths/qmc/")
     assert f"http://room-12.local:{urlsplit(prefixed.url).port}/maths/qmc/ " in prefixed.output()
