@@ -10,7 +10,8 @@ from tornado.httpclient import AsyncHTTPClient, HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
 VISITORS, PATIENCE, OPENING_PATIENCE = 30, 30.0, 120.0
-_NEW_PICTURE = ('"ColumnDataChanged"', '"ColumnDataSource"', "data-sketch")
+# New data, a new figure, one figure fewer, or a new sketch.
+_NEW_PICTURE = ('"ColumnDataChanged"', '"ColumnDataSource"', '"attr":"children"', "data-sketch")
 
 
 def _models(node):
