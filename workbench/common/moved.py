@@ -33,8 +33,9 @@ _MOVES = {
         "chains": "walks",
     },
     "ui": {
-        "parts": "controls downloads lesson_panel stage widgets prose focus teaching",
-        "server": "shell home session sockets workers cache warm_up compatibility private_names",
+        "parts": "controls downloads lesson_panel=guide stage widgets prose focus teaching",
+        "course": "home=outline",
+        "server": "shell session sockets workers cache warm_up compatibility private_names",
     },
 }
 

@@ -103,17 +103,15 @@ def _onward(course: Course, path: str, lessons: Sequence[Lesson], lesson: Lesson
     place = lessons.index(lesson)
     back, onward = (f'class="button {kind}" data-on-path="{path}"' for kind in ("back", "filled next"))
     before, after = lessons[place - 1] if place else None, lessons[place + 1] if place + 1 < len(lessons) else None
-    previous: tuple[Lesson | None, int] = (before, len(before.steps) if before else 1)
-    following: tuple[Lesson | None, int]
     if number > 1:
-        previous = lesson, number - 1
-    if number < len(lesson.steps):
-        words, following = "Next", (lesson, number + 1)
-    elif after:
-        words, following = f"Next lesson<small>{escape(after.title)}</small>", (after, 1)
+        backward = course.anchor("Back", lesson, number - 1, back)
     else:
-        words, following = "Finish the short path" if path == "short" else "Finish", (None, 1)
-    return course.anchor("Back", *previous, back) + course.anchor(words, *following, onward)
+        backward = course.anchor("Back", before, len(before.steps) if before else 1, back)
+    if number < len(lesson.steps):
+        return backward + course.anchor("Next", lesson, number + 1, onward)
+    if after:
+        return backward + course.anchor(f"Next lesson<small>{escape(after.title)}</small>", after, 1, onward)
+    return backward + course.anchor("Finish the short path" if path == "short" else "Finish", None, 1, onward)
 
 
 def _ending(course: Course, lesson: Lesson) -> str:
