@@ -6,6 +6,7 @@ The block's first line may say `number` or `find NAME` in place of a choice, and
 import math
 import re
 import textwrap
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -60,6 +61,11 @@ class Question(NamedTuple):
     def accepts(self, value: float | str) -> bool:
         """Whether this number or setting is right. The first answer that covers it decides."""
         return next((answer.is_right for answer in self.answers if answer.covers(value)), False)
+
+    def best_of(self, values: Iterable[float | str]) -> float | str:
+        """The middle one of those that are right, since the ends of a range are only just so."""
+        right = list(filter(self.accepts, values))
+        return right[(len(right) - 1) // 2]
 
 
 def _value(text: str) -> float:

@@ -22,7 +22,7 @@ def _values_to_search(model: PageModel, question: Question, count: int) -> list[
     """A few from end to end, with the current one and a right one among them."""
     choices = model.choices(question.setting)
     spread = {choices[round(k * (len(choices) - 1) / (count - 1))] for k in range(count)}
-    kept = {*spread, getattr(model, question.setting), next(filter(question.accepts, choices))}
+    kept = {*spread, getattr(model, question.setting), question.best_of(choices)}
     return [value for value in choices if value in kept]
 
 

@@ -52,9 +52,8 @@ customElements.define("qmc-ways", class extends Follower {
     const known = Object.values(paths).flat(), chosen = path in paths ? path : "full";
     const hasBegun = known.some((lesson) => lesson.name == at.lesson || done.includes(lesson.name));
     const way = left(chosen).length ? chosen : "full";
-    const place = way == chosen ? paths[way].findIndex((lesson) => lesson.name == at.lesson) : -1;
     const unfinished = known.find((lesson) => lesson.name == at.lesson && !done.includes(lesson.name));
-    const next = unfinished ?? left(way).find((lesson) => paths[way].indexOf(lesson) > place) ?? left(way)[0];
+    const next = unfinished ?? left(way)[0];
     resume.hidden = !(hasBegun && next);
     if (!resume.hidden) {
       resume.href = next.steps[next == unfinished ? at.step - 1 : 0] ?? next.steps[0];

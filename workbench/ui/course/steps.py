@@ -52,7 +52,7 @@ def _covered(answer: Answer, is_menu: bool) -> str:
 def _spelled_out(question: Question, model: PageModel) -> tuple[str, dict[str, str]]:
     """What a student who asks for the answer is told, and the setting that is then made for them."""
     if question.kind == "find":
-        value = next(filter(question.accepts, model.choices(question.setting)))
+        value = question.best_of(model.choices(question.setting))
         (found := model.snapshot()).change(**{question.setting: value})
         words = f"{model.declared(question.setting).label} is now {shown_value(found, question.setting)}."
         return words, {question.setting: str(value)}
