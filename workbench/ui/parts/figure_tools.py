@@ -13,8 +13,3 @@ def tools_script() -> str:
 def buttons_html(action: str = "") -> str:
     """Save as SVG, and a button for `action`, which is `pin` or `unpin`. The page needs `tools_script` once."""
     return f'<qmc-figure-tools data-action="{action}"></qmc-figure-tools>'
-
-
-def tools_html() -> str:
-    """Save as SVG with its script, to follow a figure on a static page."""
-    return buttons_html() + tools_script()
